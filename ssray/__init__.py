@@ -1,0 +1,59 @@
+"""Sample sizes for developing clinical prediction models, by simulation on Ray.
+
+Only the names in `__all__` are public.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ssray.errors import InputError, RunError
+from ssray.version import __version__
+
+if TYPE_CHECKING:
+    from ssray.api import analytic, evaluate, fit, resample, session, size, study, sweep
+    from ssray.data.options import Data
+    from ssray.measures.criterion import Criterion
+    from ssray.model import Model
+    from ssray.population.scenario import Scenario
+    from ssray.results.result import Result
+    from ssray.results.saving import load
+
+__all__ = [
+    "Criterion",
+    "Data",
+    "InputError",
+    "Model",
+    "Result",
+    "RunError",
+    "Scenario",
+    "__version__",
+    "analytic",
+    "evaluate",
+    "fit",
+    "load",
+    "resample",
+    "session",
+    "size",
+    "study",
+    "sweep",
+]
+
+# Imported on first use: every Ray worker imports this package, and needs none of them.
+_HOMES = {
+    "Criterion": "measures.criterion",
+    "Data": "data.options",
+    "Model": "model",
+    "Result": "results.result",
+    "Scenario": "population.scenario",
+    "load": "results.saving",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'ssray' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"ssray.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,5 @@
+import sys
+
+from ssray.cli.main import main
+
+sys.exit(main())

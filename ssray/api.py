@@ -1,0 +1,269 @@
+"""ssray from Python.
+
+The arguments are the command line's config keys. A group is a name ("lsf"), a mapping of its
+keys with the name ({"name": "lsf", "bootstraps": 100}) or, where there is one, its class.
+
+These are common to the functions that run something:
+
+    cluster: "local" starts a private Ray, "inline" uses none, and "attach" joins a cluster. A
+        mapping may add "cpus" or "address". A Ray that you have started is used and left running.
+    output: A folder to write, and to resume from. By default no file is written.
+    report: Whether that folder gets a report.html.
+    progress: Whether to show progress on standard error.
+"""
+
+import contextlib
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ssray import checks
+from ssray.cluster.connect import make_cluster, ray_for
+from ssray.data.options import Data
+from ssray.errors import InputError
+from ssray.measures.criterion import Criterion
+from ssray.population.scenario import Scenario
+from ssray.report.progress import Progress
+from ssray.results import location
+from ssray.results.result import Result
+from ssray.runner import Runner
+from ssray.runs.commands import make_run
+from ssray.runs.settings import EVALUATE_REPLICATES, MAX_REPLICATES, PRECISION, RESAMPLES, SEED
+from ssray.runs.sweep import grid, make_sweep, with_values
+
+if TYPE_CHECKING:
+    from ssray.model import Model
+
+ScenarioSpec = Scenario | str | Mapping[str, Any] | None
+CriterionSpec = Criterion | str | Mapping[str, Any] | Sequence[Criterion | str | Mapping[str, Any]]
+ClusterSpec = str | Mapping[str, Any] | None
+DataSpec = Data | Mapping[str, Any] | None
+Folder = str | os.PathLike[str] | None
+
+
+@contextlib.contextmanager
+def _runner(cluster: ClusterSpec, report: bool, progress: bool) -> Iterator[Runner]:
+    with Progress(progress) as shown, Runner(make_cluster(cluster), shown, report) as runner:
+        yield runner
+
+
+def _path(output: Folder) -> Path | None:
+    return None if output is None else location.resolve(output)
+
+
+def _run(
+    command: str, cluster: ClusterSpec, output: Folder, report: bool, progress: bool, **config: Any
+) -> Result:
+    run = make_run(command, config)
+    with _runner(cluster, report, progress) as runner:
+        return runner.run(run, _path(output))
+
+
+def analytic(
+    scenario: ScenarioSpec = None,
+    *,
+    criterion: CriterionSpec = "prap",
+    data: DataSpec = None,
+    output: Folder = None,
+    report: bool = True,
+) -> Result:
+    """Sample sizes from formulas, in `result.analytic`.
+
+    "riley" is the largest of the criteria of Riley et al. (2019), whose first is
+    n = p / ((S - 1) log(1 - R² / S)). "pavlou" is from Pavlou, Omar and Ambler (arXiv:2509.14028),
+    and "refined" from a second-order expansion of the MLE.
+
+    >>> analytic("paper").analytic["pavlou"]
+    2534
+    """
+    return _run(
+        "analytic",
+        "inline",
+        output,
+        report,
+        False,
+        scenario=scenario,
+        criterion=criterion,
+        data=data,
+    )
+
+
+def size(
+    scenario: ScenarioSpec = None,
+    *,
+    method: Any = "mle",
+    criterion: CriterionSpec = "prap",
+    precision: float = PRECISION,
+    max_replicates: int = MAX_REPLICATES,
+    start_n: int | None = None,
+    max_n: int | None = None,
+    replicates: int | None = None,
+    threshold: float | None = None,
+    individual: Mapping[str, Any] | None = None,
+    data: DataSpec = None,
+    seed: int = SEED,
+    cluster: ClusterSpec = None,
+    output: Folder = None,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """The least n that meets every criterion, by simulation, with its 95% interval.
+
+    By default that is Pr(0.85 <= calibration slope <= 1.15) >= 0.8 under maximum likelihood
+    (Pavlou, Omar and Ambler, arXiv:2509.14028). Check `result.status`: where there is no root,
+    `result.n` is None.
+
+    Args:
+        method: A method, a scikit-learn model, or a function fit(X, y, rng) -> predict(X).
+        precision: The interval's half-width, relative to n.
+        start_n, max_n: Where the search starts, and the largest n that it may try.
+        replicates: How many describe every measure at the answer. By default up to 2,000.
+        threshold: The risk above which a person counts as positive. By default the mean risk.
+        individual: {"risk": 0.27} or {"x": [...]}: whose predicted risk to follow.
+        data: Rows to draw predictors from, and to take any numbers left out of `scenario` from.
+
+    >>> result = size("paper", precision=0.1, cluster="inline")
+    >>> 2000 < result.n < 3000
+    True
+    """
+    return _run("size", **locals())
+
+
+def evaluate(
+    scenario: ScenarioSpec = None,
+    *,
+    n: int,
+    method: Any = "mle",
+    criterion: CriterionSpec = "prap",
+    replicates: int = EVALUATE_REPLICATES,
+    threshold: float | None = None,
+    individual: Mapping[str, Any] | None = None,
+    data: DataSpec = None,
+    seed: int = SEED,
+    cluster: ClusterSpec = None,
+    output: Folder = None,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """The distribution of every measure over development samples of size n.
+
+    A list of methods is compared on the same samples. The other arguments are as for `size`.
+
+    >>> result = evaluate("paper", n=2500, replicates=500, cluster="inline")
+    >>> round(result.measures["slope"]["mean"], 1)
+    0.9
+    """
+    return _run("evaluate", **locals())
+
+
+def resample(
+    data: DataSpec,
+    *,
+    n: int | Sequence[int] | None = None,
+    method: Any = None,
+    criterion: CriterionSpec = "prap",
+    scenario: ScenarioSpec = None,
+    precision: float = PRECISION,
+    replicates: int = RESAMPLES,
+    seed: int = SEED,
+    cluster: ClusterSpec = None,
+    output: Folder = None,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """Develop on n of the rows and validate on the rest, `replicates` times: `result["sizes"]`.
+
+    Without n, it uses the standard and the PrAP size for these data, as in section 7 of Pavlou,
+    Omar and Ambler. By default it compares mle, lsf, ridge and modified_ridge.
+    """
+    return _run("resample", **locals())
+
+
+def fit(
+    X: Any,  # noqa: N803
+    y: Any = None,
+    *,
+    method: Any = "mle",
+    outcome: str = "binary",
+    time: Any = None,
+    horizon: float | None = None,
+    event: Any = None,
+    replicates: int = 0,
+    seed: int = SEED,
+    cluster: ClusterSpec = "inline",
+    output: Folder = None,
+    report: bool = True,
+    progress: bool = False,
+) -> "Model":
+    """Fit one model, to an array or DataFrame X and outcomes y, or to a `Data`.
+
+    Args:
+        outcome: "binary" or "continuous". Giving `time` makes it "survival".
+        time, horizon: Follow-up times, and the time at which risk is predicted.
+        event: Which value of y is the event, where that is not 1, yes or true.
+        replicates: How many bootstrap samples validate the fit. The command uses 200.
+
+    >>> model = fit([[1], [2], [3], [4], [5], [6]], [0, 0, 1, 0, 1, 1])
+    >>> round(model.coefficients["x1"], 3)
+    1.214
+    """
+    from ssray.model import Model, data_from_arrays
+    from ssray.runs.fit import FitRun
+
+    if not isinstance(X, Data):
+        X = data_from_arrays(X, y, time, horizon, event)  # noqa: N806
+    elif any(value is not None for value in (y, time, horizon, event)):
+        raise InputError("With a Data, give the outcome, time, horizon and event inside it.")
+    config = {"method": method, "replicates": replicates, "seed": seed}
+    run = FitRun({"data": X, "scenario": {"outcome": outcome}, **config})
+    with _runner(cluster, report, progress) as runner:
+        return Model(run, runner.run(run, _path(output)))
+
+
+def sweep(
+    command: str,
+    axes: Mapping[str, Sequence[Any]],
+    *,
+    cluster: ClusterSpec = None,
+    output: Folder = None,
+    report: bool = True,
+    progress: bool = False,
+    **config: Any,
+) -> Result:
+    """Run a command at every combination of the axes' values, side by side: `result.summary`.
+
+    The axes are named by dotted key. The remaining arguments are the command's own.
+
+    >>> sweep("analytic", {"scenario.predictors": [5, 10]}, scenario="paper").summary.shape[0]
+    2
+    """
+    points = grid(axes)
+    whole = config | {"sweep": dict(axes)}
+    planned = make_sweep(command, whole, points, lambda point: with_values(config, point))
+    with _runner(cluster, report, progress) as runner:
+        return runner.sweep(planned, _path(output))
+
+
+def study(
+    name: str | os.PathLike[str],
+    *,
+    quick: bool = False,
+    seed: int = SEED,
+    cluster: ClusterSpec = None,
+    output: Folder = None,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """Reproduce a figure or table of the paper, by its name or from a study file of your own."""
+    from ssray.studies.definition import read_study
+    from ssray.studies.running import run_study
+
+    planned = read_study(os.fspath(name), checks.flag("quick", quick), seed)
+    with _runner(cluster, report, progress) as runner:
+        return run_study(planned, runner, _path(output))
+
+
+def session(cluster: ClusterSpec = None) -> contextlib.AbstractContextManager[None]:
+    """Keep one Ray for all the calls in a `with` block, which saves some seconds on each."""
+    return ray_for(make_cluster(cluster))

@@ -1,0 +1,1 @@
+"""Fitting methods: one file a method, over the compiled kernels."""

@@ -1,0 +1,84 @@
+"""Cross-validation over the real glmnet's path fit.
+
+python-glmnet's own cross-validation is slow and picks another lambda, so only its path is used.
+"""
+
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.fitting.extras import require_extra
+from ssray.fitting.folds import Folds
+from ssray.kernels.codes import GAUSSIAN
+from ssray.kernels.ridge import ETA_LIMIT
+from ssray.sample import Sample
+
+# At glmnet's default of 1e-7, its own error can decide between two neighbouring lambdas.
+_THRESHOLD = 1e-10
+
+
+def require_glmnet(setting: str) -> None:
+    require_extra(setting, "glmnet", "python-glmnet", "glmnet")
+
+
+def _path(sample: Sample, counts: Floats, alpha: float, **options: Any) -> Floats:
+    """Coefficients by lambda, intercept first. Shorter than asked where glmnet gives up."""
+    import glmnet
+
+    rows = np.flatnonzero(counts)
+    kind = glmnet.ElasticNet if sample.family == GAUSSIAN else glmnet.LogitNet
+    model = kind(alpha=alpha, n_splits=0, tol=_THRESHOLD, **options)
+    x = sample.design[1:, rows].T
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            model.fit(x, sample.y[rows], sample_weight=counts[rows])
+    except (RuntimeError, ValueError):
+        return np.empty((0, len(sample.design)))
+    slopes = model.coef_path_.reshape(x.shape[1], -1)
+    return np.ascontiguousarray(np.vstack([model.intercept_path_.reshape(1, -1), slopes]).T)
+
+
+def own_grid_length(sample: Sample, grid: Floats, alpha: float) -> int:
+    """glmnet ends its grid early when the fit has stopped changing."""
+    path = _path(sample, np.ones(sample.n), alpha, min_lambda_ratio=grid[-1] / grid[0])
+    return max(len(path), 2)
+
+
+class GlmnetEngine:
+    def __init__(self, sample: Sample, grid: Floats, draws: list[Folds], alpha: float) -> None:
+        self._sample, self.grid, self._draws, self._alpha = sample, grid, draws, alpha
+
+    def _path(self, counts: Floats, places: int) -> Floats:
+        return _path(self._sample, counts, self._alpha, lambda_path=self.grid[:places].copy())
+
+    @cached_property
+    def deviances(self) -> Floats:
+        sample, total = self._sample, np.zeros(self.grid.size)
+        for folds in self._draws:
+            for held, counts in zip(folds.held_out(), folds.training(), strict=True):
+                eta, y = self._path(counts, self.grid.size) @ sample.design[:, held], sample.y[held]
+                if sample.family == GAUSSIAN:
+                    losses = (y - eta) ** 2
+                else:
+                    eta = np.clip(eta, -ETA_LIMIT, ETA_LIMIT)
+                    losses = 2.0 * (np.logaddexp(0.0, eta) - y * eta)
+                total[: len(eta)] += losses.sum(axis=1) / folds.rows.size
+                total[len(eta) :] = np.inf
+        return total / len(self._draws)
+
+    def deviance(self, place: int) -> float:
+        return float(self.deviances[place])
+
+    def best(self) -> int | None:
+        return int(self.deviances.argmin()) if np.isfinite(self.deviances).any() else None
+
+    def coefficients(self, place: int) -> Floats | None:
+        path = self._path(np.ones(self._sample.n), place + 1)
+        if len(path) <= place:
+            return None
+        # At the lambda that just keeps nothing, rounding can leave a speck of a coefficient.
+        return np.where(np.abs(path[place]) < 1e-12, 0.0, path[place])

@@ -1,0 +1,39 @@
+"""Maximum likelihood, then one linear shrinkage factor from the bootstrap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssray import checks
+from ssray.fitting.method import Fit, Method, with_new_intercept
+from ssray.kernels.bootstrap import bootstrap_slopes
+from ssray.kernels.codes import BOOTSTRAPS_FAILED
+from ssray.kernels.newton import maximum_likelihood
+from ssray.sample import Sample
+
+
+@dataclass(frozen=True)
+class Lsf(Method):
+    name = "lsf"
+    tuning = "shrinkage"
+
+    bootstraps: int = 200
+
+    def __post_init__(self) -> None:
+        checks.settle(
+            self, bootstraps=checks.whole("method.bootstraps", self.bootstraps, 2, 100_000)
+        )
+
+    def fit(self, sample: Sample, key: int) -> Fit:
+        failure, coefficients = maximum_likelihood(sample.design, sample.response)
+        if failure:
+            return Fit(failure)
+        slopes = bootstrap_slopes(
+            sample.design, sample.response, coefficients, key, self.bootstraps
+        )
+        found = slopes[~np.isnan(slopes)]
+        if 2 * found.size < slopes.size:
+            return Fit(BOOTSTRAPS_FAILED)
+        factor = float(found.mean())
+        coefficients[1:] *= factor
+        return Fit(coefficients=with_new_intercept(sample, coefficients), tuning=factor)

@@ -1,0 +1,79 @@
+"""What a fitting method is, and what it returns."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.kernels import cox
+from ssray.kernels.codes import FITTED, GAUSSIAN
+from ssray.kernels.likelihood import logistic_shift
+from ssray.kernels.linalg import combine
+from ssray.sample import Sample
+
+
+class LearnerError(RuntimeError):
+    """A fitted learner could not predict."""
+
+
+@dataclass(slots=True)
+class Fit:
+    """A fitted model. For survival, eta is the log cumulative hazard at the horizon."""
+
+    failure: int = FITTED
+    coefficients: Floats | None = None  # of a linear model, intercept first
+    predict: Callable[[Floats], Floats] | None = None  # any other model: design -> eta
+    tuning: float = math.nan  # lambda, or the shrinkage factor
+    at_grid_end: float = math.nan
+    note: str = ""  # a learner's own error message
+
+    def eta(self, design: Floats) -> Floats:
+        if self.predict is not None:
+            return self.predict(design)
+        assert self.coefficients is not None
+        eta = np.empty(design.shape[1])
+        combine(design, self.coefficients, eta)
+        return eta
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """A subclass's fields are its config keys."""
+
+    name: ClassVar[str]
+    outcomes: ClassVar[tuple[str, ...]] = ("binary", "continuous", "survival")
+    tuning: ClassVar[str | None] = None  # what Fit.tuning is called
+    linear: ClassVar[bool] = True
+
+    @abstractmethod
+    def fit(self, sample: Sample, key: int) -> Fit:
+        """All randomness comes from the stream `key`. A failure is returned, never raised."""
+
+    def check(self, outcome: str, predictors: int) -> None:  # noqa: B027
+        """Raise an InputError if this method cannot run here."""
+
+    def config(self) -> dict[str, Any]:
+        return {"name": self.name, **{f.name: getattr(self, f.name) for f in fields(self)}}
+
+
+def with_new_intercept(sample: Sample, coefficients: Floats) -> Floats:
+    """Keep the slopes, and fit the intercept or the baseline hazard to the sample."""
+    eta, refitted = np.empty(sample.n), coefficients.copy()
+    combine(sample.design, coefficients, eta)
+    if sample.time is not None:
+        first_row = int(np.count_nonzero(sample.time > sample.horizon))
+        refitted[0] += cox.log_baseline(sample.response[2], eta, first_row)
+    elif sample.family == GAUSSIAN:
+        refitted[0] += (sample.y - eta).mean()
+    else:
+        refitted[0] += logistic_shift(eta, np.ones(sample.n), sample.y.sum())
+    return refitted
+
+
+def with_baseline(sample: Sample, coefficients: Floats) -> Floats:
+    """Cox regression leaves the level of the hazard open; other fits are already complete."""
+    return coefficients if sample.time is None else with_new_intercept(sample, coefficients)

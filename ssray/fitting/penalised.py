@@ -1,0 +1,115 @@
+"""What ridge and lasso share: glmnet's grid of lambda, and choosing on it by cross-validation."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from ssray import checks
+from ssray.arrays import Floats
+from ssray.fitting.folds import Folds, enlarged_folds, shuffled_folds
+from ssray.fitting.method import Fit, Method, with_baseline
+from ssray.kernels.codes import EMPTY_FOLD, GAUSSIAN, NO_VARIATION, SEPARATED, SINGULAR
+from ssray.kernels.likelihood import derivatives, moments, null_intercept
+from ssray.sample import Sample
+
+_GRID_POINTS = 100
+_EXTENSION = 20.0
+
+
+class Engine(Protocol):
+    """Cross-validates one sample over a grid of lambda."""
+
+    grid: Floats
+
+    def best(self) -> int | None:
+        """The place of the least deviance; None if no lambda can be fitted."""
+
+    def coefficients(self, place: int) -> Floats | None: ...
+
+
+def lambda_grid(sample: Sample, alpha: float) -> Floats:
+    """Falling, from the lambda at which the lasso keeps nothing. Empty if that is zero."""
+    ones, residual, unused = np.ones(sample.n), np.empty(sample.n), np.empty(sample.n)
+    null = np.full(sample.n, null_intercept(sample.response, ones))
+    derivatives(sample.response, ones, null, residual, unused)
+    spreads = np.sqrt([moments(column, ones)[1] for column in sample.design[1:]])
+    scores = np.abs(sample.design[1:] @ residual)[spreads > 0.0] / spreads[spreads > 0.0]
+    largest = scores.max(initial=0.0) / (sample.n * max(alpha, 0.001))
+    if largest < 1e-12:
+        return np.empty(0)
+    ratio = 1e-2 if len(spreads) > sample.n else 1e-4
+    return largest * ratio ** np.linspace(0.0, 1.0, _GRID_POINTS)
+
+
+def extended(grid: Floats) -> Floats:
+    """In the same steps, down to a twentieth of its last value."""
+    step = grid[1] / grid[0]
+    further = math.ceil(math.log(_EXTENSION) / -math.log(step))
+    return np.concatenate([grid, grid[-1] * step ** np.arange(1, further + 1)])
+
+
+@dataclass(frozen=True)
+class Penalised(Method):
+    tuning = "lambda"
+    alpha: ClassVar[float]
+
+    folds: int = 10
+
+    def __post_init__(self) -> None:
+        checks.settle(self, folds=checks.whole("method.folds", self.folds, 3, 1000))
+
+    @abstractmethod
+    def engine_for(self, sample: Sample, grid: Floats, draws: list[Folds]) -> Engine: ...
+
+    def draws(self, key: int, n: int) -> list[Folds]:
+        return [shuffled_folds(key, n, self.folds)]
+
+    def grid(self, sample: Sample, usual: Floats) -> Floats:
+        return usual
+
+    def fit(self, sample: Sample, key: int) -> Fit:
+        return self.fit_with(sample, self.draws(key, sample.n))
+
+    def fit_with(self, sample: Sample, draws: list[Folds]) -> Fit:
+        if math.isnan(null_intercept(sample.response, np.ones(sample.n))):
+            return Fit(NO_VARIATION)
+        training = (weights for folds in draws for weights in folds.training())
+        if any(math.isnan(null_intercept(sample.response, weights)) for weights in training):
+            return Fit(EMPTY_FOLD)
+        usual = lambda_grid(sample, self.alpha)
+        if usual.size == 0:
+            return Fit(SINGULAR)
+        engine = self.engine_for(sample, self.grid(sample, usual), draws)
+        place = engine.best()
+        coefficients = None if place is None else engine.coefficients(place)
+        if place is None or coefficients is None:
+            return Fit(SEPARATED)
+        unit = sample.units.y_scale if sample.family == GAUSSIAN else 1.0
+        return Fit(
+            coefficients=with_baseline(sample, coefficients),
+            tuning=float(engine.grid[place]) * unit,
+            at_grid_end=float(place == engine.grid.size - 1),
+        )
+
+
+@dataclass(frozen=True)
+class Modified(Penalised):
+    """The tuning of Pavlou, Omar and Ambler (Biometrical Journal 2024).
+
+    Ordinary folds train on fewer than n rows, and so choose too large a penalty.
+    """
+
+    repeats: int = 5
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.settle(self, repeats=checks.whole("method.repeats", self.repeats, 1, 1000))
+
+    def draws(self, key: int, n: int) -> list[Folds]:
+        return enlarged_folds(key, n, self.folds, self.repeats)
+
+    def grid(self, sample: Sample, usual: Floats) -> Floats:
+        return extended(super().grid(sample, usual))

@@ -1,0 +1,47 @@
+"""Drawing predictors and outcomes."""
+
+import numpy as np
+
+from ssray.arrays import Floats, Integers
+from ssray.kernels.compiler import kernel
+from ssray.kernels.elementary import exp, log
+from ssray.kernels.streams import fill_normal, uniform
+
+
+@kernel
+def normal_design(key: int, predictors: int, n: int) -> Floats:
+    cells = np.empty((predictors + 1) * n)
+    for i in range(n):
+        cells[i] = 1.0
+    fill_normal(key, cells[n:])
+    return cells.reshape(predictors + 1, n)
+
+
+@kernel
+def take_rows(design: Floats, rows: Integers) -> Floats:
+    out = np.empty((design.shape[0], rows.size))
+    for j in range(design.shape[0]):
+        for i in range(rows.size):
+            out[j, i] = design[j, np.uint64(rows[i])]
+    return out
+
+
+@kernel
+def binary_outcomes(key: int, eta: Floats) -> Floats:
+    y = np.empty(eta.size)
+    for i in range(eta.size):
+        y[i] = 1.0 if uniform(key, i) * (1.0 + exp(-eta[i])) < 1.0 else 0.0
+    return y
+
+
+@kernel
+def survival_outcomes(key: int, eta: Floats, dropout_rate: float) -> tuple[Floats, Floats]:
+    """Observed times and event indicators, with follow-up ending at time 1."""
+    n = eta.size
+    time, event = np.empty(n), np.empty(n)
+    for i in range(n):
+        failure = -log(uniform(key, i)) * exp(-eta[i])
+        censoring = min(1.0, -log(uniform(key, n + i)) / max(dropout_rate, 1e-300))
+        time[i] = min(failure, censoring)
+        event[i] = 1.0 if failure < censoring else 0.0
+    return time, event

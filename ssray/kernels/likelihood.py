@@ -1,0 +1,112 @@
+"""The data term of each outcome, behind one interface: minus the log-likelihood."""
+
+import math
+
+import numpy as np
+
+from ssray.arrays import Floats, Integers
+from ssray.kernels import cox
+from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
+from ssray.kernels.compiler import kernel, scalar
+from ssray.kernels.elementary import exp, expit, log
+from ssray.kernels.linalg import gram
+
+# The family, the outcome, and for Cox the ranges of tied events.
+Response = tuple[int, Floats, Integers]
+
+
+@scalar
+def logistic_loss(y: float, eta: float) -> float:
+    return max(eta, 0.0) - y * eta + log(1.0 + exp(-abs(eta)))
+
+
+@kernel
+def loss(response: Response, weights: Floats, eta: Floats) -> float:
+    family, y, ties = response
+    if family == COX:
+        return cox.loss(y, ties, weights, eta)
+    total = 0.0
+    if family == LOGISTIC:
+        for i in range(y.size):
+            total += weights[i] * logistic_loss(y[i], eta[i])
+    else:
+        for i in range(y.size):
+            total += 0.5 * weights[i] * (y[i] - eta[i]) ** 2
+    return total
+
+
+@kernel
+def derivatives(
+    response: Response, weights: Floats, eta: Floats, residual: Floats, curvature: Floats
+) -> None:
+    family, y, ties = response
+    if family == COX:
+        cox.derivatives(y, ties, weights, eta, residual, curvature)
+    elif family == LOGISTIC:
+        for i in range(y.size):
+            # Both tails keep their digits, or a separated fit would seem to converge.
+            odds = exp(-eta[i])
+            risk = 1.0 / (1.0 + odds)
+            residual[i] = weights[i] * risk * (y[i] * odds - (1.0 - y[i]))
+            curvature[i] = weights[i] * risk * (risk * odds)
+    else:
+        for i in range(y.size):
+            residual[i] = weights[i] * (y[i] - eta[i])
+            curvature[i] = weights[i]
+
+
+@kernel
+def information(
+    design: Floats, response: Response, weights: Floats, eta: Floats, curvature: Floats
+) -> Floats:
+    matrix = gram(design, curvature)
+    if response[0] == COX:
+        cox.subtract_risk_set_means(design, response[2], weights, eta, matrix)
+    return matrix
+
+
+@kernel
+def moments(values: Floats, weights: Floats) -> tuple[float, float]:
+    """Weighted mean and 1/n variance. The variance of a constant is exactly 0."""
+    count = first = second = 0.0
+    for i in range(values.size):
+        count += weights[i]
+        first += weights[i] * values[i]
+    mean = first / count
+    for i in range(values.size):
+        second += weights[i] * (values[i] - mean) ** 2
+    variance = second / count
+    return mean, variance if variance > 1e-24 * mean * mean else 0.0
+
+
+@kernel
+def null_intercept(response: Response, weights: Floats) -> float:
+    """The intercept with no predictors; NaN if the outcome leaves nothing to fit."""
+    family, y, _ = response
+    mean, variance = moments(y, weights)
+    if family == COX:
+        return 0.0 if mean > 0.0 else np.nan
+    if not variance > 0.0:
+        return np.nan
+    return mean if family == GAUSSIAN else math.log(mean / (1.0 - mean))
+
+
+@kernel
+def logistic_shift(eta: Floats, weights: Floats, events: float) -> float:
+    """The constant that, added to eta, makes the weighted risks sum to `events`."""
+    shift, low, high, reach = 0.0, -np.inf, np.inf, 2.0
+    for _ in range(200):
+        excess, slope = -events, 1e-300
+        for i in range(eta.size):
+            risk = expit(eta[i] + shift)
+            excess += weights[i] * risk
+            slope += weights[i] * risk * (1.0 - risk)
+        step = -excess / slope
+        if abs(step) < 1e-6:
+            return shift + step
+        low, high = (low, shift) if excess > 0.0 else (shift, high)
+        shift += min(max(step, -reach), reach)
+        reach *= 2.0
+        if not low < shift < high:
+            shift = 0.5 * (low + high)
+    return shift

@@ -1,0 +1,155 @@
+"""Products with a design matrix, and the small systems of a Newton step."""
+
+import math
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.kernels.compiler import kernel
+
+_BLOCK_ROWS = 512  # a block of every column stays in the fastest cache
+_BLAS_FROM = 64  # columns; below this the call costs more than it saves
+
+
+@kernel
+def combine(design: Floats, coefficients: Floats, out: Floats) -> None:
+    """out = the linear predictor."""
+    columns, n = design.shape
+    for i in range(n):
+        out[i] = coefficients[0]
+    j = 1
+    while j + 5 <= columns:
+        b0, b1, b2 = coefficients[j], coefficients[j + 1], coefficients[j + 2]
+        b3, b4 = coefficients[j + 3], coefficients[j + 4]
+        x0, x1, x2, x3, x4 = design[j], design[j + 1], design[j + 2], design[j + 3], design[j + 4]
+        for i in range(n):
+            out[i] += b0 * x0[i] + b1 * x1[i] + b2 * x2[i] + b3 * x3[i] + b4 * x4[i]
+        j += 5
+    for k in range(j, columns):
+        b0, x0 = coefficients[k], design[k]
+        for i in range(n):
+            out[i] += b0 * x0[i]
+
+
+@kernel
+def project(design: Floats, values: Floats, out: Floats) -> None:
+    """out = each column's inner product with the values."""
+    columns, n = design.shape
+    total = 0.0
+    for i in range(n):
+        total += values[i]
+    out[0] = total
+    j = 1
+    while j + 5 <= columns:
+        x0, x1, x2, x3, x4 = design[j], design[j + 1], design[j + 2], design[j + 3], design[j + 4]
+        s0 = s1 = s2 = s3 = s4 = 0.0
+        for i in range(n):
+            value = values[i]
+            s0 += value * x0[i]
+            s1 += value * x1[i]
+            s2 += value * x2[i]
+            s3 += value * x3[i]
+            s4 += value * x4[i]
+        out[j], out[j + 1], out[j + 2], out[j + 3], out[j + 4] = s0, s1, s2, s3, s4
+        j += 5
+    for k in range(j, columns):
+        x0, total = design[k], 0.0
+        for i in range(n):
+            total += values[i] * x0[i]
+        out[k] = total
+
+
+@kernel
+def _add_tiles(design: Floats, weights: Floats, start: int, stop: int, out: Floats) -> None:
+    """Nine sums at a time share six loads. `out` is padded to a multiple of three."""
+    last = design.shape[0] - 1
+    for j in range(0, last + 1, 3):
+        j1, j2 = min(j + 1, last), min(j + 2, last)
+        for k in range(0, j + 1, 3):
+            k1, k2 = min(k + 1, last), min(k + 2, last)
+            s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = 0.0
+            # Unsigned, or the check for a negative index stops the loop from vectorising.
+            for i in range(np.uint64(start), np.uint64(stop)):
+                w = weights[i]
+                a0, a1, a2 = w * design[j, i], w * design[j1, i], w * design[j2, i]
+                b0, b1, b2 = design[k, i], design[k1, i], design[k2, i]
+                s00, s01, s02 = s00 + a0 * b0, s01 + a0 * b1, s02 + a0 * b2
+                s10, s11, s12 = s10 + a1 * b0, s11 + a1 * b1, s12 + a1 * b2
+                s20, s21, s22 = s20 + a2 * b0, s21 + a2 * b1, s22 + a2 * b2
+            sums = (s00, s01, s02, s10, s11, s12, s20, s21, s22)
+            for cell in range(9):
+                out[j + cell // 3, k + cell % 3] += sums[cell]
+
+
+@kernel
+def gram(design: Floats, weights: Floats) -> Floats:
+    """X'WX. Only the lower triangle is meaningful."""
+    columns, n = design.shape
+    padded = np.zeros((columns + 2, columns + 2))
+    for start in range(0, n, _BLOCK_ROWS):
+        stop = min(start + _BLOCK_ROWS, n)
+        if columns < _BLAS_FROM:
+            _add_tiles(design, weights, start, stop, padded)
+            continue
+        block = np.empty((columns, stop - start))
+        roots = np.empty(stop - start)
+        for i in range(stop - start):
+            roots[i] = math.sqrt(max(weights[start + i], 0.0))
+        for j in range(columns):
+            source = design[j, start:stop]
+            for i in range(stop - start):
+                block[j, i] = roots[i] * source[i]
+        product = np.dot(block, block.T)
+        for j in range(columns):
+            for k in range(j + 1):
+                padded[j, k] += product[j, k]
+    out = np.zeros((columns, columns))
+    for j in range(columns):
+        for k in range(j + 1):
+            out[j, k] = padded[j, k]
+    return out
+
+
+@kernel
+def cholesky(matrix: Floats, ridge: Floats, factor: Floats) -> bool:
+    """Factorise matrix + diag(ridge). False if, on standardised columns, it is singular."""
+    for j in range(matrix.shape[0]):
+        for k in range(j):
+            total = matrix[j, k]
+            for i in range(k):
+                total -= factor[j, i] * factor[k, i]
+            factor[j, k] = total / factor[k, k]
+        diagonal = pivot = matrix[j, j] + ridge[j]
+        for i in range(j):
+            pivot -= factor[j, i] * factor[j, i]
+        if not pivot > max(1e-11 * diagonal, 1e-9):
+            return False
+        factor[j, j] = math.sqrt(pivot)
+    return True
+
+
+@kernel
+def solve(factor: Floats, right: Floats, out: Floats) -> float:
+    """Solve with a Cholesky factor, and return the length of the solution."""
+    size = right.size
+    for j in range(size):
+        total = right[j]
+        for i in range(j):
+            total -= factor[j, i] * out[i]
+        out[j] = total / factor[j, j]
+    length = 0.0
+    for j in range(size - 1, -1, -1):
+        value = out[j] / factor[j, j]
+        out[j] = value
+        length += value * value
+        for i in range(j):
+            out[i] -= factor[j, i] * value
+    return math.sqrt(length)
+
+
+@kernel
+def copy_into(source: Floats, target: Floats) -> None:
+    """Slice assignment, which Numba takes seconds to compile."""
+    flat_source, flat_target = source.reshape(source.size), target.reshape(target.size)
+    for i in range(flat_source.size):
+        flat_target[i] = flat_source[i]

@@ -1,0 +1,130 @@
+"""The one solver: Newton's method with step halving, for any data term and a ridge penalty.
+
+The information matrix costs several times the gradient, so it is kept while steps shrink fast.
+Convergence is judged on the step, not on the likelihood: under separation the likelihood settles
+while the coefficients run away.
+"""
+
+import math
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.kernels.codes import COX, FITTED, NO_VARIATION, SEPARATED, SINGULAR
+from ssray.kernels.compiler import kernel
+from ssray.kernels.likelihood import (
+    Response,
+    derivatives,
+    information,
+    loss,
+    moments,
+    null_intercept,
+)
+from ssray.kernels.linalg import cholesky, combine, project, solve
+
+TOLERANCE = 1e-8  # on the distance to the optimum, with standardised predictors
+_MAX_STEPS = 80
+_SLOW = 0.25  # steps that shrink by less than this call for a new information matrix
+_SAFE_STEP = 1.0  # early steps shorter than this are taken without checking the loss
+_UNCHECKED_STEPS = 12
+
+
+@kernel
+def _halve(
+    design: Floats,
+    response: Response,
+    weights: Floats,
+    ridge: Floats,
+    beta: Floats,
+    eta: Floats,
+    step: Floats,
+) -> None:
+    """Shorten the step until it does not raise the objective. Overwrites eta."""
+    before = loss(response, weights, eta)
+    trial = np.empty(beta.size)
+    for _ in range(40):
+        penalty_change = 0.0
+        for j in range(beta.size):
+            trial[j] = beta[j] + step[j]
+            penalty_change += 0.5 * ridge[j] * (trial[j] ** 2 - beta[j] ** 2)
+        combine(design, trial, eta)
+        if loss(response, weights, eta) + penalty_change <= before + 1e-11 * (abs(before) + 1.0):
+            return
+        for j in range(beta.size):
+            step[j] *= 0.5
+
+
+@kernel
+def minimise(
+    design: Floats,
+    response: Response,
+    weights: Floats,
+    ridge: Floats,
+    beta: Floats,
+    factor: Floats,
+    tolerance: float,
+) -> int:
+    """Minimise loss + sum(ridge * beta^2) / 2 from `beta`, in place.
+
+    `factor` is the Cholesky factor of a nearby problem's information, or zeros for none. It is
+    left holding the last one used.
+    """
+    columns, n = design.shape
+    eta, residual, curvature = np.empty(n), np.empty(n), np.empty(n)
+    gradient, step = np.empty(columns), np.empty(columns)
+    cold = renew = factor[0, 0] == 0.0
+    previous = length = np.inf
+    for iteration in range(_MAX_STEPS):
+        combine(design, beta, eta)
+        derivatives(response, weights, eta, residual, curvature)
+        project(design, residual, gradient)
+        for j in range(columns):
+            gradient[j] -= ridge[j] * beta[j]
+        if response[0] == COX:
+            gradient[0] = 0.0
+        if not renew:
+            length = solve(factor, gradient, step)
+        if renew or length > _SLOW * previous:
+            if not cholesky(information(design, response, weights, eta, curvature), ridge, factor):
+                return SINGULAR if iteration == 0 else SEPARATED
+            length = solve(factor, gradient, step)
+        if not length < 1e12:
+            return SEPARATED
+        if length > _SAFE_STEP or iteration >= _UNCHECKED_STEPS:
+            _halve(design, response, weights, ridge, beta, eta, step)
+        for j in range(columns):
+            beta[j] += step[j]
+        rate = min(2.0 * length / previous, 1.0) if iteration > 0 else 1.0
+        if length * rate < tolerance and length < 100.0 * tolerance:
+            return FITTED
+        # From a cold start the matrix is worth one renewal when the optimum is near.
+        renew = cold and iteration > 0 and length < 0.1
+        cold = cold and not renew
+        previous = length
+    return SEPARATED
+
+
+@kernel
+def maximum_likelihood(design: Floats, response: Response) -> tuple[int, Floats]:
+    columns, n = design.shape
+    weights, beta = np.ones(n), np.zeros(columns)
+    beta[0] = null_intercept(response, weights)
+    if math.isnan(beta[0]):
+        return NO_VARIATION, beta
+    factor = np.zeros((columns, columns))
+    return minimise(design, response, weights, np.zeros(columns), beta, factor, TOLERANCE), beta
+
+
+@kernel
+def calibration_slope(response: Response, eta: Floats) -> float:
+    """The coefficient of eta as the only predictor; NaN where there is none."""
+    n = eta.size
+    mean, variance = moments(eta, np.ones(n))
+    if not variance > 0.0:
+        return np.nan
+    spread = math.sqrt(variance)
+    design = np.ones((2, n))
+    for i in range(n):
+        design[1, i] = (eta[i] - mean) / spread
+    failure, beta = maximum_likelihood(design, response)
+    return beta[1] / spread if failure == FITTED else np.nan

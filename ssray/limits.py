@@ -1,0 +1,10 @@
+"""What ssray accepts. Anything beyond is refused before a run starts."""
+
+PREVALENCE = (0.001, 0.999)
+C_STATISTIC = (0.51, 0.99)
+R2 = (0.001, 0.99)
+PREDICTORS = 1_000
+CELLS = 200_000_000  # n x predictors
+REPLICATES = 10_000_000
+SWEEP_POINTS = 10_000
+FILE_BYTES = 2 * 1024**3

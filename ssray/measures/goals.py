@@ -1,0 +1,193 @@
+"""A criterion with its numbers filled in, ready to judge replicates."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from ssray.arrays import Floats
+from ssray.measures import summary
+from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, label, measure_of
+from ssray.measures.criterion import Criterion
+from ssray.measures.summary import Estimate, Range
+from ssray.search.evidence import Count, Evidence, Margin
+
+
+@dataclass(frozen=True)
+class Goal(ABC):
+    column: str
+    words: str  # the measure's name
+    optimal: float
+    target: float
+
+    @abstractmethod
+    def estimate(self, values: Floats) -> Estimate:
+        """The statistic that is compared with the target."""
+
+    @abstractmethod
+    def evidence(self, values: Floats) -> Evidence: ...
+
+    @property
+    @abstractmethod
+    def statistic(self) -> str: ...
+
+    @abstractmethod
+    def __str__(self) -> str: ...
+
+    def out_of_reach(self, consistent: bool) -> str | None:
+        """Why no n is the answer. `consistent` says that the method tends to the true model."""
+        return None
+
+    def never_reached(self) -> str | None:
+        """If set, being met at every n means that the statistic never comes near the target."""
+        return None
+
+    @property
+    def fewest_replicates(self) -> int:
+        """At one n, for the statistic to be usable."""
+        return 0
+
+    @property
+    def better(self) -> int:
+        return MEASURES[measure_of(self.column)].better
+
+    def _beyond_the_best(self, value: float) -> bool:
+        return self.better != NEITHER and self.better * (value - self.optimal) >= 0.0
+
+
+@dataclass(frozen=True)
+class ShareGoal(Goal):
+    bounds: Range
+
+    def estimate(self, values: Floats) -> Estimate:
+        return summary.share(summary.count_within(values, self.bounds), values.size)
+
+    def evidence(self, values: Floats) -> Evidence:
+        return Count(summary.count_within(values, self.bounds), values.size, self.target)
+
+    @property
+    def fewest_replicates(self) -> int:
+        return math.ceil(10.0 / min(self.target, 1.0 - self.target))
+
+    @property
+    def statistic(self) -> str:
+        lower, upper = self.bounds
+        if lower is not None and upper is not None:
+            return f"Pr({lower:.4g} ≤ {self.words} ≤ {upper:.4g})"
+        return f"Pr({self.words} {f'≤ {upper:.4g}' if lower is None else f'≥ {lower:.4g}'})"
+
+    def __str__(self) -> str:
+        return f"{self.statistic} ≥ {self.target:g}"
+
+    def out_of_reach(self, consistent: bool) -> str | None:
+        lower = -math.inf if self.bounds[0] is None else self.bounds[0]
+        upper = math.inf if self.bounds[1] is None else self.bounds[1]
+        if self._beyond_the_best(lower if self.better == HIGHER else upper):
+            return f"No model has a {self.words} better than the true model's, {self.optimal:.4g}."
+        # On the edge of a range, half of a two-sided measure's values fall outside for ever.
+        on_edge = self.better == NEITHER and self.optimal in (lower, upper) and self.target >= 0.5
+        if consistent and (on_edge or not lower <= self.optimal <= upper):
+            return (
+                f"As n grows the {self.words} tends to {self.optimal:.4g}, which is not inside the "
+                "acceptable range: an n that met the criterion would miss it again when larger."
+            )
+        return None
+
+
+@dataclass(frozen=True)
+class CentreGoal(Goal):
+    name: str  # "median" or "mean"
+    side: int  # HIGHER: at least the target
+
+    def estimate(self, values: Floats) -> Estimate:
+        if self.name == "mean":
+            return summary.mean(values)
+        return summary.quantile(summary.ranked(values, self.column), 0.5)
+
+    def evidence(self, values: Floats) -> Evidence:
+        if self.name == "median":
+            # The median meets the target when half the values do, and a count's error is known.
+            bounds = (self.target, None) if self.side == HIGHER else (None, self.target)
+            return Count(summary.count_within(values, bounds), values.size, 0.5)
+        value, error = summary.mean(values)
+        return Margin(self.side * (value - self.target), error, values.size)
+
+    @property
+    def statistic(self) -> str:
+        return f"{self.name} {self.words}"
+
+    def __str__(self) -> str:
+        return f"{self.statistic} {'≥' if self.side == HIGHER else '≤'} {self.target:.4g}"
+
+    def out_of_reach(self, consistent: bool) -> str | None:
+        if self._beyond_the_best(self.target) or (consistent and self.target == self.optimal):
+            return (
+                f"The {self.statistic} tends to {self.optimal:.4g} as n grows, so no finite n is "
+                f"the one at which it reaches {self.target:.4g}."
+            )
+        return None
+
+    def never_reached(self) -> str | None:
+        if self.column == "slope" and self.target > self.optimal:
+            return f"The {self.statistic} never rises to {self.target:.4g}: it tends to 1."
+        return None
+
+
+@dataclass(frozen=True)
+class SpreadGoal(Goal):
+    name: str  # "sd" or "width"
+
+    def estimate(self, values: Floats) -> Estimate:
+        if self.name == "sd":
+            return summary.sd(values)
+        return summary.width(summary.ranked(values, self.column))
+
+    def evidence(self, values: Floats) -> Evidence:
+        value, error = self.estimate(values)
+        value = max(value, 1e-300)
+        # No tail is lighter than this; a lucky small error would take too much weight.
+        relative = max(error / value, (0.6 if self.name == "sd" else 0.85) / math.sqrt(values.size))
+        return Margin(math.log(self.target) - math.log(value), relative, values.size)
+
+    @property
+    def fewest_replicates(self) -> int:
+        return 200 if self.name == "sd" else 600
+
+    @property
+    def statistic(self) -> str:
+        return f"{'SD' if self.name == 'sd' else '95% interval width'} of {self.words}"
+
+    def __str__(self) -> str:
+        return f"{self.statistic} ≤ {self.target:.4g}"
+
+
+def acceptable_range(criterion: Criterion, optimal: float) -> Range:
+    if criterion.within is None:
+        return criterion.lower, criterion.upper
+    better = MEASURES[criterion.measure].better
+    return (
+        None if better == LOWER else optimal - criterion.within,
+        None if better == HIGHER else optimal + criterion.within,
+    )
+
+
+def goals_of(criterion: Criterion, optimal: dict[str, float], outcome: str) -> list[Goal]:
+    """A goal for each person, and for each side of a centre that must be near its optimum."""
+    goals: list[Goal] = []
+    for column, best in optimal.items():
+        if measure_of(column) != criterion.measure or column.startswith("risk_curve"):
+            continue
+        common = (column, label(column, outcome), best)
+        lower, upper = acceptable_range(criterion, best)
+        if criterion.probability is not None:
+            goals.append(ShareGoal(*common, criterion.probability, (lower, upper)))
+        elif criterion.target is None:
+            sides = [(lower, HIGHER), (upper, LOWER)]
+            goals += [CentreGoal(*common, t, criterion.name, s) for t, s in sides if t is not None]
+        elif criterion.name in ("sd", "width"):
+            goals.append(SpreadGoal(*common, criterion.target, criterion.name))
+        else:
+            side = MEASURES[criterion.measure].better or (
+                LOWER if criterion.target > best else HIGHER
+            )
+            goals.append(CentreGoal(*common, criterion.target, criterion.name, side))
+    return goals

@@ -1,0 +1,54 @@
+"""What every way of scoring fitted models offers, and the arithmetic that they share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.fitting.method import Fit
+from ssray.population.people import Person
+from ssray.population.population import Population
+
+Scores = dict[str, Floats]
+
+
+class Scorer(ABC):
+    """Gives the performance of fitted models in the whole population."""
+
+    def __init__(self, population: Population, threshold: float, people: dict[str, Person]) -> None:
+        self.population, self.threshold, self.people = population, threshold, people
+
+    @abstractmethod
+    def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
+        """At least the wanted columns, with a value for each fit. `keys` draw the people."""
+
+    def optimal(self, wanted: Collection[str]) -> dict[str, float]:
+        """The performance of the true model."""
+        scores = self.score([Fit(coefficients=self.population.coefficients)], [0], wanted)
+        by_definition = {"slope": 1.0, "calibration_in_the_large": 0.0, "mape": 0.0}
+        return {name: by_definition.get(name, round(float(scores[name][0]), 9)) for name in wanted}
+
+
+def threshold_measures(
+    true_positives: Floats, positives: Floats, prevalence: float, threshold: float
+) -> Scores:
+    false_positives = positives - true_positives
+    return {
+        "net_benefit": true_positives - false_positives * threshold / (1.0 - threshold),
+        "sensitivity": np.clip(true_positives / prevalence, 0.0, 1.0),
+        "specificity": np.clip(1.0 - false_positives / (1.0 - prevalence), 0.0, 1.0),
+    }
+
+
+def continuous_measures(
+    population: Population, bias: Floats, squared_error: Floats, absolute_error: Floats
+) -> Scores:
+    """From the errors against the true mean, on the scale where the outcome has variance 1."""
+    unit, unexplained = population.units.y_scale, 1.0 - population.sigma**2 + squared_error
+    return {
+        "calibration_in_the_large": -unit * bias,
+        "r2": 1.0 - unexplained,
+        "mse": unit**2 * unexplained,
+        "mape": unit * absolute_error,
+    }

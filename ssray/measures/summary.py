@@ -1,0 +1,106 @@
+"""Statistics of a measure's distribution, each with its Monte Carlo error.
+
+NaN stands for a failed fit or an undefined value. It is unacceptable in a share, ranks as the
+worst value in a quantile, and is left out of a mean or SD.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.measures.catalogue import LOWER, MEASURES, measure_of
+
+Range = tuple[float | None, float | None]
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+
+
+_UNKNOWN = Estimate(math.nan, math.nan)
+
+
+def count_within(values: Floats, bounds: Range) -> int:
+    lower, upper = bounds
+    inside = values >= (-np.inf if lower is None else lower)
+    return int(np.count_nonzero(inside & (values <= (np.inf if upper is None else upper))))
+
+
+def share(count: int, total: int) -> Estimate:
+    value = count / total
+    # Half a replicate, so that a share of 0 or 1 is not reported as certain.
+    guarded = min(max(value, 0.5 / total), 1.0 - 0.5 / total)
+    return Estimate(value, math.sqrt(guarded * (1.0 - guarded) / total))
+
+
+def mean(values: Floats) -> Estimate:
+    kept = values[~np.isnan(values)]
+    if kept.size < 2:
+        return _UNKNOWN
+    return Estimate(float(kept.mean()), float(kept.std(ddof=1)) / math.sqrt(kept.size))
+
+
+def sd(values: Floats) -> Estimate:
+    kept = values[~np.isnan(values)]
+    if kept.size < 2:
+        return _UNKNOWN
+    value = float(kept.std(ddof=1))
+    squares = mean((kept - kept.mean()) ** 2)
+    return Estimate(value, squares.error / (2.0 * value) if value > 0.0 else 0.0)
+
+
+def ranked(values: Floats, column: str) -> Floats:
+    worst = np.inf if MEASURES[measure_of(column)].better == LOWER else -np.inf
+    return np.sort(np.where(np.isnan(values), worst, values))
+
+
+def _order_statistic(ordered: Floats, level: float) -> float:
+    """The median-unbiased quantile; infinite where it falls among failed fits."""
+    place = min(max(level * (ordered.size + 1 / 3) - 2 / 3, 0.0), ordered.size - 1.0)
+    below, above = float(ordered[math.floor(place)]), float(ordered[math.ceil(place)])
+    if math.isinf(below) or math.isinf(above):
+        return below if math.isinf(below) else above
+    return below + (place % 1.0) * (above - below)
+
+
+def quantile(ordered: Floats, level: float) -> Estimate:
+    """The error comes from the order statistics two binomial standard errors either side."""
+    spread = math.sqrt(level * (1.0 - level) / ordered.size)
+    reach = min(2.0 * spread, 0.8 * min(level, 1.0 - level))
+    gap = _order_statistic(ordered, level + reach) - _order_statistic(ordered, level - reach)
+    return Estimate(_order_statistic(ordered, level), gap * spread / (2.0 * reach))
+
+
+def width(ordered: Floats) -> Estimate:
+    """Of the central 95% interval."""
+    low, high = quantile(ordered, 0.025), quantile(ordered, 0.975)
+    return Estimate(high.value - low.value, math.hypot(low.error, high.error))
+
+
+def summarise(
+    values: Floats, column: str, optimal: float | None, acceptable: Range | None
+) -> dict[str, Any]:
+    ordered = ranked(values, column)
+    levels = {"median": 0.5, "q025": 0.025, "q25": 0.25, "q75": 0.75, "q975": 0.975}
+    estimates = {
+        "mean": mean(values),
+        "sd": sd(values),
+        **{name: quantile(ordered, level) for name, level in levels.items()},
+        "width": width(ordered),
+        "prap": share(count_within(values, acceptable), values.size) if acceptable else _UNKNOWN,
+    }
+    return {
+        "optimal": optimal,
+        **{name: estimate.value for name, estimate in estimates.items()},
+        "acceptable": list(acceptable) if acceptable else None,
+        "mcse": {name: estimate.error for name, estimate in estimates.items()},
+    }
+
+
+def wrong_side(risks: Floats, true_risk: float, threshold: float) -> Estimate:
+    """The chance of a predicted risk on the other side of the threshold from the true one."""
+    right = risks > threshold if true_risk > threshold else risks <= threshold
+    return share(risks.size - int(right.sum()), risks.size)

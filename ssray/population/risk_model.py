@@ -1,0 +1,129 @@
+"""What binary and survival outcomes share: a true model set by a prevalence and a C-statistic."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from ssray.arrays import Floats
+from ssray.errors import InputError
+from ssray.population.quadrature import (
+    REACH,
+    OddCurve,
+    Points,
+    gauss_panels,
+    normal_points,
+    smooth_normal_points,
+)
+
+STANDARD_NORMAL = normal_points(0.005)  # fine, because concordance is not smooth in a pair
+
+
+class RiskModel(ABC):
+    """How an outcome follows from the true linear predictor eta = mu + sigma * score."""
+
+    largest_sigma: float
+
+    @abstractmethod
+    def risk(self, eta: Floats) -> Floats:
+        """The probability that a model predicts."""
+
+    @abstractmethod
+    def link(self, risk: Floats) -> Floats:
+        """The inverse of `risk`."""
+
+    @abstractmethod
+    def event_probability(self, eta: Floats) -> Floats:
+        """The probability that an event is observed."""
+
+    @abstractmethod
+    def cases_and_controls(self, eta: Floats) -> tuple[Floats, Floats]:
+        """Times by people: the weight of each person as the case, or the control, of a pair."""
+
+    @abstractmethod
+    def pair_probability(self, case: Floats, control: Floats) -> Floats:
+        """The probability that two people form a comparable pair in this order."""
+
+    @abstractmethod
+    def best_coefficient(self, mu: float, sigma: float, rho: Floats) -> Floats:
+        """g(rho): the limiting coefficient of a standard normal with correlation rho to eta."""
+
+    @abstractmethod
+    def cox_snell(self, mu: float, sigma: float) -> float:
+        """R² of the true model, for a normal eta."""
+
+    def intercept(self, scores: Points, sigma: float, prevalence: float) -> float:
+        def excess(mu: float) -> float:
+            return scores.mean(self.event_probability(mu + sigma * scores.values)) - prevalence
+
+        low, high = -sigma * scores.values[-1] - 15.0, -sigma * scores.values[0] + 15.0
+        return float(brentq(excess, low, high, xtol=1e-12))
+
+    def concordance(self, scores: Points, mu: float, sigma: float) -> float:
+        cases, controls = self.cases_and_controls(mu + sigma * scores.values)
+        cases, controls = cases * scores.weights, controls * scores.weights
+        below = controls.cumsum(axis=1) - 0.5 * controls
+        return float((cases * below).sum() / (cases.sum(axis=1) @ controls.sum(axis=1)))
+
+    def calibrate(self, scores: Points, prevalence: float, c: float) -> tuple[float, float]:
+        """The mu and sigma that give this prevalence and C-statistic."""
+
+        def reached(sigma: float) -> float:
+            return self.concordance(scores, self.intercept(scores, sigma, prevalence), sigma)
+
+        low, high = 0.0, 1.0
+        while (best := reached(high)) < c:
+            if high >= self.largest_sigma:
+                raise InputError(
+                    f"scenario.c_statistic={c:g} is out of reach: at this prevalence these "
+                    f"predictors take so few values that C cannot exceed {best:.3f}."
+                )
+            low, high = high, 2.0 * high
+        sigma = float(brentq(lambda sigma: reached(sigma) - c, low, high, xtol=1e-10))
+        return self.intercept(scores, sigma, prevalence), sigma
+
+
+@dataclass(frozen=True)
+class NormalTheory:
+    """A risk model with a normal linear predictor."""
+
+    model: RiskModel
+    mu: float
+    sigma: float
+
+    def coefficient_curve(self) -> OddCurve:
+        return _curves(self, "coefficient")
+
+    def concordance_curve(self) -> OddCurve:
+        """C - 1/2 of a predictor with correlation rho to eta."""
+        return _curves(self, "concordance")
+
+    def _concordance(self, rho: Floats) -> Floats:
+        # A pair's standardised difference u and sum v are independent, and the fitted model
+        # orders the pair correctly with probability Phi(u rho / sqrt(1 - rho^2)).
+        edges = np.concatenate([[0.0], np.geomspace(1e-4, 0.5, 16), np.arange(1.0, REACH, 0.5)])
+        u, weights = gauss_panels(edges, 6)
+        weights = weights * np.exp(-0.5 * u**2)
+        v = smooth_normal_points(self.sigma)
+        high = self.mu + self.sigma * (v.values + u[:, None]) / np.sqrt(2.0)
+        low = self.mu + self.sigma * (v.values - u[:, None]) / np.sqrt(2.0)
+        right = weights * (self.model.pair_probability(high, low) @ v.weights)
+        wrong = weights * (self.model.pair_probability(low, high) @ v.weights)
+        ordered = ndtr(np.outer(rho / np.sqrt(1.0 - rho**2), u)) - 0.5
+        return ordered @ (right - wrong) / (right + wrong).sum()
+
+
+@lru_cache(maxsize=256)
+def _curves(theory: NormalTheory, which: str) -> OddCurve:
+    degree = min(20 + int(4 * theory.sigma), 80)
+    if which == "concordance":
+        return OddCurve(theory._concordance, degree)
+    return OddCurve(lambda rho: theory.model.best_coefficient(theory.mu, theory.sigma, rho), degree)
+
+
+@lru_cache(maxsize=4096)
+def normal_theory(model: RiskModel, prevalence: float, c: float) -> NormalTheory:
+    return NormalTheory(model, *model.calibrate(STANDARD_NORMAL, prevalence, c))

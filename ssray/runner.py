@@ -1,0 +1,183 @@
+"""Carrying out runs and sweeps: their folders, one cluster session, progress and reports."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ssray.cluster.connect import Cluster, executor_for
+from ssray.cluster.environment import one_thread
+from ssray.cluster.executor import Executor, InlineExecutor
+from ssray.cluster.scheduler import Job, Scheduler, call_each
+from ssray.errors import InputError, RunError
+from ssray.report.progress import Progress
+from ssray.results import files
+from ssray.results.checkpoint import Checkpoint
+from ssray.results.folder import REPORT, RunFolder
+from ssray.results.result import Result
+from ssray.results.saving import load, write_report
+from ssray.runs.run import Run
+from ssray.runs.sweep import FAILED, Sweep
+
+
+class Runner(contextlib.ExitStack):
+    """The cluster is started when work first needs it, and stopped on leaving the context."""
+
+    def __init__(self, cluster: Cluster, progress: Progress, report: bool) -> None:
+        super().__init__()
+        self._cluster, self.progress, self._report = cluster, progress, report
+        self._connected: Executor | None = None
+
+    def _executor(self, needed: bool) -> Executor:
+        if needed and self._connected is None:
+            if self._cluster.name != "inline":
+                self.progress.stage(
+                    "starting Ray" if self._cluster.name == "local" else "joining Ray"
+                )
+            self._connected = self.enter_context(executor_for(self._cluster))
+        return self._connected or InlineExecutor()
+
+    def _schedule(self, jobs: Iterator[Job], total: int, needs_cluster: bool) -> None:
+        self.progress.begin(total)
+        scheduler = Scheduler(self._executor(needs_cluster), self.progress)
+        with one_thread() if needs_cluster else contextlib.nullcontext():
+            scheduler.run(jobs)
+        if self._cluster.name == "attach" and (nodes := scheduler.batches_by_node):
+            counts = ", ".join(map(str, sorted(nodes.values(), reverse=True)))
+            self.progress.say(f"Batches by node: {counts}")
+
+    def _job(
+        self,
+        run: Run,
+        folder: RunFolder | None,
+        finish: Callable[[Result], None],
+        fail: Callable[[Exception], None],
+    ) -> Job:
+        checkpoint = folder.checkpoint(self.progress.say) if folder else Checkpoint()
+        if checkpoint.restored and folder:
+            self.progress.say(
+                f"Resuming {folder.path} with {checkpoint.restored:,} replicates done."
+            )
+
+        def save(result: Result) -> None:
+            if folder:
+                folder.save(result)
+            finish(result)
+
+        return Job(run.steps(), checkpoint, save, fail)
+
+    def run(self, run: Run, path: Path | None) -> Result:
+        def reraise(error: Exception) -> None:
+            raise error
+
+        with claimed(path, run.command, run.config, run.fingerprint) as folder:
+            results = [result] if folder and (result := folder.finished()) else []
+            if results:
+                self.progress.say(f"{path} already holds this run.")
+            else:
+                job = self._job(run, folder, results.append, reraise)
+                self._schedule(iter([job]), 1, run.simulates)
+            self.report(results[0])
+        return results[0]
+
+    def sweep(self, sweep: Sweep, path: Path | None, reports: bool = True) -> Result:
+        rows: dict[int, dict[str, Any]] = {}
+        names = sweep.names
+        kept: dict[str, Result] = {}  # with a folder, finished points leave memory
+        held: dict[int, RunFolder] = {}
+
+        def finish(number: int, result: Result) -> None:
+            rows[number] = sweep.row(number, result.to_dict())
+            if path is None:
+                kept[names[number]] = result
+            elif number in held:
+                held.pop(number).release()
+
+        def fail(number: int, error: Exception) -> None:
+            message = str(error) if isinstance(error, InputError | RunError) else repr(error)
+            self.progress.say(f"Point {names[number]} failed: {message}")
+            finish(number, Result({"status": FAILED, "message": message}))
+            kept.pop(names[number], None)
+
+        def folder_of(number: int) -> RunFolder | None:
+            run = sweep.runs[number]
+            return path and RunFolder(
+                path / names[number], run.command, run.config, run.fingerprint
+            )
+
+        def jobs(numbers: list[int]) -> Iterator[Job]:
+            for number in numbers:
+                try:
+                    if folder := folder_of(number):
+                        held[number] = folder.claim()
+                    ends = partial(finish, number), partial(fail, number)
+                    job = self._job(sweep.runs[number], folder, *ends)
+                except (InputError, OSError) as error:
+                    fail(number, error)
+                    continue
+                yield job
+
+        with claimed(path, sweep.command, sweep.config, sweep.fingerprint) as whole:
+            for number in range(len(names)):
+                if (folder := folder_of(number)) and (done := folder.finished()):
+                    finish(number, done)
+            if rows:
+                self.progress.say(f"{len(rows)} of {len(names)} points in {path} are already done.")
+            left = [number for number in range(len(names)) if number not in rows]
+            try:
+                self._schedule(jobs(left), len(left), any(sweep.runs[k].simulates for k in left))
+            finally:
+                for folder in held.values():
+                    folder.release()
+            result = sweep.result([rows[number] for number in range(len(names))], kept)
+            if whole:
+                whole.save(result)
+                if reports:
+                    self.report(result)
+                    self._report_points(
+                        [whole.path / names[k] for k in rows if rows[k]["status"] != FAILED]
+                    )
+        return result
+
+    def report(self, result: Result) -> None:
+        """The result is safe by now, so a report that fails is only a warning."""
+        if self._report and result.folder is not None:
+            self.progress.stage("writing the report")
+            try:
+                write_report(result, result.folder)
+            except Exception as error:
+                self._report_failed(result.folder, error)
+
+    def _report_failed(self, folder: Path, error: Exception) -> None:
+        self.progress.say(f"The result is saved, but {folder / REPORT} could not be made: {error}")
+
+    def _report_points(self, folders: list[Path]) -> None:
+        """On the cluster, since drawing a point can take as long as its search."""
+        if not self._report:
+            return
+        from ssray.report.page import report_html
+
+        def detached(folder: Path) -> Result:
+            result = load(folder)
+            return Result(result.to_dict(), result.table)
+
+        self.progress.stage("writing the points' reports")
+        wanted = (
+            (folder, detached(folder)) for folder in folders if not (folder / REPORT).exists()
+        )
+        for folder, page in call_each(self._executor(False), report_html, wanted):
+            try:
+                if isinstance(page, Exception):
+                    raise page
+                files.write_text(folder / REPORT, page)
+            except Exception as error:
+                self._report_failed(folder, error)
+
+
+def claimed(
+    path: Path | None, command: str, config: dict[str, Any], fingerprint: str
+) -> contextlib.AbstractContextManager[RunFolder | None]:
+    return (
+        contextlib.nullcontext() if path is None else RunFolder(path, command, config, fingerprint)
+    )

@@ -1,0 +1,98 @@
+"""A development sample, in the layout that the kernels read."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ssray.arrays import Floats, Integers
+from ssray.kernels import cox, draws
+from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
+from ssray.kernels.likelihood import Response
+
+FAMILIES = {"binary": LOGISTIC, "continuous": GAUSSIAN, "survival": COX}
+_NO_TIES = np.empty((0, 2), np.uint32)
+
+
+class Units(NamedTuple):
+    """How to get back from standardised columns, which keep the fits well conditioned."""
+
+    centre: Floats
+    scale: Floats
+    y_centre: float = 0.0
+    y_scale: float = 1.0
+
+    def natural(self, design: Floats) -> Floats:
+        """Rows by predictors. Rounded, so that an indicator is again exactly 0 or 1."""
+        digits = 10.0 ** (12 - np.floor(np.log10(self.scale + np.abs(self.centre))))
+        return np.rint((design[1:].T * self.scale + self.centre) * digits) / digits
+
+    def standardised(self, rows: Floats) -> Floats:
+        design = np.ones((self.centre.size + 1, len(rows)))
+        for j in range(self.centre.size):
+            design[j + 1] = (rows[:, j] - self.centre[j]) / self.scale[j]
+        return design
+
+
+def units_of(rows: Floats) -> Units:
+    constant = rows.min(axis=0) == rows.max(axis=0)
+    spread = np.array([column.std() for column in rows.T])
+    return Units(np.where(constant, rows[0], rows.mean(axis=0)), np.where(constant, 1.0, spread))
+
+
+@dataclass(slots=True)
+class Sample:
+    design: Floats  # ones, then one standardised predictor a row
+    response: Response
+    units: Units
+    time: Floats | None = None  # survival only, falling
+    horizon: float = 1.0  # survival only: the time at which risk is predicted
+
+    @property
+    def family(self) -> int:
+        return self.response[0]
+
+    @property
+    def y(self) -> Floats:
+        return self.response[1]
+
+    @property
+    def n(self) -> int:
+        return self.design.shape[1]
+
+    def take(self, rows: Integers) -> "Sample":
+        if self.time is None:
+            return plain_sample(
+                self.family, draws.take_rows(self.design, rows), self.y[rows], self.units
+            )
+        rows = np.sort(rows)  # keeps the order of times
+        time, event = self.time[rows], self.y[rows]
+        response = (COX, event, cox.tie_ranges(time, event))
+        return Sample(draws.take_rows(self.design, rows), response, self.units, time, self.horizon)
+
+
+def plain_sample(family: int, design: Floats, y: Floats, units: Units) -> Sample:
+    return Sample(design, (family, y, _NO_TIES), units)
+
+
+def survival_sample(
+    design: Floats, time: Floats, event: Floats, units: Units, horizon: float, order: Integers
+) -> Sample:
+    """`order` puts the longest times first, and the censored first among equal times."""
+    time, event = time[order], event[order]
+    response = (COX, event, cox.tie_ranges(time, event))
+    return Sample(draws.take_rows(design, order), response, units, time, horizon)
+
+
+def observed_sample(
+    outcome: str, rows: Floats, y: Floats, time: Floats | None = None, horizon: float = 1.0
+) -> Sample:
+    """From data in their own units."""
+    units = units_of(rows)
+    design, y = units.standardised(rows), np.array(y, dtype=float)
+    if time is not None:
+        return survival_sample(design, time, y, units, horizon, np.lexsort((y, -time)))
+    if outcome == "continuous" and y.min() < y.max():
+        units = units._replace(y_centre=float(y.mean()), y_scale=float(y.std()))
+        y = (y - units.y_centre) / units.y_scale
+    return plain_sample(FAMILIES[outcome], design, y, units)

@@ -1,0 +1,131 @@
+"""The search for the least n that meets every goal."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.search.evidence import Evidence
+from ssray.search.planner import (
+    BUDGET_EXHAUSTED,
+    CONVERGED,
+    MET_AT_MINIMUM,
+    UNATTAINABLE,
+    Bounds,
+    Plan,
+    plan,
+)
+
+# One round's results: n -> column -> a value for each replicate.
+Round = Mapping[int, Mapping[str, Floats]]
+
+
+class Target(Protocol):
+    @property
+    def column(self) -> str: ...
+
+    @property
+    def fewest_replicates(self) -> int: ...
+
+    def evidence(self, values: Floats) -> Evidence: ...
+
+
+@dataclass(frozen=True)
+class Advice:
+    """The state of a search: either a status, or the next round as n -> replicates."""
+
+    status: str | None = None
+    requests: dict[int, int] = field(default_factory=dict)
+    n: int | None = None
+    interval: tuple[int, int] | None = None
+    binding: int | None = None  # which goal decides
+    replicates_left: int = 0
+
+
+class Search:
+    """Advice depends on the rounds told and on nothing else, so a search can be replayed."""
+
+    def __init__(self, goals: Sequence[Target], bounds: Bounds) -> None:
+        self._goals, self._bounds = goals, bounds
+        self._values: dict[int, dict[str, Floats]] = {}
+        self._points: list[dict[int, Evidence]] = [{} for _ in goals]
+        self._used = 0
+        self.rounds = 0
+
+    def tell(self, results: Round) -> None:
+        for n, columns in results.items():
+            pooled = self._values.setdefault(n, {})
+            for name, values in columns.items():
+                pooled[name] = np.concatenate([pooled.get(name, []), values])
+            self._used += len(next(iter(columns.values())))
+            for goal, points in zip(self._goals, self._points, strict=True):
+                points[n] = goal.evidence(pooled[goal.column])
+        self.rounds += 1
+
+    def ask(self) -> Advice:
+        plans = {
+            index: plan(dict(sorted(points.items())), self._bounds, goal.fewest_replicates)
+            for index, (goal, points) in enumerate(zip(self._goals, self._points, strict=True))
+        }
+        for index, step in plans.items():
+            if step.status == UNATTAINABLE:
+                return Advice(UNATTAINABLE, binding=index)
+        live = _contenders(plans)
+        if not live:
+            return Advice(MET_AT_MINIMUM)
+        n, interval, binding = self._answer(live)
+        requests = self._affordable(live)
+        if all(step.status == CONVERGED for step in live.values()):
+            return Advice(CONVERGED, n=n, interval=interval, binding=binding)
+        if not requests:
+            return Advice(BUDGET_EXHAUSTED, n=n, interval=interval, binding=binding)
+        guess = self._bounds.typical_replicates
+        left = sum(step.replicates_left or guess for step in live.values() if not step.status)
+        return Advice(
+            None, requests, n, interval, binding, min(left, self._bounds.budget - self._used)
+        )
+
+    def _answer(
+        self, live: dict[int, Plan]
+    ) -> tuple[int | None, tuple[int, int] | None, int | None]:
+        roots = {index: step.root for index, step in live.items() if step.root is not None}
+        if len(roots) < len(live):
+            return None, None, None
+        binding = max(roots, key=lambda index: roots[index].location)
+        n, lower, upper = (
+            math.ceil(math.exp(min(max(getattr(root, end) for root in roots.values()), 40.0)))
+            for end in ("location", "lower", "upper")
+        )
+        return self._bounds.clip(n), (lower, upper), binding
+
+    def _affordable(self, live: dict[int, Plan]) -> dict[int, int]:
+        requests: dict[int, int] = {}
+        for step in live.values():
+            for n, count in step.requests.items():
+                requests[n] = max(requests.get(n, 0), count)
+        share = min(1.0, (self._bounds.budget - self._used) / max(sum(requests.values()), 1))
+        counts = {n: int(share * count) for n, count in sorted(requests.items())}
+        return counts if min(counts.values(), default=0) >= 20 else {}
+
+
+def _contenders(plans: dict[int, Plan]) -> dict[int, Plan]:
+    """The goals that may bind. One that is met where another is missed needs no more work."""
+
+    def floor(step: Plan) -> float:
+        clear = step.root and math.exp(min(2.0 * step.root.lower - step.root.location, 40.0))
+        return max(step.missed_at, clear or 0.0)
+
+    def ceiling(step: Plan) -> float:
+        clear = step.root and math.exp(min(2.0 * step.root.upper - step.root.location, 40.0))
+        return min(step.met_from, clear or math.inf)
+
+    open_plans = {i: step for i, step in plans.items() if step.status != MET_AT_MINIMUM}
+    leader = max(open_plans, key=lambda index: floor(open_plans[index]), default=0)
+    return {
+        index: step
+        for index, step in open_plans.items()
+        if index == leader or ceiling(step) > floor(open_plans[leader])
+    }
