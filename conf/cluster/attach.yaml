@@ -1,0 +1,3 @@
+name: attach
+address: null
+cpus: null

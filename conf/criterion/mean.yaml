@@ -1,0 +1,4 @@
+name: mean
+measure: slope
+target: 0.9
+within: null

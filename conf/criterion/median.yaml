@@ -1,0 +1,4 @@
+name: median
+measure: slope
+target: 0.9
+within: null

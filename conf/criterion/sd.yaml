@@ -1,0 +1,3 @@
+name: sd
+measure: slope
+target: null

@@ -1,0 +1,3 @@
+name: width
+measure: slope
+target: null

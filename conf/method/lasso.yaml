@@ -1,0 +1,2 @@
+name: lasso
+folds: 10

@@ -1,0 +1,2 @@
+name: lsf
+bootstraps: 200

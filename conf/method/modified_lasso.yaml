@@ -1,0 +1,3 @@
+name: modified_lasso
+folds: 10
+repeats: 5

@@ -1,0 +1,3 @@
+name: ridge
+folds: 10
+engine: ssray

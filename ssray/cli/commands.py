@@ -1,0 +1,166 @@
+"""Carrying out a request, and printing its result."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ssray import checks
+from ssray.cli.compose import Composer
+from ssray.cli.keys import DELIVERY
+from ssray.cli.request import Request
+from ssray.cluster.connect import Cluster, make_cluster
+from ssray.errors import InputError, RunError
+from ssray.report.progress import Progress
+from ssray.report.text import render
+from ssray.results import files, location
+from ssray.results.folder import REPORT, UnsavedResult
+from ssray.results.result import Result
+from ssray.results.saving import load, write_report
+from ssray.runner import Runner
+from ssray.runs.commands import make_run
+from ssray.runs.presets import preset_names
+from ssray.runs.run import Run
+from ssray.runs.sweep import FAILED, Sweep, grid, make_sweep
+from ssray.search.planner import BUDGET_EXHAUSTED, UNATTAINABLE
+
+_NO_ANSWER = {UNATTAINABLE, BUDGET_EXHAUSTED}
+
+
+@dataclass
+class Delivery:
+    """Where a result is computed, and how it is handed over."""
+
+    cluster: Cluster
+    output: str | None
+    as_json: bool
+    report: bool
+    figures: str | None
+
+    @classmethod
+    def of(cls, config: dict[str, Any]) -> "Delivery":
+        output, figures = config.get("output"), config.get("figures")
+        return cls(
+            make_cluster(config.get("cluster")),
+            None if output is None else str(output),
+            checks.choice("format", config.get("format", "text"), ("text", "json")) == "json",
+            checks.flag("report", config.get("report", True)),
+            None if figures is None else checks.choice("figures", figures, ("png", "svg", "pdf")),
+        )
+
+    @contextlib.contextmanager
+    def running(self, name: str) -> Iterator[tuple[Runner, Path]]:
+        path = location.new_folder(name) if self.output is None else location.resolve(self.output)
+        try:
+            with Progress() as progress, Runner(self.cluster, progress, self.report) as runner:
+                yield runner, path
+        except UnsavedResult as error:
+            self.show(error.result)
+            raise
+        except KeyboardInterrupt:
+            if path.exists():
+                where = self.output or Path("outputs", path.name)
+                print(f"To resume, repeat the command with output={where}", file=sys.stderr)
+            raise
+
+    def show(self, result: Result) -> None:
+        record, saved = result.to_dict(), result.folder
+        if self.as_json:
+            print(files.json_text(record), end="", flush=True)
+        else:
+            print(render(record), flush=True)
+        for warning in result.warnings:
+            print(f"Note: {warning}", file=sys.stderr)
+        if saved is not None:
+            self.save_figures(result, saved)
+            report = f" (open {REPORT})" if (saved / REPORT).exists() else ""
+            print(f"\nSaved in {saved}{report}", file=sys.stderr if self.as_json else sys.stdout)
+
+    def save_figures(self, result: Result, folder: Path) -> None:
+        if self.figures:
+            from ssray.report.figures import save_figures
+
+            save_figures(result, folder, self.figures)
+
+
+def exit_status(result: Result) -> int:
+    rows = result.to_dict().get("summary", [])
+    statuses = {result.status, *(row.get("status") for row in rows)}
+    return 1 if FAILED in statuses else 3 if statuses & _NO_ANSWER else 0
+
+
+def _settings(config: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in config.items() if key.partition(".")[0] not in DELIVERY}
+
+
+def run_command(request: Request) -> int:
+    composer = Composer(request.command, request.config_dir)
+    points = grid(request.axes)
+    config = composer.config(request.values | points[0])
+    if request.show_config:
+        print(files.yaml_text(config | ({"sweep": request.axes} if request.axes else {})), end="")
+        return 0
+    delivery = Delivery.of(config)
+    sys.path.append(str(Path.cwd()))  # a `_target_` may name the user's own module
+    if request.axes or request.multirun:
+        stated = composer.standalone(_settings(request.values))
+        whole = stated | {"sweep": composer.standalone(request.axes)}
+        work: Run | Sweep = make_sweep(
+            request.command,
+            whole,
+            points,
+            lambda point: _settings(composer.config(request.values | point)),
+        )
+    else:
+        work = make_run(request.command, _settings(config))
+    for note in request.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    with delivery.running(request.command) as (runner, path):
+        result = runner.sweep(work, path) if isinstance(work, Sweep) else runner.run(work, path)
+    delivery.show(result)
+    return exit_status(result)
+
+
+def study_command(request: Request) -> int:
+    from ssray.studies.definition import read_study
+    from ssray.studies.running import run_all, run_study
+
+    if request.subject is None:
+        raise InputError(
+            f"Name a study: all, a YAML file, or one of {', '.join(preset_names('study'))}."
+        )
+    if request.axes:
+        raise InputError("A study cannot be swept. Copy its YAML file and change the sweep in it.")
+    config = Composer("study", request.config_dir).config(request.values)
+    delivery, quick = Delivery.of(config), checks.flag("quick", config["quick"])
+    names = preset_names("study") if request.subject == "all" else [request.subject]
+    studies = [read_study(name, quick, config["seed"], request.config_dir) for name in names]
+    if request.show_config:
+        print("---\n".join(files.yaml_text(study.definition) for study in studies), end="")
+        return 0
+    with delivery.running(Path(request.subject).stem) as (runner, path):
+        result = (
+            run_all(studies, runner, path)
+            if len(names) > 1
+            else run_study(studies[0], runner, path)
+        )
+    delivery.show(result)
+    return exit_status(result)
+
+
+def report_command(request: Request) -> int:
+    if request.subject is None:
+        raise InputError("Name the run folder: ssray report DIR")
+    delivery = Delivery.of(request.values)
+    result = load(location.resolve(request.subject))
+    assert result.folder is not None
+    try:
+        print(write_report(result, result.folder))
+        delivery.save_figures(result, result.folder)
+    except (KeyError, TypeError, ValueError) as error:
+        raise RunError(
+            f"The files in {result.folder} are damaged or incomplete: {error!r}"
+        ) from error
+    return 0

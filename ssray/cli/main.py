@@ -1,0 +1,62 @@
+"""The entry point: one message and an exit status for every way of ending."""
+
+import io
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+
+from ssray.errors import InputError, RunError
+from ssray.version import __version__
+
+
+def _dispatch(arguments: list[str]) -> int:
+    from ssray import checks
+    from ssray.cli.help import help_text
+    from ssray.cli.keys import COMMANDS
+
+    if not arguments or arguments[0] in ("-h", "--help", "help"):
+        print(help_text(next((word for word in arguments if word in COMMANDS), None)))
+        return 0
+    if arguments[0] in ("-V", "--version"):
+        print(f"ssray {__version__}")
+        return 0
+    command = arguments[0]
+    if command not in COMMANDS:
+        raise InputError(
+            f"{command} is not a command.{checks.nearest(command, COMMANDS)} "
+            f"Start with one of: {', '.join(COMMANDS)}."
+        )
+    if {"-h", "--help"} & set(arguments):
+        print(help_text(command))
+        return 0
+
+    from ssray.cli import commands
+    from ssray.cli.request import parse_request
+
+    special = {"study": commands.study_command, "report": commands.report_command}
+    return special.get(command, commands.run_command)(parse_request(command, arguments[1:]))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a narrow locale must not cost the result
+            stream.reconfigure(errors="backslashreplace")
+    # `kill` and `ray job stop` get the same clean end as Ctrl-C.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, RunError, OSError, MemoryError) as error:
+        if os.environ.get("SSRAY_DEBUG"):
+            traceback.print_exc()
+        print(f"Error: {str(error) or 'out of memory.'}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,127 @@
+"""Reading key=value in Hydra's grammar, except where the value is the user's own text.
+
+That grammar has no place for the spaces, accents and brackets in paths and column names.
+"""
+
+import itertools
+import os
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, QuotedString
+from hydra.errors import HydraException
+
+from ssray import checks, limits
+from ssray.cli.keys import MEANINGS
+from ssray.errors import InputError
+from ssray.runs.presets import preset_names
+
+GROUPS = ("scenario", "method", "criterion", "cluster")
+TEXT_KEYS = (
+    *(
+        f"data.{key}"
+        for key in ("path", "outcome", "event", "time", "decimal", "encoding", "sheet")
+    ),
+    "output",
+    "cluster.address",
+)
+_CLOSERS = {"[": "]", "(": ")", "{": "}"}
+
+
+def check_key(key: str) -> None:
+    if key in MEANINGS or key.startswith("method.estimator.") or key in ("data", "individual"):
+        return
+    # The nearest key, also for one typed without its group.
+    last = key.rpartition(".")[2]
+    same_ending = [known for known in MEANINGS if known.rpartition(".")[2] == last]
+    endings = {known.rpartition(".")[2]: known for known in reversed(MEANINGS)}
+    hint = f" Did you mean {same_ending[0]}?" if same_ending else checks.nearest(key, MEANINGS)
+    if close := not hint and checks.nearest(last, endings):
+        hint = f" Did you mean {endings[close.split()[-1].rstrip('?')]}?"
+    raise InputError(f"{key} is not a key.{hint} `ssray COMMAND --help` lists them.")
+
+
+def parse_override(argument: str, multirun: bool) -> tuple[str, list[Any], bool]:
+    """The key, its values, and whether they are a sweep."""
+    key, equals, text = argument.partition("=")
+    key = key.lstrip("+").strip()
+    if key.startswith("~"):
+        key, equals, text = key[1:], "=", "null"
+    if not equals or not key or key.startswith("-"):
+        raise InputError(f"{argument} is not understood: write key=value, with no spaces around =.")
+    check_key(key)
+    if not text.strip():
+        raise InputError(f"{key} has no value: write {key}=VALUE, with no space after =.")
+    if key in TEXT_KEYS or key == "data.predictors":
+        return key, *_text_values(key, text, multirun)
+    try:
+        override = OverridesParser.create().parse_override(f"{key}={text}")
+    except HydraException:
+        return key, [text], False  # the key's own check says what it allows
+    if not override.is_sweep_override():
+        return key, [_plain(override.value())], False
+    if not multirun:
+        decimal = (
+            f", write {text.replace(',', '.')} for a decimal"
+            if text.replace(",", "", 1).isdigit()
+            else ""
+        )
+        raise InputError(
+            f"{key}={text} has several values: add -m to sweep them{decimal}, or use [a,b] for a list."
+        )
+    if isinstance(pattern := override._value, Glob):
+        return key, pattern.filter(preset_names(key)), True
+    if not override.is_discrete_sweep():
+        raise InputError(
+            f"{key}={text} cannot be swept: list the values, or use range(start,stop,step)."
+        )
+    values = list(itertools.islice(override.sweep_iterator(), limits.SWEEP_POINTS + 1))
+    if len(values) > limits.SWEEP_POINTS:
+        raise InputError(
+            f"{key}={text} has too many values: a sweep's limit is {limits.SWEEP_POINTS:,} points."
+        )
+    return key, [round(v, 12) if isinstance(v, float) else _plain(v) for v in values], True
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return value.text if isinstance(value, QuotedString) else value
+
+
+def _text_values(key: str, text: str, multirun: bool) -> tuple[list[Any], bool]:
+    whole = not multirun or key in ("output", "data.decimal") or os.path.exists(text)
+    values: list[Any] = []
+    for item in [text] if whole else _split(text):
+        if item == "null":
+            values.append(None)
+        elif key == "data.predictors":
+            inner = item[1:-1] if item.startswith("[") and item.endswith("]") else item
+            values.append([_unquoted(name) for name in _split(inner) if name])
+        else:
+            values.append(_unquoted(item))
+    return values, len(values) > 1
+
+
+def _split(text: str) -> list[str]:
+    """At the commas that are outside quotes and brackets."""
+    items, closers = [""], [""]
+    for character in text:
+        quoted = closers[-1] in ("'", '"')
+        if character == closers[-1]:
+            closers.pop()
+        elif not quoted and character in _CLOSERS:
+            closers.append(_CLOSERS[character])
+        elif not quoted and character in "'\"" and items[-1].rstrip()[-1:] in ("", "[", ","):
+            closers.append(character)
+        elif character == "," and len(closers) == 1:
+            items.append("")
+            continue
+        items[-1] += character
+    return [item.strip() for item in items]
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text

@@ -1,0 +1,78 @@
+"""Joining a cluster that someone else runs. Its settings are left as they are."""
+
+import contextlib
+import logging
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+
+from ssray.errors import InputError
+from ssray.results.location import in_ray_job
+
+_PATIENCE_SECONDS = 9
+_REFUSED = 3
+# Ray retries a dead address for minutes and cannot be stopped, so a child process asks first.
+_PROBE = f"""
+import os, socket, sys
+host, _, port = sys.argv[1].rpartition(":")
+socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
+from ray._raylet import GcsClient
+try:
+    GcsClient(address=sys.argv[1]).internal_kv_get(b"ssray", None, timeout=5)
+except Exception as error:
+    words = f"{{type(error).__name__}} {{error}}".lower()
+    os._exit({_REFUSED} if "auth" in words or "token" in words else 1)
+os._exit(0)
+"""
+
+
+def _token_message(address: str) -> str:
+    return (
+        f"The Ray cluster at {address} did not accept this machine's token. Put the cluster's own "
+        "token in RAY_AUTH_TOKEN or in ~/.ray/auth_token."
+    )
+
+
+def _probe(address: str) -> None:
+    try:
+        command = [sys.executable, "-c", _PROBE, address]
+        status = subprocess.run(command, capture_output=True, timeout=_PATIENCE_SECONDS).returncode
+    except subprocess.TimeoutExpired:
+        status = 1
+    if status == _REFUSED:
+        raise InputError(_token_message(address))
+    if status != 0:
+        raise InputError(
+            f"No Ray cluster answers at {address}. Give cluster.address or RAY_ADDRESS as the head "
+            "node's host:port (usually port 6379), or use cluster=local."
+        )
+
+
+@contextlib.contextmanager
+def attached_ray(address: str | None) -> Iterator[None]:
+    address = address or os.environ.get("RAY_ADDRESS") or "auto"
+    if "://" in address:
+        raise InputError(
+            f"The cluster address {address} is for `ray job submit` or Ray Client. Submit a job, as "
+            "docs/clusters.md shows, or on a node of the cluster give the head's host:port."
+        )
+    import ray
+    from ray._private.utils import read_ray_address
+    from ray.exceptions import AuthenticationError
+
+    if not in_ray_job() and (known := read_ray_address() if address == "auto" else address):
+        _probe(known)
+    try:
+        try:
+            ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+        except AuthenticationError as error:
+            raise InputError(_token_message(address)) from error
+        except (ConnectionError, RuntimeError, ValueError) as error:
+            raise InputError(
+                f"Cannot join a Ray cluster at cluster.address={address}: "
+                f"{str(error).strip().splitlines()[0]}"
+            ) from error
+        yield
+    finally:
+        ray.shutdown()

@@ -1,0 +1,116 @@
+"""Runs a scheduler's work on the Ray that this process is connected to."""
+
+import contextlib
+import time
+import weakref
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import ray
+from ray.exceptions import RayError, RayTaskError
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from ssray.cluster import tasks
+from ssray.cluster.executor import Ticket
+from ssray.errors import InputError, RunError
+from ssray.runs.steps import Consult, Experiment, Request
+
+_RECOUNT_SECONDS = 1.0
+_MOST_SLOTS = 4096
+
+
+class RayExecutor:
+    def __init__(self, most_cpus: int | None = None) -> None:
+        self._most_cpus = most_cpus
+        self._cpus, self._counted = 0, -_RECOUNT_SECONDS
+        self._actor: Any = None
+        self._stored: dict[int, Any] = {}  # by the id of a live array
+        self._open: set[Ticket] = set()
+
+    def cpus(self) -> int:
+        """Counted again and again, because nodes come and go."""
+        if time.monotonic() - self._counted >= _RECOUNT_SECONDS:
+            self._cpus, self._counted = int(ray.cluster_resources().get("CPU", 0)), time.monotonic()
+        return min(self._cpus, self._most_cpus or self._cpus)
+
+    def slots(self) -> int:
+        cpus = max(self.cpus(), 1)
+        # A second batch queued for each CPU hides the round trip, unless it would pass a cap.
+        return cpus if cpus < self._cpus else min(2 * cpus, _MOST_SLOTS)
+
+    def share(self, experiment: Experiment) -> Any:
+        name, packed, arrays = tasks.pack(experiment)
+        shared = (name, packed, [self._store(array) for array in arrays])
+        return ray.put(shared) if len(packed) > 20_000 else shared
+
+    def _store(self, array: np.ndarray) -> Any:
+        """Once, however many points of a sweep use it."""
+        if id(array) not in self._stored:
+            self._stored[id(array)] = ray.put(array)
+            weakref.finalize(array, self._stored.pop, id(array), None)
+        return self._stored[id(array)]
+
+    def _track(self, ticket: Ticket) -> Ticket:
+        self._open.add(ticket)
+        return ticket
+
+    def simulate(self, shared: Any, request: Request, columns: Sequence[str]) -> Ticket:
+        return self._track(tasks.run_batch.remote(shared, request, columns))
+
+    def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
+        if self._actor is None:
+            # Beside the driver, whose node is the one that the run cannot outlive anyway.
+            here = NodeAffinitySchedulingStrategy(
+                ray.get_runtime_context().get_node_id(), soft=True
+            )
+            kind: Any = tasks.SearchActor
+            self._actor = kind.options(scheduling_strategy=here).remote()
+        ticket: Ticket = self._actor.advise.remote(key, step, first_round)
+        return ticket
+
+    def forget(self, key: str) -> None:
+        self._actor.forget.remote(key)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Ticket:
+        task: Any = tasks.run_function
+        return self._track(task.remote(function, *arguments))
+
+    def wait(self, tickets: Sequence[Any], timeout: float) -> list[Ticket]:
+        ready, _ = ray.wait(list(tickets), timeout=timeout)
+        if ready and len(tickets) > 1:
+            ready, _ = ray.wait(list(tickets), num_returns=len(tickets), timeout=0)
+        self._open.difference_update(ready)
+        return list(ready)
+
+    def answer(self, ticket: Any) -> Any:
+        try:
+            return ray.get(ticket)
+        except RayTaskError as error:
+            if isinstance(error.cause, InputError | RunError):
+                raise error.cause from None
+            raise RunError(_explain(error)) from error
+        except RayError as error:
+            raise RunError(_explain(error)) from error
+
+    def close(self) -> None:
+        """Leave nothing of ours on a cluster that goes on running."""
+        self._stored.clear()
+        with contextlib.suppress(Exception):  # the cluster may be gone
+            unfinished: Any = self._open
+            for ticket in unfinished:
+                ray.cancel(ticket)
+            if self._actor is not None:
+                ray.kill(self._actor)
+
+
+def _explain(error: RayError) -> str:
+    text = str(error).strip()
+    missing = [line.strip() for line in text.splitlines() if "No module named" in line]
+    if missing:
+        return (
+            f"A worker lacks a package ({missing[-1]}). Install the same packages on every node, "
+            "or send them with `ray job submit`, as docs/clusters.md shows."
+        )
+    cause = repr(error.cause) if isinstance(error, RayTaskError) else text.splitlines()[0]
+    return f"Work failed on the cluster: {cause}"

@@ -1,0 +1,185 @@
+"""Takes many runs through their steps side by side, in batches sized to the cluster."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from ssray.cluster.executor import Done, Executor, Ticket
+from ssray.cluster.work import Pace, Work
+from ssray.results.checkpoint import Checkpoint
+from ssray.runs.steps import Consult, Request, Simulate, Steps
+
+
+@dataclass
+class Job:
+    steps: Steps[Any]
+    checkpoint: Checkpoint
+    finish: Callable[[Any], None]
+    fail: Callable[[Exception], None]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    doing: tuple[str, ...]  # one for each job that is simulating
+    replicates: int
+    finished: int
+    seconds_left: float | None  # for the jobs that have started
+    cpus: int
+
+
+class Watcher(Protocol):
+    def update(self, snapshot: Snapshot) -> None: ...
+
+
+class _Active:
+    """A job under way."""
+
+    def __init__(self, job: Job, key: str) -> None:
+        self.job, self.key = job, key
+        self.work: Work | None = None
+        self.consult: Consult | None = None
+        self.rounds_told: dict[str, int] = {}
+        self.experiment: Any = None
+        self.shared: Any = None
+        self.pace = Pace()
+
+
+class Scheduler:
+    def __init__(self, executor: Executor, watcher: Watcher) -> None:
+        self._executor, self._watcher = executor, watcher
+        self._active: list[_Active] = []
+        self._flight: dict[Ticket, tuple[_Active, Request | None]] = {}
+        self._keys = map(str, itertools.count())
+        self._replicates = self._finished = 0
+        self.batches_by_node: Counter[str] = Counter()
+
+    def run(self, jobs: Iterable[Job]) -> None:
+        """Jobs are taken from the iterable only as there is room for them."""
+        waiting = iter(jobs)
+        while True:
+            self._fill(waiting)
+            if not self._flight:
+                return
+            self._watcher.update(self._snapshot())
+            for ticket in self._executor.wait(list(self._flight), timeout=0.5):
+                active, request = self._flight.pop(ticket)
+                if active in self._active:
+                    self._guard(active, self._collect, ticket, request)
+
+    def _fill(self, waiting: Iterator[Job]) -> None:
+        slots = self._executor.slots()
+        while sum(request is not None for _, request in self._flight.values()) < slots:
+            ready = [active for active in self._active if active.work and active.work.pending]
+            if ready:
+                # With nothing else to run, the end of a round is spread over every CPU.
+                self._guard(ready[0], self._submit, math.ceil(slots / len(self._active)))
+            elif len(self._active) < slots and (job := next(waiting, None)) is not None:
+                self._active.append(_Active(job, next(self._keys)))
+                self._guard(self._active[-1], self._advance, None)
+            else:
+                return
+
+    def _guard(self, active: _Active, action: Callable[..., None], *arguments: Any) -> None:
+        try:
+            action(active, *arguments)
+        except Exception as error:
+            self._retire(active)
+            active.job.fail(error)
+
+    def _submit(self, active: _Active, pieces: int) -> None:
+        work = active.work
+        assert work is not None
+        if active.experiment is not work.step.experiment:
+            active.experiment, active.pace = work.step.experiment, Pace()
+            active.shared = self._executor.share(work.step.experiment)
+        request = work.take(active.pace, pieces)
+        ticket = self._executor.simulate(active.shared, request, work.step.columns)
+        self._flight[ticket] = active, request
+
+    def _collect(self, active: _Active, ticket: Ticket, request: Request | None) -> None:
+        answer = self._executor.answer(ticket)
+        if request is None:
+            assert active.consult is not None
+            if answer is None:  # the actor was rebuilt
+                active.rounds_told.clear()
+                self._consult(active, active.consult)
+            else:
+                self._advance(active, answer)
+            return
+        done: Done = answer
+        assert active.work is not None
+        active.pace.observe(request, done.seconds, done.warm)
+        active.work.add(request, done.batch)
+        active.job.checkpoint.add(active.work.step.stage, request, done.batch)
+        self._replicates += request.stop - request.start
+        self.batches_by_node[done.node] += 1
+        if active.work.complete:
+            self._advance(active, active.work.batches())
+
+    def _advance(self, active: _Active, answer: Any) -> None:
+        while True:
+            active.work = None
+            try:
+                step = active.job.steps.send(answer)
+            except StopIteration as end:
+                self._retire(active)
+                active.job.finish(end.value)
+                return
+            if not isinstance(step, Simulate):
+                self._consult(active, step)
+                return
+            active.work = Work(step, active.job.checkpoint)
+            if not active.work.complete:
+                return
+            answer = active.work.batches()
+
+    def _consult(self, active: _Active, step: Consult) -> None:
+        told = active.rounds_told.get(step.stage, 0)
+        active.consult, active.rounds_told[step.stage] = step, len(step.rounds)
+        news = replace(step, rounds=step.rounds[told:])
+        self._flight[self._executor.consult(f"{active.key}/{step.stage}", news, told)] = (
+            active,
+            None,
+        )
+
+    def _retire(self, active: _Active) -> None:
+        if active in self._active:
+            self._active.remove(active)
+            self._finished += 1
+            for stage in active.rounds_told:
+                self._executor.forget(f"{active.key}/{stage}")
+
+    def _snapshot(self) -> Snapshot:
+        working = [(active.work, active.pace) for active in self._active if active.work]
+        times = [pace.seconds_for(work.rows_left) for work, pace in working]
+        known = [seconds for seconds in times if seconds is not None]
+        cpus = self._executor.cpus()
+        return Snapshot(
+            doing=tuple(work.step.doing for work, _ in working),
+            replicates=self._replicates,
+            finished=self._finished,
+            seconds_left=sum(known) / cpus if known and cpus else None,
+            cpus=cpus,
+        )
+
+
+def call_each(
+    executor: Executor, function: Callable[[Any], Any], items: Iterable[tuple[Any, Any]]
+) -> Iterator[tuple[Any, Any]]:
+    """For each (label, argument): the label, and the function's value or its exception."""
+    waiting = iter(items)
+    flight: dict[Ticket, Any] = {}
+    while True:
+        for label, argument in itertools.islice(waiting, max(executor.slots() - len(flight), 0)):
+            flight[executor.call(function, argument)] = label
+        if not flight:
+            return
+        for ticket in executor.wait(list(flight), timeout=0.5):
+            try:
+                value = executor.answer(ticket)
+            except Exception as error:
+                value = error
+            yield flight.pop(ticket), value

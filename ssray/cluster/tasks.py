@@ -1,0 +1,83 @@
+"""What runs on Ray: the batch task and the search actor, and how an experiment reaches them."""
+
+import io
+import pickle
+import uuid
+from collections import OrderedDict
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import ray
+from ray import cloudpickle
+from threadpoolctl import ThreadpoolController
+
+from ssray.cluster.executor import Done, Searches, Worker
+from ssray.runs.steps import Experiment, Request
+
+_RETRIES = 10  # after losing a worker or a node; an error in the code is not retried
+_LARGE_BYTES = 100_000
+_KEPT_EXPERIMENTS = 4
+_workers: OrderedDict[str, Worker] = OrderedDict()
+
+
+def pack(experiment: Experiment) -> tuple[str, bytes, list[np.ndarray]]:
+    """A name, the experiment without its large arrays, and those arrays."""
+    arrays: list[np.ndarray] = []
+
+    class Packer(cloudpickle.Pickler):
+        def persistent_id(self, item: Any) -> int | None:
+            if not isinstance(item, np.ndarray) or item.nbytes < _LARGE_BYTES:
+                return None
+            arrays.append(item)
+            return len(arrays) - 1
+
+    stream = io.BytesIO()
+    Packer(stream).dump(experiment)
+    return uuid.uuid4().hex, stream.getvalue(), arrays
+
+
+def _unpack(packed: bytes, arrays: list[Any]) -> Experiment:
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, place: int) -> np.ndarray:
+            # The object store's arrays are read-only, which would compile every kernel again.
+            return np.array(ray.get(arrays[place]))
+
+    experiment: Experiment = Unpacker(io.BytesIO(packed)).load()
+    return experiment
+
+
+@cache
+def _limit_threads() -> None:
+    """For a cluster whose workers were started with more."""
+    import scipy.linalg  # noqa: F401  (its BLAS has to be loaded to be limited)
+
+    ThreadpoolController().limit(limits=1)
+
+
+@ray.remote(num_cpus=1, max_retries=_RETRIES)
+def run_batch(
+    shared: tuple[str, bytes, list[Any]], request: Request, columns: Sequence[str]
+) -> Done:
+    name, packed, arrays = shared
+    if name not in _workers:
+        _limit_threads()
+        _workers[name] = Worker(_unpack(packed, arrays))
+        while len(_workers) > _KEPT_EXPERIMENTS:
+            _workers.popitem(last=False)
+    _workers.move_to_end(name)
+    return (
+        _workers[name].run(request, columns)._replace(node=ray.get_runtime_context().get_node_id())
+    )
+
+
+@ray.remote(num_cpus=1, max_retries=_RETRIES)
+def run_function(function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments)
+
+
+# It takes no CPU, so that one CPU is enough for a run. Ray rebuilds it empty if it is lost.
+@ray.remote(num_cpus=0, max_restarts=-1, max_task_retries=_RETRIES)
+class SearchActor(Searches):
+    """One actor runs all the searches of a session: a process each would cost more than they do."""

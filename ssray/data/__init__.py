@@ -1,0 +1,1 @@
+"""Reading the files of users: bytes to a table of cells, to columns, to a cohort."""

@@ -1,0 +1,124 @@
+"""CSV and its relatives. The separator is the one under which a row names the outcome."""
+
+import csv
+import io
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ssray.data.options import Data
+from ssray.data.table import RawTable, header_row, likely_header, no_such_column, tidy
+from ssray.decoding import find_encoding
+from ssray.errors import InputError
+
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_PREVIEW_LINES = 100
+_CHUNK_CELLS = 200_000
+
+
+def _reader(lines: Iterator[str], separator: str) -> Any:
+    if separator == " ":
+        lines = (line.strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _layout(preview: list[str], outcome: str, notes: list[str]) -> tuple[str, int]:
+    """The separator, and the number of lines above the header."""
+    found, tried = [], []
+    for separator in _SEPARATORS:
+        reader = _reader(iter(preview), separator)
+        starts, rows = [0], []
+        for row in reader:
+            rows.append(row)
+            starts.append(reader.line_num)
+        place = header_row(rows, outcome)
+        if place is None:
+            tried.append(rows)
+            continue
+        width = len(rows[place])
+        below = [len(row) for row in rows[place + 1 :] if row]
+        agreeing = sum(abs(length - width) <= 1 and length > 1 for length in below)
+        # Spaces split a title too, so they count only if the rows below agree.
+        if separator != " " or 2 * agreeing > len(below):
+            found.append((separator != " " and width > 1, agreeing, separator, starts[place]))
+    if not found:
+        tried = tried[: len(_SEPARATORS) - 1] or [[]]
+        widest = max(tried, key=lambda rows: max(map(len, rows[:10]), default=0))
+        raise no_such_column("data.outcome", outcome, likely_header(widest), notes)
+    return max(found, key=lambda option: option[:2])[2:]
+
+
+def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
+    encoding = find_encoding(content, source, data.encoding)
+    notes = []
+    if encoding.guessed:
+        notes.append(
+            f"{source} is not in Unicode and was read as {encoding.name}. If its names look "
+            "wrong, give its code page with data.encoding."
+        )
+    lines = io.TextIOWrapper(io.BytesIO(content), encoding=encoding.name, newline=None)
+    preview = list(itertools.islice(lines, _PREVIEW_LINES))
+    try:
+        separator, above = _layout(preview, data.outcome or "", notes)
+        reader = _reader(itertools.chain(preview[above:], lines), separator)
+        names = [tidy(cell) for cell in next(reader)]
+        table = RawTable(names, [], "line", separator, notes)
+        _read_rows(reader, table, above, source)
+    except csv.Error as error:
+        raise InputError(
+            f"{source} cannot be read as a table ({error}). Is a quote left open?"
+        ) from error
+    return table
+
+
+def _read_rows(reader: Any, table: RawTable, above: int, source: str) -> None:
+    """In chunks that become Arrow strings, which take a tenth of the memory of Python's."""
+    names, chunks, numbers, short = table.names, [], [], []
+    rows: list[list[str]] = []
+    named = max(k + 1 for k, name in enumerate(names) if name)
+    line = above + reader.line_num
+
+    def flush() -> None:
+        chunks.append([pa.array(cells, pa.large_string()) for cells in zip(*rows, strict=True)])
+        rows.clear()
+
+    for row in reader:
+        first, line = line + 1, above + reader.line_num
+        if line > first and any(
+            cell.count(table.separator) >= named - 1 and "\n" in cell.strip() for cell in row
+        ):
+            raise InputError(
+                f"{source}, line {first}: a quote is left open and swallows the next lines."
+            )
+        if len(row) != len(names):
+            filled = sum(bool(tidy(cell)) for cell in row)
+            if filled == 0:
+                continue
+            if any(tidy(cell) for cell in row[len(names) :]):
+                raise InputError(
+                    f"{source}, line {first}: it has {len(row)} fields, but the header has "
+                    f"{len(names)}. A value with {table.separator!r} in it needs quotes, and a "
+                    "column of row names needs a name."
+                )
+            if filled > 1 and len(row) < named:
+                short.append(first)
+            row = (row + [""] * len(names))[: len(names)]
+        rows.append(row)
+        numbers.append(first)
+        if len(rows) * len(names) >= _CHUNK_CELLS:
+            flush()
+    if rows:
+        flush()
+    if short:
+        table.notes.append(
+            f"{len(short):,} lines, first line {short[0]}, have fewer fields than the header. "
+            "Their last columns were taken as missing: check that no field was skipped."
+        )
+    index = pd.Index(np.array(numbers, dtype=np.int64))
+    for k in range(len(names)):
+        cells = pa.chunked_array([chunk[k] for chunk in chunks], pa.large_string())
+        table.columns.append(pd.Series(pd.arrays.ArrowStringArray(cells), index=index))

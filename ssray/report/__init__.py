@@ -1,0 +1,1 @@
+"""Showing results: text, figures and the HTML page."""

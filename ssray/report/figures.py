@@ -1,0 +1,111 @@
+"""Putting charts on matplotlib figures. pyplot and its global state are never used."""
+
+import contextlib
+import io
+import logging
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ssray import checks
+from ssray.errors import InputError
+from ssray.report import run_charts
+from ssray.report.style import Chart, literal
+from ssray.report.sweep_charts import study_charts, sweep_charts
+from ssray.results.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STYLE: Any = {
+    "font.size": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "ssray",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial", "sans-serif"],
+}
+_LARGE, _SMALL = (5.0, 3.5), (3.3, 2.3)  # inches
+
+
+def charts_of(result: Result) -> dict[str, list[Chart]]:
+    """By kind, the main one first. A kind with nothing to show is left out."""
+    record = result.to_dict()
+    if result.command == "study":
+        kinds = {"study": study_charts(result)}
+    elif result.command == "sweep":
+        kinds = {"sweep": sweep_charts(record)}
+    else:
+        kinds = {
+            "search": run_charts.search_charts(record),
+            "measures": run_charts.measure_charts(record, result.table),
+            "individuals": run_charts.individual_charts(record),
+            "coefficients" if result.command == "fit" else "formulas": run_charts.bar_charts(
+                record
+            ),
+        }
+    return {kind: charts for kind, charts in kinds.items() if charts}
+
+
+@contextlib.contextmanager
+def _styled() -> Iterator[None]:
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    import matplotlib
+
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser has its own fonts
+        yield
+
+
+def _sheet(charts: Sequence[Chart]) -> "Figure":
+    from matplotlib.figure import Figure
+
+    width, height = _SMALL if charts[0].small else _LARGE
+    columns = min(len(charts), 3 if charts[0].small or len(charts) % 3 == 0 else 2)
+    rows = math.ceil(len(charts) / columns)
+    sheet = Figure(figsize=(width * columns, (height + 0.3) * rows), layout="constrained", dpi=150)
+    for chart, cell in zip(
+        charts, sheet.subfigures(rows, columns, squeeze=False).flat, strict=False
+    ):
+        chart.draw(cell.subplots())
+        if chart.caption:
+            cell.suptitle(literal(textwrap.fill(chart.caption, 62)), fontsize=9.5)
+    return sheet
+
+
+def figure(result: Result, kind: str | None) -> "Figure":
+    charts = charts_of(result)
+    if not charts:
+        raise InputError("This result has nothing to plot.")
+    with _styled():
+        return _sheet(charts[checks.choice("kind", kind or next(iter(charts)), charts)])
+
+
+def save_figures(result: Result, folder: Path, suffix: str) -> None:
+    with _styled():
+        for kind, charts in charts_of(result).items():
+            _sheet(charts).savefig(folder / f"{kind}.{suffix}")
+    if result.command == "study" and result["swept"] == ["study"]:
+        for name in result["parts"]:
+            save_figures(result.part(name), folder / name, suffix)
+
+
+def chart_svg(chart: Chart) -> tuple[bytes, str]:
+    """The image, and words for a reader who cannot see it."""
+    with _styled():
+        from matplotlib.figure import Figure
+
+        # A page has many small charts, and fixed margins halve the time to draw one.
+        sheet = (
+            Figure(figsize=_SMALL) if chart.small else Figure(figsize=_LARGE, layout="constrained")
+        )
+        axes = sheet.add_axes((0.17, 0.2, 0.76, 0.76)) if chart.small else sheet.subplots()
+        chart.draw(axes)
+        stream = io.BytesIO()
+        sheet.savefig(
+            stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    return stream.getvalue(), f"{axes.get_ylabel()} against {axes.get_xlabel()}".replace(r"\$", "$")

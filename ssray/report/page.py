@@ -1,0 +1,106 @@
+"""report.html: one file, with nothing to fetch and no script."""
+
+import base64
+import html
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from ssray.formulas.answers import input_sensitivity
+from ssray.report import protocol
+from ssray.report.figures import chart_svg, charts_of
+from ssray.report.grids import Grid, grids_of
+from ssray.report.rerun import rerun_command
+from ssray.report.words import Record, facts, headline, number
+from ssray.results.result import Result
+from ssray.runs.settings import make_criteria, make_scenario
+
+_SECTIONS = {
+    "search": ("The search for n", ""),
+    "measures": (
+        "How performance varies from one study to the next",
+        "A dashed line is the optimal value and shading is the acceptable range. Boxes span the "
+        "quartiles, and whiskers 95% of models.",
+    ),
+    "individuals": ("Individual risks", ""),
+    "coefficients": ("Coefficients", ""),
+    "sweep": ("Across the sweep", ""),
+    "study": ("Figure", ""),
+}
+
+
+def _sensitivity(record: Record) -> Grid | None:
+    if "analytic" not in record:
+        return None
+    # The formulas see only the summary numbers.
+    scenario = {key: value for key, value in record["scenario"].items() if key != "sampler"}
+    table = input_sensitivity(make_scenario(scenario), make_criteria(record["config"]["criterion"]))
+    if table is None:
+        return None
+    share = "share with an event" if record["outcome"] == "survival" else "prevalence"
+    strength = "R²" if table["key"] == "r2" else "C"
+    source = "the refined formula" if table["formula"] == "refined" else "Riley's criteria"
+    return Grid(
+        "If the assumptions are a little off",
+        ["", *("n" if value is None else f"{share} {value:.3g}" for value in table["prevalences"])],
+        [
+            [f"{strength} {value:.3g}", *map(number, row)]
+            for value, row in zip(table["rows"], table["n"], strict=True)
+        ],
+        f"From {source} for the calibration slope without shrinkage, not from simulation. An "
+        f"optimistic {strength} makes a study too small, so choose it with caution.",
+    )
+
+
+def _sections(result: Result) -> list[dict[str, Any]]:
+    sections = []
+    for kind, charts in charts_of(result).items():
+        if kind not in _SECTIONS:  # the table of formulas says as much as its chart
+            continue
+        images = []
+        for chart in charts:
+            svg, description = chart_svg(chart)
+            images.append(
+                {
+                    "data": base64.b64encode(svg).decode(),
+                    "alt": description,
+                    "caption": chart.caption,
+                }
+            )
+        title, note = _SECTIONS[kind]
+        small = charts[0].small
+        sections.append(
+            {
+                "title": title,
+                "note": note.partition(" Boxes")[0] if small else note,
+                "small": small,
+                "images": images,
+            }
+        )
+    return sections
+
+
+def report_html(result: Result) -> str:
+    record = result.to_dict()
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("page.html.jinja").render(
+        record=record,
+        headline=headline(record),
+        paragraph=protocol.paragraph(record),
+        facts=facts(record),
+        grids=[grid for grid in (*grids_of(record, whole=True), _sensitivity(record)) if grid],
+        sections=_sections(result),
+        command=rerun_command(record),
+        citations=protocol.citations(record),
+    )
+
+
+def notebook_html(result: Result) -> str:
+    return f"<pre>{html.escape(repr(result))}</pre>"

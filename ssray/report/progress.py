@@ -1,0 +1,86 @@
+"""Progress on standard error: one live line on a terminal, and plain lines anywhere else."""
+
+import sys
+import time
+from typing import Any
+
+from ssray.cluster.scheduler import Snapshot
+
+_FIRST_GAP, _LONGEST_GAP = 2.0, 60.0  # seconds between plain lines; the gap grows
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+class Progress:
+    def __init__(self, shown: bool = True) -> None:
+        self._shown = shown
+        self._live: Any = None
+        self.begin(1)
+
+    def begin(self, total: int) -> None:
+        """Start on a run, or on a sweep of `total` points."""
+        self._total, self._started = total, 0.0
+        self._printed, self._gap, self._doing, self._timed = 0.0, _FIRST_GAP, "", False
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        if self._live is not None:
+            self._live.stop()
+            self._live = None
+
+    def say(self, message: str) -> None:
+        """A line that stays."""
+        if self._live is not None:
+            self._live.console.print(
+                message, markup=False, highlight=False, emoji=False, soft_wrap=True
+            )
+        elif self._shown:
+            print(message, file=sys.stderr, flush=True)
+
+    def stage(self, doing: str) -> bool:
+        """Show it on a terminal. False if there is none."""
+        if not (self._shown and sys.stderr.isatty()):
+            return False
+        from rich.console import Console
+        from rich.text import Text
+
+        text = Text(doing, no_wrap=True, overflow="ellipsis")
+        if self._live is None:
+            self._live = Console(stderr=True).status(text, refresh_per_second=5)
+            self._live.start()
+        self._live.update(text)
+        return True
+
+    def update(self, snapshot: Snapshot) -> None:
+        if not self._shown or not snapshot.doing:
+            return
+        now = time.monotonic()
+        self._started = self._started or now
+        doing, left = snapshot.doing[0], snapshot.seconds_left
+        if self._total > 1:
+            doing = f"{snapshot.finished} of {self._total} points done"
+            if snapshot.finished:
+                left = (now - self._started) * (self._total / snapshot.finished - 1.0)
+            elif left is not None:
+                left *= self._total / len(snapshot.doing)
+        if snapshot.replicates < 8:  # too few to time
+            left = None
+        parts = [doing, f"{snapshot.replicates:,} replicates" if snapshot.replicates else ""]
+        parts.append("" if left is None else f"about {duration(left)} left")
+        parts.append("" if snapshot.cpus else "waiting for the cluster to have a CPU")
+        line = ", ".join(filter(None, parts))
+        if self.stage(line):
+            return
+        new_round = self._total == 1 and doing != self._doing
+        first_estimate = not self._timed and (left or 0.0) > 10.0
+        if new_round or first_estimate or now - self._printed >= self._gap:
+            self.say(line)
+            self._gap = self._gap if new_round else min(2.0 * self._gap, _LONGEST_GAP)
+            self._printed, self._doing = now, doing
+            self._timed = self._timed or first_estimate

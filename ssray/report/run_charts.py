@@ -1,0 +1,237 @@
+"""The charts of a single run."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.measures.catalogue import label
+from ssray.report.style import (
+    COLOURS,
+    GUIDE,
+    SHADE,
+    Chart,
+    capital,
+    legend_above,
+    literal,
+    log_axis,
+    series_style,
+)
+from ssray.report.words import Record
+from ssray.results.result import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_COEFFICIENTS = 20
+
+
+def _draw_search(record: Record, goal: Record, axes: "Axes") -> None:
+    rows = [row for row in record["search"] if None not in (row["estimate"], row["mcse"])]
+    n, value, error = (
+        np.array([row[key] for row in rows], float) for key in ("n", "estimate", "mcse")
+    )
+    axes.errorbar(n, value, 1.96 * error, linestyle="none", label="simulated", **series_style(0))
+    near = np.abs(np.log(n / record["n"])) < 0.9 if record["n"] else np.zeros(n.size, bool)
+    if np.unique(n[near]).size >= 3 and (error[near] > 0).all():
+        x = np.log(n[near] / record["n"])
+        terms, covariance = np.polyfit(x, value[near], 2, w=1 / error[near], cov="unscaled")
+        powers = np.vander(np.linspace(x.min(), x.max(), 40), 3)
+        curve, band = powers @ terms, 1.96 * np.sqrt(((powers @ covariance) * powers).sum(axis=1))
+        at = record["n"] * np.exp(powers[:, 1])
+        axes.fill_between(
+            at,
+            curve - band,
+            curve + band,
+            color=COLOURS[0],
+            alpha=0.2,
+            linewidth=0,
+            label="95% band",
+        )
+    axes.axhline(goal["target"], label="target", **GUIDE)
+    if record["n"]:
+        axes.axvspan(*record["interval"], color=COLOURS[1], alpha=0.25, linewidth=0)
+        axes.axvline(record["n"], color=COLOURS[1], linewidth=1.3, label=f"n = {record['n']:,}")
+    log_axis(axes.xaxis, n.min(), n.max())
+    axes.set(xlabel="Development sample size n (log scale)", ylabel=capital(goal["statistic"]))
+    legend_above(axes)
+
+
+def search_charts(record: Record) -> list[Chart]:
+    if not any(None not in (row["estimate"], row["mcse"]) for row in record.get("search", [])):
+        return []
+    goal = next(
+        (g for g in record["criteria"] if g["criterion"] == record["binding"]),
+        record["criteria"][0],
+    )
+    caption = "The criterion at each n that the search tried, with 95% Monte Carlo intervals."
+    return [Chart("search", caption, partial(_draw_search, record, goal))]
+
+
+def _shade(axes: "Axes", stats: Record, vertical: bool) -> None:
+    """The acceptable range and the optimal value, on the axis that holds the measure."""
+    line, span = (axes.axhline, axes.axhspan) if vertical else (axes.axvline, axes.axvspan)
+    marks = [mark for mark in (stats["optimal"], *(stats["acceptable"] or [])) if mark is not None]
+    low, high = axes.get_ylim() if vertical else axes.get_xlim()
+    low, high = min([low, *marks]), max([high, *marks])
+    low, high = low - 0.03 * (high - low), high + 0.03 * (high - low)
+    if stats["optimal"] is not None:
+        line(stats["optimal"], **GUIDE)
+    if stats["acceptable"]:
+        lower, upper = stats["acceptable"]
+        span(
+            low if lower is None else lower,
+            high if upper is None else upper,
+            color=SHADE,
+            alpha=0.15,
+            linewidth=0,
+            zorder=0,
+        )
+    (axes.set_ylim if vertical else axes.set_xlim)(low, high)
+
+
+def histogram(values: Floats) -> tuple[Floats, Floats]:
+    """Shares and edges. A few wild values would otherwise flatten all the rest."""
+    low, high = np.quantile(values, [0.002, 0.998])
+    first, third = np.quantile(values, [0.25, 0.75])
+    low, high = max(low, first - 5 * (third - first)), min(high, third + 5 * (third - first))
+    if high - low < 1e-9:
+        low, high = low - 0.01, high + 0.01
+    counts, edges = np.histogram(values, min(max(values.size // 25, 8), 36), (low, high))
+    return counts / values.size, edges
+
+
+def _draw_histogram(values: Floats, stats: Record, words: str, axes: "Axes") -> None:
+    shares, edges = histogram(values)
+    axes.stairs(100 * shares, edges, fill=True, color=COLOURS[0], alpha=0.85)
+    _shade(axes, stats, vertical=False)
+    axes.locator_params(nbins=4)
+    axes.ticklabel_format(useOffset=False)
+    axes.set(xlabel=capital(words), ylabel="% of models")
+
+
+def _draw_boxes(
+    groups: dict[str, list[Floats]], methods: Sequence[str], stats: Record, words: str, axes: "Axes"
+) -> None:
+    step = 0.8 / len(groups)
+    for place, (name, values) in enumerate(groups.items()):
+        boxes = axes.boxplot(
+            values,
+            positions=np.arange(len(methods)) + (place - (len(groups) - 1) / 2) * step,
+            widths=0.75 * step,
+            whis=(2.5, 97.5),
+            showfliers=False,
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": COLOURS[(5, 4, 2, 3)[place % 4]], "hatch": "///" * (place % 2)},
+            medianprops={"color": "black", "linewidth": 1.5},
+        )
+        boxes["boxes"][0].set_label(literal(name) if len(groups) > 1 else "_")
+    axes.set_xticks(range(len(methods)), [name.replace("_", "\n") for name in methods])
+    _shade(axes, stats, vertical=True)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.set(xlabel="Method", ylabel=capital(words), xlim=(-0.6, len(methods) - 0.4))
+    legend_above(axes)
+
+
+def values_of(table: Table, measure: str, **where: Any) -> Floats:
+    keep = np.isfinite(table[measure].astype(float))
+    for column, value in where.items():
+        keep &= table[column] == value if column in table else True
+    return table[measure][keep].astype(float)
+
+
+def measure_charts(record: Record, table: Table) -> list[Chart]:
+    sizes = [size for size in record.get("sizes", []) if "methods" in size]
+    blocks = sizes[0]["methods"] if sizes else record.get("methods")
+    if not blocks or not table:
+        return []
+    charts = []
+    for name, stats in next(iter(blocks.values()))["measures"].items():
+        words = label(name, record["outcome"])
+        if name.startswith("individual_risk"):
+            words = f"predicted risk (true risk {stats['optimal']:.3g})"
+        if sizes or len(blocks) > 1:
+            places = {
+                f"{s['name']} size, n = {s['n']:,}": {"size": s["name"], "n": s["n"]} for s in sizes
+            }
+            groups = {
+                title: [values_of(table, name, method=method, **where) for method in blocks]
+                for title, where in (places or {"": {}}).items()
+            }
+            if any(values.size for group in groups.values() for values in group):
+                charts.append(
+                    Chart(name, "", partial(_draw_boxes, groups, list(blocks), stats, words))
+                )
+        elif (values := values_of(table, name, stage="answer")).size:
+            charts.append(
+                Chart(name, "", partial(_draw_histogram, values, stats, words), small=True)
+            )
+    return charts
+
+
+def _draw_risk_curve(record: Record, axes: "Axes") -> None:
+    for place, (method, block) in enumerate(record["methods"].items()):
+        true, median, low, high = (
+            np.array([point[key] for point in block["risk_curve"]], float)
+            for key in ("true_risk", "median", "q025", "q975")
+        )
+        style = series_style(place)
+        axes.fill_between(
+            true, low, high, color=style["color"], alpha=0.2 if place == 0 else 0.1, linewidth=0
+        )
+        axes.plot(true, median, label=method, **style)
+    axes.plot(true, true, label="true risk", **GUIDE)
+    axes.axhline(record["threshold"], label="threshold", **GUIDE | {"linestyle": ":"})
+    axes.set(xlabel="True risk", ylabel="Predicted risk")
+    legend_above(axes)
+
+
+def _draw_true_risks(record: Record, axes: "Axes") -> None:
+    curve = record["risk_curve"]
+    axes.plot([p["true_risk"] for p in curve], [p["percentile"] for p in curve], **series_style(0))
+    axes.set(xlabel="True risk", ylabel="% of people at or below it", ylim=(0, 100))
+
+
+def individual_charts(record: Record) -> list[Chart]:
+    if not record.get("risk_curve"):
+        return []
+    caption = "One person's predicted risk: the median, and the range in 95% of models."
+    return [
+        Chart("risk_curve", caption, partial(_draw_risk_curve, record)),
+        Chart(
+            "true_risks",
+            "How the true risks spread in the population.",
+            partial(_draw_true_risks, record),
+        ),
+    ]
+
+
+def _draw_bars(values: dict[str, float], xlabel: str, ylabel: str, axes: "Axes") -> None:
+    names = [name if len(name) <= 28 else name[:27] + "…" for name in values]
+    axes.barh(range(len(values)), list(values.values()), color=COLOURS[0], height=0.6)
+    axes.set_yticks(range(len(values)), list(map(literal, names)))
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.invert_yaxis()
+    axes.locator_params(axis="x", nbins=4)
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+
+
+def bar_charts(record: Record) -> list[Chart]:
+    """For the results that have no distribution to show."""
+    if record["command"] == "fit":
+        slopes = {k: v for k, v in (record["coefficients"] or {}).items() if k != "intercept"}
+        largest = sorted(slopes, key=lambda name: -abs(slopes[name]))[:_MOST_COEFFICIENTS]
+        values = {name: value for name, value in slopes.items() if name in largest}
+        caption = f"The {len(values)} largest coefficients." if len(values) < len(slopes) else ""
+        draw = partial(_draw_bars, values, "Coefficient, per unit", "Predictor")
+        return [Chart("coefficients", caption, draw)] if values else []
+    block = record.get("analytic", {})
+    values = {name: block[name] for name in ("refined", "pavlou", "riley") if block.get(name)}
+    return (
+        [Chart("formulas", "", partial(_draw_bars, values, "Sample size n", "Formula"))]
+        if values
+        else []
+    )

@@ -1,0 +1,45 @@
+"""A result as text for the terminal."""
+
+import textwrap
+
+from ssray.report.grids import Grid, grids_of
+from ssray.report.words import Record, facts, headline
+
+_WIDTH = 100
+
+
+def _aligned(grid: Grid) -> list[str]:
+    # The title takes the header's empty corner, where it fits.
+    header = list(grid.header)
+    rows = [header, *([f"  {row[0]}", *row[1:]] if grid.title else row for row in grid.rows)]
+    room = max(len(row[0]) for row in rows)
+    inline = grid.title and not header[0] and len(grid.title) <= room
+    header[0] = grid.title if inline else header[0]
+    used = [k for k in range(len(header)) if any(row[k] for row in rows[1:])]
+    widths = {k: max(len(row[k]) for row in rows) for k in used}
+    lines = [
+        "  ".join(
+            row[k].ljust(w) if k < grid.text_columns else row[k].rjust(w) for k, w in widths.items()
+        ).rstrip()
+        for row in rows
+    ]
+    title = [grid.title] if grid.title and not inline else []
+    return [
+        *title,
+        *lines,
+        *textwrap.wrap(grid.note, _WIDTH, initial_indent="  ", subsequent_indent="  "),
+    ]
+
+
+def render(record: Record) -> str:
+    blocks = [[headline(record), *textwrap.wrap(record.get("message") or "", _WIDTH)]]
+    blocks.append(
+        [
+            textwrap.fill(text, _WIDTH, initial_indent=name.ljust(12), subsequent_indent=" " * 12)
+            for name, text in facts(record)
+        ]
+    )
+    blocks += [_aligned(grid) for grid in grids_of(record, whole=False)]
+    text = "\n\n".join("\n".join(block) for block in blocks if block)
+    # A column's name must not be able to send commands to the terminal.
+    return "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text)

@@ -1,0 +1,81 @@
+"""Finished batches, kept so that an interrupted run does not repeat them.
+
+The file is a log. Each entry has its own checksum, so a torn or damaged one costs only itself and
+those after it. A resumed run replays its steps and finds their replicates here.
+"""
+
+import contextlib
+import json
+import struct
+import zlib
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from ssray.runs.steps import Batch, Request
+from ssray.version import __version__
+
+_PREFIX = struct.Struct("<IQI")  # the lengths of the header and the values, and their CRC-32
+
+
+class Checkpoint:
+    """With no path it keeps nothing."""
+
+    def __init__(
+        self, path: Path | None = None, owner: str = "", warn: Callable[[str], None] = print
+    ) -> None:
+        self._path, self._warn = path, warn
+        self._owner = f"{owner} {__version__}"  # another version may draw other replicates
+        self._saved: dict[tuple[str, int], dict[Request, Batch]] = defaultdict(dict)
+        self.restored = 0
+        if path is not None and path.is_file():
+            self._restore(path)
+
+    def _restore(self, path: Path) -> None:
+        content, position = memoryview(path.read_bytes()), 0
+        while position + _PREFIX.size <= len(content):
+            header_size, values_size, checksum = _PREFIX.unpack_from(content, position)
+            body = content[position + _PREFIX.size :][: header_size + values_size]
+            if (
+                not header_size
+                or len(body) < header_size + values_size
+                or zlib.crc32(body) != checksum
+            ):
+                break
+            owner, stage, request, shape, note = json.loads(bytes(body[:header_size]))
+            if owner != self._owner:
+                break
+            values = np.frombuffer(body[header_size:], "<f8").reshape(shape)
+            self._saved[stage, request[0]][Request(*request)] = Batch(values, note)
+            self.restored += len(values)
+            position += _PREFIX.size + len(body)
+        if position < len(content):
+            self._warn(f"Part of {path} is damaged or out of date; that work will be done again.")
+            with path.open("r+b") as stream:
+                stream.truncate(position)
+
+    def take(self, stage: str, request: Request) -> list[tuple[Request, Batch]]:
+        """The saved batches within a request, in order."""
+        saved = self._saved.get((stage, request.n), {})
+        inside = sorted(r for r in saved if request.start <= r.start and r.stop <= request.stop)
+        return [(part, saved.pop(part)) for part in inside]
+
+    def add(self, stage: str, request: Request, batch: Batch) -> None:
+        if self._path is None:
+            return
+        header = json.dumps([self._owner, stage, request, batch.values.shape, batch.note]).encode()
+        body = header + batch.values.astype("<f8").tobytes()
+        try:
+            with self._path.open("ab") as stream:
+                prefix = _PREFIX.pack(len(header), len(body) - len(header), zlib.crc32(body))
+                stream.write(prefix + body)
+        except OSError as error:
+            self._warn(f"Cannot write {self._path} ({error.strerror}); going on without it.")
+            self._path = None
+
+
+def discard(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()

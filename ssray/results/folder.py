@@ -1,0 +1,160 @@
+"""A run folder: claimed by one run, and never overwritten by another."""
+
+import contextlib
+import json
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ssray.errors import InputError, RunError
+from ssray.results import files
+from ssray.results.checkpoint import Checkpoint, discard
+from ssray.results.record import FORMAT, plain
+from ssray.results.result import Result
+
+RESULT, CONFIG, REPORT, CHECKPOINT = "result.json", "config.yaml", "report.html", "checkpoint"
+_OURS = (RESULT, CONFIG, REPORT, CHECKPOINT, "replicates.csv", "summary.csv", "coefficients.csv")
+_LOCK = ".lock"
+
+
+class RunFolder:
+    def __init__(
+        self, path: Path, command: str, config: Mapping[str, Any], fingerprint: str
+    ) -> None:
+        self.path, self._fingerprint = path, fingerprint
+        how = "config.yaml" if command == "study" else "--config config.yaml"
+        self._config_text = (
+            f"# Run again with: ssray {command} {'all' if 'studies' in config else how}\n"
+            f"# fingerprint: {fingerprint}\n{files.yaml_text(plain(config))}"
+        )
+        self._lock: Any = None
+
+    def claim(self) -> "RunFolder":
+        from filelock import FileLock, Timeout
+
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._refuse_another_run()
+            lock = FileLock(self.path / _LOCK, timeout=0)
+            lock.acquire()
+            self._lock = lock
+            self._refuse_another_run()  # one may have started and ended since the first look
+            if not (self.path / CONFIG).exists():
+                files.write_text(self.path / CONFIG, self._config_text)
+        except Timeout:
+            raise InputError(
+                f"output={self.path} is in use by a run that is still going. Wait for it, or "
+                "choose another folder."
+            ) from None
+        except OSError as error:
+            self.release()
+            raise InputError(
+                f"output={self.path} cannot be written: {error.strerror}. Choose another folder."
+            ) from error
+        except InputError:
+            self.release()
+            raise
+        return self
+
+    def _owners(self) -> set[str | None]:
+        """The fingerprints that the folder's files carry."""
+        owners: set[str | None] = set()
+        if (self.path / CONFIG).exists():
+            text = (self.path / CONFIG).read_text(encoding="utf-8", errors="replace")
+            found = re.search(r"^# fingerprint: (\w+)", text, re.MULTILINE)
+            owners.add(found and found[1])
+        with contextlib.suppress(InputError):
+            owners.add(read_record(self.path).get("fingerprint"))
+        if not owners and any((self.path / name).exists() for name in _OURS):
+            owners.add(None)
+        return owners
+
+    def _refuse_another_run(self) -> None:
+        if self._owners() - {self._fingerprint}:
+            raise InputError(
+                f"output={self.path} holds a run with different settings or data, and will not be "
+                "overwritten. Choose another folder, or repeat the same command to resume that run."
+            )
+
+    def release(self) -> None:
+        if self._lock is None:
+            return
+        with contextlib.suppress(OSError):
+            discard(self.path / _LOCK)
+            # A run that did no work should not stand in the way of a corrected one.
+            if os.listdir(self.path) == [CONFIG]:
+                discard(self.path / CONFIG)
+                self.path.rmdir()
+        self._lock.release()
+        self._lock = None
+
+    def __enter__(self) -> "RunFolder":
+        return self.claim()
+
+    def __exit__(self, *details: object) -> None:
+        self.release()
+
+    def finished(self) -> Result | None:
+        try:
+            result = Result(read_record(self.path), folder=self.path)
+        except InputError:
+            return None
+        discard(self.path / CHECKPOINT)
+        return result
+
+    def checkpoint(self, warn: Callable[[str], None]) -> Checkpoint:
+        return Checkpoint(self.path / CHECKPOINT, self._fingerprint, warn)
+
+    def save(self, result: Result) -> None:
+        """result.json goes last, so a folder that has it is whole."""
+        record = result.to_dict()
+        try:
+            if table := result.table:
+                rows = zip(*(column.tolist() for column in table.values()), strict=True)
+                files.write_csv(self.path / "replicates.csv", list(table), rows)
+            if record.get("coefficients"):
+                rows = zip(record["coefficients"], record["coefficients"].values(), strict=True)
+                files.write_csv(self.path / "coefficients.csv", ["term", "coefficient"], rows)
+            if "summary" in record:
+                files.write_records(self.path / "summary.csv", record["summary"])
+            files.write_text(self.path / RESULT, files.json_text(record))
+        except OSError as error:
+            raise UnsavedResult(
+                f"The result could not be saved in {self.path}: {error.strerror}. Make room there "
+                "and repeat the command: it resumes from what was kept.",
+                result,
+            ) from error
+        discard(self.path / CHECKPOINT)
+        result.folder = self.path
+
+
+class UnsavedResult(RunError):
+    """It carries the result, so that the answer is not lost with the files."""
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    path = folder / RESULT
+    try:
+        record = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        unfinished = (
+            " The run is unfinished: repeat its command." if (folder / CONFIG).exists() else ""
+        )
+        raise InputError(
+            f"{folder} has no {RESULT}, so it is not a finished run.{unfinished}"
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from error
+    if not isinstance(record, dict) or not {"format", "command", "config"} <= set(record):
+        raise InputError(f"{path} was not written by ssray.")
+    if record["format"] != FORMAT:
+        raise InputError(
+            f"{path} has format {record['format']}, and this ssray reads format {FORMAT}: upgrade it."
+        )
+    return record

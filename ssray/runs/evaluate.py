@@ -1,0 +1,33 @@
+"""`evaluate`: the distribution of every measure at a given n, for one method or several."""
+
+from ssray import checks, limits
+from ssray.results.result import Result
+from ssray.runs.settings import EVALUATE_REPLICATES, Config
+from ssray.runs.simulated import SimulatedRun
+from ssray.runs.steps import Request, Steps
+from ssray.runs.tables import stacked
+
+
+class EvaluateRun(SimulatedRun):
+    command = "evaluate"
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        n = self.check_n("n", config.get("n"))
+        replicates = config.get("replicates")
+        replicates = EVALUATE_REPLICATES if replicates is None else replicates
+        replicates = checks.whole("replicates", replicates, 2, limits.REPLICATES)
+        self.config |= {"n": n, "replicates": replicates}
+
+    def steps(self) -> Steps[Result]:
+        n, replicates = self.config["n"], self.config["replicates"]
+        fields, warnings, rows = yield from self.look_at(
+            Request(n, 0, replicates), self.optimal_values()
+        )
+        headline = {
+            "n": n,
+            "events": self.events(n),
+            "replicates": replicates,
+            "failed_fits": sum(block["failed_fits"] for block in fields["methods"].values()),
+        }
+        return self.result(headline | fields, warnings, stacked(rows))

@@ -1,0 +1,141 @@
+"""The three ways of making a replicate: simulate it, split the user's rows, or bootstrap them."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.fitting.method import Fit, LearnerError, Method
+from ssray.kernels.codes import FITTED, LEARNER_ERROR
+from ssray.kernels.streams import substream, uniforms
+from ssray.measures.exact import ExactScorer
+from ssray.measures.large_sample import LargeSampleScorer
+from ssray.measures.observed import observed_measures
+from ssray.measures.scorer import Scorer
+from ssray.population.people import Person
+from ssray.population.population import Population
+from ssray.runs.steps import BOOKKEEPING, Batch, Request
+from ssray.sample import Sample
+
+_SAMPLE, _METHOD, _PERSON = 0, 1, 2  # a replicate's substreams
+
+
+def replicate_keys(seed: int, request: Request) -> Iterator[int]:
+    at_n = substream(seed, request.n)
+    return (substream(at_n, number) for number in range(request.start, request.stop))
+
+
+class _Table:
+    """A batch being filled in."""
+
+    def __init__(self, request: Request, methods: int, columns: int) -> None:
+        shape = (request.stop - request.start, methods, len(BOOKKEEPING) + columns)
+        self.values = np.full(shape, np.nan)
+        self.measures = self.values[:, :, len(BOOKKEEPING) :]
+        self.note = ""
+
+    def record(self, row: int, method: int, fit: Fit) -> bool:
+        """True if there is a model to score."""
+        self.values[row, method, : len(BOOKKEEPING)] = fit.failure, fit.tuning, fit.at_grid_end
+        self.note = self.note or fit.note
+        return fit.failure == FITTED
+
+    @contextlib.contextmanager
+    def scoring(self, row: int, method: int) -> Iterator[None]:
+        try:
+            yield
+        except LearnerError as error:
+            self.record(row, method, Fit(LEARNER_ERROR, note=str(error)))
+
+    def batch(self) -> Batch:
+        return Batch(self.values, self.note)
+
+
+@dataclass
+class Simulation:
+    """Every method is fitted to the same samples, with the same stream."""
+
+    population: Population
+    methods: Sequence[Method]
+    threshold: float
+    people: dict[str, Person]
+    seed: int
+    _scorers: dict[bool, Scorer] = field(default_factory=dict, init=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_scorers": {}}  # a worker draws its own validation sample
+
+    def new_scorer(self, linear: bool) -> Scorer:
+        kind = ExactScorer if linear and self.population.predictors.normal else LargeSampleScorer
+        return kind(self.population, self.threshold, self.people)
+
+    def _scores(self, fits: list[Fit], keys: list[int], columns: Sequence[str]) -> Floats:
+        exact = fits[0].predict is None and self.population.predictors.normal
+        if exact not in self._scorers:
+            self._scorers[exact] = self.new_scorer(exact)
+        scores = self._scorers[exact].score(fits, [substream(k, _PERSON) for k in keys], columns)
+        return np.column_stack([scores[column] for column in columns])
+
+    def run(self, request: Request, columns: Sequence[str]) -> Batch:
+        table = _Table(request, len(self.methods), len(columns))
+        keys = list(replicate_keys(self.seed, request))
+        # Linear fits are small and are scored together; a forest is scored and dropped at once.
+        linear: list[dict[int, Fit]] = [{} for _ in self.methods]
+        for row, key in enumerate(keys):
+            sample = self.population.draw(substream(key, _SAMPLE), request.n)
+            for m, method in enumerate(self.methods):
+                fit = method.fit(sample, substream(key, _METHOD))
+                if not table.record(row, m, fit):
+                    continue
+                if method.linear:
+                    linear[m][row] = fit
+                else:
+                    with table.scoring(row, m):
+                        table.measures[row, m] = self._scores([fit], [key], columns)[0]
+        for m, fits in enumerate(linear):
+            if fits:
+                scores = self._scores(list(fits.values()), [keys[row] for row in fits], columns)
+                table.measures[list(fits), m] = scores
+        return table.batch()
+
+
+@dataclass
+class _OnRows:
+    sample: Sample
+    methods: Sequence[Method]
+    seed: int
+
+    def divide(self, key: int, n: int) -> tuple[Sample, list[Sample]]:
+        """The rows to fit, and the sets of rows to measure the fit on."""
+        raise NotImplementedError
+
+    def run(self, request: Request, columns: Sequence[str]) -> Batch:
+        table = _Table(request, len(self.methods), len(columns))
+        for row, key in enumerate(replicate_keys(self.seed, request)):
+            development, validations = self.divide(substream(key, _SAMPLE), request.n)
+            for m, method in enumerate(self.methods):
+                fit = method.fit(development, substream(key, _METHOD))
+                if table.record(row, m, fit):
+                    with table.scoring(row, m):
+                        scores = [observed_measures(s, fit.eta(s.design)) for s in validations]
+                        table.measures[row, m] = np.concatenate(scores)
+        return table.batch()
+
+
+class Splits(_OnRows):
+    """Develop on n rows drawn without replacement, and validate on the rest."""
+
+    def divide(self, key: int, n: int) -> tuple[Sample, list[Sample]]:
+        order = np.argsort(uniforms(key, self.sample.n))
+        return self.sample.take(order[:n]), [self.sample.take(order[n:])]
+
+
+class Bootstraps(_OnRows):
+    """Develop on a bootstrap sample, and measure on it and then on the original rows."""
+
+    def divide(self, key: int, n: int) -> tuple[Sample, list[Sample]]:
+        resampled = self.sample.take((uniforms(key, n) * self.sample.n).astype(np.int64))
+        return resampled, [resampled, self.sample]

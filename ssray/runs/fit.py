@@ -1,0 +1,89 @@
+"""`fit`: one method on the user's rows, with bootstrap validation."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ssray import checks, limits
+from ssray.errors import InputError
+from ssray.fitting.registry import make_methods
+from ssray.population.scenario import Scenario
+from ssray.results.result import Result
+from ssray.runs import tables
+from ssray.runs.from_data import fit_all_rows, validate
+from ssray.runs.inputs import read_inputs
+from ssray.runs.run import Run
+from ssray.runs.settings import RESAMPLES, Config, make_seed
+from ssray.runs.steps import Steps
+
+if TYPE_CHECKING:
+    from ssray.data.cohort import Cohort
+
+
+def required_data(run: Run, config: Config) -> tuple[Scenario, "Cohort"]:
+    scenario, cohort = read_inputs(run, config)
+    if cohort is None:
+        raise InputError(
+            f"data.path is missing. For example: ssray {run.command} data.path=cohort.csv "
+            f"data.outcome=death, or try it on public data: ssray {run.command} data.example=rand"
+        )
+    return scenario, cohort
+
+
+def resample_count(config: Config, fewest: int) -> int:
+    count = RESAMPLES if config.get("replicates") is None else config["replicates"]
+    return checks.whole("replicates", count, fewest, limits.REPLICATES)
+
+
+def validation_warnings(validation: dict[str, Any]) -> list[str]:
+    if not validation["failed_fits"]:
+        return []
+    return [
+        f"{validation['failed_fits']:,} of {validation['bootstraps']:,} bootstrap fits failed and "
+        "are left out of the validation, which may then understate the optimism."
+    ]
+
+
+class FitRun(Run):
+    command = "fit"
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        _, self.cohort = required_data(self, config)
+        cohort = self.cohort
+        methods = make_methods(config.get("method", "mle"), cohort.outcome, len(cohort.names))
+        if len(methods) > 1:
+            raise InputError(
+                "`fit` takes one method. Sweep several: ssray fit -m method=mle,lsf ..."
+            )
+        (self.method,) = methods.values()
+        self.config |= {
+            "method": self.method.config(),
+            "replicates": resample_count(config, 0),
+            "seed": make_seed(config),
+        }
+        self.fitted = fit_all_rows(cohort, self.method, self.config["seed"])
+
+    @property
+    def simulates(self) -> bool:
+        return bool(self.config["replicates"])
+
+    def steps(self) -> Steps[Result]:
+        cohort, fit, method = self.cohort, self.fitted, self.method
+        validation, step, batch = yield from validate(
+            cohort, method, fit, self.config["seed"], self.config["replicates"]
+        )
+        at_end = None if np.isnan(fit.at_grid_end) else bool(fit.at_grid_end)
+        fields = {
+            "rows": cohort.sample.n,
+            "events": cohort.summary["events"],
+            "coefficients": None if fit.coefficients is None else cohort.named(fit.coefficients),
+            "tuning": method.tuning
+            and {"name": method.tuning, "value": fit.tuning, "at_grid_end": at_end},
+            "validation": validation,
+        }
+        table = None
+        if batch is not None:
+            columns = tables.columns_of(batch, 0, step.columns)
+            table = tables.table_rows(step.requests[0], method.name, method, columns)
+        return self.result(fields, validation_warnings(validation), table)

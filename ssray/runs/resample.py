@@ -1,0 +1,147 @@
+"""`resample`: the paper's case study, on the user's rows."""
+
+import math
+from typing import Any
+
+from ssray import checks
+from ssray.errors import InputError
+from ssray.fitting.mle import Mle
+from ssray.fitting.registry import make_methods
+from ssray.measures.catalogue import OBSERVED
+from ssray.measures.criterion import Criterion
+from ssray.results.result import Result, Table
+from ssray.runs import tables
+from ssray.runs.experiments import Splits
+from ssray.runs.fit import required_data, resample_count, validation_warnings
+from ssray.runs.from_data import completed_scenario, fit_all_rows, strength_key, validate
+from ssray.runs.run import Run
+from ssray.runs.settings import (
+    PRECISION,
+    RESAMPLES,
+    Config,
+    make_criteria,
+    make_seed,
+    one_or_many,
+    scenario_config,
+)
+from ssray.runs.simulated import acceptable_ranges
+from ssray.runs.size import SizeRun
+from ssray.runs.steps import Request, Simulate, Steps, within
+from ssray.search.planner import UNATTAINABLE
+
+COMPARED = ("mle", "lsf", "ridge", "modified_ridge")
+_FEWEST_LEFT = 20
+_NOTABLE_WIDENING = 0.1
+
+
+class ResampleRun(Run):
+    command = "resample"
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        self.stated, self.cohort = required_data(self, config)
+        cohort = self.cohort
+        self.methods = make_methods(
+            config.get("method") or COMPARED, cohort.outcome, len(cohort.names)
+        )
+        self.criteria = make_criteria(config.get("criterion", "prap"))
+        if [(c.name, c.measure) for c in self.criteria] != [("prap", "slope")]:
+            raise InputError(
+                "`resample` takes criterion=prap on the slope, and always adds the standard size. "
+                "For any other criterion, run `ssray size` and pass its answer as n."
+            )
+        self.config |= {
+            "method": one_or_many([method.config() for method in self.methods.values()]),
+            "criterion": self.criteria[0].config(),
+            "precision": checks.number("precision", config.get("precision", PRECISION), 0.001, 0.5),
+            "replicates": resample_count(config, 2),
+            "seed": make_seed(config),
+        }
+        if (n := config.get("n")) is not None:
+            most = max(cohort.sample.n - _FEWEST_LEFT, 2)
+            sizes = [
+                checks.whole("n", one, 2, most)
+                for one in (n if isinstance(n, list | tuple) else [n])
+            ]
+            self.config["n"] = list(dict.fromkeys(sizes))
+        self.fitted = fit_all_rows(cohort, Mle(), self.config["seed"])
+        if n is None:
+            completed_scenario(self.stated, cohort)  # refuses data outside the limits now
+
+    def steps(self) -> Steps[Result]:
+        cohort = self.cohort
+        validation, _, _ = yield from validate(
+            cohort, Mle(), self.fitted, self.config["seed"], RESAMPLES
+        )
+        fields: dict[str, Any] = {"rows": cohort.sample.n, "validation": validation}
+        warnings = validation_warnings(validation)
+        if self.config.get("n"):
+            sizes = [{"name": "given", "n": n} for n in self.config["n"]]
+        else:
+            strength = validation[strength_key(cohort.outcome)]["corrected"]
+            fields["scenario"] = scenario_config(completed_scenario(self.stated, cohort, strength))
+            sizes = yield from self._sizes(fields["scenario"])
+        usable = [
+            size for size in sizes if size["n"] and size["n"] <= cohort.sample.n - _FEWEST_LEFT
+        ]
+        warnings += [self._unusable(size) for size in sizes if size not in usable]
+        rows = yield from self._compare(usable, warnings)
+        failed = sum(block["failed_fits"] for size in usable for block in size["methods"].values())
+        fields |= {"sizes": sizes, "replicates": self.config["replicates"], "failed_fits": failed}
+        if not usable:
+            fields |= {
+                "status": UNATTAINABLE,
+                "message": "No size leaves rows to validate on: set n.",
+            }
+        return self.result(fields, warnings, tables.stacked(rows) if rows else None)
+
+    def _sizes(self, scenario: dict[str, Any]) -> Steps[list[dict[str, Any]]]:
+        """As in the paper, from the summary numbers alone, with normal predictors."""
+        sizes = []
+        common = {"scenario": scenario, "replicates": 2}
+        common |= {key: self.config[key] for key in ("precision", "seed")}
+        for name, criterion in (("standard", Criterion("median")), ("prap", self.criteria[0])):
+            found = yield from within(
+                f"{name} size", SizeRun(common | {"criterion": criterion}).steps()
+            )
+            record = found.to_dict()
+            kept = {key: record[key] for key in ("status", "message", "n", "interval", "analytic")}
+            sizes.append({"name": name, "criterion": record["criteria"][0]["criterion"], **kept})
+        return sizes
+
+    def _unusable(self, size: dict[str, Any]) -> str:
+        if size["n"] is None:
+            return f"There is no {size['name']} size. {size['message']}"
+        return (
+            f"The {size['name']} size, {size['n']:,}, leaves too few of the {self.cohort.sample.n:,} "
+            "rows to validate on, so it is not resampled."
+        )
+
+    def _compare(self, sizes: list[dict[str, Any]], warnings: list[str]) -> Steps[list[Table]]:
+        """Adds each method's summary to each size."""
+        cohort, names = self.cohort, OBSERVED[self.cohort.outcome]
+        requests = {s["n"]: Request(s["n"], 0, self.config["replicates"]) for s in sizes}
+        splits = Splits(cohort.sample, list(self.methods.values()), self.config["seed"])
+        batches = yield Simulate("splits", splits, list(requests.values()), names, "resampling")
+        optimal = {name: 1.0 if name == "slope" else None for name in names}
+        acceptable = acceptable_ranges(self.criteria, {"slope": 1.0})
+        rows = []
+        for size in sizes:
+            request, batch = requests[size["n"]], batches[list(requests).index(size["n"])]
+            size |= {"validation_rows": cohort.sample.n - request.n, "methods": {}}
+            for m, (name, method) in enumerate(self.methods.items()):
+                columns = tables.columns_of(batch, m, names)
+                size["methods"][name] = tables.method_summary(method, columns, optimal, acceptable)
+                rows.append(tables.table_rows(request, name, method, columns, size=size["name"]))
+            warnings += tables.failure_warnings(
+                size["methods"], request, cohort.outcome, batch.note
+            )
+            # The variances from developing and from validating are as 1 / n to 1 / the rest.
+            widening = math.sqrt(cohort.sample.n / size["validation_rows"]) - 1.0
+            if widening > _NOTABLE_WIDENING:
+                warnings.append(
+                    f"At n = {request.n:,} only {size['validation_rows']:,} rows remain to validate "
+                    f"on. Their noise widens the slope's distribution by about {widening:.0%}, so "
+                    "PrAP is understated."
+                )
+        return rows

@@ -1,0 +1,148 @@
+"""What `evaluate` and `size` share: a population, methods and goals, and a look at one n."""
+
+from typing import Any
+
+from ssray import checks, limits
+from ssray.errors import InputError
+from ssray.fitting.registry import make_methods
+from ssray.measures import summary
+from ssray.measures.catalogue import check_measure, measure_of, measures_for
+from ssray.measures.criterion import Criterion
+from ssray.measures.goals import Goal, acceptable_range, goals_of
+from ssray.measures.summary import Range
+from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES, Individual, choose_people
+from ssray.population.population import RiskPopulation, build_population
+from ssray.results.result import Table
+from ssray.runs import tables
+from ssray.runs.experiments import Simulation
+from ssray.runs.inputs import read_inputs
+from ssray.runs.run import Run
+from ssray.runs.settings import (
+    Config,
+    make_criteria,
+    make_seed,
+    one_or_many,
+    scenario_config,
+)
+from ssray.runs.steps import Request, Simulate, Steps
+
+
+class SimulatedRun(Run):
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        self.scenario, cohort = read_inputs(self, config)
+        self.criteria = make_criteria(config.get("criterion", "prap"))
+        self.outcome = self.scenario.outcome
+        for criterion in self.criteria:
+            check_measure(criterion.measure, self.outcome, measures_for(self.outcome))
+        if cohort is None:
+            population = build_population(self.scenario)
+        else:
+            from ssray.runs.from_data import completed_scenario, population_like
+
+            self.scenario = completed_scenario(self.scenario, cohort)
+            population = population_like(self.scenario, cohort)
+        self.largest_n = limits.CELLS // self.scenario.parameters
+        self.methods = make_methods(
+            config.get("method", "mle"), self.outcome, self.scenario.parameters
+        )
+
+        threshold = checks.optional_number("threshold", config.get("threshold"), 1e-4, 1 - 1e-4)
+        individual = checks.given("individual", config.get("individual"))
+        people = choose_people(population, checks.build(Individual, "individual", individual))
+        self.config |= {
+            "method": one_or_many([method.config() for method in self.methods.values()]),
+            "criterion": one_or_many([criterion.config() for criterion in self.criteria]),
+            **checks.given("config", {"threshold": threshold, "individual": individual or None}),
+            "seed": make_seed(config),
+        }
+        self.facts["scenario"] = scenario_config(self.scenario)
+        if isinstance(population, RiskPopulation):
+            threshold = self.facts["threshold"] = threshold or round(population.mean_risk, 9)
+        elif threshold is not None:
+            raise InputError("threshold does not apply to a continuous outcome: it has no risks.")
+        self.simulation = Simulation(
+            population, list(self.methods.values()), threshold or 0.0, people, self.config["seed"]
+        )
+        self.columns = list(dict.fromkeys([*measures_for(self.outcome), *people]))
+
+    def check_n(self, key: str, value: Any) -> int:
+        n = checks.whole(key, value, 2, limits.CELLS)
+        if n > self.largest_n:
+            raise InputError(
+                f"{key}={n} is too large: n × predictors may be at most {limits.CELLS:,}, so with "
+                f"{self.scenario.parameters} predictors give at most {self.largest_n:,}."
+            )
+        return n
+
+    def events(self, n: int | None) -> int | None:
+        prevalence = self.scenario.prevalence
+        return None if n is None or prevalence is None else round(n * prevalence)
+
+    def optimal_values(self) -> dict[str, float]:
+        optimal = self.simulation.new_scorer(linear=True).optimal(self.columns)
+        if self.simulation.population.predictors.normal and self.scenario.c_statistic:
+            optimal["c_statistic"] = self.scenario.c_statistic
+        return optimal
+
+    def goals(self, optimal: dict[str, float]) -> list[Goal]:
+        return [goal for c in self.criteria for goal in goals_of(c, optimal, self.outcome)]
+
+    def look_at(
+        self, request: Request, optimal: dict[str, float], **constants: Any
+    ) -> Steps[tuple[dict[str, Any], list[str], list[Table]]]:
+        """Every measure at one n: result fields, warnings and rows."""
+        doing = f"every measure at n = {request.n:,}"
+        (batch,) = yield Simulate("measures", self.simulation, [request], self.columns, doing)
+        reported = {name: best for name, best in optimal.items() if name not in CURVE_COLUMNS}
+        acceptable = acceptable_ranges(self.criteria, reported)
+        blocks, rows = {}, []
+        for m, (name, method) in enumerate(self.methods.items()):
+            columns = tables.columns_of(batch, m, self.columns)
+            blocks[name] = tables.method_summary(method, columns, reported, acceptable)
+            self._add_individuals(blocks[name], columns, optimal)
+            blocks[name]["criteria"] = [goal_block(g, columns) for g in self.goals(optimal)]
+            rows.append(tables.table_rows(request, name, method, columns, **constants))
+        first = next(iter(blocks.values()))
+        fields = {key: first[key] for key in ("measures", "tuning", "risk_curve", "criteria")}
+        warnings = tables.failure_warnings(blocks, request, self.outcome, batch.note)
+        return fields | {"methods": blocks}, warnings, rows
+
+    def _add_individuals(
+        self, block: dict[str, Any], columns: tables.Columns, optimal: dict[str, float]
+    ) -> None:
+        curve = []
+        shares = dict(zip(CURVE_COLUMNS, CURVE_SHARES, strict=True))
+        for name in self.simulation.people:
+            wrong = summary.wrong_side(columns[name], optimal[name], self.simulation.threshold)
+            if name in shares:
+                stats = summary.summarise(columns[name], name, optimal[name], None)
+                kept = {key: stats[key] for key in ("median", "q025", "q975", "width")}
+                place = {"percentile": round(100 * shares[name], 1), "true_risk": optimal[name]}
+                curve.append(place | kept | {"wrong_side": wrong.value})
+            else:
+                block["measures"][name]["wrong_side"] = wrong.value
+                block["measures"][name]["mcse"]["wrong_side"] = wrong.error
+        block["risk_curve"] = curve
+
+
+def acceptable_ranges(criteria: list[Criterion], optimal: dict[str, Any]) -> dict[str, Range]:
+    """The range of each measure's first PrAP criterion. The slope always has one."""
+    return {
+        column: acceptable_range(criterion, best)
+        for criterion in [Criterion(), *reversed(criteria)]
+        for column, best in optimal.items()
+        if criterion.name == "prap" and criterion.measure == measure_of(column)
+    }
+
+
+def goal_block(goal: Goal, columns: tables.Columns | None = None) -> dict[str, Any]:
+    estimate, error = (None, None) if columns is None else goal.estimate(columns[goal.column])
+    return {
+        "criterion": str(goal),
+        "statistic": goal.statistic,
+        "measure": goal.column,
+        "target": goal.target,
+        "estimate": estimate,
+        "mcse": error,
+    }

@@ -1,0 +1,72 @@
+"""What a run asks of whoever executes it.
+
+A run is a generator: it yields a step and is sent the answer. It never sees batches, CPUs or
+checkpoints, so none of them can change its result.
+"""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+from ssray.arrays import Floats
+from ssray.search.planner import Bounds
+from ssray.search.search import Round, Target
+
+BOOKKEEPING = ("failure", "tuning", "at_grid_end")
+
+
+class Request(NamedTuple):
+    """The replicates numbered from `start` up to `stop`, at one n."""
+
+    n: int
+    start: int
+    stop: int
+
+
+class Batch(NamedTuple):
+    values: Floats  # replicates by methods by (BOOKKEEPING, then the columns asked for)
+    note: str = ""  # a learner's first error
+
+
+class Experiment(Protocol):
+    def run(self, request: Request, columns: Sequence[str]) -> Batch: ...
+
+
+@dataclass(frozen=True)
+class Simulate:
+    """Answered with a Batch for each request."""
+
+    stage: str  # names these replicates in a checkpoint
+    experiment: Experiment
+    requests: Sequence[Request]
+    columns: Sequence[str]
+    doing: str  # for the progress display
+    rows_after: int = 0  # a guess at the n x replicates that later steps will ask for
+
+
+@dataclass(frozen=True)
+class Consult:
+    """Answered with the search's Advice after these rounds."""
+
+    stage: str
+    goals: Sequence[Target]
+    bounds: Bounds
+    rounds: Sequence[Round]
+
+
+Value = TypeVar("Value")
+Steps = Generator[Simulate | Consult, Any, Value]
+
+
+def within(name: str, steps: Steps[Value]) -> Steps[Value]:
+    """One run as a part of another, with stage names of its own."""
+    answer = None
+    while True:
+        try:
+            step = steps.send(answer)
+        except StopIteration as end:
+            value: Value = end.value
+            return value
+        if isinstance(step, Simulate):
+            step = replace(step, doing=f"{name}: {step.doing}")
+        answer = yield replace(step, stage=f"{name}/{step.stage}")

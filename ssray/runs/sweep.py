@@ -1,0 +1,129 @@
+"""A sweep: one command at many points, checked together and summarised in one table."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ssray import checks, limits
+from ssray.errors import InputError
+from ssray.results.record import FORMAT, lookup, plain, versions
+from ssray.results.result import Result
+from ssray.runs.commands import make_run
+from ssray.runs.presets import preset
+from ssray.runs.run import Run
+from ssray.runs.settings import Config
+
+FAILED = "failed"
+_ALWAYS = {"status": "status", "n": "n", "n_lower": "interval.0", "n_upper": "interval.1"}
+_WHERE_KNOWN = {
+    **{key: key for key in ("events", "replicates", "failed_fits")},
+    **{key: f"analytic.{key}" for key in ("riley", "pavlou", "refined")},
+}
+
+
+@dataclass
+class Sweep:
+    command: str
+    config: dict[str, Any]  # with the axes under "sweep"; it reruns the sweep
+    points: list[dict[str, Any]]  # the swept values of each
+    runs: list[Run]
+
+    @property
+    def names(self) -> list[str]:
+        """Of the points' folders."""
+        digits = len(str(len(self.runs) - 1))
+        return [f"{number:0{digits}d}" for number in range(len(self.runs))]
+
+    @property
+    def fingerprint(self) -> str:
+        text = json.dumps([[run.fingerprint for run in self.runs], plain(self.points)])
+        return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+    def row(self, number: int, record: Mapping[str, Any]) -> dict[str, Any]:
+        """A point's line of the summary."""
+        row = dict(plain(self.points[number]))
+        row |= {name: lookup(record, path) for name, path in _ALWAYS.items() if name not in row}
+        known = {name: lookup(record, path) for name, path in _WHERE_KNOWN.items()}
+        methods = record.get("methods", {})
+        for method, block in methods.items():
+            prefix = f"{method}_" if len(methods) > 1 else ""
+            for measure, stats in block["measures"].items():
+                for key in ("mean", "median", "sd", "prap") if stats["acceptable"] else ("mean",):
+                    known[f"{prefix}{measure}_{key}"] = stats[key]
+        for measure, stats in record.get("validation", {}).items():
+            known[f"{measure}_corrected"] = lookup(stats, "corrected")
+        row |= {name: v for name, v in known.items() if v is not None and name not in row}
+        notes = filter(None, [record.get("message"), *record.get("warnings", [])])
+        return row | {"folder": self.names[number], "message": " ".join(notes) or None}
+
+    def result(self, rows: list[dict[str, Any]], parts: dict[str, Result]) -> Result:
+        failed = [row for row in rows if row["status"] == FAILED]
+        noted = sum(bool(row["message"]) for row in rows) - len(failed)
+        warnings = [f"Point {row['folder']} failed: {row['message']}" for row in failed[:5]]
+        if noted:
+            warnings.append(
+                f"{noted} of {len(rows)} points have a note: see the summary's message column."
+            )
+        last = ("folder", "message")
+        header = [*dict.fromkeys(key for row in rows for key in row if key not in last), *last]
+        record = {
+            "format": FORMAT,
+            "command": "sweep",
+            "of": self.command,
+            "versions": versions(),
+            "config": plain(self.config),
+            "fingerprint": self.fingerprint,
+            "status": FAILED if failed else "done",
+            "swept": list(self.points[0]),
+            "parts": self.names,
+            "summary": [{key: row.get(key) for key in header} for row in rows],
+            "warnings": warnings,
+        }
+        return Result(record, parts=parts)
+
+
+def grid(axes: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+    for key, values in axes.items():
+        if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or not len(values):
+            raise InputError(f"The sweep over {key} needs a list of one or more values.")
+    count = math.prod(len(values) for values in axes.values())
+    if count > limits.SWEEP_POINTS:
+        raise InputError(f"The sweep has {count:,} points; the limit is {limits.SWEEP_POINTS:,}.")
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def with_values(config: Config, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with values set by dotted key. Whole groups go first, so their keys can follow."""
+    changed = dict(config)
+    for key in sorted(values, key=lambda key: key.count(".")):
+        group, _, rest = key.partition(".")
+        changed[group] = _set(group, changed.get(group), rest, values[key]) if rest else values[key]
+    return changed
+
+
+def _set(group: str, current: Any, key: str, value: Any) -> Any:
+    if isinstance(current, list | tuple):
+        return [_set(group, item, key, value) for item in current]
+    if isinstance(current, str):
+        current = preset(group, current) if group == "scenario" else {"name": current}
+    return with_values(checks.mapping_of(group, current), {key: value})
+
+
+def make_sweep(
+    command: str,
+    config: Config,
+    points: list[dict[str, Any]],
+    configure: Callable[[dict[str, Any]], Config],
+) -> Sweep:
+    runs = []
+    for point in points:
+        try:
+            runs.append(make_run(command, configure(point)))
+        except InputError as error:
+            where = " ".join(f"{key}={checks.show(value)}" for key, value in point.items())
+            raise InputError(f"At the sweep's point {where}: {error}") from error
+    return Sweep(command, dict(config), points, runs)
