@@ -103,7 +103,8 @@ def settle(settings: Any, **values: Any) -> None:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < math.inf
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    return real and -math.inf < value < math.inf
 
 
 def _percentage_hint(value: Any, low: float, high: float) -> str:

@@ -1,4 +1,4 @@
-"""Names for the Python objects that a config cannot hold: models, fitting and sampling functions."""
+"""Names for the Python objects that a config cannot hold, such as models and functions."""
 
 import hashlib
 import inspect

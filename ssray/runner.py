@@ -102,9 +102,9 @@ class Runner(contextlib.ExitStack):
 
         def folder_of(number: int) -> RunFolder | None:
             run = sweep.runs[number]
-            return path and RunFolder(
-                path / names[number], run.command, run.config, run.fingerprint
-            )
+            if path is None:
+                return None
+            return RunFolder(path / names[number], run.command, run.config, run.fingerprint)
 
         def jobs(numbers: list[int]) -> Iterator[Job]:
             for number in numbers:

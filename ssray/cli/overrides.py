@@ -67,7 +67,8 @@ def parse_override(argument: str, multirun: bool) -> tuple[str, list[Any], bool]
             else ""
         )
         raise InputError(
-            f"{key}={text} has several values: add -m to sweep them{decimal}, or use [a,b] for a list."
+            f"{key}={text} has several values: add -m to sweep them{decimal}, or use [a,b] for a "
+            "list."
         )
     if isinstance(pattern := override._value, Glob):
         return key, pattern.filter(preset_names(key)), True

@@ -104,7 +104,8 @@ def _add_overrides(request: Request, overrides: list[str]) -> None:
             request.set(key, values, swept)
         elif key == "n":
             raise InputError(
-                f"n does not apply to `ssray {request.command}`. To judge a given n, use `ssray evaluate`."
+                f"n does not apply to `ssray {request.command}`. To judge a given n, use `ssray "
+                "evaluate`."
             )
         elif key == "method" and request.command == "analytic" and values != ["mle"]:
             raise InputError("The formulas are for method=mle. `ssray size` simulates any other.")

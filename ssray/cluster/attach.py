@@ -54,8 +54,8 @@ def attached_ray(address: str | None) -> Iterator[None]:
     address = address or os.environ.get("RAY_ADDRESS") or "auto"
     if "://" in address:
         raise InputError(
-            f"The cluster address {address} is for `ray job submit` or Ray Client. Submit a job, as "
-            "docs/clusters.md shows, or on a node of the cluster give the head's host:port."
+            f"The cluster address {address} is for `ray job submit` or Ray Client. Submit a job, "
+            "as docs/clusters.md shows, or on a node of the cluster give the head's host:port."
         )
     import ray
     from ray._private.utils import read_ray_address

@@ -73,7 +73,7 @@ def quiet_ray(home: Path) -> Iterator[None]:
     """Inside this, a Ray that is started is quiet. Afterwards the process is as it was."""
     # Ray reads these two when it is imported, which the caller may have done already.
     from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader
+    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
     switches = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
     before = {name: getattr(ray_constants, name) for name in switches}

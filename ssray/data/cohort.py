@@ -55,14 +55,19 @@ class Cohort:
             **dict(zip(self.names, slopes.tolist(), strict=True)),
         }
 
-    def suspects(self) -> str:
-        """A sentence that names the two-valued predictors which separate the outcomes."""
-        found = []
+    def sparse_predictors(self, n: int) -> str:
+        """A sentence naming the two-valued predictors that can separate the outcomes in n rows."""
+        found, y = [], self.sample.y
+        outcomes = {"binary": (y > 0, y == 0), "survival": (y > 0,)}.get(self.outcome, (y == y,))
         for name, values in zip(self.names, self.sample.design[1:], strict=True):
             groups = (values == values.min(), values == values.max())
-            if (groups[0] | groups[1]).all() and any(np.ptp(self.sample.y[g]) == 0 for g in groups):
+fewest = min(np.count_nonzero(group & kind) for group in groups for kind in outcomes)
+            # In all the rows only an empty cell separates; in a part, one expected to be small.
+            if (groups[0] | groups[1]).all() and (fewest == 0 or (n < y.size and fewest * n < 4 * y.size)):
                 found.append(repr(name))
-        return f" One group of {', '.join(found[:8])} has only one outcome." if found else ""
+        if not found:
+            return ""
+        return f" In {n:,} rows, a group of {', '.join(found[:8])} can lack one of the outcomes."
 
 
 _loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()
@@ -164,8 +169,8 @@ def _sample(
         raise InputError(" ".join(["No column can be used as a predictor.", *choice.warnings]))
     if len(pairs) > limits.PREDICTORS or len(pairs) * y.size > limits.CELLS:
         raise InputError(
-            f"The data have {y.size:,} rows and {len(pairs):,} predictor parameters. The limits are "
-            f"{limits.PREDICTORS:,} parameters and {limits.CELLS:,} for their product."
+            f"The data have {y.size:,} rows and {len(pairs):,} predictor parameters. The limits "
+            f"are {limits.PREDICTORS:,} parameters and {limits.CELLS:,} for their product."
         )
     names = [term.name for term, _ in pairs]
     if clash := next((name for name in names if [*names, "intercept"].count(name) > 1), None):
@@ -187,7 +192,7 @@ def _sample(
 def _horizon(stated: float | None, time: Floats, event: Floats) -> float:
     """By default the median follow-up, which is the end of follow-up if everyone shares one."""
     times, followed = still_followed(time, event)
-    horizon = stated or float(times[min(np.count_nonzero(followed > 0.5), times.size - 1)])
+    horizon = stated or float(times[min(int(np.count_nonzero(followed > 0.5)), times.size - 1)])
     if not time[event > 0.0].min() <= horizon <= times[-1]:
         raise InputError(
             f"data.horizon={horizon:g} is before the first event or after the last follow-up: "

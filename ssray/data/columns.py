@@ -12,7 +12,7 @@ from ssray.arrays import Flags, Floats
 from ssray.data.table import RawTable, folded, tidy
 from ssray.errors import InputError
 
-_MISSING = (
+_MISSING: tuple[str, ...] = (
     "",
     "na",
     "n/a",
@@ -36,7 +36,10 @@ _NUMBER = {  # by decimal mark; the other mark, a space or an apostrophe may gro
     + _EXPONENT,
     "comma": r"[-+]?((\d+|[1-9]\d{0,2}([. '’]\d{3})+)(,\d*)?|,\d+)" + _EXPONENT,
 }
-_DATE = r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?[- ]?[A-Za-z]{3,9}[- ]?\d{2,4})([ T].*)?"
+_DATE = (
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?[- ]?[A-Za-z]{3,9}[- ]?\d{2,4}"
+    r"|[A-Za-z]{3,9} \d\d?, \d{4})([ T].*)?"
+)
 _NUMBER_WITH_UNIT = r"[<>≤≥=~$€£(]* ?[-+]?\d+([.,]\d+)* ?[%$€£)*]?"
 
 

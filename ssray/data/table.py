@@ -52,7 +52,10 @@ def no_such_column(
         detail = " No row of column names was found: the file needs one above the data."
     else:
         more = ", ..." if len(names) > _MOST_LISTED else ""
-        detail = f"{checks.nearest(name, names)} The columns are: {', '.join(names[:_MOST_LISTED])}{more}."
+        detail = (
+            f"{checks.nearest(name, names)} The columns are: "
+            f"{', '.join(names[:_MOST_LISTED])}{more}."
+        )
     return InputError(" ".join([f"{key}: there is no column {name!r}.{detail}", *notes]))
 
 

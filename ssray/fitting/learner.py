@@ -61,8 +61,9 @@ class Learner(Method):
             raise
         except Exception as error:
             raise InputError(
-                f"method.estimator cannot be used: {error}. Give a scikit-learn model (a classifier "
-                "needs predict_proba), or a function fit(X, y, rng) that returns predict(X)."
+                f"method.estimator cannot be used: {error}. Give a scikit-learn model (a "
+                "classifier needs predict_proba), or a function fit(X, y, rng) that returns "
+                "predict(X)."
             ) from error
 
     def fit(self, sample: Sample, key: int) -> Fit:
@@ -129,7 +130,7 @@ def _seeded_copy(model: Any, rng: np.random.Generator) -> Any:
 
 
 def _instantiate(spec: Any) -> Any:
-    """Hydra's `_target_` and `_args_`, at any depth. A function with no arguments stays as it is."""
+    """Hydra's `_target_` and `_args_`, at any depth. A function given no arguments is kept."""
     if isinstance(spec, list | tuple):
         return type(spec)(map(_instantiate, spec))
     if not isinstance(spec, Mapping):
@@ -151,6 +152,6 @@ def _locate(path: str) -> Any:
         return getattr(importlib.import_module(module), name)
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(
-            f"method.estimator._target_={path} cannot be imported ({error}). Give a full name, such "
-            "as sklearn.ensemble.RandomForestClassifier."
+            f"method.estimator._target_={path} cannot be imported ({error}). Give a full name, "
+            "such as sklearn.ensemble.RandomForestClassifier."
         ) from error

@@ -59,7 +59,7 @@ class _Locator(caching._CacheLocator):
 
 
 class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes = [_Locator]  # noqa: RUF012
+    _locator_classes: Any = [_Locator]  # noqa: RUF012
 
 
 class _Cache(caching.FunctionCache):
@@ -81,7 +81,7 @@ class _Cache(caching.FunctionCache):
 
 def kernel(function: Function) -> Function:
     dispatcher: Any = numba.njit(**_OPTIONS)(function)
-    if kernel_cache() is not None and not numba.config.DISABLE_JIT:
+    if kernel_cache() is not None and dispatcher is not function:
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 

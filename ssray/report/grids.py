@@ -22,14 +22,16 @@ def _interval(stats: Record) -> str:
 
 
 def _with_error(value: Any, error: Any) -> str:
-    return number(value) if value is None or error is None else f"{number(value)} ± {error:.2g}"
+    return number(value) if value is None or error is None else f"{number(value)} ± {number(error)}"
 
 
 def _prap(stats: Record) -> str:
     return "" if stats["prap"] is None else f"{stats['prap']:.3f} ± {stats['mcse']['prap']:.3f}"
 
 
-_ERROR_NOTE = "± is one Monte Carlo standard error."
+def _note(summaries: list[Record]) -> str:
+    gaps = any(stats["q025"] is None or stats["q975"] is None for stats in summaries)
+    return "± is one Monte Carlo standard error." + " – falls among the failed fits." * gaps
 
 
 def formulas(record: Record) -> Grid:
@@ -58,18 +60,19 @@ def formulas(record: Record) -> Grid:
         if "overall_risk" in block:
             lower, upper = block["overall_risk_interval"]
             notes.append(
-                f"Overall risk {block['overall_risk']:.3f} (95% interval {lower:.3f} to {upper:.3f})."
+                f"Overall risk {block['overall_risk']:.3f} (95% interval {lower:.3f} to "
+                f"{upper:.3f})."
             )
         note = " ".join(notes)
     return Grid("Formulas", ["", "", "n"], rows, note, text_columns=2)
 
 
-def measures(record: Record, wanted: list[str] | None = None) -> Grid:
+def measures(record: Record, wanted: list[str] | None, mean_errors: bool) -> Grid:
     rows = [
         [
             label(name, record["outcome"]),
             number(stats["optimal"]),
-            _with_error(stats["mean"], stats["mcse"]["mean"]),
+            _with_error(stats["mean"], stats["mcse"]["mean"] if mean_errors else None),
             number(stats["median"]),
             number(stats["sd"]),
             _interval(stats),
@@ -78,7 +81,7 @@ def measures(record: Record, wanted: list[str] | None = None) -> Grid:
         for name, stats in record["measures"].items()
         if wanted is None or name in wanted
     ]
-    note = _ERROR_NOTE
+    note = _note(list(record["measures"].values()))
     if wanted is None and "net_benefit" in record["measures"]:
         note += f" The threshold is {record['threshold']:.3g}."
     header = ["", "optimal", "mean", "median", "SD", "95% of models", "PrAP"]
@@ -101,7 +104,7 @@ def criteria(record: Record) -> Grid:
     )
 
 
-def comparison(title: str, methods: Record, outcome: str, note: str = "") -> Grid:
+def comparison(title: str, methods: Record, outcome: str) -> Grid:
     """A column for each method, since there are fewer of them than measures."""
     blocks = list(methods.values())
     rows = []
@@ -121,7 +124,9 @@ def comparison(title: str, methods: Record, outcome: str, note: str = "") -> Gri
             ]
             rows += [["  95% of models", *map(_interval, each)], ["  PrAP", *map(_prap, each)]]
     rows.append(["failed fits", *(number(block["failed_fits"]) for block in blocks)])
-    return Grid(title, ["", *methods], rows, f"{_ERROR_NOTE} {note}".strip())
+    return Grid(
+        title, ["", *methods], rows, _note([block["measures"]["slope"] for block in blocks])
+    )
 
 
 def tuning(methods: Record, title: str = "Tuning") -> list[Grid]:
@@ -166,7 +171,10 @@ def individuals(record: Record, whole_range: bool) -> Grid:
         for who, risk, stats in people
     ]
     header = ["", "true risk", "median", "95% of models", "width", "wrong side"]
-    note = f"Wrong side: predicted and true risk lie either side of the threshold, {record['threshold']:.3g}."
+    note = (
+        "Wrong side: predicted and true risk lie either side of the threshold, "
+        f"{record['threshold']:.3g}."
+    )
     return Grid(f"Individual risks, by {next(iter(record['methods']))}", header, rows, note)
 
 
@@ -211,7 +219,10 @@ def resampled(record: Record) -> list[Grid]:
     )
     for size in record["sizes"]:
         if "methods" in size:
-            title = f"At the {size['name']} size, n = {size['n']:,}, validated on {size['validation_rows']:,} rows"
+            title = (
+                f"At the {size['name']} size, n = {size['n']:,}, validated on "
+                f"{size['validation_rows']:,} rows"
+            )
             grids.append(comparison(title, size["methods"], record["outcome"]))
     return grids
 
@@ -260,7 +271,9 @@ def grids_of(record: Record, whole: bool) -> list[Grid]:
         )
     else:
         grids.append(
-            measures(record, None if whole or command == "evaluate" else ["slope", *targeted])
+            measures(
+                record, None if whole or command == "evaluate" else ["slope", *targeted], whole
+            )
         )
     if (
         isinstance(config["criterion"], list)

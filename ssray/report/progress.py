@@ -7,6 +7,7 @@ from typing import Any
 from ssray.cluster.scheduler import Snapshot
 
 _FIRST_GAP, _LONGEST_GAP = 2.0, 60.0  # seconds between plain lines; the gap grows
+_COMPILING_AFTER = 3.0
 
 
 def duration(seconds: float) -> str:
@@ -17,7 +18,7 @@ def duration(seconds: float) -> str:
 
 class Progress:
     def __init__(self, shown: bool = True) -> None:
-        self._shown = shown
+        self._shown, self._line = shown, ""
         self._live: Any = None
         self.begin(1)
 
@@ -73,6 +74,8 @@ class Progress:
             left = None
         parts = [doing, f"{snapshot.replicates:,} replicates" if snapshot.replicates else ""]
         parts.append("" if left is None else f"about {duration(left)} left")
+        if not snapshot.replicates and snapshot.cpus and now - self._started > _COMPILING_AFTER:
+            parts.append("getting ready (the first run of a method compiles it)")
         parts.append("" if snapshot.cpus else "waiting for the cluster to have a CPU")
         line = ", ".join(filter(None, parts))
         if self.stage(line):
@@ -80,7 +83,9 @@ class Progress:
         new_round = self._total == 1 and doing != self._doing
         first_estimate = not self._timed and (left or 0.0) > 10.0
         if new_round or first_estimate or now - self._printed >= self._gap:
-            self.say(line)
+            if line != self._line:
+                self.say(line)
+            self._line = line
             self._gap = self._gap if new_round else min(2.0 * self._gap, _LONGEST_GAP)
             self._printed, self._doing = now, doing
             self._timed = self._timed or first_estimate

@@ -36,7 +36,10 @@ def paragraph(record: Record) -> str | None:
     }
     if record["command"] not in write or record["status"] not in ("converged", "done"):
         return None
-    return f"{write[record['command']](record)} The calculations used ssray {record['versions']['ssray']}."
+    return (
+        f"{write[record['command']](record)} The calculations used ssray "
+        f"{record['versions']['ssray']}."
+    )
 
 
 def _methods(record: Record) -> str:
@@ -47,8 +50,8 @@ def _methods(record: Record) -> str:
 
 def _assumptions(record: Record) -> str:
     return (
-        f"We assumed a {scenario_phrase(record['scenario'])}. In the simulation the predictors were "
-        f"{predictors_phrase(record)}, and each model was {_methods(record)}."
+        f"We assumed a {scenario_phrase(record['scenario'])}. In the simulation the predictors "
+        f"were {predictors_phrase(record)}, and each model was {_methods(record)}."
     )
 
 
@@ -86,7 +89,8 @@ def _evaluate(record: Record) -> str:
     return (
         f"We assessed a development sample of {_participants(record)} by simulation, following "
         f"Pavlou, Omar and Ambler (arXiv:2509.14028). {_assumptions(record)} Over "
-        f"{record['replicates']:,} simulated studies, with {counted(record['failed_fits'], 'failed fit')}, "
+        f"{record['replicates']:,} simulated studies, with "
+        f"{counted(record['failed_fits'], 'failed fit')}, "
         f"{'; '.join(found) or 'too few models could be fitted to judge'}."
     )
 
@@ -95,7 +99,8 @@ def _analytic(record: Record) -> str:
     block = record["analytic"]
     text = (
         f"We assumed a {scenario_phrase(record['scenario'])}. The criteria of Riley et al. (2019), "
-        f"with an expected calibration slope of {block['riley_slope']:g}, need {block['riley']:,} participants."
+        f"with an expected calibration slope of {block['riley_slope']:g}, need {block['riley']:,} "
+        "participants."
     )
     if block["pavlou"] and block["refined"]:
         goals = " and ".join(goal["criterion"] for goal in record["criteria"])
@@ -112,8 +117,9 @@ def _fit(record: Record) -> str:
         f" Its performance was corrected for optimism with {counted(count, 'bootstrap sample')}."
     )
     return (
-        f"The model was {_methods(record)}, with {counted(len(record['data']['parameters']), 'predictor parameter')} "
-        f"and {data_phrase(record['data'])}.{validated if count else ''}"
+        f"The model was {_methods(record)}, with "
+        f"{counted(len(record['data']['parameters']), 'predictor parameter')} and "
+        f"{data_phrase(record['data'])}.{validated if count else ''}"
     )
 
 
@@ -121,7 +127,7 @@ def _resample(record: Record) -> str:
     sizes = " and ".join(f"{size['n']:,}" for size in record["sizes"] if "methods" in size)
     return (
         f"The data had {data_phrase(record['data'])}. Following Pavlou, Omar and Ambler "
-        f"(arXiv:2509.14028), we drew {counted(record['replicates'], 'development sample')} of {sizes} rows "
-        "without replacement, and validated each model on the remaining rows. The models were "
-        f"{_methods(record)}."
+        f"(arXiv:2509.14028), we drew {counted(record['replicates'], 'development sample')} of "
+        f"{sizes} rows without replacement, and validated each model on the remaining rows. The "
+        f"models were {_methods(record)}."
     )

@@ -184,7 +184,9 @@ def _draw_risk_curve(record: Record, axes: "Axes") -> None:
         )
         axes.plot(true, median, label=method, **style)
     axes.plot(true, true, label="true risk", **GUIDE)
-    axes.axhline(record["threshold"], label="threshold", **GUIDE | {"linestyle": ":"})
+    axes.axhline(
+        record["threshold"], label="threshold", color=GUIDE["color"], linewidth=1.0, linestyle=":"
+    )
     axes.set(xlabel="True risk", ylabel="Predicted risk")
     legend_above(axes)
 

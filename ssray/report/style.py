@@ -29,9 +29,15 @@ def capital(text: str) -> str:
     return literal(text[:1].upper() + text[1:])
 
 
-def series_style(place: int) -> dict[str, Any]:
+def series_style(place: int, **changes: Any) -> dict[str, Any]:
     place %= len(COLOURS)
-    return {"color": COLOURS[place], "marker": MARKERS[place], "markersize": 4, "linewidth": 1.3}
+    return {
+        "color": COLOURS[place],
+        "marker": MARKERS[place],
+        "markersize": 4,
+        "linewidth": 1.3,
+        **changes,
+    }
 
 
 def log_axis(axis: Any, low: float, high: float) -> None:

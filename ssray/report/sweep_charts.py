@@ -80,9 +80,9 @@ def _draw_lines(rows: Sequence[Record], panel: Record, axes: "Axes") -> None:
                 lines
             ) * panel.get("dodge", 0)
         words = ", ".join(filter(None, [series.get("label"), name]))
-        style = series_style(place) | {
-            "linestyle": "-" if numeric and not series.get("points") else "none"
-        }
+        style = series_style(
+            place, linestyle="-" if numeric and not series.get("points") else "none"
+        )
         axes.plot(x, y, label=literal(words) or "_", **style)
         axes.vlines(x, low, high, color=style["color"], linewidth=1.0)
     if not numeric:
@@ -109,7 +109,7 @@ def _draw_lines(rows: Sequence[Record], panel: Record, axes: "Axes") -> None:
 
 def _line_charts(name: str, rows: Sequence[Record], panel: Record) -> list[Chart]:
     """One for each value of the keys in `split`."""
-    charts = []
+    charts: list[Chart] = []
     for title, group in list(_groups(rows, panel.get("split", [])).items())[:_MOST_CHARTS]:
         if any(row.get(series["y"]) is not None for row in group for series in panel["series"]):
             caption = " ".join(filter(None, [panel.get("caption"), title and f"With {title}."]))
@@ -137,7 +137,7 @@ def sweep_charts(record: Record) -> list[Chart]:
     formulas = [
         {"y": name, "label": name} for name in ("refined", "pavlou", "riley") if name in rows[0]
     ]
-    panels: list[dict[str, Any]] = {
+    by_command: dict[str, list[dict[str, Any]]] = {
         "size": [
             {
                 "y": "Sample size n",
@@ -151,11 +151,15 @@ def sweep_charts(record: Record) -> list[Chart]:
             {"y": "PrAP of the calibration slope", "series": lines("slope_prap")},
             {"y": "Median calibration slope", "series": lines("slope_median")},
         ],
-    }.get(record["of"], [{"y": "Corrected calibration slope", "series": lines("slope_corrected")}])
+    }
+    validated = [{"y": "Corrected calibration slope", "series": lines("slope_corrected")}]
+    panels = by_command.get(record["of"], validated)
     charts = []
     for number, panel in enumerate(panels):
         # The other keys become lines while there are colours for them, and then further charts.
-        by, split, count = [], [], len(panel["series"])
+        by: list[str] = []
+        split: list[str] = []
+        count = len(panel["series"])
         for key in sorted((key for key in swept if key != x), key=lambda key: distinct[key]):
             count *= distinct[key]
             (by if count <= len(COLOURS) else split).append(key)
@@ -177,7 +181,7 @@ def _draw_densities(step: Result, rows: Sequence[Record], panel: Record, axes: "
             middles,
             shares / np.diff(edges),
             label=f"n = {point.n:,}",
-            **series_style(place) | {"markersize": 2},
+            **series_style(place, markersize=2),
         )
         if "normal" in panel:
             normal = NormalDist(*(row[column] for column in panel["normal"]))

@@ -50,7 +50,8 @@ def method_phrase(method: Record, outcome: str) -> str:
         target = estimator.get("_target_") if isinstance(estimator, Mapping) else estimator
         return f"the learner {target}" if target else "a random forest"
     if name == "mle":
-        return f"{MODELS[outcome]} by {'least squares' if outcome == 'continuous' else 'maximum likelihood'}"
+        how = {"continuous": "least squares", "survival": "maximum partial likelihood"}
+        return f"{MODELS[outcome]} by {how.get(outcome, 'maximum likelihood')}"
     return f"{MODELS[outcome]} {_METHODS.get(name, 'by ' + name).format_map(method)}"
 
 
@@ -137,7 +138,10 @@ def headline(record: Record) -> str:
     if command == "fit":
         return f"A model fitted to {record['rows']:,} rows"
     if command == "resample":
-        return f"Development and validation on {counted(record['replicates'], 'split')} of {record['rows']:,} rows"
+        return (
+            f"Development and validation on {counted(record['replicates'], 'split')} of "
+            f"{record['rows']:,} rows"
+        )
     if command == "sweep":
         return f"A sweep of {record['of']} over {counted(len(record['summary']), 'point')}"
     return str(record["title"])
@@ -165,7 +169,10 @@ def facts(record: Record) -> list[tuple[str, str]]:
     if record["command"] in ("size", "evaluate", "fit") and not isinstance(config["method"], list):
         lines.append(("Method", method_phrase(config["method"], record["outcome"])))
     if record["command"] in ("size", "evaluate") and record["replicates"]:
-        done = f"{counted(record['replicates'], 'replicate')}, {counted(record['failed_fits'], 'failed fit')}"
+        done = (
+            f"{counted(record['replicates'], 'replicate')}, "
+            f"{counted(record['failed_fits'], 'failed fit')}"
+        )
         lines.append(("Simulated", f"{done}, seed {config['seed']}"))
     if record["command"] == "fit" and (tuning := record["tuning"]):
         end = ", at the end of its grid" if tuning["at_grid_end"] else ""

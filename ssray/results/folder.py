@@ -155,6 +155,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise InputError(f"{path} was not written by ssray.")
     if record["format"] != FORMAT:
         raise InputError(
-            f"{path} has format {record['format']}, and this ssray reads format {FORMAT}: upgrade it."
+            f"{path} has format {record['format']}, and this ssray reads format {FORMAT}: upgrade "
+            "it."
         )
     return record

@@ -37,6 +37,7 @@ def new_folder(name: str) -> Path:
                 continue
     except OSError as error:
         raise InputError(
-            f"Cannot make a run folder under {parent}: {error.strerror}. Choose one with output=DIR."
+            f"Cannot make a run folder under {parent}: {error.strerror}. Choose one with "
+            "output=DIR."
         ) from error
     return folder

@@ -26,8 +26,9 @@ class AnalyticRun(Run):
         for criterion in criteria:
             if criterion.measure != "slope" or criterion.name in ("sd", "width"):
                 raise InputError(
-                    f"No formula covers criterion={criterion.name} on {checks.show(criterion.measure)}: "
-                    "they cover prap, median and mean on the slope. `ssray size` simulates it."
+                    f"No formula covers criterion={criterion.name} on "
+                    f"{checks.show(criterion.measure)}: they cover prap, median and mean on the "
+                    "slope. `ssray size` simulates it."
                 )
         self.config["criterion"] = one_or_many([criterion.config() for criterion in criteria])
         self.facts["scenario"] = scenario_config(scenario)

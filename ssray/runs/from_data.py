@@ -32,10 +32,14 @@ def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
     if fit.failure:
         advice = ""
         if fit.failure in (SEPARATED, SINGULAR):
-            advice = f"{cohort.suspects()} Use fewer predictors, merge rare groups, or try ridge."
+            advice = (
+                f"{cohort.sparse_predictors(cohort.sample.n)} Use fewer predictors, merge rare "
+                "groups, or try ridge."
+            )
         raise InputError(
             f"method={method.name} cannot be fitted to these {cohort.sample.n:,} rows and "
-            f"{len(cohort.names)} predictor parameters: {fit.note or FAILURES[fit.failure]}.{advice}"
+            f"{len(cohort.names)} predictor parameters: "
+            f"{fit.note or FAILURES[fit.failure]}.{advice}"
         )
     return fit
 

@@ -113,8 +113,8 @@ class ResampleRun(Run):
         if size["n"] is None:
             return f"There is no {size['name']} size. {size['message']}"
         return (
-            f"The {size['name']} size, {size['n']:,}, leaves too few of the {self.cohort.sample.n:,} "
-            "rows to validate on, so it is not resampled."
+            f"The {size['name']} size, {size['n']:,}, leaves too few of the "
+            f"{self.cohort.sample.n:,} rows to validate on, so it is not resampled."
         )
 
     def _compare(self, sizes: list[dict[str, Any]], warnings: list[str]) -> Steps[list[Table]]:
@@ -136,12 +136,14 @@ class ResampleRun(Run):
             warnings += tables.failure_warnings(
                 size["methods"], request, cohort.outcome, batch.note
             )
+            if any(block["failed_fits"] for block in size["methods"].values()):
+                warnings += filter(None, [cohort.sparse_predictors(request.n).strip()])
             # The variances from developing and from validating are as 1 / n to 1 / the rest.
             widening = math.sqrt(cohort.sample.n / size["validation_rows"]) - 1.0
             if widening > _NOTABLE_WIDENING:
                 warnings.append(
-                    f"At n = {request.n:,} only {size['validation_rows']:,} rows remain to validate "
-                    f"on. Their noise widens the slope's distribution by about {widening:.0%}, so "
-                    "PrAP is understated."
+                    f"At n = {request.n:,} only {size['validation_rows']:,} rows remain to "
+                    "validate on. Their noise widens the slope's distribution by about "
+                    f"{widening:.0%}, so PrAP is understated."
                 )
         return rows

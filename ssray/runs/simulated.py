@@ -31,6 +31,7 @@ class SimulatedRun(Run):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         self.scenario, cohort = read_inputs(self, config)
+        self._cohort = cohort  # kept, so that the points of a sweep share one copy
         self.criteria = make_criteria(config.get("criterion", "prap"))
         self.outcome = self.scenario.outcome
         for criterion in self.criteria:
@@ -106,6 +107,8 @@ class SimulatedRun(Run):
         first = next(iter(blocks.values()))
         fields = {key: first[key] for key in ("measures", "tuning", "risk_curve", "criteria")}
         warnings = tables.failure_warnings(blocks, request, self.outcome, batch.note)
+        if self._cohort is not None and any(block["failed_fits"] for block in blocks.values()):
+            warnings += filter(None, [self._cohort.sparse_predictors(request.n).strip()])
         return fields | {"methods": blocks}, warnings, rows
 
     def _add_individuals(

@@ -14,7 +14,7 @@ from ssray.runs.sweep import Sweep, grid, make_sweep, with_values
 from ssray.yaml_files import read_yaml
 
 _KEYS = ("title", "settings", "sweep", "steps", "columns", "table", "published", "panels", "quick")
-_QUICK = {
+_QUICK: dict[str, dict[str, Any]] = {
     "size": {"precision": 0.08, "replicates": 300},
     "evaluate": {"replicates": 200},
     "resample": {"precision": 0.08, "replicates": 30},

@@ -122,7 +122,7 @@ def _row(
         for paper in definition["published"]
         if all(paper.get(key.rpartition(".")[2]) == value for key, value in point.items())
     )
-    paper = next(matching, {})
+    paper: dict[str, Any] = next(matching, {})
     published = {name for paper in definition["published"] for name in paper}
     return row | {
         f"{name}_paper": paper.get(name) for name in definition["columns"] if name in published

@@ -1,0 +1,71 @@
+# A KubeRay job. Build docker/Dockerfile, push it where your cluster can pull it, and put its name
+# in the three `image` lines. Then:
+#   kubectl create secret generic ssray-token --from-literal=token="$(openssl rand -hex 32)"
+#   kubectl apply -f jobs/rayjob.yaml
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: ssray-results
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests:
+      storage: 10Gi
+---
+apiVersion: ray.io/v1
+kind: RayJob
+metadata:
+  name: ssray-sweep
+spec:
+  entrypoint: >-
+    ssray size -m scenario=paper scenario.predictors=4,8,12,16 method=mle,lsf output=sweep
+  backoffLimit: 2  # a retry resumes from /results/sweep
+  shutdownAfterJobFinishes: true
+  submitterPodTemplate:
+    spec:
+      restartPolicy: Never
+      containers:
+        - name: submitter
+          image: ssray:0.1.0
+          env: &token
+            - name: RAY_AUTH_MODE
+              value: token
+            - name: RAY_AUTH_TOKEN
+              valueFrom:
+                secretKeyRef: {name: ssray-token, key: token}
+  rayClusterSpec:
+    rayVersion: "2.61.0"
+    headGroupSpec:
+      rayStartParams:
+        num-cpus: "0"  # the head runs the driver and the search actor
+      template:
+        spec:
+          securityContext: {runAsNonRoot: true, runAsUser: 1000, fsGroup: 1000}
+          containers:
+            - name: ray-head
+              image: ssray:0.1.0
+              env: *token
+              resources:
+                requests: {cpu: "1", memory: 4Gi}
+                limits: {memory: 4Gi}
+              volumeMounts:
+                - {name: results, mountPath: /results}
+          volumes:
+            - name: results
+              persistentVolumeClaim: {claimName: ssray-results}
+    workerGroupSpecs:
+      - groupName: workers
+        replicas: 4
+        minReplicas: 0
+        maxReplicas: 32
+        rayStartParams: {}
+        template:
+          spec:
+            securityContext: {runAsNonRoot: true, runAsUser: 1000}
+            containers:
+              - name: ray-worker
+                image: ssray:0.1.0
+                env: *token
+                resources:
+                  requests: {cpu: "4", memory: 4Gi}
+                  limits: {cpu: "4", memory: 4Gi}
