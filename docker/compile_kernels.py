@@ -17,6 +17,9 @@ for outcome, strength in STRENGTH.items():
     methods = ["mle", "lsf", "ridge", "modified_ridge", *(["firth"] if outcome == "binary" else [])]
     scenario = {"outcome": outcome, **strength}
     data = ssray.Data(rows, "y", ["x"], time="t" if outcome == "survival" else None)
-    for source in ({"scenario": scenario | {"predictors": 2}}, {"scenario": scenario, "data": data}):
+    for source in (
+        {"scenario": scenario | {"predictors": 2}},
+        {"scenario": scenario, "data": data},
+    ):
         ssray.evaluate(**source, n=200, method=methods, replicates=2, cluster="inline")
     ssray.resample(data, scenario={"outcome": outcome}, n=100, replicates=2, cluster="inline")

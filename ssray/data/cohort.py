@@ -61,9 +61,11 @@ class Cohort:
         outcomes = {"binary": (y > 0, y == 0), "survival": (y > 0,)}.get(self.outcome, (y == y,))
         for name, values in zip(self.names, self.sample.design[1:], strict=True):
             groups = (values == values.min(), values == values.max())
-fewest = min(np.count_nonzero(group & kind) for group in groups for kind in outcomes)
+            fewest = min(np.count_nonzero(group & kind) for group in groups for kind in outcomes)
             # In all the rows only an empty cell separates; in a part, one expected to be small.
-            if (groups[0] | groups[1]).all() and (fewest == 0 or (n < y.size and fewest * n < 4 * y.size)):
+            if (groups[0] | groups[1]).all() and (
+                fewest == 0 or (n < y.size and fewest * n < 4 * y.size)
+            ):
                 found.append(repr(name))
         if not found:
             return ""

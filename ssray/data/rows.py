@@ -48,13 +48,10 @@ def keep_patient_rows(table: RawTable, outcome: int) -> None:
 
 def _refuse_totals(table: RawTable) -> None:
     for cells in table.columns[:2]:
-        if (
-            isinstance(cells.dtype, pd.StringDtype)
-            and len(cells)
-            and pd.notna(last := cells.iloc[-1])
-        ):
-            if folded(last).rstrip(":") in _TOTALS and (cells == last).sum() == 1:
-                raise InputError(
-                    f"The last {table.unit}, {cells.index[-1]}, is marked {last!r}, so it is not a "
-                    "patient. Remove it."
-                )
+        last = cells.iloc[-1] if len(cells) else None
+        marked = isinstance(last, str) and folded(last).rstrip(":") in _TOTALS
+        if marked and (cells == last).sum() == 1:
+            raise InputError(
+                f"The last {table.unit}, {cells.index[-1]}, is marked {last!r}, so it is not a "
+                "patient. Remove it."
+            )

@@ -1,0 +1,55 @@
+"""Fixtures for the tests and for the examples in docstrings."""
+
+import os
+import shutil
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+# A developer's own cluster or results folder must never be reached from a test.
+for name in ("RAY_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "SSRAY_RESULTS"):
+    os.environ.pop(name, None)
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli(capsys):
+    """The command line, in this process."""
+    from ssray.cli.main import main
+
+    def run(*arguments):
+        words = arguments[0].split() if len(arguments) == 1 else list(map(str, arguments))
+        capsys.readouterr()
+        status = main(words)
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of a system tool. Without it a test is skipped, but never in CI."""
+
+    def find(*names):
+        found = next(filter(None, map(shutil.which, names)), None)
+        if found is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        return found
+
+    return find

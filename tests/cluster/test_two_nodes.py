@@ -1,0 +1,186 @@
+"""A real cluster on loopback, with jobs and faults."""
+
+import contextlib
+import os
+import re
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+import ssray
+from ssray.cluster.environment import environment
+from ssray.cluster.local import quiet_ray
+from ssray.results.checkpoint import Checkpoint
+from tests.helpers import ROOT, SSRAY, command, same_files, wait_until
+
+SEARCH = ["size", "scenario=paper", "precision=0.012", "report=false"]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    home, port = tmp_path_factory.mktemp("home"), free_port()
+    # The runtime environment must be met by what is installed, so pip may not go out for it.
+    with (
+        tempfile.TemporaryDirectory(prefix="ray", dir="/tmp") as logs,
+        quiet_ray(home),
+        environment({"PIP_NO_INDEX": "1"}),
+    ):
+        from ray.cluster_utils import Cluster
+
+        quick_to_notice = {"health_check_period_ms": 1000, "health_check_initial_delay_ms": 0}
+        head = {"num_cpus": 1, "include_dashboard": True, "dashboard_port": port, "temp_dir": logs}
+        with contextlib.chdir(home):
+            nodes = Cluster(
+                initialize_head=True, head_node_args=head | {"_system_config": quick_to_notice}
+            )
+        try:
+            with contextlib.chdir(home):
+                nodes.add_node(num_cpus=1)
+            yield SimpleNamespace(nodes=nodes, home=home, url=f"http://127.0.0.1:{port}")
+        finally:
+            started = psutil.Process().children(recursive=True)
+            nodes.shutdown()
+            for process in psutil.wait_procs(started, timeout=3)[1]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.kill()
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    assert command(*SEARCH, "cluster=inline", f"output={folder}").returncode == 0
+    return folder
+
+
+def start(cluster, *arguments):
+    line = [*SSRAY, *arguments, f"cluster.address={cluster.nodes.address}", "output=run"]
+    return subprocess.Popen(line, stderr=subprocess.PIPE, text=True)
+
+
+def saved_bytes(path="run/checkpoint"):
+    return Path(path).stat().st_size if Path(path).exists() else 0
+
+
+def kill_ours(title):
+    """Only among the descendants of this process, which are the cluster that it started."""
+    for process in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            if " ".join(process.cmdline()).startswith(title):
+                process.kill()
+                return True
+    return False
+
+
+def submit(cluster, change=lambda line: line):
+    """The line in the manual, from a copy of the checkout."""
+    manual = (ROOT / "docs/clusters.md").read_text().replace("\\\n", " ")
+    line = re.search(r"^ray job submit .*", manual, re.MULTILINE)[0]
+    words = shlex.split(change(line).replace("http://127.0.0.1:8265", cluster.url))
+    for name in ("ssray", "conf", "jobs"):
+        shutil.copytree(
+            ROOT / name, name, ignore=shutil.ignore_patterns("__pycache__"), dirs_exist_ok=True
+        )
+    shutil.copy(ROOT / "constraints.txt", ".")
+    ray = Path(sys.executable).with_name("ray")
+    return subprocess.run([ray, *words[1:]], capture_output=True, text=True, timeout=600)
+
+
+def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_its_job(cluster):
+    job = submit(cluster)
+    assert job.returncode == 0, job.stdout + job.stderr
+    assert re.search(r"Batches by node: \d+, \d+", job.stdout)
+    folder = cluster.home / "ssray-results" / "sweep"
+    assert f"Saved in {folder}" in job.stdout
+    summary = ssray.load(folder).summary
+    for row in summary.to_dict("records"):
+        scenario = {"prevalence": 0.1, "c_statistic": 0.7, "predictors": row["scenario.predictors"]}
+        assert row["n"] == ssray.size(scenario, cluster="inline").n
+        assert f"{row['n']:,}" in job.stdout
+
+    failed = submit(cluster, lambda line: f"{line} scenario.prevalence=10")
+    assert failed.returncode != 0
+    assert "not a percentage" in failed.stdout + failed.stderr
+
+
+@pytest.mark.parametrize("victim", ["worker", "actor", "node"])
+def test_a_loss_changes_nothing(cluster, undisturbed, victim):
+    with start(cluster, *SEARCH) as run:
+        wait_until(lambda: saved_bytes() > 60_000)
+        if victim == "node":
+            cluster.nodes.remove_node(next(iter(cluster.nodes.worker_nodes)), allow_graceful=False)
+        else:
+            wait_until(
+                lambda: kill_ours("ray::run_batch" if victim == "worker" else "ray::SearchActor")
+            )
+        assert not Path("run/result.json").exists()
+        if victim == "node":
+            with contextlib.chdir(cluster.home):
+                cluster.nodes.add_node(num_cpus=1)
+        log = run.communicate(timeout=400)[1]
+    assert run.returncode == 0, log
+    assert same_files(Path("run"), undisturbed)
+
+
+def test_a_killed_driver_resumes_without_repeating_saved_work(cluster, undisturbed):
+    with start(cluster, *SEARCH) as run:
+        wait_until(lambda: saved_bytes() > 300_000)
+        run.kill()
+    expected = ssray.load(undisturbed)
+    saved = Checkpoint(Path("run/checkpoint"), expected["fingerprint"]).restored
+    assert command(*SEARCH, "seed=2", "output=run").returncode == 2
+    with start(cluster, *SEARCH) as run:
+        log = run.communicate(timeout=400)[1]
+    assert same_files(Path("run"), undisturbed)
+    assert f"with {saved:,} replicates done" in log
+    simulated = max(
+        int(count.replace(",", "")) for count in re.findall(r", ([\d,]+) replicates", log)
+    )
+    assert saved > 5000
+    assert simulated <= expected["replicates"] - saved
+
+
+def test_a_killed_sweep_resumes(cluster):
+    sweep = ["size", "-m", "scenario=paper", "seed=range(8)", "precision=0.05", "report=false"]
+    with start(cluster, *sweep) as run:
+        wait_until(lambda: list(Path("run").glob("*/result.json")))
+        run.kill()
+    with start(cluster, *sweep) as run:
+        assert re.search(
+            r"[1-7] of 8 points in run are already done", run.communicate(timeout=400)[1]
+        )
+    assert command(*sweep, "cluster=inline", "output=inline").returncode == 0
+    assert all(same_files(Path("run", point), Path("inline", point)) for point in "01234567")
+    assert Path("run/summary.csv").read_text() == Path("inline/summary.csv").read_text()
+
+
+@pytest.mark.parametrize("fault", ["nothing listens", "not ray", "wrong token", "no token"])
+def test_a_cluster_that_cannot_be_joined_is_a_clear_message(cluster, fault, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        ports = {"nothing listens": free_port(), "not ray": silent.getsockname()[1]}
+        address = f"127.0.0.1:{ports[fault]}" if fault in ports else cluster.nodes.address
+        changes = {"wrong token": {"RAY_AUTH_TOKEN": "0" * 64}, "no token": {"HOME": str(tmp_path)}}
+        began = time.monotonic()
+        done = command(
+            *SEARCH,
+            "output=run",
+            env=os.environ | {"RAY_ADDRESS": address} | changes.get(fault, {}),
+        )
+    assert done.returncode == 2
+    assert ("No Ray cluster answers" if fault in ports else "token") in done.stderr
+    assert done.stderr.count("\n") == 1
+    assert time.monotonic() - began < 15  # a promise to users, set by a time-out and not by speed
+    assert not Path("run").exists()

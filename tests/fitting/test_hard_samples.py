@@ -1,0 +1,88 @@
+"""Every method ends a hard sample in a counted failure or a valid fit."""
+
+import numpy as np
+import pytest
+
+import ssray
+from ssray.fitting.registry import METHODS, make_method
+from ssray.kernels import codes
+from ssray.sample import observed_sample
+from tests.helpers import SMALL, evaluate, logistic_data
+
+UNPENALISED = {"mle", "lsf"}
+CROSS_VALIDATED = {"ridge", "modified_ridge", "lasso", "modified_lasso"}
+
+
+def hard_sample(case):
+    x, y = logistic_data(0, *((30, 50) if case == "p > n" else (100, 4)))
+    events = {"five events": 5, "two events": 2, "one event": 1, "no event": 0}
+    if case in events:
+        y = np.arange(100) < events[case]
+    elif case == "separation":
+        y = x[:, 0] > np.median(x[:, 0])
+    elif case == "constant column":
+        x[:, 1] = 0.1
+    elif case == "all constant":
+        x[:] = 0.1
+    return x, y.astype(float)
+
+
+MUST_FAIL = {
+    "five events": set(),
+    "two events": set(),
+    "one event": CROSS_VALIDATED - {"modified_ridge", "modified_lasso"},
+    "no event": set(METHODS),
+    "separation": UNPENALISED,
+    "constant column": UNPENALISED | {"firth"},
+    "all constant": set(METHODS) - {"sklearn"},
+    "p > n": UNPENALISED | {"firth"},
+}
+MUST_FIT = {
+    "five events": {"mle", "firth", "ridge", "lasso"},
+    "separation": CROSS_VALIDATED | {"firth"},
+    "constant column": CROSS_VALIDATED,
+    "p > n": CROSS_VALIDATED,
+}
+
+
+@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("case", MUST_FAIL)
+def test_binary(case, name):
+    sample = observed_sample("binary", *hard_sample(case))
+    fit = make_method(name).fit(sample, 1)
+    if fit.failure:
+        assert fit.failure in codes.FAILURES
+        assert name not in MUST_FIT.get(case, ())
+        return
+    assert name not in MUST_FAIL[case]
+    eta = fit.eta(sample.design)
+    assert np.isfinite(eta).all()
+    if name != "sklearn":  # a free intercept makes the mean risk the prevalence
+        assert (1 / (1 + np.exp(-eta))).mean() == pytest.approx(sample.y.mean(), abs=1e-4)
+    if case == "constant column" and name != "sklearn":
+        assert fit.coefficients[2] == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize("name", ["mle", "lsf", "ridge", "modified_ridge"])
+@pytest.mark.parametrize("case", ["no event", "p > n", "constant column", "separation"])
+def test_survival(case, name):
+    x, y = hard_sample(case)
+    time = x[:, 0].max() + 1 - x[:, 0] if case == "separation" else 1.0 + np.arange(len(y))
+    sample = observed_sample("survival", x, y, time, time.max())
+    fit = make_method(name).fit(sample, 1)
+    assert bool(fit.failure) == (name in UNPENALISED or case == "no event")
+    assert fit.failure or np.isfinite(fit.coefficients).all()
+
+
+def test_failed_fits_are_counted_everywhere():
+    result = evaluate(SMALL | {"prevalence": 0.05}, n=30, replicates=400)
+    rows = result.replicates
+    assert 100 < result.failed_fits == (rows.failure != "").sum() == rows.slope.isna().sum()
+    assert sum(result.methods["mle"]["failures"].values()) == result.failed_fits
+    assert result.measures["slope"]["prap"] == rows.slope.between(0.85, 1.15).sum() / 400
+    assert f"{result.failed_fits} of 400" in result.warnings[0]
+
+
+def test_fit_says_why_it_cannot():
+    with pytest.raises(ssray.InputError, match="separation"):
+        ssray.fit(*hard_sample("separation"))

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ssray
+from ssray.formulas.answers import input_sensitivity
+from ssray.formulas.pavlou import slope_sd
+from ssray.kernels.likelihood import loss
+from ssray.population.population import build_population
+from tests.helpers import STRONG, SURVIVAL, published, reference, scenario_of
+
+
+def analytic(scenario, criterion="prap"):
+    return ssray.analytic(scenario, criterion=criterion).analytic
+
+
+@pytest.mark.parametrize(
+    "row", reference("riley_criteria").to_dict("records"), ids=lambda r: r["n"]
+)
+def test_riley_matches_pmsampsize(row):
+    row = {key: value for key, value in row.items() if value == value}
+    sizes = [row.pop(key) for key in ("n1", "n2", "n3", "n4") if key in row]
+    n = row.pop("n")
+    # pmsampsize simulates R² from C; at prevalence 0.1 and C 0.7 its standard error is 0.9%.
+    tolerance = 0.015 if "c_statistic" in row else 0.0
+    block = analytic(row)
+    assert block["riley_criteria"] == pytest.approx(sizes, rel=tolerance)
+    assert block["riley"] == pytest.approx(n, rel=tolerance)
+
+
+def test_table_s1():
+    for row in published("table_s1").itertuples():
+        block = analytic(scenario_of(row), "median")
+        assert block["c_adj"] == pytest.approx(row.c_adj, abs=0.0015)
+        assert abs(block["riley_criteria"][0] - row.n_orig) <= 0.015 * row.n_orig + 5
+        assert abs(block["pavlou"] - row.n_adj) <= 0.015 * row.n_adj + 5
+
+
+def test_the_approximate_sd_in_table_s3():
+    for row in published("table_s3").itertuples():
+        ours = slope_sd(row.prevalence, row.c_statistic, row.n_prap, row.mean_slope)
+        assert ours == pytest.approx(row.sd_approx, abs=0.001)
+
+
+def test_pavlou_matches_an_independent_solution():
+    assert analytic("paper")["pavlou"] == pytest.approx(2533, abs=1)
+    assert analytic(STRONG)["pavlou"] == pytest.approx(634, abs=1)
+
+
+def test_refined_is_within_five_percent_of_every_true_size():
+    for row in reference("true_sample_sizes").itertuples():
+        assert analytic(scenario_of(row), row.criterion)["refined"] == pytest.approx(
+            row.n, rel=0.05
+        )
+
+
+@given(st.integers(1, 999), st.floats(0.51, 0.99), st.integers(1, 999))
+def test_sizes_ignore_which_outcome_is_the_event_and_grow_with_predictors(per_mille, c, p):
+    one, mirrored, larger = (
+        analytic({"prevalence": share / 1000, "c_statistic": c, "predictors": count})
+        for share, count in ((per_mille, p), (1000 - per_mille, p), (per_mille, p + 1))
+    )
+    assert one == mirrored
+    assert larger["refined"] >= one["refined"] > 0
+    assert larger["riley"] >= one["riley"]
+
+
+def test_a_target_with_no_root_has_no_formula():
+    block = analytic("paper", {"name": "prap", "lower": 0.7, "upper": 0.9})
+    assert (block["pavlou"], block["refined"]) == (None, None)
+
+
+def test_survival_r2_is_that_of_a_large_cox_fit():
+    population = build_population(ssray.Scenario(**SURVIVAL, dropout=0.2))
+    sample = population.draw(1, 1_000_000)
+    ones, eta = np.ones(sample.n), population.true_eta(sample.design)
+    gain = (loss(sample.response, ones, 0 * eta) - loss(sample.response, ones, eta)) / sample.n
+    r2 = analytic(SURVIVAL | {"dropout": 0.2})["r2_cox_snell"]
+    assert r2 == pytest.approx(-np.expm1(-2 * gain), abs=0.003)  # 4 standard errors
+
+
+def test_the_sensitivity_table_is_centred_on_the_scenario_and_warns_the_right_way():
+    scenario = ssray.Scenario(**STRONG)
+    table = input_sensitivity(scenario, [ssray.Criterion()])
+    sizes = np.array(table["n"])
+    assert sizes[table["rows"].index(0.85), 1] == analytic(scenario)["refined"]
+    assert (np.diff(sizes, axis=0) < 0).all()
+    assert (np.diff(sizes, axis=1) < 0).all()

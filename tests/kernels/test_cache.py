@@ -1,0 +1,40 @@
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.helpers import ROOT
+
+_PROGRAM = """
+from ssray.kernels.streams import substream
+print(substream(1, 2), sum(substream.stats.cache_hits.values()))
+"""
+
+
+def test_compiled_code_is_reused_by_any_copy_and_never_kept_beside_the_source(tmp_path):
+    def run(copy):
+        places = {"PYTHONPATH": str(copy), "SSRAY_CACHE_DIR": str(tmp_path / "cache")}
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", _PROGRAM],
+            env=os.environ | places,
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+        return done.stdout.split()
+
+    for name in ("one", "two"):
+        ignore = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / "ssray", tmp_path / name / "ssray", ignore=ignore)
+    value, hits = run(tmp_path / "one")
+    assert hits == "0"
+    assert run(tmp_path / "two") == [value, "1"]
+    assert not list((tmp_path / "one").rglob("*.nb?"))
+
+    for entry in (tmp_path / "cache").rglob("*.nbc"):
+        entry.write_bytes(b"torn")
+    assert run(tmp_path / "two") == [value, "0"]
+
+    with (tmp_path / "two/ssray/kernels/elementary.py").open("a") as source:
+        source.write("# a change in any kernel's file\n")
+    assert run(tmp_path / "two") == [value, "0"]

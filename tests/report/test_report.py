@@ -1,0 +1,140 @@
+import base64
+import csv
+import html
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import ssray
+from ssray.report import page
+from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, evaluate, patients, size
+
+HOSTILE = {"age": "<script>alert(1)</script>", "marker": "$x^$", "sex": "=1+1"}
+
+
+@pytest.fixture(scope="module")
+def browser(program):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(
+            executable_path=program("chromium", "chromium-browser", "google-chrome"),
+            args=["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"],
+        )
+        yield chromium
+        chromium.close()
+
+
+def opened(browser, folder, width=1200):
+    tab, events = browser.new_page(viewport={"width": width, "height": 800}), []
+    tab.on("request", lambda request: events.append(request.url))
+    tab.on("dialog", lambda dialog: (events.append("dialog"), dialog.dismiss()))
+    tab.on("console", lambda message: events.append(message.text))
+    url = Path(folder, "report.html").resolve().as_uri()
+    tab.goto(url)
+    assert [event for event in events if not event.startswith("data:")] == [url]
+    assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    assert tab.evaluate("document.documentElement.scrollWidth") <= width
+    return tab
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_the_page_opens_with_the_answer_and_loads_nothing(browser, width):
+    result = size(SMALL, precision=0.1, output="run")
+    tab = opened(browser, "run", width)
+    assert tab.inner_text("#headline").startswith(f"n = {result.n:,} (95% interval")
+    protocol = tab.inner_text("#protocol")
+    for fact in (
+        f"{result.n:,} participants",
+        f"{result.events} events",
+        ssray.__version__,
+        "2509.14028",
+    ):
+        assert fact in protocol
+    assert tab.locator("img").count() == 1 + len(result.measures) + 2
+    assert "From the refined formula" in tab.inner_text("body")
+
+
+def test_hostile_names_stay_text(browser, cli):
+    patients().rename(columns=HOSTILE).to_csv("rows.csv", index=False)
+    common = ["data.path=rows.csv", "data.outcome=death", "replicates=0", "figures=svg"]
+    assert "could not be made" not in cli("fit", *common, "output=fit").err
+    swept = "data.predictors=" + ",".join(f"[{name}]" for name in HOSTILE.values())
+    assert cli("fit", "-m", *common, swept, "output=sweep").status == 0
+    for folder in ("fit", "sweep"):
+        tab = opened(browser, folder)
+        assert tab.locator("script").count() == 0
+        assert all(name in tab.inner_text("body") for name in HOSTILE.values())
+    drawn = base64.b64decode(
+        re.search(r"base64,([^\"]+)", Path("fit/report.html").read_text())[1]
+    ).decode()
+    assert "<script" not in drawn
+    assert all(f">{name}" in html.unescape(drawn) for name in HOSTILE.values())
+    terms = [row[0] for row in csv.reader(Path("fit/coefficients.csv").read_text().splitlines())]
+    assert terms[2:5] == ["<script>alert(1)</script>", "$x^$", "'=1+1=male"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "size scenario=paper precision=0.3 criterion.upper=null scenario.correlation=0.1",
+        "evaluate scenario=paper n=300 replicates=4 method=[mle,lsf] method.bootstraps=9 "
+        "criterion=[prap,{name:sd,measure:mape,target:1e-05}] individual.risk=[0.1,0.2]",
+        "analytic -m scenario=paper scenario.predictors=3,4 criterion=prap,median",
+        "fit 'data.path=it'\"'\"'s $(here), too.csv' data.outcome=death "
+        "'data.predictors=[$x^$,=1+1]' replicates=3",
+    ],
+)
+def test_the_pages_command_reruns_the_run(line, cli):
+    patients().rename(columns=HOSTILE).to_csv("it's $(here), too.csv", index=False)
+    assert cli(*shlex.split(line), "cluster=inline", "output=one").status == 0
+    shown = html.unescape(
+        re.search(r'id="command">(.*)</pre>', Path("one/report.html").read_text())[1]
+    )
+    assert cli(*shlex.split(shown)[1:], "cluster=inline", "report=false", "output=two").status == 0
+    assert ssray.load("two").to_dict() == ssray.load("one").to_dict()
+
+
+@pytest.mark.parametrize(
+    ("scenario", "right", "wrong"),
+    [
+        (CONTINUOUS, "least squares", "events|prevalence|logistic"),
+        (SURVIVAL, "Harrell", "prevalence|logistic"),
+    ],
+)
+def test_each_outcome_gets_its_own_words(scenario, right, wrong):
+    result = size(scenario, precision=0.2)
+    for text in (repr(result), re.sub(r"base64,[^\"]+|<pre.*</pre>", "", page.report_html(result))):
+        assert right in text
+        assert not re.search(wrong, text)
+
+
+@pytest.mark.parametrize(
+    "options", [{"max_n": 100}, {"criterion": {"upper": 0.9}}, {"max_replicates": 900}]
+)
+def test_no_answer_gets_no_protocol_paragraph(options):
+    assert 'id="protocol"' not in page.report_html(size(SMALL, **options))
+
+
+def test_a_run_in_which_every_fit_fails_still_has_a_report():
+    result = evaluate(SMALL, n=4, replicates=5, method=["mle", "lsf"])
+    assert "10 failed fits" in page.report_html(result)
+
+
+def test_a_failed_report_leaves_the_result(cli, monkeypatch):
+    monkeypatch.setattr(page, "report_html", lambda result: 1 / 0)
+    done = cli("analytic scenario=paper output=run")
+    assert (done.status, "could not be made" in done.err) == (0, True)
+    assert ssray.load("run").analytic["pavlou"] == 2534
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_figures_are_labelled_and_can_be_saved(suffix, start):
+    figure = evaluate(SMALL, n=200, replicates=20, method=["mle", "firth"]).plot("individuals")
+    assert all(axes.get_xlabel() and axes.get_ylabel() for axes in figure.axes)
+    figure.savefig(f"figure.{suffix}")
+    assert Path(f"figure.{suffix}").read_bytes().startswith(start)
