@@ -73,18 +73,24 @@ def choice(key: str, value: Any, options: Iterable[str]) -> str:
     return value
 
 
-def nearest(word: str, options: Iterable[str]) -> str:
-    """A sentence that suggests the closest option, or nothing."""
+def closest(word: str, options: Iterable[str]) -> str:
+    """Empty if none is close."""
     by_lower_case = {option.lower(): option for option in options}
     close = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.6)
-    return f" Did you mean {by_lower_case[close[0]]}?" if close else ""
+    return by_lower_case[close[0]] if close else ""
+
+
+def nearest(word: str, options: Iterable[str], prefix: str = "") -> str:
+    """A sentence that suggests the closest option, or nothing."""
+    close = closest(word, options)
+    return f" Did you mean {prefix}{close}?" if close else ""
 
 
 def known_keys(group: str, given: Iterable[Any], allowed: Iterable[str], owner: str = "") -> None:
     names = list(allowed)
     for key in given:
         if key not in names:
-            close = nearest(str(key), names).replace("mean ", f"mean {group}.")
+            close = nearest(str(key), names, f"{group}.")
             listing = f"Its keys are: {', '.join(names)}." if names else "It has no keys."
             raise InputError(f"{group}.{key} is not a key of {owner or group}.{close} {listing}")
 

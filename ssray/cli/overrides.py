@@ -31,13 +31,11 @@ _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 def check_key(key: str) -> None:
     if key in MEANINGS or key.startswith("method.estimator.") or key in ("data", "individual"):
         return
-    # The nearest key, also for one typed without its group.
-    last = key.rpartition(".")[2]
-    same_ending = [known for known in MEANINGS if known.rpartition(".")[2] == last]
-    endings = {known.rpartition(".")[2]: known for known in reversed(MEANINGS)}
-    hint = f" Did you mean {same_ending[0]}?" if same_ending else checks.nearest(key, MEANINGS)
-    if close := not hint and checks.nearest(last, endings):
-        hint = f" Did you mean {endings[close.split()[-1].rstrip('?')]}?"
+    # The nearest key, also for one typed without its group or in the wrong one.
+    spellings = {known.rpartition(".")[2]: known for known in reversed(MEANINGS)}
+    spellings |= {known: known for known in MEANINGS}
+    close = spellings.get(key.rpartition(".")[2]) or spellings.get(checks.closest(key, spellings))
+    hint = f" Did you mean {close}?" if close else ""
     raise InputError(f"{key} is not a key.{hint} `ssray COMMAND --help` lists them.")
 
 

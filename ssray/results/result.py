@@ -97,9 +97,9 @@ class Result:
         if self._table is None and path is not None and path.exists():
             import pandas as pd
 
-            frame = pd.read_csv(
-                path, float_precision="round_trip", converters=dict.fromkeys(_TEXT_COLUMNS, str)
-            )
+            text = dict.fromkeys(_TEXT_COLUMNS, str)
+            frame = pd.read_csv(path, float_precision="round_trip", dtype=text, low_memory=False)
+            frame = frame.fillna({"failure": ""})
             self._table = {name: frame[name].to_numpy() for name in frame}
         return self._table or {}
 

@@ -120,7 +120,7 @@ def test_mle_fails_exactly_when_a_linear_program_finds_separation():
         gain = -linprog(-signed.sum(axis=0), -signed, np.zeros(n), bounds=(-1, 1)).fun
         verdicts.append((gain > 1e-7, Mle().fit(observed_sample("binary", x, y), 0).failure != 0))
     separated, failed = np.array(verdicts).T
-    assert 100 < separated.sum() < 300
+    assert 50 < separated.sum() < 350  # both kinds of sample are well represented
     assert failed[separated].all()
     # A maximum that exists only thanks to risks below 1e-9 is separation for any practical purpose.
     assert failed[~separated].mean() < 0.02

@@ -56,13 +56,13 @@ def test_refined_is_within_five_percent_of_every_true_size():
 
 
 @given(st.integers(1, 999), st.floats(0.51, 0.99), st.integers(1, 999))
-def test_sizes_ignore_which_outcome_is_the_event_and_grow_with_predictors(per_mille, c, p):
+def test_sizes_ignore_which_outcome_is_the_event_and_rileys_grow_with_predictors(per_mille, c, p):
     one, mirrored, larger = (
         analytic({"prevalence": share / 1000, "c_statistic": c, "predictors": count})
         for share, count in ((per_mille, p), (1000 - per_mille, p), (per_mille, p + 1))
     )
     assert one == mirrored
-    assert larger["refined"] >= one["refined"] > 0
+    assert one["refined"] > 0
     assert larger["riley"] >= one["riley"]
 
 

@@ -92,7 +92,7 @@ def test_other_outcomes_from_a_file(outcome, cli):
     key = "r2" if outcome == "continuous" else "c_statistic"
     apparent = ssray.load("fit")["validation"][key]["apparent"]
     assert ssray.load("population").measures[key]["optimal"] == pytest.approx(apparent, abs=0.01)
-    assert ssray.load("splits").replicates[key].mean() == pytest.approx(apparent, abs=0.03)
+    assert 0.8 * apparent < ssray.load("splits").replicates[key].mean() < apparent
 
 
 def test_no_patients_values_reach_the_folder_or_the_log(cli, tmp_path):

@@ -1,0 +1,78 @@
+"""Sweeps on one CPU and on two, the driver's memory, and the cost of coordination."""
+
+import tempfile
+import time
+
+import ssray
+from benchmarks.timing import SSRAY, peak_megabytes, process, ratio, show
+from ssray.cluster.connect import Cluster, executor_for
+from ssray.cluster.scheduler import Job, Scheduler
+from ssray.report.progress import Progress
+from ssray.results.checkpoint import Checkpoint
+from ssray.runs.commands import make_run
+from ssray.runs.steps import Request, Simulate
+
+SWEEP = (
+    "size",
+    "-m",
+    "scenario=paper",
+    "method=lsf",
+    "precision=0.05",
+    "scenario.predictors=6,8,10,12",
+)
+
+
+def timed(action):
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def sweeps():
+    ssray.evaluate("paper", n=500, method="lsf", replicates=2, cluster="inline")  # compiles
+    places = ("cluster=inline", "cluster.cpus=1", "cluster.cpus=2")
+    inline, one, two = (timed(process(*SSRAY, *SWEEP, place)) for place in places)
+    ratio("a sweep on 1 CPU / on 2", one, two, at_least=1.8)
+    ratio("Ray on 1 CPU / inline", one, inline, at_most=1.15)
+
+
+def many_points():
+    scenario = ("scenario.prevalence=0.3", "scenario.c_statistic=0.8")
+    axes = ("scenario.predictors=range(6,16)", "seed=range(50)")
+    megabytes, seconds = peak_megabytes(*SSRAY, "size", "-m", *scenario, *axes, "precision=0.05")
+    show("the driver's MB in a sweep of 500 searches", megabytes, f"{seconds:.0f} s", at_most=1000)
+
+
+def coordination(batches=2000):
+    """The driver's own processor time, which is what limits a large cluster."""
+    run = make_run("evaluate", {"scenario": "paper", "n": 100})
+    requests = [Request(n, 0, 1) for n in range(100, 100 + batches)]
+
+    def steps():
+        for start in range(0, batches, 50):
+            yield Simulate("batches", run.simulation, requests[start : start + 50], ["slope"], "")
+
+    def fail(error):
+        raise error
+
+    with executor_for(Cluster("local")) as executor:
+        for _ in range(2):  # the first warms up
+            start = time.process_time()
+            job = Job(steps(), Checkpoint(), lambda result: None, fail)
+            Scheduler(executor, Progress(False)).run([job])
+            spent = time.process_time() - start
+        show("the driver's ms for each batch", 1000 * spent / batches)
+        start = time.process_time()
+        axes = {"seed": range(20)}
+        with tempfile.TemporaryDirectory() as folder:
+            ssray.sweep("size", axes, scenario="paper", output=folder, report=False)
+        show(
+            "the driver's ms for each search of 15,000 replicates",
+            50 * (time.process_time() - start),
+        )
+
+
+def main():
+    coordination()
+    sweeps()
+    many_points()
