@@ -2,7 +2,7 @@ title: "Figure 5: what linear shrinkage adds at each sample size"
 settings:
   scenario: paper
 sweep:
-  scenario.predictors: [4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28]
+  scenario.predictors: [4, 6, 8, 10, 12, 16, 20, 24, 28]
 quick:
   scenario.predictors: [4, 6, 12, 18]
 steps:

@@ -15,7 +15,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from llvmlite.binding import Linkage
 from numba.core import caching
+from numba.core.compiler import Compiler
 
 from ssray.cache import cache_directory
 
@@ -79,8 +81,33 @@ class _Cache(caching.FunctionCache):
             super().save_overload(sig, data)
 
 
+class _SelfContained(Compiler):
+    """Gives a kernel private copies of the kernels that it calls.
+
+    Each caller optimises its copies again, which reorders their sums. Numba would let all callers
+    share whichever copy a process loaded first, and last digits would depend on what it ran before.
+    """
+
+    def define_pipelines(self) -> Any:
+        state: Any = self.state
+        library = state.library = state.targetctx.codegen().create_library(
+            state.func_id.func_qualname
+        )
+        library.enable_object_caching()
+        optimise = library._optimize_final_module
+
+        def make_private_and_optimise() -> None:
+            for function in library._final_module.functions:
+                if function.linkage == Linkage.linkonce_odr and "ssray" in function.name:
+                    function.linkage = Linkage.internal
+            optimise()
+
+        library._optimize_final_module = make_private_and_optimise
+        return super().define_pipelines()
+
+
 def kernel(function: Function) -> Function:
-    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    dispatcher: Any = numba.njit(pipeline_class=_SelfContained, **_OPTIONS)(function)
     if kernel_cache() is not None and dispatcher is not function:
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)

@@ -98,7 +98,7 @@ class Result:
             import pandas as pd
 
             text = dict.fromkeys(_TEXT_COLUMNS, str)
-            frame = pd.read_csv(path, float_precision="round_trip", dtype=text, low_memory=False)
+            frame = pd.read_csv(path, dtype=text, low_memory=False)
             frame = frame.fillna({"failure": ""})
             self._table = {name: frame[name].to_numpy() for name in frame}
         return self._table or {}

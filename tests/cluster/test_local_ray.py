@@ -7,6 +7,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import pytest
 from sklearn.tree import DecisionTreeClassifier
@@ -57,8 +58,8 @@ def test_a_session_runs_everything_as_inline_does_and_restores_the_process():
     assert {name: os.environ.get(name) for name in before} == before
     for result, call in zip(on_ray, calls, strict=True):
         inline = call(cluster="inline")
+        pd.testing.assert_frame_equal(result.replicates, inline.replicates, check_exact=True)
         assert result.to_dict() == inline.to_dict()
-        assert result.replicates.equals(inline.replicates)
 
 
 def test_data_enter_the_object_store_once_for_a_whole_sweep(monkeypatch):

@@ -38,3 +38,17 @@ def test_compiled_code_is_reused_by_any_copy_and_never_kept_beside_the_source(tm
     with (tmp_path / "two/ssray/kernels/elementary.py").open("a") as source:
         source.write("# a change in any kernel's file\n")
     assert run(tmp_path / "two") == [value, "0"]
+
+
+_AFTER_OTHERS = """
+import sys, ssray
+for method in [*sys.argv[1:], "mle"]:
+    scenario = {"prevalence": 0.3, "c_statistic": 0.8, "predictors": 30}
+    rows = ssray.evaluate(scenario, n=900, replicates=5, method=method, cluster="inline").replicates
+print(rows.slope.tolist())
+"""
+
+
+def test_last_digits_do_not_depend_on_what_a_process_ran_before():
+    lines = ([sys.executable, "-c", _AFTER_OTHERS, *first] for first in ([], ["ridge"], ["lsf"]))
+    assert len({subprocess.check_output(line) for line in lines}) == 1

@@ -1,0 +1,71 @@
+"""Every command and Python example in the README and the manual, at a small size."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ssray.cluster.connect import Cluster
+from ssray.runs.evaluate import EvaluateRun
+from ssray.runs.fit import FitRun
+from ssray.runs.resample import ResampleRun
+from ssray.runs.size import SizeRun
+from tests.helpers import ROOT, patients
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture
+def _small(monkeypatch):
+    for kind in (SizeRun, EvaluateRun, FitRun, ResampleRun):
+
+        def shrunk(self, config, start=kind.__init__):
+            start(self, {**config, "precision": 0.3, "replicates": 3})
+
+        monkeypatch.setattr(kind, "__init__", shrunk)
+    monkeypatch.setattr(Cluster, "__post_init__", lambda self: vars(self).update(name="inline"))
+    days = np.random.default_rng(1).exponential(600, 1500).round() + 1
+    patients(1500).assign(days=days).to_csv("cohort.csv", index=False)
+
+
+def examples(page):
+    text = page.read_text().replace("\\\n", " ")
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "sh":
+            yield from (("sh", line) for line in block.splitlines() if line.startswith("ssray "))
+        elif language in ("python", "yaml"):
+            yield language, block
+    yield from (("sh", line) for line in re.findall(r"\| `(ssray [^`]+=[^`]+)` \|", text))
+
+
+@pytest.mark.usefixtures("_small")
+@pytest.mark.parametrize("page", [p for p in PAGES if list(examples(p))], ids=lambda p: p.name)
+def test_examples_run(page, cli):
+    names = {}
+    for language, code in examples(page):
+        if language == "yaml":
+            Path(code.splitlines()[0].removeprefix("# ")).write_text(code)
+        elif language == "python":
+            exec(code, names)
+        else:
+            words = shlex.split(code)[1:]
+            done = cli(*words, *(["quick=true"] if words[0] == "study" else []))
+            assert done.status == 0, f"{code}\n{done.out}{done.err}"
+            assert "could not be made" not in done.err
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readmes_result_is_the_real_one(cli):
+    shown = re.search(r"```text\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1]
+    assert shown in cli("size scenario=paper cluster=inline report=false").out
