@@ -16,10 +16,10 @@ demo: $(READY)
 	$(BIN)/ssray size scenario.prevalence=0.1 scenario.c_statistic=0.7 scenario.predictors=10
 
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 check-long: $(READY)
-	$(BIN)/python -m pytest -m long -rP
+	$(BIN)/python -m pytest --numprocesses 2 -m long -rP
 
 lint: $(READY)
 	$(BIN)/ruff check .

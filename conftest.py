@@ -17,6 +17,9 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+# Two test processes share the machine, and spinning BLAS threads would starve both.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+
 # A developer's own cluster or results folder must never be reached from a test.
 for name in ("RAY_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "SSRAY_RESULTS"):
     os.environ.pop(name, None)

@@ -1,5 +1,6 @@
 """Checks on settings. Each returns the clean value or raises an InputError that names the key."""
 
+import contextlib
 import dataclasses
 import difflib
 import math
@@ -30,6 +31,7 @@ def number(key: str, value: Any, low: float = -math.inf, high: float = math.inf)
         allowed = f"a number from {low:g} to {high:g}"
     if value is None:
         raise InputError(f"{key} is missing: give {allowed}.")
+    value = _unquoted(value)
     if not _is_number(value) or not low <= value <= high:
         hint = _percentage_hint(value, low, high) if low >= 0 and high <= 1 else ""
         raise InputError(f"{key}={show(value)} is not allowed: give {allowed}.{hint}")
@@ -52,6 +54,7 @@ def whole(key: str, value: Any, low: int, high: int) -> int:
     allowed = f"a whole number from {low:,} to {high:,}"
     if value is None:
         raise InputError(f"{key} is missing: give {allowed}.")
+    value = _unquoted(value)
     if not _is_number(value) or value != int(value) or not low <= value <= high:
         raise InputError(f"{key}={show(value)} is not allowed: give {allowed}.")
     return int(value)
@@ -106,6 +109,14 @@ def settle(settings: Any, **values: Any) -> None:
     """Store checked values on a frozen dataclass."""
     for name, value in values.items():
         object.__setattr__(settings, name, value)
+
+
+def _unquoted(value: Any) -> Any:
+    """YAML reads "0.15" in quotes as text."""
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            return int(value) if value.isdigit() else float(value)
+    return value
 
 
 def _is_number(value: Any) -> bool:

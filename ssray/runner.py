@@ -54,7 +54,7 @@ class Runner(contextlib.ExitStack):
         finish: Callable[[Result], None],
         fail: Callable[[Exception], None],
     ) -> Job:
-        checkpoint = folder.checkpoint(self.progress.say) if folder else Checkpoint()
+        checkpoint = folder.checkpoint(self.progress.warn) if folder else Checkpoint()
         if checkpoint.restored and folder:
             self.progress.say(
                 f"Resuming {folder.path} with {checkpoint.restored:,} replicates done."
@@ -150,7 +150,7 @@ class Runner(contextlib.ExitStack):
                 self._report_failed(result.folder, error)
 
     def _report_failed(self, folder: Path, error: Exception) -> None:
-        self.progress.say(f"The result is saved, but {folder / REPORT} could not be made: {error}")
+        self.progress.warn(f"The result is saved, but {folder / REPORT} could not be made: {error}")
 
     def _report_points(self, folders: list[Path]) -> None:
         """On the cluster, since drawing a point can take as long as its search."""

@@ -45,6 +45,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
     encoding = find_encoding(content, str(path))
     text = content.decode(encoding.name).replace("\ufeff", "").rstrip("\x1a")
+    # Pasting from a page or a mail brings no-break spaces.
+    text = re.sub(r"(?m)(^|:|-)[ \u00a0]+", lambda found: found[0].replace("\u00a0", " "), text)
     try:
         documents = [item for item in yaml.load_all(text, _Loader) if item is not None]
     except yaml.YAMLError as error:

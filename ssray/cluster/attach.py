@@ -10,15 +10,17 @@ from collections.abc import Iterator
 from ssray.errors import InputError
 from ssray.results.location import in_ray_job
 
-_PATIENCE_SECONDS = 9
+_PATIENCE_SECONDS = 8
 _REFUSED = 3
 # Ray retries a dead address for minutes and cannot be stopped, so a child process asks first.
 _PROBE = f"""
 import os, socket, sys
 host, _, port = sys.argv[1].rpartition(":")
 socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
+from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
 from ray._raylet import GcsClient
 try:
+    ensure_token_if_auth_enabled(create_token_if_missing=False)
     GcsClient(address=sys.argv[1]).internal_kv_get(b"ssray", None, timeout=5)
 except Exception as error:
     words = f"{{type(error).__name__}} {{error}}".lower()
@@ -29,7 +31,7 @@ os._exit(0)
 
 def _token_message(address: str) -> str:
     return (
-        f"The Ray cluster at {address} did not accept this machine's token. Put the cluster's own "
+        f"This machine has no token that the Ray cluster at {address} accepts. Put the cluster's "
         "token in RAY_AUTH_TOKEN or in ~/.ray/auth_token."
     )
 
@@ -49,6 +51,12 @@ def _probe(address: str) -> None:
         )
 
 
+def _last_started() -> str | None:
+    from ray._private.utils import read_ray_address
+
+    return read_ray_address()
+
+
 @contextlib.contextmanager
 def attached_ray(address: str | None) -> Iterator[None]:
     address = address or os.environ.get("RAY_ADDRESS") or "auto"
@@ -57,12 +65,11 @@ def attached_ray(address: str | None) -> Iterator[None]:
             f"The cluster address {address} is for `ray job submit` or Ray Client. Submit a job, "
             "as docs/clusters.md shows, or on a node of the cluster give the head's host:port."
         )
+    if not in_ray_job() and (known := _last_started() if address == "auto" else address):
+        _probe(known)
     import ray
-    from ray._private.utils import read_ray_address
     from ray.exceptions import AuthenticationError
 
-    if not in_ray_job() and (known := read_ray_address() if address == "auto" else address):
-        _probe(known)
     try:
         try:
             ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)

@@ -70,6 +70,10 @@ def _predicts_perfectly(column: Column, y: Floats, outcome: str) -> bool:
     return bool(cases.min() > others.max() or cases.max() < others.min())
 
 
+def lone_values(column: Column) -> int:
+    return int((np.unique(column.values[~column.missing], return_counts=True)[1] == 1).sum())
+
+
 def missing_value_code(column: Column) -> float | None:
     """A value such as -999 that lies far outside all the others."""
     values = column.values[~column.missing]

@@ -61,6 +61,11 @@ class Selection:
                 self.reject(column.name, reason)
                 continue
             kept.append(column)
+            if column.levels is not None and (lone := screening.lone_values(seen)):
+                self.warnings.append(
+                    f"Column {column.name!r} has {lone} of its values in one row only. Each "
+                    "counts as a parameter: check for misspellings, or merge them."
+                )
             if column.levels is None and (code := screening.missing_value_code(seen)):
                 self.warnings.append(
                     f"Column {column.name!r} has the value {code:g}, far from all its others. It "

@@ -33,6 +33,11 @@ class Goal(ABC):
     @abstractmethod
     def __str__(self) -> str: ...
 
+    @property
+    def in_words(self) -> str:
+        """For a protocol: it follows "we required"."""
+        return "that the " + str(self).replace("≥", "be at least").replace("≤", "be at most")
+
     def out_of_reach(self, consistent: bool) -> str | None:
         """Why no n is the answer. `consistent` says that the method tends to the true model."""
         return None
@@ -77,6 +82,15 @@ class ShareGoal(Goal):
 
     def __str__(self) -> str:
         return f"{self.statistic} ≥ {self.target:g}"
+
+    @property
+    def in_words(self) -> str:
+        lower, upper = self.bounds
+        if lower is None or upper is None:
+            place = f"at most {upper:.4g}" if lower is None else f"at least {lower:.4g}"
+        else:
+            place = f"between {lower:.4g} and {upper:.4g}"
+        return f"a probability of at least {100 * self.target:g}% that the {self.words} is {place}"
 
     def out_of_reach(self, consistent: bool) -> str | None:
         lower = -math.inf if self.bounds[0] is None else self.bounds[0]

@@ -7,6 +7,7 @@ import math
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,7 +74,15 @@ def _sheet(charts: Sequence[Chart]) -> "Figure":
         chart.draw(cell.subplots())
         if chart.caption:
             cell.suptitle(literal(textwrap.fill(chart.caption, 62)), fontsize=9.5)
+    # A notebook shows a figure by itself only after pyplot has been imported.
+    vars(sheet)["_repr_png_"] = partial(_png, sheet)
     return sheet
+
+
+def _png(sheet: "Figure") -> bytes:
+    stream = io.BytesIO()
+    sheet.savefig(stream, format="png", dpi=100)
+    return stream.getvalue()
 
 
 def figure(result: Result, kind: str | None) -> "Figure":

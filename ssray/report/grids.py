@@ -6,8 +6,6 @@ from ssray.formulas.answers import RILEY_CRITERIA
 from ssray.measures.catalogue import label
 from ssray.report.words import Record, counted, number
 
-_MOST_TEXT_ROWS = 60
-
 
 class Grid(NamedTuple):
     title: str
@@ -227,7 +225,7 @@ def resampled(record: Record) -> list[Grid]:
     return grids
 
 
-def summary(record: Record, whole: bool) -> Grid:
+def summary(record: Record) -> Grid:
     rows, swept = record["summary"], record["swept"]
     shown = record.get("shown") or [
         key
@@ -237,24 +235,22 @@ def summary(record: Record, whole: bool) -> Grid:
         or key.endswith(("slope_median", "_prap", "_corrected"))
         if any(row[key] is not None for row in rows)
     ]
-    kept = rows if whole else rows[:_MOST_TEXT_ROWS]
     cells = [
         [
             f"{row[k]:g}" if k in swept and isinstance(row[k], float) else number(row[k])
             for k in shown
         ]
-        for row in kept
+        for row in rows
     ]
-    note = f"summary.csv has all {len(rows):,} rows." if len(kept) < len(rows) else ""
     text_columns = 2 if swept == ["study"] else 0
-    return Grid("", [key.removeprefix("scenario.") for key in shown], cells, note, text_columns)
+    return Grid("", [key.removeprefix("scenario.") for key in shown], cells, "", text_columns)
 
 
 def grids_of(record: Record, whole: bool) -> list[Grid]:
     """`whole` is for the page; the terminal gets what a glance can take in."""
     command, config = record["command"], record["config"]
     if command in ("sweep", "study"):
-        return [summary(record, whole)]
+        return [summary(record)]
     if command == "fit":
         return [*([coefficients(record)] if record["coefficients"] else []), validation(record)]
     if command == "resample":

@@ -20,14 +20,15 @@ _SECTIONS = {
     "search": ("The search for n", ""),
     "measures": (
         "How performance varies from one study to the next",
-        "A dashed line is the optimal value and shading is the acceptable range. Boxes span the "
-        "quartiles, and whiskers 95% of models.",
+        "A dashed line is the optimal value and shading is the acceptable range. Failed fits are "
+        "not drawn.",
     ),
     "individuals": ("Individual risks", ""),
-    "coefficients": ("Coefficients", ""),
+    "coefficients": ("The fitted effects", ""),
     "sweep": ("Across the sweep", ""),
     "study": ("Figure", ""),
 }
+_BOXES = " Boxes span the quartiles, and whiskers 95% of models."
 
 
 def _sensitivity(record: Record) -> Grid | None:
@@ -73,7 +74,7 @@ def _sections(result: Result) -> list[dict[str, Any]]:
         sections.append(
             {
                 "title": title,
-                "note": note.partition(" Boxes")[0] if small else note,
+                "note": note + _BOXES * (kind == "measures" and not small),
                 "small": small,
                 "images": images,
             }

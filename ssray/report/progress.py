@@ -2,6 +2,7 @@
 
 import sys
 import time
+import warnings
 from typing import Any
 
 from ssray.cluster.scheduler import Snapshot
@@ -43,6 +44,13 @@ class Progress:
             )
         elif self._shown:
             print(message, file=sys.stderr, flush=True)
+
+    def warn(self, message: str) -> None:
+        """For what a caller who shows no progress still has to learn."""
+        if self._shown:
+            self.say(message)
+        else:
+            warnings.warn(message, stacklevel=2)
 
     def stage(self, doing: str) -> bool:
         """Show it on a terminal. False if there is none."""

@@ -1,5 +1,6 @@
 """The charts of a single run."""
 
+import textwrap
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -55,7 +56,10 @@ def _draw_search(record: Record, goal: Record, axes: "Axes") -> None:
         axes.axvspan(*record["interval"], color=COLOURS[1], alpha=0.25, linewidth=0)
         axes.axvline(record["n"], color=COLOURS[1], linewidth=1.3, label=f"n = {record['n']:,}")
     log_axis(axes.xaxis, n.min(), n.max())
-    axes.set(xlabel="Development sample size n (log scale)", ylabel=capital(goal["statistic"]))
+    axes.set(
+        xlabel="Development sample size n (log scale)",
+        ylabel=capital(textwrap.fill(goal["statistic"], 36)),
+    )
     legend_above(axes)
 
 
@@ -179,9 +183,8 @@ def _draw_risk_curve(record: Record, axes: "Axes") -> None:
             for key in ("true_risk", "median", "q025", "q975")
         )
         style = series_style(place)
-        axes.fill_between(
-            true, low, high, color=style["color"], alpha=0.2 if place == 0 else 0.1, linewidth=0
-        )
+        if place == 0:
+            axes.fill_between(true, low, high, color=style["color"], alpha=0.2, linewidth=0)
         axes.plot(true, median, label=method, **style)
     axes.plot(true, true, label="true risk", **GUIDE)
     axes.axhline(
@@ -200,7 +203,10 @@ def _draw_true_risks(record: Record, axes: "Axes") -> None:
 def individual_charts(record: Record) -> list[Chart]:
     if not record.get("risk_curve"):
         return []
-    caption = "One person's predicted risk: the median, and the range in 95% of models."
+    first = next(iter(record["methods"]))
+    caption = (
+        f"One person's predicted risk: the median, and for {first} the range in 95% of models."
+    )
     return [
         Chart("risk_curve", caption, partial(_draw_risk_curve, record)),
         Chart(

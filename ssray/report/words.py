@@ -161,7 +161,7 @@ def facts(record: Record) -> list[tuple[str, str]]:
         lines.append(("Scenario", scenario_phrase(record["scenario"])))
     if record["command"] in ("size", "evaluate"):
         lines.append(("Predictors", predictors_phrase(record)))
-    if record["command"] in ("size", "analytic"):
+    if record["command"] == "size" or record.get("analytic", {}).get("refined"):
         several = len(record["criteria"]) > 1
         for goal in record["criteria"]:
             binds = several and goal["criterion"] == record.get("binding")

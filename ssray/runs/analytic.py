@@ -1,5 +1,7 @@
 """`analytic`: the formulas alone."""
 
+from typing import Any
+
 from ssray import checks
 from ssray.errors import InputError
 from ssray.formulas.answers import formula_answers
@@ -33,9 +35,11 @@ class AnalyticRun(Run):
         self.config["criterion"] = one_or_many([criterion.config() for criterion in criteria])
         self.facts["scenario"] = scenario_config(scenario)
         goals = [goal for c in criteria for goal in goals_of(c, {"slope": 1.0}, scenario.outcome)]
-        self.facts["criteria"] = [{"criterion": str(goal)} for goal in goals]
+        self.facts["criteria"] = [
+            {"criterion": str(goal), "in_words": goal.in_words} for goal in goals
+        ]
         self.facts["analytic"] = formula_answers(scenario, criteria)
-        self.warnings += formula_caveats(scenario)
+        self.warnings += _caveats(scenario, self.facts["analytic"])
 
     @property
     def simulates(self) -> bool:
@@ -46,7 +50,14 @@ class AnalyticRun(Run):
         return self.result({}, [])
 
 
-def formula_caveats(scenario: Scenario) -> list[str]:
-    if scenario.outcome == "binary" and (scenario.c_statistic or 0.0) > 0.9:
+def _caveats(scenario: Scenario, answers: dict[str, Any]) -> list[str]:
+    if answers["refined"] is None:
+        why = "no formula has a root for the criterion"
+        if answers["c_adj"] is None:
+            why = "the other formulas need a binary outcome and its C-statistic"
+        return [
+            f"Riley's criteria aim at average performance, and {why}. `ssray size` simulates it."
+        ]
+    if (scenario.c_statistic or 0.0) > 0.9:
         return ["Above C 0.9 the formulas give too small an n. `ssray size` simulates it."]
     return []

@@ -143,6 +143,7 @@ def goal_block(goal: Goal, columns: tables.Columns | None = None) -> dict[str, A
     estimate, error = (None, None) if columns is None else goal.estimate(columns[goal.column])
     return {
         "criterion": str(goal),
+        "in_words": goal.in_words,
         "statistic": goal.statistic,
         "measure": goal.column,
         "target": goal.target,

@@ -176,7 +176,9 @@ def test_awkward_paths_and_names(cli):
     assert ssray.load("again").to_dict() == result.to_dict()
 
 
-SETTINGS = "scenario:\n  prevalence: 2e-1  # één op vijf\n  c_statistic: 0.85\n  predictors: 010\n"
+SETTINGS = (
+    "scenario:\n  prevalence: 2e-1  # één op vijf\n  c_statistic:\u00a0'0.85'\n  predictors: 010\n"
+)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

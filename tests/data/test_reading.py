@@ -191,3 +191,7 @@ def test_an_unusable_column_is_named(values, reason):
 
 def test_a_code_for_missing_is_pointed_out():
     assert "'marker' has the value -999" in read(changed(5, "50,-999,male,I,0")).warnings[0]
+
+
+def test_a_misspelt_category_is_pointed_out():
+    assert "'sex' has 1 of its values in one row" in read(changed(5, "50,1,mael,I,0")).warnings[0]

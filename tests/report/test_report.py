@@ -136,5 +136,6 @@ def test_a_failed_report_leaves_the_result(cli, monkeypatch):
 def test_figures_are_labelled_and_can_be_saved(suffix, start):
     figure = evaluate(SMALL, n=200, replicates=20, method=["mle", "firth"]).plot("individuals")
     assert all(axes.get_xlabel() and axes.get_ylabel() for axes in figure.axes)
+    assert figure._repr_png_().startswith(b"\x89PNG")
     figure.savefig(f"figure.{suffix}")
     assert Path(f"figure.{suffix}").read_bytes().startswith(start)
