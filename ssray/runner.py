@@ -18,6 +18,7 @@ from ssray.results.folder import REPORT, RunFolder
 from ssray.results.result import Result
 from ssray.results.saving import load, write_report
 from ssray.runs.run import Run
+from ssray.runs.steps import Steps
 from ssray.runs.sweep import FAILED, Sweep
 
 
@@ -28,6 +29,7 @@ class Runner(contextlib.ExitStack):
         super().__init__()
         self._cluster, self.progress, self._report = cluster, progress, report
         self._connected: Executor | None = None
+        self._saved: dict[str, Path] = {}  # finished points by fingerprint: studies share many
 
     def _executor(self, needed: bool) -> Executor:
         if needed and self._connected is None:
@@ -65,7 +67,8 @@ class Runner(contextlib.ExitStack):
                 folder.save(result)
             finish(result)
 
-        return Job(run.steps(), checkpoint, save, fail)
+        earlier = self._saved.get(run.fingerprint)
+        return Job(run.steps() if earlier is None else _copy_of(earlier), checkpoint, save, fail)
 
     def run(self, run: Run, path: Path | None) -> Result:
         def reraise(error: Exception) -> None:
@@ -91,7 +94,9 @@ class Runner(contextlib.ExitStack):
             rows[number] = sweep.row(number, result.to_dict())
             if path is None:
                 kept[names[number]] = result
-            elif number in held:
+            if result.folder is not None:
+                self._saved[result["fingerprint"]] = result.folder
+            if number in held:
                 held.pop(number).release()
 
         def fail(number: int, error: Exception) -> None:
@@ -158,13 +163,9 @@ class Runner(contextlib.ExitStack):
             return
         from ssray.report.page import report_html
 
-        def detached(folder: Path) -> Result:
-            result = load(folder)
-            return Result(result.to_dict(), result.table)
-
         self.progress.stage("writing the points' reports")
         wanted = (
-            (folder, detached(folder)) for folder in folders if not (folder / REPORT).exists()
+            (folder, _detached(folder)) for folder in folders if not (folder / REPORT).exists()
         )
         for folder, page in call_each(self._executor(False), report_html, wanted):
             try:
@@ -173,6 +174,17 @@ class Runner(contextlib.ExitStack):
                 files.write_text(folder / REPORT, page)
             except Exception as error:
                 self._report_failed(folder, error)
+
+
+def _detached(folder: Path) -> Result:
+    """Wholly in memory, so that it can go to another folder or machine."""
+    result = load(folder)
+    return Result(result.to_dict(), result.table)
+
+
+def _copy_of(folder: Path) -> Steps[Result]:
+    yield from ()
+    return _detached(folder)
 
 
 def claimed(

@@ -6,8 +6,8 @@ sweep:
 quick:
   scenario.predictors: [4, 6, 12, 18]
 steps:
-  standard: {command: size, criterion: median}
-  new: {command: size, criterion: prap}
+  standard: {command: size, criterion: median, replicates: 10000}
+  new: {command: size, criterion: prap, replicates: 10000}
 columns:
   n_standard: standard.n
   n_prap: new.n

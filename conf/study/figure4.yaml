@@ -6,7 +6,7 @@ sweep:
 quick:
   scenario.c_statistic: [0.7, 0.8, 0.9]
 steps:
-  simulated: {command: size}
+  simulated: {command: size, replicates: 6000}
 columns:
   n_prap: simulated.n
   n_lower: simulated.interval.0

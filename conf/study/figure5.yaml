@@ -6,8 +6,8 @@ sweep:
 quick:
   scenario.predictors: [4, 6, 12, 18]
 steps:
-  standard: {command: size, criterion: median}
-  new: {command: size, criterion: prap}
+  standard: {command: size, criterion: median, replicates: 10000}
+  new: {command: size, criterion: prap, replicates: 10000}
   at_standard: {command: evaluate, n_from: standard.n, method: [mle, lsf]}
   at_new: {command: evaluate, n_from: new.n, method: [mle, lsf]}
 columns:

@@ -7,7 +7,7 @@ quick:
   scenario.c_statistic: [0.7, 0.8, 0.9]
   scenario.predictors: [5, 20]
 steps:
-  simulated: {command: size}
+  simulated: {command: size, replicates: 6000}
   at_formula: {command: evaluate, n_from: simulated.analytic.pavlou}
 columns:
   n_prap: simulated.n

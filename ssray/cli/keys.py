@@ -62,7 +62,7 @@ MEANINGS = {
     "method.folds": "ridge and lasso: cross-validation folds; default 10",
     "method.repeats": "modified ridge and lasso: enlarged draws; default 5",
     "method.engine": "the ridges: ssray (default) or glmnet",
-    "method.estimator": "sklearn: the model's parameters, as keys below this; default a random forest",
+    "method.estimator": "sklearn: parameters go below this key; default a random forest",
     "method.estimator._target_": "sklearn: a class or fitting function, by its full name",
     "method.clip": "sklearn: how near a risk may come to 0 or 1; default 0.001",
     "criterion": "prap (default), median, mean, sd or width; or several, as "

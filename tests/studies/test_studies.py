@@ -5,6 +5,7 @@ import pytest
 import ssray
 from ssray.runs.presets import CONF, preset_names
 from ssray.studies.definition import read_study
+from tests.helpers import same_files
 
 
 @pytest.mark.parametrize("name", preset_names("study"))
@@ -33,6 +34,14 @@ def test_a_changed_copy_runs_resumes_and_shows_the_papers_figures(cli):
     assert "4 of 4 points" in cli("study mine.yaml quick=true cluster=inline output=run").err
     assert cli("study run/config.yaml cluster=inline output=again").status == 0
     assert ssray.load("again").summary.equals(ssray.load("run").summary)
+
+
+def test_a_point_that_two_steps_share_is_simulated_once(cli):
+    step = "{command: evaluate, scenario: paper, n: 500, replicates: 50}"
+    Path("mine.yaml").write_text(f"steps: {{a: {step}, b: {step}}}\ncolumns: {{n: b.n}}")
+    done = cli("study mine.yaml cluster=inline output=run")
+    assert (done.status, done.err.count("every measure")) == (0, 1)
+    assert same_files(Path("run/a/0"), Path("run/b/0"))
 
 
 @pytest.mark.parametrize("name", ["figure3", "figure_s2"])
