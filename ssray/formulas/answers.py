@@ -1,6 +1,6 @@
 """All the formulas that apply to a scenario, as the `analytic` block of a result."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +27,14 @@ RILEY_CRITERIA = {
 }
 
 
-def formula_answers(scenario: Scenario, criteria: Sequence[Criterion]) -> dict[str, Any]:
+_ON_THE_SLOPE = {"pavlou": pavlou_size, "refined": refined_size}
+
+
+def formula_answers(
+    scenario: Scenario,
+    criteria: Sequence[Criterion],
+    wanted: Collection[str] = ("pavlou", "refined"),
+) -> dict[str, Any]:
     """None stands for a formula that does not cover this outcome or criterion."""
     on_slope = [criterion for criterion in criteria if criterion.measure == "slope"]
     targets = [slope_target(c) for c in on_slope if c.name in ("median", "mean")]
@@ -39,9 +46,10 @@ def formula_answers(scenario: Scenario, criteria: Sequence[Criterion]) -> dict[s
     block |= {"riley": max(block["riley_criteria"]), "riley_slope": slope}
     if scenario.outcome == "binary" and scenario.prevalence and scenario.c_statistic:
         inputs = (_rarer(scenario.prevalence), scenario.c_statistic, scenario.parameters)
-        block["c_adj"] = adjusted(*inputs).c
-        for name, size in (("pavlou", pavlou_size), ("refined", refined_size)):
-            block[name] = max(filter(None, (size(*inputs, c) for c in on_slope)), default=None)
+        block["c_adj"] = adjusted(*inputs).c if "pavlou" in wanted else None
+        for name in set(wanted) & set(_ON_THE_SLOPE):
+            sizes = (_ON_THE_SLOPE[name](*inputs, criterion) for criterion in on_slope)
+            block[name] = max(filter(None, sizes), default=None)
     return block
 
 
@@ -100,7 +108,7 @@ _RILEY = {"binary": _binary, "continuous": _continuous, "survival": _survival}
 
 def input_sensitivity(scenario: Scenario, criteria: Sequence[Criterion]) -> dict[str, Any] | None:
     """n for a slightly weaker or stronger model (rows) and rarer or commoner outcome (columns)."""
-    formula = "refined" if formula_answers(scenario, criteria)["refined"] else "riley"
+    formula = "refined" if formula_answers(scenario, criteria, ["refined"])["refined"] else "riley"
     if scenario.outcome == "continuous":
         key, steps, (low, high) = "r2", (0.8, 0.9, 1.0, 1.1, 1.2), limits.R2
         strengths = [(scenario.r2 or 0.0) * step for step in steps]
@@ -119,7 +127,7 @@ def input_sensitivity(scenario: Scenario, criteria: Sequence[Criterion]) -> dict
 
     def size(strength: float, prevalence: float | None) -> int | None:
         changes: dict[str, Any] = {key: strength, "prevalence": prevalence}
-        return formula_answers(replace(scenario, **changes), criteria)[formula]
+        return formula_answers(replace(scenario, **changes), criteria, [formula])[formula]
 
     table = [[size(strength, prevalence) for prevalence in prevalences] for strength in strengths]
     return {

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import expit, log_expit, logit, xlogy
 
 from ssray.arrays import Floats
@@ -33,17 +32,28 @@ class LogisticModel(RiskModel):
     def best_coefficient(self, mu: float, sigma: float, rho: Floats) -> Floats:
         # By Stein's lemma the score equations are E[expit(a + bZ)] = prevalence and
         # b E[expit'(a + bZ)] = rho sigma E[expit'(eta)].
+        # They are the gradient of a convex loss, so Newton's method with halving solves them.
         z = smooth_normal_points(sigma)
-        prevalence = z.mean(expit(mu + sigma * z.values))
+        basis, risk = np.array([np.ones_like(z.values), z.values]), expit(mu + sigma * z.values)
+        prevalence, covariance = basis * z.weights @ risk
+        targets = np.column_stack([np.full(rho.size, prevalence), rho * covariance])
 
-        def covariance(b: float) -> float:
-            risk = expit(self.intercept(z, b, prevalence) + b * z.values)
-            return b * z.mean(risk * (1.0 - risk))
+        def loss(lines: Floats) -> Floats:
+            return np.logaddexp(0.0, lines @ basis) @ z.weights - (lines * targets).sum(axis=1)
 
-        def solve(target: float) -> float:
-            return float(brentq(lambda b: covariance(b) - target, 0.0, 1.001 * sigma, xtol=1e-12))
-
-        return np.array([solve(target) for target in rho * covariance(sigma)])
+        lines = np.tile([logit(prevalence), 0.0], (rho.size, 1))
+        for _ in range(100):
+            risk = expit(lines @ basis)
+            information = np.einsum("rk,ik,jk->rij", risk * (1 - risk) * z.weights, basis, basis)
+            score = targets - risk * z.weights @ basis.T
+            step = np.linalg.solve(information, score[..., None])[..., 0]
+            before = loss(lines) + 1e-14
+            while (worse := loss(lines + step) > before).any():
+                step[worse] /= 2.0
+            lines += step
+            if np.abs(step).max() < 1e-9:
+                break
+        return lines[:, 1]
 
     def cox_snell(self, mu: float, sigma: float) -> float:
         z = smooth_normal_points(sigma)

@@ -107,11 +107,9 @@ def chart_svg(chart: Chart) -> tuple[bytes, str]:
     with _styled():
         from matplotlib.figure import Figure
 
-        # A page has many small charts, and fixed margins halve the time to draw one.
-        sheet = (
-            Figure(figsize=_SMALL) if chart.small else Figure(figsize=_LARGE, layout="constrained")
-        )
-        axes = sheet.add_axes((0.17, 0.2, 0.76, 0.76)) if chart.small else sheet.subplots()
+        layout = None if chart.plain else "constrained"
+        sheet = Figure(_SMALL if chart.small else _LARGE, layout=layout)
+        axes = sheet.add_axes((0.17, 0.2, 0.77, 0.72)) if chart.plain else sheet.subplots()
         chart.draw(axes)
         stream = io.BytesIO()
         sheet.savefig(

@@ -71,7 +71,7 @@ def search_charts(record: Record) -> list[Chart]:
         record["criteria"][0],
     )
     caption = "The criterion at each n that the search tried, with 95% Monte Carlo intervals."
-    return [Chart("search", caption, partial(_draw_search, record, goal))]
+    return [Chart("search", caption, partial(_draw_search, record, goal), plain=True)]
 
 
 def _shade(axes: "Axes", stats: Record, vertical: bool) -> None:
@@ -167,11 +167,18 @@ def measure_charts(record: Record, table: Table) -> list[Chart]:
             }
             if any(values.size for group in groups.values() for values in group):
                 charts.append(
-                    Chart(name, "", partial(_draw_boxes, groups, list(blocks), stats, words))
+                    Chart(
+                        name,
+                        "",
+                        partial(_draw_boxes, groups, list(blocks), stats, words),
+                        plain=not sizes,
+                    )
                 )
         elif (values := values_of(table, name, stage="answer")).size:
             charts.append(
-                Chart(name, "", partial(_draw_histogram, values, stats, words), small=True)
+                Chart(
+                    name, "", partial(_draw_histogram, values, stats, words), small=True, plain=True
+                )
             )
     return charts
 
@@ -208,11 +215,17 @@ def individual_charts(record: Record) -> list[Chart]:
         f"One person's predicted risk: the median, and for {first} the range in 95% of models."
     )
     return [
-        Chart("risk_curve", caption, partial(_draw_risk_curve, record)),
+        Chart(
+            "risk_curve",
+            caption,
+            partial(_draw_risk_curve, record),
+            plain=len(record["methods"]) == 1,
+        ),
         Chart(
             "true_risks",
             "How the true risks spread in the population.",
             partial(_draw_true_risks, record),
+            plain=True,
         ),
     ]
 

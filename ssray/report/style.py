@@ -18,6 +18,7 @@ class Chart(NamedTuple):
     caption: str
     draw: Callable[["Axes"], None]
     small: bool = False
+    plain: bool = False  # its labels are short enough for fixed margins, which draw twice as fast
 
 
 def literal(text: object) -> str:

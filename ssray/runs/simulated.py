@@ -59,7 +59,8 @@ class SimulatedRun(Run):
         }
         self.facts["scenario"] = scenario_config(self.scenario)
         if isinstance(population, RiskPopulation):
-            threshold = self.facts["threshold"] = threshold or round(population.mean_risk, 9)
+            usual = min(round(population.mean_risk, 9), 1 - 1e-9)
+            threshold = self.facts["threshold"] = threshold or usual
         elif threshold is not None:
             raise InputError("threshold does not apply to a continuous outcome: it has no risks.")
         self.simulation = Simulation(

@@ -58,6 +58,12 @@ class SizeRun(SimulatedRun):
             if config.get(key) is not None:
                 self.config[key] = self.check_n(key, config[key])
         self.facts["analytic"] = formula_answers(self.scenario, self.criteria)
+        moments = any(c.measure == "slope" and c.name in ("mean", "sd") for c in self.criteria)
+        if moments and self.scenario.parameters <= 2:
+            self.warnings.append(
+                "With one or two predictors a fitted effect near zero gives a huge slope, so its "
+                "mean and SD are unstable and the interval may be too narrow. Prefer the median."
+            )
         self._most_at_answer = self.config.get("replicates", min(EVALUATE_REPLICATES, budget // 10))
         self.bounds = self._bounds(precision, budget - self._most_at_answer)
 

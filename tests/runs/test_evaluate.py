@@ -94,6 +94,12 @@ def test_table_s3():
         assert ours["prap"] == pytest.approx(0.8, abs=0.035)
 
 
+def test_survival_where_nearly_everyone_has_the_event():
+    result = evaluate(SURVIVAL | {"prevalence": 0.999, "dropout": 0.5}, n=300, replicates=20)
+    assert result.failed_fits == 0
+    assert result["threshold"] < 1
+
+
 def test_methods_share_samples_and_do_not_disturb_each_other():
     together = evaluate(SMALL, n=200, replicates=30, method=["mle", "lsf", "ridge"])
     rows = together.replicates.set_index(["method", "replicate"])
