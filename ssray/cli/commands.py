@@ -76,7 +76,8 @@ class Delivery:
         if saved is not None:
             self.save_figures(result, saved)
             report = f" (open {REPORT})" if (saved / REPORT).exists() else ""
-            print(f"\nSaved in {saved}{report}", file=sys.stderr if self.as_json else sys.stdout)
+            stream = sys.stderr if self.as_json else sys.stdout
+            print(f"\nSaved in {saved}{report}", file=stream, flush=True)
 
     def save_figures(self, result: Result, folder: Path) -> None:
         if self.figures:

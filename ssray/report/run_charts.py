@@ -111,7 +111,7 @@ def _draw_histogram(values: Floats, stats: Record, words: str, axes: "Axes") -> 
     shares, edges = histogram(values)
     axes.stairs(100 * shares, edges, fill=True, color=COLOURS[0], alpha=0.85)
     _shade(axes, stats, vertical=False)
-    axes.locator_params(nbins=4)
+    axes.locator_params(nbins=4, min_n_ticks=3)
     axes.ticklabel_format(useOffset=False)
     axes.set(xlabel=capital(words), ylabel="% of models")
 

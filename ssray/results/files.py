@@ -5,13 +5,17 @@ import csv
 import json
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
 import yaml
 
 from ssray.checks import show
+
+_CHUNK_ROWS = 50_000
 
 
 @contextlib.contextmanager
@@ -52,13 +56,19 @@ def _cell(value: Any) -> Any:
     return value
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+def _cells(column: Sequence[Any] | np.ndarray) -> list[Any]:
+    """Replicates run to millions of cells, so an array is not checked one cell at a time."""
+    if not isinstance(column, np.ndarray):
+        return list(map(_cell, column))
+    if column.dtype.kind == "f":
+        return np.where(np.isnan(column), np.array(None), column).tolist()
+    return column.tolist() if column.dtype.kind == "i" else list(map(cache(_cell), column))
+
+
+def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | np.ndarray]) -> None:
     with atomic(path) as stream:
         writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(map(_cell, header))
-        writer.writerows(map(_cell, row) for row in rows)
-
-
-def write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
-    header = list(dict.fromkeys(key for record in records for key in record))
-    write_csv(path, header, ([record.get(key) for key in header] for record in records))
+        writer.writerow(map(_cell, columns))
+        for start in range(0, len(next(iter(columns.values()))), _CHUNK_ROWS):
+            chunk = (_cells(column[start : start + _CHUNK_ROWS]) for column in columns.values())
+            writer.writerows(zip(*chunk, strict=True))

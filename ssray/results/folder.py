@@ -111,14 +111,14 @@ class RunFolder:
         """result.json goes last, so a folder that has it is whole."""
         record = result.to_dict()
         try:
-            if table := result.table:
-                rows = zip(*(column.tolist() for column in table.values()), strict=True)
-                files.write_csv(self.path / "replicates.csv", list(table), rows)
-            if record.get("coefficients"):
-                rows = zip(record["coefficients"], record["coefficients"].values(), strict=True)
-                files.write_csv(self.path / "coefficients.csv", ["term", "coefficient"], rows)
-            if "summary" in record:
-                files.write_records(self.path / "summary.csv", record["summary"])
+            if result.table:
+                files.write_csv(self.path / "replicates.csv", result.table)
+            if terms := record.get("coefficients"):
+                columns = {"term": list(terms), "coefficient": list(terms.values())}
+                files.write_csv(self.path / "coefficients.csv", columns)
+            if rows := record.get("summary"):
+                columns = {key: [row[key] for row in rows] for key in rows[0]}
+                files.write_csv(self.path / "summary.csv", columns)
             files.write_text(self.path / RESULT, files.json_text(record))
         except OSError as error:
             raise UnsavedResult(

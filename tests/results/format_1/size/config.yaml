@@ -1,0 +1,20 @@
+# Run again with: ssray size --config config.yaml
+# fingerprint: 861e5cbecb515cb9546b
+scenario:
+  outcome: binary
+  prevalence: 0.3
+  c_statistic: 0.8
+  predictors: 5
+method:
+  name: mle
+criterion:
+  name: prap
+  measure: slope
+  lower: 0.85
+  upper: 1.15
+  within: null
+  probability: 0.8
+seed: 1
+precision: 0.3
+max_replicates: 2000000
+replicates: 20
