@@ -70,7 +70,8 @@ class RayExecutor:
         return ticket
 
     def forget(self, key: str) -> None:
-        self._actor.forget.remote(key)
+        if self._actor is not None:
+            self._actor.forget.remote(key)
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Ticket:
         task: Any = tasks.run_function

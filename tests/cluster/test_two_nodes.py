@@ -29,9 +29,14 @@ def free_port():
         return server.getsockname()[1]
 
 
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    home, port = tmp_path_factory.mktemp("home"), free_port()
+    home, port, agent = tmp_path_factory.mktemp("home"), free_port(), free_port()
     # The runtime environment must be met by what is installed, so pip may not go out for it.
     with (
         tempfile.TemporaryDirectory(prefix="ray", dir="/tmp") as logs,
@@ -42,14 +47,24 @@ def cluster(tmp_path_factory):
 
         quick_to_notice = {"health_check_period_ms": 1000, "health_check_initial_delay_ms": 0}
         head = {"num_cpus": 1, "include_dashboard": True, "dashboard_port": port, "temp_dir": logs}
+        # On one machine the nodes would race for the default port of the agent that takes jobs.
+        head["dashboard_agent_listen_port"] = agent
         with contextlib.chdir(home):
             nodes = Cluster(
                 initialize_head=True, head_node_args=head | {"_system_config": quick_to_notice}
             )
         try:
-            with contextlib.chdir(home):
-                nodes.add_node(num_cpus=1)
-            yield SimpleNamespace(nodes=nodes, home=home, url=f"http://127.0.0.1:{port}")
+
+            def add_node():
+                # A folder of its own, or two nodes would build one runtime environment at once.
+                with contextlib.chdir(home):
+                    nodes.add_node(num_cpus=1, temp_dir=tempfile.mkdtemp(prefix="", dir=logs))
+
+            add_node()
+            wait_until(lambda: listens(agent))
+            yield SimpleNamespace(
+                nodes=nodes, add_node=add_node, home=home, url=f"http://127.0.0.1:{port}"
+            )
         finally:
             started = psutil.Process().children(recursive=True)
             nodes.shutdown()
@@ -127,8 +142,7 @@ def test_a_loss_changes_nothing(cluster, undisturbed, victim):
             )
         assert not Path("run/result.json").exists()
         if victim == "node":
-            with contextlib.chdir(cluster.home):
-                cluster.nodes.add_node(num_cpus=1)
+            cluster.add_node()
         log = run.communicate(timeout=400)[1]
     assert run.returncode == 0, log
     assert same_files(Path("run"), undisturbed)
