@@ -23,7 +23,7 @@ from ssray.report.style import (
     log_axis,
     series_style,
 )
-from ssray.report.words import Record
+from ssray.report.words import Record, counted
 from ssray.results.result import Result
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ _MOST_CHARTS = 12
 
 
 def _short(key: str, value: Any) -> str:
+    if key == "scenario.predictors":
+        return counted(value, "predictor")
     value = value.get("name", value) if isinstance(value, dict) else value
     return (show(value) if isinstance(value, str) else f"{key.rpartition('.')[2]} {show(value)}")[
         :40
@@ -92,8 +94,10 @@ def _draw_lines(rows: Sequence[Record], panel: Record, axes: "Axes") -> None:
             rotation=30 if sum(map(len, categories)) > 40 else 0,
         )
         axes.set_xlim(-0.5, len(categories) - 0.5)
-    elif all(isinstance(row[key], int) for row in rows):
-        axes.locator_params(axis="x", integer=True, nbins=7)
+    else:
+        axes.locator_params(
+            axis="x", integer=all(isinstance(row[key], int) for row in rows), nbins=6
+        )
     if "target" in panel:
         axes.axhline(panel["target"], **GUIDE)
     if "shade" in panel:

@@ -36,8 +36,8 @@ def number(value: Any, digits: int = 3) -> str:
     return f"{value:z,.{digits}f}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: Any, noun: str) -> str:
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def as_list(value: Any) -> list[Any]:
