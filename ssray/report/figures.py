@@ -107,8 +107,8 @@ def chart_svg(chart: Chart) -> tuple[bytes, str]:
     with _styled():
         from matplotlib.figure import Figure
 
-        layout = None if chart.plain else "constrained"
-        sheet = Figure(_SMALL if chart.small else _LARGE, layout=layout)
+        size = _SMALL if chart.small else _LARGE
+        sheet = Figure(size, layout=None if chart.plain else "constrained")
         axes = sheet.add_axes((0.17, 0.2, 0.77, 0.72)) if chart.plain else sheet.subplots()
         chart.draw(axes)
         stream = io.BytesIO()
