@@ -38,15 +38,16 @@ def listens(port):
 def cluster(tmp_path_factory):
     home, port, agent = tmp_path_factory.mktemp("home"), free_port(), free_port()
     # The runtime environment must be met by what is installed, so pip may not go out for it.
+    # RAY_TMPDIR keeps this cluster's address from replacing that of a developer's own.
     with (
-        tempfile.TemporaryDirectory(prefix="ray", dir="/tmp") as logs,
+        tempfile.TemporaryDirectory(prefix="", dir="/tmp") as logs,
         quiet_ray(home),
-        environment({"PIP_NO_INDEX": "1"}),
+        environment({"PIP_NO_INDEX": "1", "RAY_TMPDIR": logs}),
     ):
         from ray.cluster_utils import Cluster
 
         quick_to_notice = {"health_check_period_ms": 1000, "health_check_initial_delay_ms": 0}
-        head = {"num_cpus": 1, "include_dashboard": True, "dashboard_port": port, "temp_dir": logs}
+        head = {"num_cpus": 1, "include_dashboard": True, "dashboard_port": port}
         # On one machine the nodes would race for the default port of the agent that takes jobs.
         head["dashboard_agent_listen_port"] = agent
         with contextlib.chdir(home):
