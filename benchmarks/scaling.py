@@ -17,7 +17,8 @@ SWEEP = (
     "-m",
     "scenario=paper",
     "method=lsf",
-    "precision=0.05",
+    "precision=0.08",
+    "replicates=500",
     "scenario.predictors=6,8,10,12",
 )
 
