@@ -4,7 +4,7 @@ import tempfile
 import time
 
 import ssray
-from benchmarks.timing import SSRAY, peak_megabytes, process, ratio, show
+from benchmarks.timing import SSRAY, best_times, peak_megabytes, process, ratio, show
 from ssray.cluster.connect import Cluster, executor_for
 from ssray.cluster.scheduler import Job, Scheduler
 from ssray.report.progress import Progress
@@ -23,16 +23,11 @@ SWEEP = (
 )
 
 
-def timed(action):
-    start = time.perf_counter()
-    action()
-    return time.perf_counter() - start
-
-
 def sweeps():
     ssray.evaluate("paper", n=500, method="lsf", replicates=2, cluster="inline")  # compiles
-    places = ("cluster=inline", "cluster.cpus=1", "cluster.cpus=2")
-    inline, one, two = (timed(process(*SSRAY, *SWEEP, place)) for place in places)
+    places = {"inline": "cluster=inline", "one": "cluster.cpus=1", "two": "cluster.cpus=2"}
+    contenders = {name: process(*SSRAY, *SWEEP, place) for name, place in places.items()}
+    inline, one, two = best_times(2, warm_up=False, **contenders).values()
     ratio("a sweep on 1 CPU / on 2", one, two, at_least=1.8)
     ratio("Ray on 1 CPU / inline", one, inline, at_most=1.15)
 

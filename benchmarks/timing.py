@@ -15,10 +15,10 @@ from ssray.runs.steps import Request
 SSRAY = [sys.executable, "-m", "ssray"]
 
 
-def best_times(rounds, **contenders):
+def best_times(rounds, warm_up=True, **contenders):
     """They take turns, after one turn to warm up, and each keeps its best time."""
     best = dict.fromkeys(contenders, math.inf)
-    for turn in range(rounds + 1):
+    for turn in range(0 if warm_up else 1, rounds + 1):
         for name, contender in contenders.items():
             start = time.perf_counter()
             contender()
@@ -64,7 +64,9 @@ def seconds(value):
 def show(what, value, detail="", at_least=None, at_most=None):
     target = f">= {at_least:g}" if at_least else f"<= {at_most:g}" if at_most else ""
     missed = value < (at_least or -math.inf) or value > (at_most or math.inf)
-    print(f"  {what:<52}{value:>8.4g}  {target:<8}{'MISSED ' * missed}{detail}", flush=True)
+    print(
+        f"  {what:<52}{value:>8.4g}  {target:<8}{'MISSED ' if missed else ''}{detail}", flush=True
+    )
 
 
 def ratio(what, top, bottom, **target):

@@ -21,6 +21,7 @@ TRUE_SIZES = list(reference("true_sample_sizes").itertuples())
 def assert_true_size(row):
     result = size(scenario_of(row), criterion=row.criterion)
     assert result.status == "converged"
+    print(f"from the true size: {result.n / row.n - 1:+.1%}")
     assert result.n == pytest.approx(row.n, rel=0.035)
     assert np.ptp(result.interval) / 2 <= 0.02 * result.n
     assert result.events == round(result.n * row.prevalence)
