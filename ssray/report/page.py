@@ -12,7 +12,7 @@ from ssray.report import protocol
 from ssray.report.figures import chart_svg, charts_of
 from ssray.report.grids import Grid, grids_of
 from ssray.report.rerun import rerun_command
-from ssray.report.words import Record, facts, headline, number
+from ssray.report.words import Record, facts, headline, number, prevalence_word
 from ssray.results.result import Result
 from ssray.runs.settings import make_criteria, make_scenario
 
@@ -39,7 +39,7 @@ def _sensitivity(record: Record) -> Grid | None:
     table = input_sensitivity(make_scenario(scenario), make_criteria(record["config"]["criterion"]))
     if table is None:
         return None
-    share = "share with an event" if record["outcome"] == "survival" else "prevalence"
+    share = prevalence_word(record["outcome"])
     strength = "R²" if table["key"] == "r2" else "C"
     source = "the refined formula" if table["formula"] == "refined" else "Riley's criteria"
     return Grid(

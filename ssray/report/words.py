@@ -55,11 +55,15 @@ def method_phrase(method: Record, outcome: str) -> str:
     return f"{MODELS[outcome]} {_METHODS.get(name, 'by ' + name).format_map(method)}"
 
 
+def prevalence_word(outcome: str) -> str:
+    return "event proportion" if outcome == "survival" else "prevalence"
+
+
 def scenario_phrase(scenario: Record) -> str:
     outcome = scenario["outcome"]
     survival = outcome == "survival"
     names = {
-        "prevalence": "share with an event" if survival else "prevalence",
+        "prevalence": prevalence_word(outcome),
         "c_statistic": "Harrell's C" if survival else "C-statistic",
         "r2": "R²" if outcome == "continuous" else "Cox-Snell R²",
         "mean": "mean",
@@ -177,4 +181,5 @@ def facts(record: Record) -> list[tuple[str, str]]:
     if record["command"] == "fit" and (tuning := record["tuning"]):
         end = ", at the end of its grid" if tuning["at_grid_end"] else ""
         lines.append((tuning["name"].capitalize(), f"{tuning['value']:.4g}{end}"))
-    return lines + [("Agreement", line) for line in record.get("agreement", [])]
+    agreement = enumerate(record.get("agreement", []))
+    return lines + [("" if place else "Agreement", line) for place, line in agreement]

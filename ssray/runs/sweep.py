@@ -62,11 +62,12 @@ class Sweep:
 
     def result(self, rows: list[dict[str, Any]], parts: dict[str, Result]) -> Result:
         failed = [row for row in rows if row["status"] == FAILED]
-        noted = sum(bool(row["message"]) for row in rows) - len(failed)
+        noted = [row for row in rows if row["message"] and row["status"] != FAILED]
         warnings = [f"Point {row['folder']} failed: {row['message']}" for row in failed[:5]]
         if noted:
             warnings.append(
-                f"{noted} of {len(rows)} points have a note: see the summary's message column."
+                f"The summary's message column has a note for {len(noted)} of {len(rows)} points. "
+                f"For point {noted[0]['folder']}: {noted[0]['message']}"
             )
         last = ("folder", "message")
         header = [*dict.fromkeys(key for row in rows for key in row if key not in last), *last]

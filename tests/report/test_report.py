@@ -101,7 +101,7 @@ def test_the_pages_command_reruns_the_run(line, cli):
     ("scenario", "right", "wrong"),
     [
         (CONTINUOUS, "least squares", "events|prevalence|logistic"),
-        (SURVIVAL, "Harrell", "prevalence|logistic"),
+        (SURVIVAL, "event proportion 0.3, Harrell", "prevalence|logistic"),
     ],
 )
 def test_each_outcome_gets_its_own_words(scenario, right, wrong):
@@ -139,3 +139,12 @@ def test_figures_are_labelled_and_can_be_saved(suffix, start):
     assert figure._repr_png_().startswith(b"\x89PNG")
     figure.savefig(f"figure.{suffix}")
     assert Path(f"figure.{suffix}").read_bytes().startswith(start)
+
+
+def test_a_sweeps_page_quotes_the_first_note():
+    # One of Riley's criteria needs 239 people, which is more than the stronger model does.
+    scenario = {"outcome": "continuous", "predictors": 5}
+    options = {"cluster": "inline", "precision": 0.1, "output": "run"}
+    ssray.sweep("size", {"scenario.r2": [0.1, 0.5]}, scenario=scenario, **options)
+    text = Path("run/report.html").read_text()
+    assert re.search(r"a note for 1 of 2 points\. For point 1: .*Riley.*239", text)
