@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import ssray
 from benchmarks.timing import SSRAY, best_times, peak_megabytes, process, ratio, show
@@ -23,12 +24,25 @@ SWEEP = (
 )
 
 
+def twice_at_once(action):
+    """With nothing to coordinate, this shows what the machine's second core is worth."""
+
+    def run():
+        with ThreadPoolExecutor(2) as pool:
+            for future in [pool.submit(action), pool.submit(action)]:
+                future.result()
+
+    return run
+
+
 def sweeps():
     ssray.evaluate("paper", n=500, method="lsf", replicates=2, cluster="inline")  # compiles
     places = {"inline": "cluster=inline", "one": "cluster.cpus=1", "two": "cluster.cpus=2"}
     contenders = {name: process(*SSRAY, *SWEEP, place) for name, place in places.items()}
-    inline, one, two = best_times(2, warm_up=False, **contenders).values()
+    contenders["pair"] = twice_at_once(contenders["inline"])
+    inline, one, two, pair = best_times(2, warm_up=False, **contenders).values()
     ratio("a sweep on 1 CPU / on 2", one, two, at_least=1.8)
+    ratio("two inline sweeps in turn / at once", 2 * inline, pair)
     ratio("Ray on 1 CPU / inline", one, inline, at_most=1.15)
 
 
