@@ -14,6 +14,7 @@ These are common to the functions that run something:
 
 import contextlib
 import os
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -218,7 +219,10 @@ def fit(
     config = {"method": method, "replicates": replicates, "seed": seed}
     run = FitRun({"data": X, "scenario": {"outcome": outcome}, **config})
     with _runner(cluster, report, progress) as runner:
-        return Model(run, runner.run(run, _path(output)))
+        result = runner.run(run, _path(output))
+    for caution in result.to_dict().get("cautions", []):  # a model is used without being printed
+        warnings.warn(caution, stacklevel=2)
+    return Model(run, result)
 
 
 def sweep(

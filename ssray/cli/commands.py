@@ -14,7 +14,7 @@ from ssray.cli.request import Request
 from ssray.cluster.connect import Cluster, make_cluster
 from ssray.errors import InputError, RunError
 from ssray.report.progress import Progress
-from ssray.report.text import render
+from ssray.report.text import notes, render
 from ssray.results import files, location
 from ssray.results.folder import REPORT, UnsavedResult
 from ssray.results.result import Result
@@ -71,7 +71,7 @@ class Delivery:
             print(files.json_text(record), end="", flush=True)
         else:
             print(render(record), flush=True)
-        for warning in result.warnings:
+        for warning in result.warnings if self.as_json else notes(record):
             print(f"Note: {warning}", file=sys.stderr)
         if saved is not None:
             self.save_figures(result, saved)

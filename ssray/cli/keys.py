@@ -58,6 +58,8 @@ MEANINGS = {
     "data.example": "rand: public example data, in place of data.path",
     "method": "mle (default), lsf, ridge, modified_ridge, lasso, modified_lasso, firth, sklearn; "
     "evaluate and resample compare a list, as [mle,lsf]",
+    "method.separation": "mle, lsf, firth: keep (default) scores a separated fit as R returns it; "
+    "fail counts it as failed",
     "method.bootstraps": "lsf: bootstrap refits; default 200",
     "method.folds": "ridge and lasso: cross-validation folds; default 10",
     "method.repeats": "modified ridge and lasso: enlarged draws; default 5",

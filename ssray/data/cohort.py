@@ -55,21 +55,8 @@ class Cohort:
             **dict(zip(self.names, slopes.tolist(), strict=True)),
         }
 
-    def sparse_predictors(self, n: int) -> str:
-        """A sentence naming the two-valued predictors that can separate the outcomes in n rows."""
-        found, y = [], self.sample.y
-        outcomes = {"binary": (y > 0, y == 0), "survival": (y > 0,)}.get(self.outcome, (y == y,))
-        for name, values in zip(self.names, self.sample.design[1:], strict=True):
-            groups = (values == values.min(), values == values.max())
-            fewest = min(np.count_nonzero(group & kind) for group in groups for kind in outcomes)
-            # In all the rows only an empty cell separates; in a part, one expected to be small.
-            if (groups[0] | groups[1]).all() and (
-                fewest == 0 or (n < y.size and fewest * n < 4 * y.size)
-            ):
-                found.append(repr(name))
-        if not found:
-            return ""
-        return f" In {n:,} rows, a group of {', '.join(found[:8])} can lack one of the outcomes."
+    def marked(self, flags: Flags | None) -> list[str]:
+        return [] if flags is None else [self.names[k] for k in np.flatnonzero(flags)]
 
 
 _loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()

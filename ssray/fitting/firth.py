@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass
 
-from ssray.fitting.method import Fit, Method, with_new_intercept
+from ssray.arrays import Flags, Floats
+from ssray.fitting.method import Fit, Unpenalised, with_new_intercept
 from ssray.kernels.firth import firth
 from ssray.sample import Sample
 
 
 @dataclass(frozen=True)
-class Firth(Method):
+class Firth(Unpenalised):
     name = "firth"
     outcomes = ("binary",)
 
-    def fit(self, sample: Sample, key: int) -> Fit:
-        failure, coefficients = firth(sample.design, sample.response)
-        return (
-            Fit(failure) if failure else Fit(coefficients=with_new_intercept(sample, coefficients))
-        )
+    def estimate(self, sample: Sample) -> tuple[int, Floats, Flags]:
+        return firth(sample.design, sample.response)
+
+    def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
+        return Fit(coefficients=with_new_intercept(sample, coefficients))

@@ -5,31 +5,34 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssray import checks
-from ssray.fitting.method import Fit, Method, with_new_intercept
+from ssray.arrays import Floats
+from ssray.fitting.method import Fit, Unpenalised, with_new_intercept
 from ssray.kernels.bootstrap import bootstrap_slopes
 from ssray.kernels.codes import BOOTSTRAPS_FAILED
-from ssray.kernels.newton import maximum_likelihood
 from ssray.sample import Sample
 
 
 @dataclass(frozen=True)
-class Lsf(Method):
+class Lsf(Unpenalised):
     name = "lsf"
     tuning = "shrinkage"
 
     bootstraps: int = 200
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         checks.settle(
             self, bootstraps=checks.whole("method.bootstraps", self.bootstraps, 2, 100_000)
         )
 
-    def fit(self, sample: Sample, key: int) -> Fit:
-        failure, coefficients = maximum_likelihood(sample.design, sample.response)
-        if failure:
-            return Fit(failure)
+    def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
         slopes = bootstrap_slopes(
-            sample.design, sample.response, coefficients, key, self.bootstraps
+            sample.design,
+            sample.response,
+            coefficients,
+            key,
+            self.bootstraps,
+            self.separation == "keep",
         )
         found = slopes[~np.isnan(slopes)]
         if 2 * found.size < slopes.size:

@@ -8,11 +8,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray import checks
+from ssray.arrays import Flags, Floats
 from ssray.kernels import cox
-from ssray.kernels.codes import FITTED, GAUSSIAN
+from ssray.kernels.codes import FITTED, GAUSSIAN, SEPARATED, SINGULAR
 from ssray.kernels.likelihood import logistic_shift
 from ssray.kernels.linalg import combine
+from ssray.kernels.separation import unpenalised
 from ssray.sample import Sample
 
 
@@ -30,6 +32,7 @@ class Fit:
     tuning: float = math.nan  # lambda, or the shrinkage factor
     at_grid_end: float = math.nan
     note: str = ""  # a learner's own error message
+    separated: Flags | None = None  # by predictor, if any has no finite estimate
 
     def eta(self, design: Floats) -> Floats:
         if self.predict is not None:
@@ -58,6 +61,36 @@ class Method(ABC):
 
     def config(self) -> dict[str, Any]:
         return {"name": self.name, **{f.name: getattr(self, f.name) for f in fields(self)}}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unpenalised(Method):
+    """A method that a sample can leave with no finite estimate for some predictor."""
+
+    separation: str = "keep"
+
+    def __post_init__(self) -> None:
+        checks.choice("method.separation", self.separation, ("keep", "fail"))
+
+    def config(self) -> dict[str, Any]:
+        # The default is left out, so that settings from before the key name the same run.
+        return {key: value for key, value in super().config().items() if value != "keep"}
+
+    def fit(self, sample: Sample, key: int) -> Fit:
+        failure, coefficients, marked = self.estimate(sample)
+        separated = marked[1:] if marked.any() else None
+        if not failure and separated is not None and self.separation == "fail":
+            failure = SEPARATED if coefficients[marked].any() else SINGULAR
+        fit = Fit(failure) if failure else self.finish(sample, coefficients, key)
+        fit.separated = separated
+        return fit
+
+    def estimate(self, sample: Sample) -> tuple[int, Floats, Flags]:
+        """A failure code, the coefficients, and which of them have no finite estimate."""
+        return unpenalised(sample.design, sample.response)
+
+    @abstractmethod
+    def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit: ...
 
 
 def with_new_intercept(sample: Sample, coefficients: Floats) -> Floats:

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-from ssray.fitting.method import Fit, Method, with_baseline
-from ssray.kernels.newton import maximum_likelihood
+from ssray.arrays import Floats
+from ssray.fitting.method import Fit, Unpenalised, with_baseline
 from ssray.sample import Sample
 
 
 @dataclass(frozen=True)
-class Mle(Method):
+class Mle(Unpenalised):
     name = "mle"
 
-    def fit(self, sample: Sample, key: int) -> Fit:
-        failure, coefficients = maximum_likelihood(sample.design, sample.response)
-        return Fit(failure) if failure else Fit(coefficients=with_baseline(sample, coefficients))
+    def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
+        return Fit(coefficients=with_baseline(sample, coefficients))

@@ -12,7 +12,7 @@ from ssray.fitting.folds import Folds
 from ssray.fitting.glmnet_engine import GlmnetEngine, require_glmnet
 from ssray.fitting.penalised import Engine, Modified, Penalised
 from ssray.kernels.likelihood import null_intercept
-from ssray.kernels.newton import TOLERANCE, minimise
+from ssray.kernels.newton import LONG_PATIENCE, TOLERANCE, minimise
 from ssray.kernels.ridge import cross_validate, unit_penalty
 from ssray.sample import Sample
 
@@ -84,7 +84,9 @@ class RidgeEngine:
         beta = self._start_near(place)[0].copy()
         ridge = self.grid[place] * unit_penalty(sample.design, sample.response, ones)
         factor = np.zeros((beta.size, beta.size))
-        failure = minimise(sample.design, sample.response, ones, ridge, beta, factor, TOLERANCE)
+        failure = minimise(
+            sample.design, sample.response, ones, ridge, beta, factor, TOLERANCE, LONG_PATIENCE
+        )
         return None if failure else beta
 
 

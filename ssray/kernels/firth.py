@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Floats
-from ssray.kernels.codes import FITTED, NO_VARIATION, SEPARATED, SINGULAR
+from ssray.arrays import Flags, Floats
+from ssray.kernels.codes import FITTED, NO_VARIATION, SEPARATED
 from ssray.kernels.compiler import kernel
 from ssray.kernels.elementary import expit
 from ssray.kernels.likelihood import Response, derivatives, loss, null_intercept
-from ssray.kernels.linalg import cholesky, combine, copy_into, gram, project, solve
+from ssray.kernels.linalg import cholesky_without, combine, copy_into, gram, project, solve
 from ssray.kernels.newton import TOLERANCE
 
 _BLOCK_ROWS = 256
@@ -38,26 +38,25 @@ def _leverages(design: Floats, factor: Floats, curvature: Floats) -> Floats:
 
 
 @kernel
-def firth(design: Floats, response: Response) -> tuple[int, Floats]:
+def firth(design: Floats, response: Response) -> tuple[int, Floats, Flags]:
+    """Also marks the constant and aliased columns, which get 0."""
     columns, n = design.shape
-    ones, no_ridge = np.ones(n), np.zeros(columns)
+    ones, aliased = np.ones(n), np.zeros(columns, np.bool_)
     eta, residual, curvature = np.empty(n), np.empty(n), np.empty(n)
     beta, accepted, step = np.zeros(columns), np.zeros(columns), np.zeros(columns)
     gradient, factor = np.empty(columns), np.zeros((columns, columns))
     beta[0] = null_intercept(response, ones)
     if math.isnan(beta[0]):
-        return NO_VARIATION, beta
+        return NO_VARIATION, beta, aliased
     best = np.inf
     for iteration in range(2000):
         combine(design, beta, eta)
         derivatives(response, ones, eta, residual, curvature)
-        objective = np.inf
-        if cholesky(gram(design, curvature), no_ridge, factor):
-            objective = loss(response, ones, eta)
-            for j in range(columns):
-                objective -= math.log(factor[j, j])
-        elif iteration == 0:
-            return SINGULAR, beta
+        cholesky_without(gram(design, curvature), aliased, iteration == 0, factor)
+        objective = loss(response, ones, eta)
+        for j in range(columns):
+            if not aliased[j]:  # a step that makes the matrix singular has gone too far
+                objective += -math.log(factor[j, j]) if factor[j, j] < np.inf else np.inf
         if objective > best + 1e-12 * (abs(best) + 1.0):
             for j in range(columns):
                 step[j] *= 0.5
@@ -71,10 +70,10 @@ def firth(design: Floats, response: Response) -> tuple[int, Floats]:
             # The penalty's own curvature; without it, steps overshoot in small samples.
             curvature[i] *= 1.0 + leverage[i]
         project(design, residual, gradient)
-        cholesky(gram(design, curvature), no_ridge, factor)
+        cholesky_without(gram(design, curvature), aliased, False, factor)
         length = solve(factor, gradient, step)
         for j in range(columns):
             beta[j] += step[j]
         if length < TOLERANCE:
-            return FITTED, beta
-    return SEPARATED, beta
+            return FITTED, beta, aliased
+    return SEPARATED, beta, aliased

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.arrays import Flags, Floats
 from ssray.kernels.compiler import kernel
 
 _BLOCK_ROWS = 512  # a block of every column stays in the fastest cache
@@ -126,6 +126,27 @@ def cholesky(matrix: Floats, ridge: Floats, factor: Floats) -> bool:
             return False
         factor[j, j] = math.sqrt(pivot)
     return True
+
+
+@kernel
+def cholesky_without(matrix: Floats, aliased: Flags, find: bool, factor: Floats) -> None:
+    """Factorise so that `solve` gives 0 for the aliased columns.
+
+    With `find`, those that earlier columns determine are added to them.
+    """
+    for j in range(matrix.shape[0]):
+        for k in range(j):
+            total = matrix[j, k]
+            for i in range(k):
+                total -= factor[j, i] * factor[k, i]
+            factor[j, k] = total / factor[k, k]
+        diagonal = pivot = matrix[j, j]
+        for i in range(j):
+            pivot -= factor[j, i] * factor[j, i]
+        if find and not pivot > max(1e-11 * diagonal, 1e-9):
+            aliased[j] = True
+        usable = not aliased[j] and pivot > 1e-15 * abs(diagonal)
+        factor[j, j] = math.sqrt(pivot) if usable else np.inf
 
 
 @kernel

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ssray.arrays import Floats
-from ssray.kernels.codes import COX, FITTED, NO_VARIATION, SEPARATED, SINGULAR
+from ssray.kernels.codes import COX, FITTED, SEPARATED, SINGULAR
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import (
     Response,
@@ -27,6 +27,8 @@ _MAX_STEPS = 80
 _SLOW = 0.25  # steps that shrink by less than this call for a new information matrix
 _SAFE_STEP = 1.0  # early steps shorter than this are taken without checking the loss
 _UNCHECKED_STEPS = 12
+# How many steps in a row may fail to shrink. A separated fit's never do.
+SHORT_PATIENCE, LONG_PATIENCE = 3, _MAX_STEPS
 
 
 @kernel
@@ -63,6 +65,7 @@ def minimise(
     beta: Floats,
     factor: Floats,
     tolerance: float,
+    patience: int,
 ) -> int:
     """Minimise loss + sum(ridge * beta^2) / 2 from `beta`, in place.
 
@@ -74,6 +77,7 @@ def minimise(
     gradient, step = np.empty(columns), np.empty(columns)
     cold = renew = factor[0, 0] == 0.0
     previous = length = np.inf
+    stalled = 0
     for iteration in range(_MAX_STEPS):
         combine(design, beta, eta)
         derivatives(response, weights, eta, residual, curvature)
@@ -88,7 +92,8 @@ def minimise(
             if not cholesky(information(design, response, weights, eta, curvature), ridge, factor):
                 return SINGULAR if iteration == 0 else SEPARATED
             length = solve(factor, gradient, step)
-        if not length < 1e12:
+        stalled = stalled + 1 if length > 0.7 * previous else 0
+        if not length < 1e12 or stalled > patience:
             return SEPARATED
         if length > _SAFE_STEP or iteration >= _UNCHECKED_STEPS:
             _halve(design, response, weights, ridge, beta, eta, step)
@@ -105,26 +110,17 @@ def minimise(
 
 
 @kernel
-def maximum_likelihood(design: Floats, response: Response) -> tuple[int, Floats]:
-    columns, n = design.shape
-    weights, beta = np.ones(n), np.zeros(columns)
-    beta[0] = null_intercept(response, weights)
-    if math.isnan(beta[0]):
-        return NO_VARIATION, beta
-    factor = np.zeros((columns, columns))
-    return minimise(design, response, weights, np.zeros(columns), beta, factor, TOLERANCE), beta
-
-
-@kernel
-def calibration_slope(response: Response, eta: Floats) -> float:
+def calibration_slope(response: Response, weights: Floats, eta: Floats) -> float:
     """The coefficient of eta as the only predictor; NaN where there is none."""
     n = eta.size
-    mean, variance = moments(eta, np.ones(n))
-    if not variance > 0.0:
+    mean, variance = moments(eta, weights)
+    line, no_ridge, factor = np.zeros(2), np.zeros(2), np.zeros((2, 2))
+    line[0] = null_intercept(response, weights)
+    if not variance > 0.0 or math.isnan(line[0]):
         return np.nan
     spread = math.sqrt(variance)
     design = np.ones((2, n))
     for i in range(n):
         design[1, i] = (eta[i] - mean) / spread
-    failure, beta = maximum_likelihood(design, response)
-    return beta[1] / spread if failure == FITTED else np.nan
+    failure = minimise(design, response, weights, no_ridge, line, factor, TOLERANCE, LONG_PATIENCE)
+    return line[1] / spread if failure == FITTED else np.nan

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ssray.arrays import Floats, Integers
-from ssray.kernels.codes import COX, FITTED, GAUSSIAN
+from ssray.kernels.codes import COX, GAUSSIAN
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import Response, logistic_loss, loss, moments
 from ssray.kernels.linalg import combine, copy_into
-from ssray.kernels.newton import minimise
+from ssray.kernels.newton import LONG_PATIENCE, minimise
 
 # glmnet keeps held-out risks between 1e-5 and 1 - 1e-5.
 ETA_LIMIT = math.log(1e5 - 1.0)
@@ -79,7 +79,7 @@ def cross_validate(
     """
     folds, columns = edges.size - 1, design.shape[0]
     factor = np.zeros((columns, columns))
-    if minimise(design, response, whole, ridges[folds], beta, factor, 1e-4) != FITTED:
+    if minimise(design, response, whole, ridges[folds], beta, factor, 1e-4, LONG_PATIENCE):
         return np.inf
     shared_factor, fold_beta = factor.copy(), beta.copy()
     for j in range(columns):
@@ -91,7 +91,9 @@ def cross_validate(
         train = training_weights(whole, held)
         copy_into(beta, fold_beta)
         copy_into(shared_factor, factor)
-        if minimise(design, response, train, ridges[f], fold_beta, factor, _TOLERANCE) != FITTED:
+        if minimise(
+            design, response, train, ridges[f], fold_beta, factor, _TOLERANCE, LONG_PATIENCE
+        ):
             return np.inf
         total += _held_out_loss(design, response, fold_beta, held, whole, train)
     return 2.0 * total / rows.size

@@ -84,7 +84,7 @@ class LargeSampleScorer(Scorer):
         if population.family == COX:
             return limiting_cox_slope(eta, self._cases, self._controls)
         fractional = plain_sample(LOGISTIC, self._design, self._risk, population.units)
-        return calibration_slope(fractional.response, eta)
+        return calibration_slope(fractional.response, np.ones(eta.size), eta)
 
     def _risks(self, population: RiskPopulation, eta: Floats) -> dict[str, Any]:
         risk, truth = population.model.risk(eta), self._risk

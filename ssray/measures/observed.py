@@ -4,16 +4,22 @@ import numpy as np
 from scipy.special import expit
 
 from ssray.arrays import Floats
+from ssray.fitting.method import Fit
 from ssray.kernels.codes import GAUSSIAN, LOGISTIC
 from ssray.kernels.concordance import harrell_concordance, weighted_concordance
 from ssray.kernels.newton import calibration_slope
+from ssray.kernels.separation import slope_as_r
 from ssray.population.hazard_model import HazardModel
 from ssray.sample import Sample
 
 
-def observed_measures(sample: Sample, eta: Floats) -> tuple[float, float, float]:
+def observed_measures(sample: Sample, fit: Fit) -> tuple[float, float, float]:
     """In the order of `catalogue.OBSERVED`. NaN where these rows cannot give a measure."""
-    y, slope = sample.y, calibration_slope(sample.response, eta)
+    y, eta = sample.y, fit.eta(sample.design)
+    if fit.separated is None:
+        slope = calibration_slope(sample.response, np.ones(sample.n), eta)
+    else:  # it may separate these rows too
+        slope = slope_as_r(sample.response, eta)
     if sample.family == GAUSSIAN:
         error = float(np.mean((y - eta) ** 2))
         r2 = 1.0 - error / y.var() if np.ptp(y) > 0.0 else np.nan

@@ -122,6 +122,8 @@ def comparison(title: str, methods: Record, outcome: str) -> Grid:
             ]
             rows += [["  95% of models", *map(_interval, each)], ["  PrAP", *map(_prap, each)]]
     rows.append(["failed fits", *(number(block["failed_fits"]) for block in blocks)])
+    if any(block.get("separated_fits") for block in blocks):
+        rows.append(["separated fits", *(number(block["separated_fits"]) for block in blocks)])
     return Grid(
         title, ["", *methods], rows, _note([block["measures"]["slope"] for block in blocks])
     )

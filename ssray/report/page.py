@@ -12,6 +12,7 @@ from ssray.report import protocol
 from ssray.report.figures import chart_svg, charts_of
 from ssray.report.grids import Grid, grids_of
 from ssray.report.rerun import rerun_command
+from ssray.report.text import notes
 from ssray.report.words import Record, facts, headline, number, prevalence_word
 from ssray.results.result import Result
 from ssray.runs.settings import make_criteria, make_scenario
@@ -95,6 +96,7 @@ def report_html(result: Result) -> str:
         record=record,
         headline=headline(record),
         paragraph=protocol.paragraph(record),
+        notes=notes(record),
         facts=facts(record),
         grids=[grid for grid in (*grids_of(record, whole=True), _sensitivity(record)) if grid],
         sections=_sections(result),

@@ -37,10 +37,8 @@ def paragraph(record: Record) -> str | None:
     }
     if record["command"] not in write or record["status"] not in ("converged", "done"):
         return None
-    return (
-        f"{write[record['command']](record)} The calculations used ssray "
-        f"{record['versions']['ssray']}."
-    )
+    software = f"The calculations used ssray {record['versions']['ssray']}."
+    return " ".join([write[record["command"]](record), *record.get("cautions", []), software])
 
 
 def _listed(items: list[str], separator: str = ", ") -> str:

@@ -31,8 +31,16 @@ def _aligned(grid: Grid) -> list[str]:
     ]
 
 
+def notes(record: Record) -> list[str]:
+    """The warnings that do not already stand beside the answer."""
+    return [note for note in record["warnings"] if note not in record.get("cautions", [])]
+
+
 def render(record: Record) -> str:
-    blocks = [[headline(record), *textwrap.wrap(record.get("message") or "", _WIDTH)]]
+    beside = [record.get("message") or "", *record.get("cautions", [])]
+    blocks = [
+        [headline(record), *(line for text in beside for line in textwrap.wrap(text, _WIDTH))]
+    ]
     blocks.append(
         [
             textwrap.fill(text, _WIDTH, initial_indent=name.ljust(12), subsequent_indent=" " * 12)

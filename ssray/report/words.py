@@ -177,6 +177,8 @@ def facts(record: Record) -> list[tuple[str, str]]:
             f"{counted(record['replicates'], 'replicate')}, "
             f"{counted(record['failed_fits'], 'failed fit')}"
         )
+        if separated := record.get("separated_fits"):
+            done += f", {separated:,} separated"
         lines.append(("Simulated", f"{done}, seed {config['seed']}"))
     if record["command"] == "fit" and (tuning := record["tuning"]):
         end = ", at the end of its grid" if tuning["at_grid_end"] else ""

@@ -145,9 +145,9 @@ class Result:
         return save_whole(self, Path(folder).expanduser(), report)
 
     def __repr__(self) -> str:
-        from ssray.report.text import render
+        from ssray.report.text import notes, render
 
-        return "\n".join([render(self._record), *(f"Note: {note}" for note in self.warnings)])
+        return "\n".join([render(self._record), *(f"Note: {note}" for note in notes(self._record))])
 
     def _repr_html_(self) -> str:
         from ssray.report.page import notebook_html

@@ -21,13 +21,16 @@ class EvaluateRun(SimulatedRun):
 
     def steps(self) -> Steps[Result]:
         n, replicates = self.config["n"], self.config["replicates"]
-        fields, warnings, rows = yield from self.look_at(
-            Request(n, 0, replicates), self.optimal_values()
-        )
+        request = Request(n, 0, replicates)
+        fields, warnings, rows = yield from self.look_at(request, self.optimal_values())
+        blocks = fields["methods"]
         headline = {
             "n": n,
             "events": self.events(n),
             "replicates": replicates,
-            "failed_fits": sum(block["failed_fits"] for block in fields["methods"].values()),
+            **{
+                key: sum(block[key] for block in blocks.values())
+                for key in ("failed_fits", "separated_fits")
+            },
         }
         return self.result(headline | fields, warnings, stacked(rows))

@@ -17,7 +17,7 @@ from ssray.measures.observed import observed_measures
 from ssray.measures.scorer import Scorer
 from ssray.population.people import Person
 from ssray.population.population import Population
-from ssray.runs.steps import BOOKKEEPING, Batch, Request
+from ssray.runs.steps import BOOKKEEPING, Batch, Request, packed
 from ssray.sample import Sample
 
 _SAMPLE, _METHOD, _PERSON = 0, 1, 2  # a replicate's substreams
@@ -31,15 +31,19 @@ def replicate_keys(seed: int, request: Request) -> Iterator[int]:
 class _Table:
     """A batch being filled in."""
 
-    def __init__(self, request: Request, methods: int, columns: int) -> None:
-        shape = (request.stop - request.start, methods, len(BOOKKEEPING) + columns)
-        self.values = np.full(shape, np.nan)
-        self.measures = self.values[:, :, len(BOOKKEEPING) :]
+    def __init__(self, request: Request, methods: int, columns: int, predictors: int) -> None:
+        edge, unmarked = len(BOOKKEEPING) + columns, packed(np.zeros(predictors, bool))
+        self.values = np.full((request.stop - request.start, methods, edge + unmarked.size), np.nan)
+        self.measures = self.values[:, :, len(BOOKKEEPING) : edge]
+        self._separated = self.values[:, :, edge:]
+        self._separated[:] = unmarked
         self.note = ""
 
     def record(self, row: int, method: int, fit: Fit) -> bool:
         """True if there is a model to score."""
         self.values[row, method, : len(BOOKKEEPING)] = fit.failure, fit.tuning, fit.at_grid_end
+        if fit.separated is not None:
+            self._separated[row, method] = packed(fit.separated)
         self.note = self.note or fit.note
         return fit.failure == FITTED
 
@@ -80,7 +84,7 @@ class Simulation:
         return np.column_stack([scores[column] for column in columns])
 
     def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        table = _Table(request, len(self.methods), len(columns))
+        table = _Table(request, len(self.methods), len(columns), self.population.predictors.count)
         keys = list(replicate_keys(self.seed, request))
         # Linear fits are small and are scored together; a forest is scored and dropped at once.
         linear: list[dict[int, Fit]] = [{} for _ in self.methods]
@@ -113,14 +117,14 @@ class _OnRows:
         raise NotImplementedError
 
     def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        table = _Table(request, len(self.methods), len(columns))
+        table = _Table(request, len(self.methods), len(columns), len(self.sample.design) - 1)
         for row, key in enumerate(replicate_keys(self.seed, request)):
             development, validations = self.divide(substream(key, _SAMPLE), request.n)
             for m, method in enumerate(self.methods):
                 fit = method.fit(development, substream(key, _METHOD))
                 if table.record(row, m, fit):
                     with table.scoring(row, m):
-                        scores = [observed_measures(s, fit.eta(s.design)) for s in validations]
+                        scores = [observed_measures(rows, fit) for rows in validations]
                         table.measures[row, m] = np.concatenate(scores)
         return table.batch()
 

@@ -1,20 +1,21 @@
 """`fit`: one method on the user's rows, with bootstrap validation."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ssray import checks, limits
 from ssray.errors import InputError
+from ssray.fitting.method import Fit, Method
 from ssray.fitting.registry import make_methods
 from ssray.population.scenario import Scenario
 from ssray.results.result import Result
-from ssray.runs import tables
+from ssray.runs import fit_notes, tables
 from ssray.runs.from_data import fit_all_rows, validate
 from ssray.runs.inputs import read_inputs
 from ssray.runs.run import Run
 from ssray.runs.settings import RESAMPLES, Config, make_seed
-from ssray.runs.steps import Steps
+from ssray.runs.steps import Request, Steps
 
 if TYPE_CHECKING:
     from ssray.data.cohort import Cohort
@@ -35,13 +36,9 @@ def resample_count(config: Config, fewest: int) -> int:
     return checks.whole("replicates", count, fewest, limits.REPLICATES)
 
 
-def validation_warnings(validation: dict[str, Any]) -> list[str]:
-    if not validation["failed_fits"]:
-        return []
-    return [
-        f"{validation['failed_fits']:,} of {validation['bootstraps']:,} bootstrap fits failed and "
-        "are left out of the validation, which may then understate the optimism."
-    ]
+def separation_cautions(cohort: "Cohort", method: Method, fit: Fit) -> list[str]:
+    names = cohort.marked(fit.separated)
+    return [fit_notes.separated_fit(names, method, cohort.outcome)] if names else []
 
 
 class FitRun(Run):
@@ -70,7 +67,7 @@ class FitRun(Run):
 
     def steps(self) -> Steps[Result]:
         cohort, fit, method = self.cohort, self.fitted, self.method
-        validation, step, batch = yield from validate(
+        validation = yield from validate(
             cohort, method, fit, self.config["seed"], self.config["replicates"]
         )
         at_end = None if np.isnan(fit.at_grid_end) else bool(fit.at_grid_end)
@@ -80,10 +77,13 @@ class FitRun(Run):
             "coefficients": None if fit.coefficients is None else cohort.named(fit.coefficients),
             "tuning": method.tuning
             and {"name": method.tuning, "value": fit.tuning, "at_grid_end": at_end},
-            "validation": validation,
+            "separated_columns": cohort.marked(fit.separated),
+            "validation": validation.block,
+            "separated_by_column": validation.separated_by_column,
         }
         table = None
-        if batch is not None:
-            columns = tables.columns_of(batch, 0, step.columns)
-            table = tables.table_rows(step.requests[0], method.name, method, columns)
-        return self.result(fields, validation_warnings(validation), table)
+        if self.simulates:
+            request = Request(cohort.sample.n, 0, self.config["replicates"])
+            table = tables.table_rows(request, method.name, method, validation.columns)
+        warnings = separation_cautions(cohort, method, fit) + validation.warnings
+        return self.result(fields, warnings, table)

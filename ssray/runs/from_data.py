@@ -1,7 +1,7 @@
 """What the user's own rows say: a fit's validated performance, and a population like them."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,6 +19,7 @@ from ssray.measures.observed import observed_measures
 from ssray.population.population import Population, build_population
 from ssray.population.predictors import FileRows
 from ssray.population.scenario import Scenario
+from ssray.runs import fit_notes, tables
 from ssray.runs.experiments import Bootstraps
 from ssray.runs.steps import BOOKKEEPING, Batch, Request, Simulate, Steps
 
@@ -27,15 +28,40 @@ _STRENGTH_CELLS = 200_000_000
 _strengths: WeakKeyDictionary[Cohort, float] = WeakKeyDictionary()
 
 
+class Validation(NamedTuple):
+    block: dict[str, Any]  # for the result
+    separated_by_column: dict[str, float]
+    columns: tables.Columns
+
+    @property
+    def warnings(self) -> list[str]:
+        block, warnings = self.block, []
+        fits = f"of {block['bootstraps']:,} bootstrap fits"
+        if block["failed_fits"]:
+            warnings.append(
+                f"{block['failed_fits']:,} {fits} failed and are left out of the validation, "
+                "which may then understate the optimism."
+            )
+        if block["separated_fits"]:
+            warnings.append(
+                f"{block['separated_fits']:,} {fits} were separated, with no finite estimate for "
+                f"a predictor: {fit_notes.by_column(self.separated_by_column)}."
+            )
+        return warnings + [
+            f"The corrected {name} leaves out {stats['undefined']:,} {fits} that gave it no value."
+            for name, stats in block.items()
+            if isinstance(stats, dict) and stats["undefined"]
+        ]
+
+
 def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
     fit = method.fit(cohort.sample, substream(seed, 0))
     if fit.failure:
         advice = ""
         if fit.failure in (SEPARATED, SINGULAR):
-            advice = (
-                f"{cohort.sparse_predictors(cohort.sample.n)} Use fewer predictors, merge rare "
-                "groups, or try ridge."
-            )
+            names = ", ".join(map(repr, cohort.marked(fit.separated)[:10]))
+            advice = f" There is no finite estimate for {names}." * bool(names)
+            advice += fit_notes.remedy(method, cohort.outcome)
         raise InputError(
             f"method={method.name} cannot be fitted to these {cohort.sample.n:,} rows and "
             f"{len(cohort.names)} predictor parameters: "
@@ -44,49 +70,54 @@ def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
     return fit
 
 
+def _bootstrap_columns(outcome: str) -> list[str]:
+    return [*(f"{name}_in_bootstrap" for name in OBSERVED[outcome]), *OBSERVED[outcome]]
+
+
 def _bootstrap_step(cohort: Cohort, method: Method, seed: int, bootstraps: int) -> Simulate:
-    names = OBSERVED[cohort.outcome]
     return Simulate(
         "validation",
         Bootstraps(cohort.sample, [method], seed),
         [Request(cohort.sample.n, 0, bootstraps)],
-        [*(f"{name}_in_bootstrap" for name in names), *names],
+        _bootstrap_columns(cohort.outcome),
         "bootstrap validation",
     )
 
 
-def _validation(cohort: Cohort, fit: Fit, batch: Batch | None) -> dict[str, Any]:
+def _validation(cohort: Cohort, fit: Fit, batch: Batch | None) -> Validation:
     """Apparent performance, less its mean drop from a bootstrap sample to the original rows."""
     names = OBSERVED[cohort.outcome]
     try:
-        apparent = observed_measures(cohort.sample, fit.eta(cohort.sample.design))
+        apparent = observed_measures(cohort.sample, fit)
     except LearnerError as error:
         raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
-    values = (
-        np.empty((0, len(BOOKKEEPING) + 2 * len(names))) if batch is None else batch.values[:, 0]
-    )
-    in_bootstrap, in_original = np.split(values[:, len(BOOKKEEPING) :], 2, axis=1)
-    block: dict[str, Any] = {
-        "bootstraps": len(values),
-        "failed_fits": np.count_nonzero(values[:, 0]),
-    }
+    wanted = _bootstrap_columns(cohort.outcome)
+    nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(wanted) + 1)))
+    columns = tables.columns_of(batch or nothing, 0, wanted)
+    failed = np.count_nonzero(columns["failure"])
+    block: dict[str, Any] = {"bootstraps": columns["failure"].size, "failed_fits": failed}
+    separation = tables.separation(columns, cohort.names)
+    block["separated_fits"] = separation["separated_fits"]
     for k, name in enumerate(names):
-        optimism = summary.mean(in_bootstrap[:, k] - in_original[:, k])
+        drops = columns[f"{name}_in_bootstrap"] - columns[name]
+        optimism = summary.mean(drops)
         block[name] = {
             "apparent": apparent[k],
             "optimism": optimism.value,
             "corrected": apparent[k] - optimism.value,
             "mcse": optimism.error,
+            "standard_error": summary.sd(columns[f"{name}_in_bootstrap"]).value,
+            "undefined": np.count_nonzero(np.isnan(drops)) - failed,
         }
-    return block
+    return Validation(block, separation["separated_by_column"], columns)
 
 
 def validate(
     cohort: Cohort, method: Method, fit: Fit, seed: int, bootstraps: int
-) -> Steps[tuple[dict[str, Any], Simulate, Batch | None]]:
+) -> Steps[Validation]:
     step = _bootstrap_step(cohort, method, seed, bootstraps)
     batch = (yield step)[0] if bootstraps else None
-    return _validation(cohort, fit, batch), step, batch
+    return _validation(cohort, fit, batch)
 
 
 def strength_key(outcome: str) -> str:
@@ -99,7 +130,7 @@ def _corrected_strength(cohort: Cohort) -> float:
         # In a large file the optimism is tiny, and so is the noise in a few bootstraps.
         bootstraps = min(max(_STRENGTH_CELLS // cohort.sample.design.size, 10), 200)
         step = _bootstrap_step(cohort, Mle(), _STRENGTH_SEED, bootstraps)
-        block = _validation(cohort, fit, step.experiment.run(step.requests[0], step.columns))
+        block = _validation(cohort, fit, step.experiment.run(step.requests[0], step.columns)).block
         _strengths[cohort] = block[strength_key(cohort.outcome)]["corrected"]
     return _strengths[cohort]
 

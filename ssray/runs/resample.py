@@ -10,9 +10,9 @@ from ssray.fitting.registry import make_methods
 from ssray.measures.catalogue import OBSERVED
 from ssray.measures.criterion import Criterion
 from ssray.results.result import Result, Table
-from ssray.runs import tables
+from ssray.runs import fit_notes, tables
 from ssray.runs.experiments import Splits
-from ssray.runs.fit import required_data, resample_count, validation_warnings
+from ssray.runs.fit import required_data, resample_count, separation_cautions
 from ssray.runs.from_data import completed_scenario, fit_all_rows, strength_key, validate
 from ssray.runs.run import Run
 from ssray.runs.settings import (
@@ -70,24 +70,24 @@ class ResampleRun(Run):
 
     def steps(self) -> Steps[Result]:
         cohort = self.cohort
-        validation, _, _ = yield from validate(
-            cohort, Mle(), self.fitted, self.config["seed"], RESAMPLES
-        )
-        fields: dict[str, Any] = {"rows": cohort.sample.n, "validation": validation}
-        warnings = validation_warnings(validation)
+        validation = yield from validate(cohort, Mle(), self.fitted, self.config["seed"], RESAMPLES)
+        fields: dict[str, Any] = {"rows": cohort.sample.n, "validation": validation.block}
+        warnings = validation.warnings
         if self.config.get("n"):
             sizes = [{"name": "given", "n": n} for n in self.config["n"]]
         else:
-            strength = validation[strength_key(cohort.outcome)]["corrected"]
+            strength = validation.block[strength_key(cohort.outcome)]["corrected"]
             fields["scenario"] = scenario_config(completed_scenario(self.stated, cohort, strength))
             sizes = yield from self._sizes(fields["scenario"])
         usable = [
             size for size in sizes if size["n"] and size["n"] <= cohort.sample.n - _FEWEST_LEFT
         ]
         warnings += [self._unusable(size) for size in sizes if size not in usable]
+        warnings += separation_cautions(cohort, Mle(), self.fitted)
         rows = yield from self._compare(usable, warnings)
-        failed = sum(block["failed_fits"] for size in usable for block in size["methods"].values())
-        fields |= {"sizes": sizes, "replicates": self.config["replicates"], "failed_fits": failed}
+        fields |= {"sizes": sizes, "replicates": self.config["replicates"]}
+        for key in ("failed_fits", "separated_fits"):
+            fields[key] = sum(block[key] for size in usable for block in size["methods"].values())
         if not usable:
             fields |= {
                 "status": UNATTAINABLE,
@@ -131,13 +131,13 @@ class ResampleRun(Run):
             size |= {"validation_rows": cohort.sample.n - request.n, "methods": {}}
             for m, (name, method) in enumerate(self.methods.items()):
                 columns = tables.columns_of(batch, m, names)
-                size["methods"][name] = tables.method_summary(method, columns, optimal, acceptable)
+                size["methods"][name] = tables.method_summary(
+                    method, columns, optimal, acceptable, cohort.names
+                )
                 rows.append(tables.table_rows(request, name, method, columns, size=size["name"]))
-            warnings += tables.failure_warnings(
-                size["methods"], request, cohort.outcome, batch.note
+            warnings += fit_notes.fit_warnings(
+                size["methods"], self.methods, request, cohort.outcome, batch.note
             )
-            if any(block["failed_fits"] for block in size["methods"].values()):
-                warnings += filter(None, [cohort.sparse_predictors(request.n).strip()])
             # The variances from developing and from validating are as 1 / n to 1 / the rest.
             widening = math.sqrt(cohort.sample.n / size["validation_rows"]) - 1.0
             if widening > _NOTABLE_WIDENING:

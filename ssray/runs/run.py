@@ -11,6 +11,10 @@ from ssray.runs.settings import Config
 from ssray.runs.steps import Steps
 
 
+class Caution(str):
+    """A warning that belongs beside the answer and in the protocol's paragraph."""
+
+
 class Run(ABC):
     """Making one checks all of its input. Nothing is simulated until its steps are taken."""
 
@@ -39,6 +43,7 @@ class Run(ABC):
     def result(
         self, fields: dict[str, Any], warnings: list[str], table: Table | None = None
     ) -> Result:
+        warnings = list(dict.fromkeys(self.warnings + warnings))
         record = {
             "format": FORMAT,
             "command": self.command,
@@ -48,6 +53,7 @@ class Run(ABC):
             "status": "done",
             **self.facts,
             **fields,
-            "warnings": list(dict.fromkeys(self.warnings + warnings)),
+            "cautions": [str(note) for note in warnings if isinstance(note, Caution)],
+            "warnings": list(map(str, warnings)),
         }
         return Result(plain(record), table)

@@ -13,7 +13,7 @@ from ssray.measures.summary import Range
 from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES, Individual, choose_people
 from ssray.population.population import RiskPopulation, build_population
 from ssray.results.result import Table
-from ssray.runs import tables
+from ssray.runs import fit_notes, tables
 from ssray.runs.experiments import Simulation
 from ssray.runs.inputs import read_inputs
 from ssray.runs.run import Run
@@ -31,7 +31,7 @@ class SimulatedRun(Run):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         self.scenario, cohort = read_inputs(self, config)
-        self._cohort = cohort  # kept, so that the points of a sweep share one copy
+        self.cohort = cohort  # kept, so that the points of a sweep share one copy
         self.criteria = make_criteria(config.get("criterion", "prap"))
         self.outcome = self.scenario.outcome
         for criterion in self.criteria:
@@ -43,6 +43,8 @@ class SimulatedRun(Run):
 
             self.scenario = completed_scenario(self.scenario, cohort)
             population = population_like(self.scenario, cohort)
+        numbered = [f"x{k + 1}" for k in range(self.scenario.parameters)]
+        self.predictor_names = numbered if cohort is None else cohort.names
         self.largest_n = limits.CELLS // self.scenario.parameters
         self.methods = make_methods(
             config.get("method", "mle"), self.outcome, self.scenario.parameters
@@ -101,15 +103,16 @@ class SimulatedRun(Run):
         blocks, rows = {}, []
         for m, (name, method) in enumerate(self.methods.items()):
             columns = tables.columns_of(batch, m, self.columns)
-            blocks[name] = tables.method_summary(method, columns, reported, acceptable)
+            blocks[name] = tables.method_summary(
+                method, columns, reported, acceptable, self.predictor_names
+            )
             self._add_individuals(blocks[name], columns, optimal)
             blocks[name]["criteria"] = [goal_block(g, columns) for g in self.goals(optimal)]
             rows.append(tables.table_rows(request, name, method, columns, **constants))
         first = next(iter(blocks.values()))
-        fields = {key: first[key] for key in ("measures", "tuning", "risk_curve", "criteria")}
-        warnings = tables.failure_warnings(blocks, request, self.outcome, batch.note)
-        if self._cohort is not None and any(block["failed_fits"] for block in blocks.values()):
-            warnings += filter(None, [self._cohort.sparse_predictors(request.n).strip()])
+        shared = ("measures", "tuning", "risk_curve", "criteria", "separated_by_column")
+        fields = {key: first[key] for key in shared}
+        warnings = fit_notes.fit_warnings(blocks, self.methods, request, self.outcome, batch.note)
         return fields | {"methods": blocks}, warnings, rows
 
     def _add_individuals(

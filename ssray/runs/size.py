@@ -12,7 +12,7 @@ from ssray.errors import InputError
 from ssray.formulas.answers import RILEY_CRITERIA, formula_answers
 from ssray.measures.goals import Goal
 from ssray.results.result import Result, Table
-from ssray.runs import tables
+from ssray.runs import fit_notes, tables
 from ssray.runs.settings import EVALUATE_REPLICATES, MAX_REPLICATES, PRECISION, Config
 from ssray.runs.simulated import SimulatedRun, goal_block
 from ssray.runs.steps import Consult, Request, Simulate, Steps
@@ -20,6 +20,7 @@ from ssray.search.planner import BUDGET_EXHAUSTED, CONVERGED, MET_AT_MINIMUM, UN
 from ssray.search.search import Advice
 
 _FEWEST_EVENTS = 10
+_NEAR = 0.15  # in log n
 
 
 @dataclass
@@ -32,6 +33,16 @@ class _History:
     def request(self, n: int, count: int) -> Request:
         self.used[n] += count
         return Request(n, self.used[n] - count, self.used[n])
+
+    def near(self, n: int, column: str) -> tables.Columns:
+        """The replicates at about this n, or at the nearest that was tried."""
+        gaps = [abs(math.log(part["n"][0] / n)) for part in self.rows]
+        parts = [p for p, gap in zip(self.rows, gaps, strict=True) if gap <= max(_NEAR, min(gaps))]
+        pooled = {
+            key: np.concatenate([part[key] for part in parts])
+            for key in ("failure", "separated", column)
+        }
+        return pooled | {"failure": pooled["failure"] != ""}
 
 
 class SizeRun(SimulatedRun):
@@ -117,6 +128,9 @@ class SizeRun(SimulatedRun):
             warnings += self._riley_notes(advice.n)
         table = tables.stacked(history.rows) if history.rows else None
         binding_goal = goals[advice.binding or 0]
+        if history.rows and advice.status != MET_AT_MINIMUM:
+            near = history.near(advice.n or self.bounds.largest, binding_goal.column)
+            warnings += fit_notes.deciding_fits(binding_goal, near, self.method, self.outcome)
         headline = {
             "status": advice.status,
             "message": message,
@@ -127,6 +141,7 @@ class SizeRun(SimulatedRun):
             "n_range": [self.bounds.smallest, self.bounds.largest],
             "replicates": history.used.total(),
             "failed_fits": np.count_nonzero(table["failure"] != "") if table else 0,
+            "separated_fits": table["separated"].sum() if table else 0,
         }
         log = {"search": _search_log(history, binding_goal)}
         return self.result(headline | fields | log, warnings, table)
@@ -209,6 +224,7 @@ def _search_log(history: _History, goal: Goal) -> list[dict[str, Any]]:
             counts = {
                 "replicates": columns["failure"].size,
                 "failed_fits": np.count_nonzero(columns["failure"]),
+                "separated_fits": columns["separated"].sum(),
             }
             log.append({"round": number, "n": n, **counts, "estimate": estimate, "mcse": error})
     return log

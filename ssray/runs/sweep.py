@@ -20,7 +20,7 @@ from ssray.runs.settings import Config
 FAILED = "failed"
 _ALWAYS = {"status": "status", "n": "n", "n_lower": "interval.0", "n_upper": "interval.1"}
 _WHERE_KNOWN = {
-    **{key: key for key in ("events", "replicates", "failed_fits")},
+    **{key: key for key in ("events", "replicates", "failed_fits", "separated_fits")},
     **{key: f"analytic.{key}" for key in ("riley", "pavlou", "refined")},
 }
 

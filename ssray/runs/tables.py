@@ -9,18 +9,34 @@ from ssray.arrays import Floats
 from ssray.fitting.method import Method
 from ssray.kernels.codes import FAILURES
 from ssray.measures import summary
-from ssray.measures.catalogue import label
 from ssray.measures.summary import Range
 from ssray.population.people import CURVE_COLUMNS
 from ssray.results.result import Table
-from ssray.runs.steps import BOOKKEEPING, Batch, Request
+from ssray.runs.steps import BOOKKEEPING, Batch, Request, unpacked
 
 Columns = dict[str, Floats]
+_MARKS = "separated_predictors"
 _REASONS = np.array(["", *(FAILURES[code] for code in sorted(FAILURES))], dtype=object)
 
 
 def columns_of(batch: Batch, method: int, names: Sequence[str]) -> Columns:
-    return dict(zip((*BOOKKEEPING, *names), batch.values[:, method].T, strict=True))
+    values, edge = batch.values[:, method], len(BOOKKEEPING) + len(names)
+    columns = dict(zip((*BOOKKEEPING, *names), values[:, :edge].T, strict=True))
+    return columns | {
+        "separated": values[:, edge:].any(axis=1).astype(int),
+        _MARKS: values[:, edge:],
+    }
+
+
+def separation(columns: Columns, predictors: Sequence[str]) -> dict[str, Any]:
+    """How many fits separated, and in what share of all fits each predictor did."""
+    marks = unpacked(columns[_MARKS][columns["separated"] > 0], len(predictors))
+    shares = marks.sum(axis=0) / max(columns["separated"].size, 1)
+    commonest = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+    return {
+        "separated_fits": len(marks),
+        "separated_by_column": {predictors[k]: shares[k] for k in commonest},
+    }
 
 
 def table_rows(
@@ -36,7 +52,11 @@ def table_rows(
         },
         "replicate": np.arange(request.start, request.stop),
         "failure": _REASONS[columns["failure"].astype(int)],
-        **{key: v for key, v in columns.items() if key not in (*BOOKKEEPING, *CURVE_COLUMNS)},
+        **{
+            key: v
+            for key, v in columns.items()
+            if key not in (*BOOKKEEPING, *CURVE_COLUMNS, _MARKS)
+        },
         **tuning,
     }
 
@@ -55,12 +75,14 @@ def method_summary(
     columns: Columns,
     optimal: Mapping[str, float | None],
     acceptable: Mapping[str, Range],
+    predictors: Sequence[str],
 ) -> dict[str, Any]:
     codes = columns["failure"]
     counts = {reason: np.count_nonzero(codes == code) for code, reason in FAILURES.items()}
     block: dict[str, Any] = {
         "failed_fits": np.count_nonzero(codes),
         "failures": {reason: count for reason, count in counts.items() if count},
+        **separation(columns, predictors),
         "measures": {
             name: summary.summarise(columns[name], name, best, acceptable.get(name))
             | {"undefined": np.count_nonzero(np.isnan(columns[name][codes == 0]))}
@@ -81,25 +103,3 @@ def method_summary(
             "at_grid_end": at_end.mean(),
         }
     return block
-
-
-def failure_warnings(
-    blocks: Mapping[str, dict[str, Any]], request: Request, outcome: str, note: str
-) -> list[str]:
-    warnings, total = [], request.stop - request.start
-    for name, block in blocks.items():
-        if block["failed_fits"]:
-            reasons = "; ".join(
-                f"{reason}: {count:,}" for reason, count in block["failures"].items()
-            )
-            warnings.append(
-                f"{block['failed_fits']:,} of {total:,} {name} fits failed at n = {request.n:,} "
-                f"({reasons}). They count as unacceptable and rank worst; means and SDs omit them."
-            )
-        warnings += [
-            f"The {label(measure, outcome)} is undefined for {values['undefined']:,} of {total:,} "
-            f"{name} fits, as when a model keeps no predictor. They count like failed fits."
-            for measure, values in block["measures"].items()
-            if values["undefined"]
-        ]
-    return warnings + ([f"The learner's first error was {note}"] if note else [])

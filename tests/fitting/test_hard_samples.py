@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 import ssray
 from ssray.fitting.registry import METHODS, make_method
@@ -32,16 +33,20 @@ MUST_FAIL = {
     "two events": set(),
     "one event": CROSS_VALIDATED - {"modified_ridge", "modified_lasso"},
     "no event": set(METHODS),
-    "separation": UNPENALISED,
-    "constant column": UNPENALISED | {"firth"},
-    "all constant": set(METHODS) - {"sklearn"},
-    "p > n": UNPENALISED | {"firth"},
+    "separation": set(),
+    "constant column": set(),
+    "all constant": CROSS_VALIDATED | {"lsf"},
+    "p > n": set(),
 }
 MUST_FIT = {
     "five events": {"mle", "firth", "ridge", "lasso"},
-    "separation": CROSS_VALIDATED | {"firth"},
-    "constant column": CROSS_VALIDATED,
-    "p > n": CROSS_VALIDATED,
+    "separation": set(METHODS),
+    "constant column": set(METHODS),
+    "p > n": CROSS_VALIDATED | UNPENALISED,
+}
+SEPARATES = {
+    "separation": UNPENALISED,
+    **dict.fromkeys(("constant column", "all constant", "p > n"), UNPENALISED | {"firth"}),
 }
 
 
@@ -50,6 +55,9 @@ MUST_FIT = {
 def test_binary(case, name):
     sample = observed_sample("binary", *hard_sample(case))
     fit = make_method(name).fit(sample, 1)
+    assert (fit.separated is not None) == (name in SEPARATES.get(case, ())) or "event" in case
+    if name in SEPARATES.get(case, ()):
+        assert make_method({"name": name, "separation": "fail"}).fit(sample, 1).failure
     if fit.failure:
         assert fit.failure in codes.FAILURES
         assert name not in MUST_FIT.get(case, ())
@@ -58,7 +66,7 @@ def test_binary(case, name):
     eta = fit.eta(sample.design)
     assert np.isfinite(eta).all()
     if name != "sklearn":  # a free intercept makes the mean risk the prevalence
-        assert (1 / (1 + np.exp(-eta))).mean() == pytest.approx(sample.y.mean(), abs=1e-4)
+        assert expit(eta).mean() == pytest.approx(sample.y.mean(), abs=1e-4)
     if case == "constant column" and name != "sklearn":
         assert fit.coefficients[2] == pytest.approx(0, abs=1e-12)
 
@@ -70,12 +78,14 @@ def test_survival(case, name):
     time = x[:, 0].max() + 1 - x[:, 0] if case == "separation" else 1.0 + np.arange(len(y))
     sample = observed_sample("survival", x, y, time, time.max())
     fit = make_method(name).fit(sample, 1)
-    assert bool(fit.failure) == (name in UNPENALISED or case == "no event")
+    assert bool(fit.failure) == (case == "no event")
+    assert (fit.separated is not None) == (name in UNPENALISED and case != "no event")
     assert fit.failure or np.isfinite(fit.coefficients).all()
 
 
 def test_failed_fits_are_counted_everywhere():
-    result = evaluate(SMALL | {"prevalence": 0.05}, n=30, replicates=400)
+    method = {"name": "mle", "separation": "fail"}
+    result = evaluate(SMALL | {"prevalence": 0.05}, n=30, replicates=400, method=method)
     rows = result.replicates
     assert 100 < result.failed_fits == (rows.failure != "").sum() == rows.slope.isna().sum()
     assert sum(result.methods["mle"]["failures"].values()) == result.failed_fits
@@ -85,4 +95,4 @@ def test_failed_fits_are_counted_everywhere():
 
 def test_fit_says_why_it_cannot():
     with pytest.raises(ssray.InputError, match="separation"):
-        ssray.fit(*hard_sample("separation"))
+        ssray.fit(*hard_sample("separation"), method={"name": "mle", "separation": "fail"})

@@ -110,7 +110,7 @@ def test_firth_maximises_the_penalised_likelihood(separated):
     assert model.predict(x).mean() == pytest.approx(y.mean(), abs=1e-9)
 
 
-def test_mle_fails_exactly_when_a_linear_program_finds_separation():
+def test_a_fit_is_called_separated_exactly_when_a_linear_program_finds_separation():
     rng, verdicts = np.random.default_rng(0), []
     for _ in range(400):
         n = rng.integers(12, 50)
@@ -118,9 +118,10 @@ def test_mle_fails_exactly_when_a_linear_program_finds_separation():
         y = np.r_[rng.random(n - 2) < expit(x[:-2] @ [2.5, 1, 0]), 0, 1]
         signed = (2 * y - 1)[:, None] * sm.add_constant(x)
         gain = -linprog(-signed.sum(axis=0), -signed, np.zeros(n), bounds=(-1, 1)).fun
-        verdicts.append((gain > 1e-7, Mle().fit(observed_sample("binary", x, y), 0).failure != 0))
-    separated, failed = np.array(verdicts).T
+        fit = Mle().fit(observed_sample("binary", x, y), 0)
+        verdicts.append((gain > 1e-7, fit.separated is not None))
+    separated, called = np.array(verdicts).T
     assert 50 < separated.sum() < 350  # both kinds of sample are well represented
-    assert failed[separated].all()
+    assert called[separated].all()
     # A maximum that exists only thanks to risks below 1e-9 is separation for any practical purpose.
-    assert failed[~separated].mean() < 0.02
+    assert called[~separated].mean() < 0.02

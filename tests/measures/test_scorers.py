@@ -98,7 +98,7 @@ def test_survival_measures(changes):
         )
         by_the_end = rng.exponential(1 / hazard) < 1
         return {
-            "slope": calibration_slope(sample.response, eta),  # checked against PHReg elsewhere
+            "slope": calibration_slope(sample.response, np.ones(eta.size), eta),  # as PHReg's
             "c_statistic": harrell_by_sampling(eta, sample.time, sample.y, 2_000_000),
             "mape": np.abs(risk + np.expm1(-hazard)).mean(),
             "brier": ((by_the_end - risk) ** 2).mean(),
