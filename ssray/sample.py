@@ -96,3 +96,11 @@ def observed_sample(
         units = units._replace(y_centre=float(y.mean()), y_scale=float(y.std()))
         y = (y - units.y_centre) / units.y_scale
     return plain_sample(FAMILIES[outcome], design, y, units)
+
+
+def still_followed(time: Floats, event: Floats) -> tuple[Floats, Floats]:
+    """The distinct times, and the Kaplan-Meier chance of not being censored by each."""
+    times, place, counts = np.unique(time, return_inverse=True, return_counts=True)
+    events = np.bincount(place, event)
+    exposed = counts[::-1].cumsum()[::-1] - events
+    return times, np.cumprod(1.0 - (counts - events) / np.maximum(exposed, 1.0))

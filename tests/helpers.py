@@ -98,3 +98,12 @@ def same_files(one, other):
         (one / name).read_bytes() == (other / name).read_bytes()
         for name in ("result.json", "replicates.csv")
     )
+
+
+def followed_patients(n=3000, seed=0):
+    """Days to death under a hazard that rises with time, with staggered entry and early losses."""
+    frame, rng = patients(n, seed), np.random.default_rng(seed + 1)
+    hazard = np.exp(0.05 * (frame.age - 65) + 0.5 * (frame.sex == "male") + 0.1 * frame.marker)
+    death = 5000 * np.sqrt(rng.exponential(1 / hazard))
+    censoring = np.minimum(rng.uniform(1500, 4000, n), rng.exponential(8000, n))
+    return frame.assign(days=np.ceil(np.minimum(death, censoring)), death=1 * (death < censoring))

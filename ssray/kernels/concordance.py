@@ -12,23 +12,27 @@ def weighted_concordance(
 ) -> float:
     """For rows that are each partly a case and partly a control, at each of several times.
 
-    `cases` and `controls` have one row a time. `order` sorts the predictions.
+    `cases` and `controls` are rows by times. `order` sorts the predictions.
     """
-    n = order.size
-    concordant = pairs = 0.0
-    for k in range(cases.shape[0]):
-        below = tied_cases = tied_controls = all_cases = 0.0
-        for position in range(n):
-            i = order[position]
-            tied_cases += cases[k, i]
-            tied_controls += controls[k, i]
-            if position == n - 1 or prediction[order[position + 1]] != prediction[i]:
-                concordant += tied_cases * (below + 0.5 * tied_controls)
-                below += tied_controls
-                all_cases += tied_cases
-                tied_cases = tied_controls = 0.0
-        pairs += all_cases * below
-    return concordant / pairs
+    n, times = cases.shape
+    below, tied_cases, tied_controls = np.zeros(times), np.zeros(times), np.zeros(times)
+    concordant, all_cases = np.zeros(times), np.zeros(times)
+    for position in range(n):
+        i = np.uint64(order[position])
+        for k in range(times):
+            tied_cases[k] += cases[i, k]
+            tied_controls[k] += controls[i, k]
+        if position == n - 1 or prediction[order[position + 1]] != prediction[i]:
+            for k in range(times):
+                concordant[k] += tied_cases[k] * (below[k] + 0.5 * tied_controls[k])
+                below[k] += tied_controls[k]
+                all_cases[k] += tied_cases[k]
+                tied_cases[k] = tied_controls[k] = 0.0
+    right = pairs = 0.0
+    for k in range(times):
+        right += concordant[k]
+        pairs += all_cases[k] * below[k]
+    return right / pairs
 
 
 @kernel

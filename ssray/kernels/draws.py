@@ -35,13 +35,20 @@ def binary_outcomes(key: int, eta: Floats) -> Floats:
 
 
 @kernel
-def survival_outcomes(key: int, eta: Floats, dropout_rate: float) -> tuple[Floats, Floats]:
-    """Observed times and event indicators, with follow-up ending at time 1."""
+def survival_outcomes(
+    key: int, eta: Floats, dropout_rate: float, exits: Floats
+) -> tuple[Floats, Floats]:
+    """Observed times and event indicators, with follow-up ending at time 1.
+
+    Each person is censored at one of the `exits`, if there are any.
+    """
     n = eta.size
     time, event = np.empty(n), np.empty(n)
     for i in range(n):
         failure = -log(uniform(key, i)) * exp(-eta[i])
         censoring = min(1.0, -log(uniform(key, n + i)) / max(dropout_rate, 1e-300))
+        if exits.size:
+            censoring = exits[np.uint64(uniform(key, n + i) * exits.size)]
         time[i] = min(failure, censoring)
         event[i] = 1.0 if failure < censoring else 0.0
     return time, event

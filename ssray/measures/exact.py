@@ -9,7 +9,7 @@ from ssray.arrays import Floats
 from ssray.fitting.method import Fit
 from ssray.kernels.normal_measures import risk_measures, spread_and_covariance
 from ssray.kernels.streams import fill_normal
-from ssray.measures.scorer import Scorer, Scores, continuous_measures, threshold_measures
+from ssray.measures.scorer import Scorer, Scores, continuous_measures, risk_scores
 from ssray.population.population import RiskPopulation
 from ssray.population.predictors import GeneratedPredictors
 
@@ -38,6 +38,13 @@ class ExactScorer(Scorer):
             scores |= self._individuals(population, coefficients, tau, rho, keys)
         return scores
 
+    def _true_scores(self, wanted: Collection[str]) -> dict[str, float]:
+        scores = self.score([Fit(coefficients=self.population.coefficients)], [0], wanted)
+        true = {name: float(values[0]) for name, values in scores.items()}
+        if isinstance(self.population, RiskPopulation):
+            true["c_statistic"] = self.population.c_statistic
+        return true
+
     def _continuous(self, bias: Floats, tau: Floats, shared: Floats) -> Scores:
         variance = np.maximum(tau**2 - 2.0 * shared + self.population.sigma**2, 1e-300)
         ratio = bias / np.sqrt(2.0 * variance)  # the error is normal: fold it
@@ -46,16 +53,8 @@ class ExactScorer(Scorer):
 
     def _risks(self, population: RiskPopulation, mean: Floats, tau: Floats, rho: Floats) -> Scores:
         theory, cut = population.theory, float(population.model.link(np.array(self.threshold)))
-        mean_risk, shift, mape, brier, true_positives, positives = risk_measures(
-            population.family, theory.mu, theory.sigma, cut, mean, tau, rho
-        )
-        return {
-            "mean_risk": mean_risk,
-            "calibration_in_the_large": shift,
-            "mape": mape,
-            "brier": brier,
-            **threshold_measures(true_positives, positives, population.mean_risk, self.threshold),
-        }
+        sums = risk_measures(population.family, theory.mu, theory.sigma, cut, mean, tau, rho)
+        return risk_scores(sums, population.mean_risk, self.threshold)
 
     def _individuals(
         self,

@@ -1,136 +1,153 @@
-"""Scores on one large fixed sample, for any predictors and any learner.
+"""Scores on weighted rows, for any predictors and any learner.
 
-The sample's true probabilities stand in for drawn outcomes: the limit is the same, and the noise
-is far smaller.
+A learner is scored on all the rows. A linear model is scored on one block of them, which its
+replicate picks, so that a block's small error averages out over replicates.
 """
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ssray.arrays import Floats, Integers
 from ssray.fitting.method import Fit
-from ssray.kernels.codes import COX, LOGISTIC
 from ssray.kernels.concordance import weighted_concordance
-from ssray.kernels.likelihood import logistic_shift
-from ssray.kernels.newton import calibration_slope
+from ssray.kernels.row_measures import limiting_cox_slope, limiting_logistic_slope, risk_sums
 from ssray.kernels.streams import uniforms
-from ssray.measures.scorer import Scorer, Scores, continuous_measures, threshold_measures
+from ssray.measures.scorer import Scorer, Scores, continuous_measures, risk_scores
+from ssray.population.hazard_model import HazardModel
 from ssray.population.people import Person
 from ssray.population.population import Population, RiskPopulation
-from ssray.sample import plain_sample
+from ssray.population.scoring_rows import Rows, scoring_rows
 
-_SURVIVAL_ROWS = 40_000  # each has a value at every time of a grid
-_SURVIVAL_CELLS = 5_000_000
-_NEIGHBOURS = 0.005  # the share of the sample that counts as having a person's true risk
+_SURVIVAL_CELLS = 2_500_000  # each row has a value at every time of a grid
+_NEIGHBOURS = 0.005  # the share of the population that counts as having a person's true risk
+_FEWEST_NEIGHBOURS = 10
+_FILE_REACH = 0.1  # in SDs of eta; with fewer of a file's rows, one odd row would decide a tail
+# The true model is best in these, so a block can give the loss from it better than the value.
+_AGAINST_THE_TRUTH = ("c_statistic", "brier", "net_benefit")
+
+
+class _ContinuousRows:
+    def __init__(self, population: Population, rows: Rows) -> None:
+        self.population, self.rows = population, rows
+
+    def measures(self, eta: Floats, wanted: set[str]) -> dict[str, Any]:
+        _, weights, truth = self.rows
+        error, centred = eta - truth, eta - weights @ eta
+        slope = weights @ (centred * truth) / (weights @ centred**2) if np.ptp(eta) else np.nan
+        errors = weights @ error, weights @ error**2, weights @ np.abs(error)
+        return {"slope": slope, **continuous_measures(self.population, *errors)}
+
+
+class _RiskRows:
+    def __init__(self, population: RiskPopulation, rows: Rows, threshold: float) -> None:
+        self.population, self.rows, self._threshold = population, rows, threshold
+        self._truth = population.model.risk(rows.eta)
+        self._cut = float(population.model.link(np.array(threshold)))
+        self._mean_risk = float(rows.weights @ self._truth)
+
+    @cached_property
+    def _pairs(self) -> list[Floats]:
+        sides = self.population.model.cases_and_controls(self.rows.eta)
+        return [np.ascontiguousarray((side * self.rows.weights).T) for side in sides]
+
+    @cached_property
+    def _risk_sets(self) -> tuple[Floats, Floats, Floats]:
+        model, weights = self.population.model, self.rows.weights
+        assert isinstance(model, HazardModel)
+        grid, density, survival = model.over_time(self.rows.eta)
+        return weights * (grid.one @ density), grid.one * (density @ weights), survival * weights
+
+    def measures(self, eta: Floats, wanted: set[str]) -> dict[str, Any]:
+        scores: dict[str, Any] = {}
+        if "slope" in wanted and isinstance(self.population.model, HazardModel):
+            scores["slope"] = limiting_cox_slope(eta, *self._risk_sets)
+        elif "slope" in wanted:
+            scores["slope"] = limiting_logistic_slope(eta, self.rows.weights, self._truth)
+        if "c_statistic" in wanted:
+            scores["c_statistic"] = weighted_concordance(eta, np.argsort(eta), *self._pairs)
+        if len(wanted) > len(scores):
+            sums = risk_sums(self.population.family, eta, self.rows.weights, self._truth, self._cut)
+            scores |= risk_scores(sums, self._mean_risk, self._threshold)
+        return scores
 
 
 class LargeSampleScorer(Scorer):
     def __init__(self, population: Population, threshold: float, people: dict[str, Person]) -> None:
         super().__init__(population, threshold, people)
-        self._design = population.predictors.validation_design(
-            population.coefficients[1:], self._rows()
-        )
-        self._eta = population.true_eta(self._design)
-        if isinstance(population, RiskPopulation):
-            self._risk = population.model.risk(self._eta)
-            self._cases, self._controls = population.model.cases_and_controls(self._eta)
-            self._neighbours = {name: self._near(one.eta) for name, one in people.items()}
+        model, most = getattr(population, "model", None), _SURVIVAL_CELLS
+        if isinstance(model, HazardModel):
+            most //= model.time_grid(population.mu + 5.0 * population.sigma).log_times.size
+        self._source = scoring_rows(population, most)
+        self._whole = self._on(self._source.whole)
+        self._blocks: dict[int, _ContinuousRows | _RiskRows] = {}
+        self._offsets: dict[tuple[int | None, str], float] = {}
 
-    def _rows(self) -> int:
-        population, rows = self.population, self.population.predictors.validation_rows
-        if isinstance(population, RiskPopulation) and population.family == COX:
-            times = len(
-                population.model.cases_and_controls(population.eta_quantiles(np.array([1 - 1e-5])))[
-                    0
-                ]
-            )
-            return min(rows, _SURVIVAL_ROWS, _SURVIVAL_CELLS // times)
-        return rows
+    def _on(self, rows: Rows) -> _ContinuousRows | _RiskRows:
+        if isinstance(self.population, RiskPopulation):
+            return _RiskRows(self.population, rows, self.threshold)
+        return _ContinuousRows(self.population, rows)
 
-    def _near(self, eta: float) -> Integers:
-        distance = np.abs(self._eta - eta).round(9)
-        count = min(max(10, int(_NEIGHBOURS * distance.size)), distance.size - 1)
-        return np.flatnonzero(distance <= np.partition(distance, count)[count])
-
-    def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
-        rows = [self._score_one(fit, key, set(wanted)) for fit, key in zip(fits, keys, strict=True)]
-        return {name: np.array([row[name] for row in rows], dtype=float) for name in wanted}
-
-    def _score_one(self, fit: Fit, key: int, wanted: set[str]) -> dict[str, Any]:
-        population, eta = self.population, fit.eta(self._design)
-        if not isinstance(population, RiskPopulation):
-            return self._continuous(eta)
-        scores: dict[str, Any] = {}
-        if "slope" in wanted:
-            scores["slope"] = self._slope(population, eta)
-        if "c_statistic" in wanted:
-            order = np.argsort(eta)
-            scores["c_statistic"] = weighted_concordance(eta, order, self._cases, self._controls)
-        if wanted - set(scores) - set(self.people):
-            scores |= self._risks(population, eta)
-        if wanted & set(self.people):
-            scores |= self._individuals(population, fit, eta, key)
+    def _true_scores(self, wanted: Collection[str]) -> dict[str, float]:
+        cheap = set(wanted) - {"slope", "c_statistic", *self.people}
+        scores = self._whole.measures(self._whole.rows.eta, cheap)
+        if isinstance(self.population, RiskPopulation):
+            scores["c_statistic"] = self.population.c_statistic
+            scores["mean_risk"] = self.population.mean_risk
+            risks = self.population.model.risk(np.array([one.eta for one in self.people.values()]))
+            scores |= dict(zip(self.people, risks, strict=True))
         return scores
 
-    def _continuous(self, eta: Floats) -> dict[str, Any]:
-        error, centred = eta - self._eta, eta - eta.mean()
-        slope = centred @ self._eta / (centred @ centred) if np.ptp(eta) > 0.0 else np.nan
-        errors = error.mean(), error @ error / error.size, np.abs(error).mean()
-        return {"slope": slope, **continuous_measures(self.population, *errors)}
+    @cached_property
+    def _best(self) -> dict[str, float]:
+        return self._true_scores(_AGAINST_THE_TRUTH)
 
-    def _slope(self, population: RiskPopulation, eta: Floats) -> float:
-        if population.family == COX:
-            return limiting_cox_slope(eta, self._cases, self._controls)
-        fractional = plain_sample(LOGISTIC, self._design, self._risk, population.units)
-        return calibration_slope(fractional.response, np.ones(eta.size), eta)
+    def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
+        measures, rows = set(wanted) - set(self.people), []
+        for fit, key in zip(fits, keys, strict=True):
+            number = key % self._source.blocks if fit.predict is None else None
+            if number is not None and number not in self._blocks:
+                self._blocks[number] = self._on(self._source.block(number))
+            on = self._whole if number is None else self._blocks[number]
+            eta = fit.eta(on.rows.design)
+            scores = on.measures(eta, measures)
+            for name in measures.intersection(_AGAINST_THE_TRUTH):
+                if (number, name) not in self._offsets:
+                    own = on.measures(on.rows.eta, {name})[name]
+                    self._offsets[number, name] = self._best[name] - own
+                scores[name] += self._offsets[number, name]
+            if len(measures) < len(wanted):
+                scores |= self._individuals(fit, key, eta)
+            rows.append(scores)
+        return {name: np.array([row[name] for row in rows], dtype=float) for name in wanted}
 
-    def _risks(self, population: RiskPopulation, eta: Floats) -> dict[str, Any]:
-        risk, truth = population.model.risk(eta), self._risk
-        positive = risk > self.threshold
-        return {
-            "mean_risk": risk.mean(),
-            "calibration_in_the_large": logistic_shift(eta, np.ones(eta.size), truth.sum()),
-            "mape": np.abs(risk - truth).mean(),
-            "brier": truth.mean() + risk @ (risk - 2.0 * truth) / risk.size,
-            **threshold_measures(
-                truth @ positive / risk.size, positive.mean(), truth.mean(), self.threshold
-            ),
-        }
+    @cached_property
+    def _neighbours(self) -> list[tuple[Integers, Floats]]:
+        """For each person: the rows of about their true risk, and their cumulative weights."""
+        _, weights, eta = self._whole.rows
+        in_file = self.population.predictors.rows
+        share = max(_NEIGHBOURS, _FEWEST_NEIGHBOURS / (in_file or np.inf))
+        reach = _FILE_REACH * self.population.sigma if in_file else 0.0
+        found = []
+        for person in self.people.values():
+            distance = np.abs(eta - person.eta).round(9)
+            order = np.argsort(distance, kind="stable")
+            last = order[np.searchsorted(weights[order].cumsum()[:-1], share)]
+            rows = np.flatnonzero(distance <= max(distance[last], reach))
+            found.append((rows, weights[rows].cumsum() / weights[rows].sum()))
+        return found
 
-    def _individuals(
-        self, population: RiskPopulation, fit: Fit, eta: Floats, key: int
-    ) -> dict[str, Any]:
-        draw, predicted = uniforms(key, 1)[0], []
-        for name, person in self.people.items():
-            if person.x is None:
-                # A neighbour's error, carried over to this exact risk.
-                row = self._neighbours[name][int(draw * self._neighbours[name].size)]
-                predicted.append(person.eta + (eta[row] - self._eta[row]))
-            else:
-                predicted.append(fit.eta(person.x.reshape(-1, 1).copy())[0])
-        return dict(zip(self.people, population.model.risk(np.array(predicted)), strict=True))
-
-
-def limiting_cox_slope(eta: Floats, events: Floats, at_risk: Floats) -> float:
-    """The root of the expected partial-likelihood score, given each person's chances by time."""
-    if np.ptp(eta) == 0.0:
-        return np.nan
-    x = eta - eta.mean()
-    shares, observed = events.sum(axis=1), float((events @ x).sum())
-    slope, low, high = 1.0, -np.inf, np.inf
-    for _ in range(200):
-        hazard = np.exp(np.clip(slope * x, -600.0, 600.0))
-        total = at_risk @ hazard + 1e-300
-        mean, square = at_risk @ (hazard * x) / total, at_risk @ (hazard * x * x) / total
-        score = observed - shares @ mean
-        step = score / max(shares @ (square - mean**2), 1e-300)
-        if abs(step) * x.std() < 1e-4:
-            return float(slope + step)
-        low, high = (slope, high) if score > 0.0 else (low, slope)
-        reach = max(abs(slope), 1.0 / x.std())
-        slope += np.clip(step, -reach, reach)
-        if not low < slope < high:
-            slope = 0.5 * (low + high)
-    return np.nan
+    def _individuals(self, fit: Fit, key: int, eta: Floats) -> dict[str, Any]:
+        assert isinstance(self.population, RiskPopulation)
+        design, _, truth = self._whole.rows
+        draw = uniforms(key, 1)[0]
+        rows = [near[shares[:-1].searchsorted(draw)] for near, shares in self._neighbours]
+        theirs = eta[rows] if fit.predict else fit.eta(design.take(rows, axis=1))
+        # A neighbour's error, carried over to this exact risk.
+        predicted = theirs - truth[rows] + [person.eta for person in self.people.values()]
+        for k, person in enumerate(self.people.values()):
+            if person.x is not None:
+                predicted[k] = fit.eta(person.x.reshape(-1, 1).copy())[0]
+        return dict(zip(self.people, self.population.model.risk(predicted), strict=True))

@@ -4,28 +4,29 @@ import numpy as np
 from scipy.special import expit
 
 from ssray.arrays import Floats
-from ssray.fitting.method import Fit
 from ssray.kernels.codes import GAUSSIAN, LOGISTIC
 from ssray.kernels.concordance import harrell_concordance, weighted_concordance
 from ssray.kernels.newton import calibration_slope
 from ssray.kernels.separation import slope_as_r
 from ssray.population.hazard_model import HazardModel
-from ssray.sample import Sample
+from ssray.sample import Sample, still_followed
 
 
-def observed_measures(sample: Sample, fit: Fit) -> tuple[float, float, float]:
+def observed_measures(
+    sample: Sample, eta: Floats, separated: bool = False
+) -> tuple[float, float, float]:
     """In the order of `catalogue.OBSERVED`. NaN where these rows cannot give a measure."""
-    y, eta = sample.y, fit.eta(sample.design)
-    if fit.separated is None:
-        slope = calibration_slope(sample.response, np.ones(sample.n), eta)
-    else:  # it may separate these rows too
+    y = sample.y
+    if separated:  # the fit may separate these rows too
         slope = slope_as_r(sample.response, eta)
+    else:
+        slope = calibration_slope(sample.response, np.ones(sample.n), eta)
     if sample.family == GAUSSIAN:
         error = float(np.mean((y - eta) ** 2))
         r2 = 1.0 - error / y.var() if np.ptp(y) > 0.0 else np.nan
         return slope, r2, error * sample.units.y_scale**2
     if sample.family == LOGISTIC:
-        c = weighted_concordance(eta, np.argsort(eta), y[None].copy(), 1.0 - y[None])
+        c = weighted_concordance(eta, np.argsort(eta), y[:, None].copy(), 1.0 - y[:, None])
         return slope, c, float(np.mean((y - expit(eta)) ** 2))
     c = harrell_concordance(np.unique(eta, return_inverse=True)[1], sample.response[2])
     return slope, c, _censored_brier(sample, HazardModel().risk(eta))
@@ -40,11 +41,3 @@ def _censored_brier(sample: Sample, risk: Floats) -> float:
     known = had_event | (time >= sample.horizon)
     chance = np.r_[1.0, followed][np.searchsorted(times, np.minimum(time, sample.horizon)[known])]
     return float(((had_event - risk)[known] ** 2 / chance).sum() / sample.n)
-
-
-def still_followed(time: Floats, event: Floats) -> tuple[Floats, Floats]:
-    """The distinct times, and the Kaplan-Meier chance of not being censored by each."""
-    times, place, counts = np.unique(time, return_inverse=True, return_counts=True)
-    events = np.bincount(place, event)
-    exposed = counts[::-1].cumsum()[::-1] - events
-    return times, np.cumprod(1.0 - (counts - events) / np.maximum(exposed, 1.0))

@@ -23,21 +23,27 @@ class Scorer(ABC):
     def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
         """At least the wanted columns, with a value for each fit. `keys` draw the people."""
 
+    @abstractmethod
+    def _true_scores(self, wanted: Collection[str]) -> dict[str, float]: ...
+
     def optimal(self, wanted: Collection[str]) -> dict[str, float]:
         """The performance of the true model."""
-        scores = self.score([Fit(coefficients=self.population.coefficients)], [0], wanted)
-        by_definition = {"slope": 1.0, "calibration_in_the_large": 0.0, "mape": 0.0}
-        return {name: by_definition.get(name, round(float(scores[name][0]), 9)) for name in wanted}
+        scores = self._true_scores(wanted) | {"slope": 1, "calibration_in_the_large": 0, "mape": 0}
+        return {name: round(float(scores[name]), 9) for name in wanted}
 
 
-def threshold_measures(
-    true_positives: Floats, positives: Floats, prevalence: float, threshold: float
-) -> Scores:
+def risk_scores(sums: Floats, prevalence: float, threshold: float) -> Scores:
+    """From what the kernels return."""
+    mean_risk, shift, mape, brier, true_positives, positives = sums
     false_positives = positives - true_positives
     return {
+        "mean_risk": mean_risk,
+        "calibration_in_the_large": shift,
+        "mape": mape,
+        "brier": brier,
         "net_benefit": true_positives - false_positives * threshold / (1.0 - threshold),
-        "sensitivity": np.clip(true_positives / prevalence, 0.0, 1.0),
-        "specificity": np.clip(1.0 - false_positives / (1.0 - prevalence), 0.0, 1.0),
+        "sensitivity": np.minimum(true_positives / prevalence, 1.0),
+        "specificity": np.maximum(np.minimum(1.0 - false_positives / (1.0 - prevalence), 1.0), 0.0),
     }
 
 

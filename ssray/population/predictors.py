@@ -1,7 +1,8 @@
 """Where predictors come from. Every source draws them standardised, with ones in row 0."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,22 @@ from ssray.arrays import Floats
 from ssray.errors import InputError
 from ssray.kernels import draws
 from ssray.kernels.streams import substream, uniforms
+from ssray.population.quadrature import Points, empirical_points, plus_normal
 from ssray.population.scenario import Scenario
-from ssray.sample import Units, units_of
+from ssray.sample import Units
 
-# The population is the same whatever the run's seed, so its samples have keys of their own.
-_CALIBRATION_KEY, _VALIDATION_KEY = 1, 2
-_CALIBRATION_ROWS = 1_000_000
-_VALIDATION_ROWS = 100_000
-_MOST_CELLS = 20_000_000
+# The population is the same whatever the run's seed, so its samples have a key of their own.
+_KEY = 100
+_CALIBRATION_ROWS = 2_000_000
+_MOST_CELLS = 200_000_000
+_CHUNK_CELLS = 500_000
+_LUMP = 0.05
 
 
 class Predictors(ABC):
     units: Units
     normal = False
+    rows: int | None = None  # how many there are, if the population is a finite set
 
     @property
     def count(self) -> int:
@@ -32,20 +36,34 @@ class Predictors(ABC):
     @abstractmethod
     def draw(self, key: int, n: int) -> Floats: ...
 
-    @property
-    def validation_rows(self) -> int:
-        return min(_VALIDATION_ROWS, _MOST_CELLS // self.count)
+    def chunks(self, rows: int, sample: int = 0) -> Iterator[Floats]:
+        """About this many fixed rows, a part at a time; or all of a finite population."""
+        return (self.draw(key, size) for key, size in _parts(rows, self.count, sample))
 
-    def validation_design(self, effects: Floats, rows: int) -> Floats:
-        """One large fixed sample to score models on."""
-        return self.draw(_VALIDATION_KEY, rows)
+    def score_distribution(self, effects: Floats) -> Points:
+        """Of the effects applied to the predictors."""
+        rows = _calibration_rows(self.count)
 
-    def scores(self, effects: Floats) -> Floats:
-        """The effects applied to a sample large enough to calibrate the true model on."""
-        block = min(_VALIDATION_ROWS, _MOST_CELLS // 4 // self.count)
-        blocks = min(_CALIBRATION_ROWS // block, 40)
-        keys = (substream(_CALIBRATION_KEY, number) for number in range(blocks))
-        return np.concatenate([effects @ self.draw(key, block)[1:] for key in keys])
+        def sampled(number: int) -> Points:
+            scores = [effects @ design[1:] for design in self.chunks(rows, number)]
+            return empirical_points(np.concatenate(scores))
+
+        samples = [sampled(0)]
+        # Where many people share one score, the share that they make up has to be known well.
+        if self.rows is None and samples[0].weights.max() > _LUMP:
+            samples += map(sampled, range(1, min(_MOST_CELLS // (rows * self.count), 10)))
+        values, weights = map(np.concatenate, zip(*samples, strict=True))
+        return empirical_points(values, weights)
+
+
+def _calibration_rows(count: int) -> int:
+    return min(_CALIBRATION_ROWS, _MOST_CELLS // count)
+
+
+def _parts(rows: int, count: int, sample: int = 0) -> list[tuple[int, int]]:
+    """Keys and sizes."""
+    parts = math.ceil(rows * count / _CHUNK_CELLS)
+    return [(substream(_KEY + sample, number), rows // parts) for number in range(parts)]
 
 
 class GeneratedPredictors(Predictors):
@@ -78,17 +96,17 @@ class GeneratedPredictors(Predictors):
     def covariance_with(self, effects: Floats) -> Floats:
         return self.covariance @ effects if self.covariance.size else effects
 
-    def validation_design(self, effects: Floats, rows: int) -> Floats:
-        design = super().validation_design(effects, rows)
-        if self.normal:
-            # Give the true score its exact quantiles, so the sample has the stated C.
-            shared = self.covariance_with(effects)
-            variance = effects @ shared
-            exact = np.sqrt(variance) * ndtri((np.arange(rows) + 0.5) / rows)
-            change = (exact - effects @ design[1:]) / variance
-            for row, weight in zip(design[1:], shared, strict=True):
-                row += weight * change
-        return design
+    def score_distribution(self, effects: Floats) -> Points:
+        """Exact for independent predictors: each binary one doubles the values, until binned."""
+        if self._root is not None:
+            return super().score_distribution(effects)
+        share, points = self.units.centre[0], Points(np.zeros(1), np.ones(1))
+        levels = (np.array([0.0, 1.0]) - share) / self.units.scale[0]
+        for effect in effects[: self._binary]:
+            values = np.add.outer(points.values, effect * levels).ravel()
+            points = empirical_points(values, np.outer(points.weights, [1 - share, share]).ravel())
+        spread = float(np.linalg.norm(effects[self._binary :]))
+        return plus_normal(points, spread) if spread else points
 
 
 class FileRows(Predictors):
@@ -96,19 +114,14 @@ class FileRows(Predictors):
 
     def __init__(self, design: Floats, units: Units) -> None:
         self._design, self.units = design, Units(units.centre, units.scale)
+        self.rows = design.shape[1]
 
     def draw(self, key: int, n: int) -> Floats:
         rows = (uniforms(key, n) * self._design.shape[1]).astype(np.int64)
         return draws.take_rows(self._design, rows)
 
-    def validation_design(self, effects: Floats, rows: int) -> Floats:
-        if self._design.shape[1] <= rows:
-            return self._design
-        order = np.argsort(uniforms(_VALIDATION_KEY, self._design.shape[1]))
-        return draws.take_rows(self._design, np.sort(order[:rows]))
-
-    def scores(self, effects: Floats) -> Floats:
-        return effects @ self._design[1:]
+    def chunks(self, rows: int, sample: int = 0) -> Iterator[Floats]:
+        yield self._design
 
 
 class SampledPredictors(Predictors):
@@ -116,16 +129,20 @@ class SampledPredictors(Predictors):
 
     def __init__(self, sampler: Callable[[int, np.random.Generator], Any], count: int) -> None:
         self._sampler, self._count = sampler, count
-        rows = self._rows(_CALIBRATION_KEY, min(_VALIDATION_ROWS, _MOST_CELLS // 4 // count))
         if not np.array_equal(self._rows(1, 50), self._rows(1, 50)):
             raise InputError(
                 "scenario.sampler must take all its randomness from the generator that it is "
                 "given, or no result could be reproduced."
             )
-        constant = np.flatnonzero(rows.min(axis=0) == rows.max(axis=0))
+        # Effects are per SD, and the SD of a rare column takes many rows to know.
+        parts = (self._rows(*part) for part in _parts(_calibration_rows(count), count))
+        means, variances, lowest, highest = np.array(
+            [(c.mean(1), c.var(1), c.min(1), c.max(1)) for c in (p.T.copy() for p in parts)]
+        ).swapaxes(0, 1)
+        constant = np.flatnonzero(lowest.min(axis=0) == highest.max(axis=0))
         if constant.size:
             raise InputError(f"scenario.sampler returns a constant in column {constant[0] + 1}.")
-        self.units = units_of(rows)
+        self.units = Units(means.mean(axis=0), np.sqrt(variances.mean(axis=0) + means.var(axis=0)))
 
     def _rows(self, key: int, n: int) -> Floats:
         try:

@@ -51,15 +51,18 @@ class RiskModel(ABC):
     def best_coefficient(self, mu: float, sigma: float, rho: Floats) -> Floats:
         """g(rho): the limiting coefficient of a standard normal with correlation rho to eta."""
 
-    @abstractmethod
-    def cox_snell(self, mu: float, sigma: float) -> float:
-        """R² of the true model, for a normal eta."""
-
     def intercept(self, scores: Points, sigma: float, prevalence: float) -> float:
         def excess(mu: float) -> float:
             return scores.mean(self.event_probability(mu + sigma * scores.values)) - prevalence
 
         low, high = -sigma * scores.values[-1] - 15.0, -sigma * scores.values[0] + 15.0
+        while excess(low) > 0.0:  # a horizon far short of the end of follow-up
+            low -= 15.0
+        if excess(high) < 0.0:
+            raise InputError(
+                f"scenario.prevalence={prevalence:g} is out of reach: more than the rest of these "
+                "people are censored before the first event."
+            )
         return float(brentq(excess, low, high, xtol=1e-12))
 
     def concordance(self, scores: Points, mu: float, sigma: float) -> float:

@@ -16,10 +16,19 @@ _ONLY_FOR = {
     "mean": ("continuous",),
     "sd": ("continuous",),
     "dropout": ("survival",),
+    "horizon": ("survival",),
+    "follow_up": ("survival",),
     "rate": ("survival",),
     "timepoint": ("survival",),
     "mean_follow_up": ("survival",),
 }
+
+
+class _NotGiven(float):
+    """A default that can be told from the same number typed."""
+
+
+_NO_DROPOUT = _NotGiven(0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,8 +51,11 @@ class Scenario:
         sampler: `sampler(n, rng)` returns an n by `predictors` array, in place of normal draws.
         mean, sd: Of a continuous outcome.
         dropout: Survival: the share who, with no event, would be lost before follow-up ends.
-        rate, timepoint, mean_follow_up: Survival, for Riley's criteria only: events per unit of
-            person-time, the time of interest and the mean follow-up, all in one unit.
+            With data, it replaces their own censoring.
+        horizon, follow_up: Survival: the time at which risk is predicted, by default the end of
+            follow-up, and the longest follow-up, by default 1.
+        rate, timepoint, mean_follow_up: Survival, as pmsampsize takes them: events per unit of
+            person-time, the horizon and the mean follow-up, all in one unit.
 
     >>> Scenario(prevalence=0.1, c_statistic=0.7, predictors=10).outcome
     'binary'
@@ -62,10 +74,12 @@ class Scenario:
     sampler: Callable[[int, np.random.Generator], Any] | None = None
     mean: float | None = None
     sd: float | None = None
-    dropout: float = 0.0
+    dropout: float = _NO_DROPOUT
     rate: float | None = None
     timepoint: float | None = None
     mean_follow_up: float | None = None
+    horizon: float | None = None
+    follow_up: float | None = None
 
     def __post_init__(self) -> None:
         checks.choice("scenario.outcome", self.outcome, OUTCOMES)
@@ -107,6 +121,15 @@ class Scenario:
             )
 
     @property
+    def given_dropout(self) -> float | None:
+        return None if isinstance(self.dropout, _NotGiven) else self.dropout
+
+    @property
+    def events_by_rate(self) -> float | None:
+        """Events per person, from pmsampsize's inputs."""
+        return self.rate * self.mean_follow_up if self.rate and self.mean_follow_up else None
+
+    @property
     def defining_keys(self) -> tuple[str, ...]:
         """What a simulation needs."""
         strength = ("r2",) if self.outcome == "continuous" else ("prevalence", "c_statistic")
@@ -130,14 +153,15 @@ class Scenario:
             "r2": limits.R2,
             "mean": (-np.inf, np.inf),
             **dict.fromkeys(("sd", "rate", "timepoint", "mean_follow_up"), (1e-12, np.inf)),
+            **dict.fromkeys(("horizon", "follow_up"), (1e-12, np.inf)),
         }
         for key, bounds in ranges.items():
             value = checks.optional_number(f"scenario.{key}", getattr(self, key), *bounds)
             checks.settle(self, **{key: value})
-        for key, bounds in {"binary_prevalence": (0.01, 0.99), "dropout": (0.0, 0.95)}.items():
-            checks.settle(
-                self, **{key: checks.number(f"scenario.{key}", getattr(self, key), *bounds)}
-            )
+        share = checks.number("scenario.binary_prevalence", self.binary_prevalence, 0.01, 0.99)
+        checks.settle(self, binary_prevalence=share)
+        if self.given_dropout is not None:
+            checks.settle(self, dropout=checks.number("scenario.dropout", self.dropout, 0.0, 0.95))
         if self.effects is not None:
             checks.settle(self, effects=checks.numbers("scenario.effects", self.effects))
         if np.iterable(self.correlation) and not isinstance(self.correlation, str):

@@ -124,7 +124,10 @@ class _OnRows:
                 fit = method.fit(development, substream(key, _METHOD))
                 if table.record(row, m, fit):
                     with table.scoring(row, m):
-                        scores = [observed_measures(rows, fit) for rows in validations]
+                        scores = [
+                            observed_measures(rows, fit.eta(rows.design), fit.separated is not None)
+                            for rows in validations
+                        ]
                         table.measures[row, m] = np.concatenate(scores)
         return table.batch()
 

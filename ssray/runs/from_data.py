@@ -1,137 +1,36 @@
-"""What the user's own rows say: a fit's validated performance, and a population like them."""
+"""A scenario and a population like the user's own rows."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from ssray import limits
+from ssray.arrays import Floats
 from ssray.data.cohort import Cohort
 from ssray.errors import InputError
-from ssray.fitting.method import Fit, LearnerError, Method
+from ssray.fitting.firth import Firth
 from ssray.fitting.mle import Mle
-from ssray.kernels.codes import FAILURES, SEPARATED, SINGULAR
-from ssray.kernels.streams import substream
-from ssray.measures import summary
-from ssray.measures.catalogue import OBSERVED
-from ssray.measures.observed import observed_measures
-from ssray.population.population import Population, build_population
+from ssray.population.observed_follow_up import observed_follow_up
+from ssray.population.population import Population, RiskPopulation, calibrated, risk_model
 from ssray.population.predictors import FileRows
+from ssray.population.risk_model import RiskModel
 from ssray.population.scenario import Scenario
-from ssray.runs import fit_notes, tables
-from ssray.runs.experiments import Bootstraps
-from ssray.runs.steps import BOOKKEEPING, Batch, Request, Simulate, Steps
+from ssray.runs.bootstrap import fit_all_rows, validate_here
+from ssray.runs.strength import strength_key
 
-_STRENGTH_SEED = 0  # the population does not depend on the run's seed
+_SEED = 0  # the population does not depend on the run's seed
 _STRENGTH_CELLS = 200_000_000
-_strengths: WeakKeyDictionary[Cohort, float] = WeakKeyDictionary()
+_strengths: WeakKeyDictionary[Cohort, dict[str, float]] = WeakKeyDictionary()
 
 
-class Validation(NamedTuple):
-    block: dict[str, Any]  # for the result
-    separated_by_column: dict[str, float]
-    columns: tables.Columns
-
-    @property
-    def warnings(self) -> list[str]:
-        block, warnings = self.block, []
-        fits = f"of {block['bootstraps']:,} bootstrap fits"
-        if block["failed_fits"]:
-            warnings.append(
-                f"{block['failed_fits']:,} {fits} failed and are left out of the validation, "
-                "which may then understate the optimism."
-            )
-        if block["separated_fits"]:
-            warnings.append(
-                f"{block['separated_fits']:,} {fits} were separated, with no finite estimate for "
-                f"a predictor: {fit_notes.by_column(self.separated_by_column)}."
-            )
-        return warnings + [
-            f"The corrected {name} leaves out {stats['undefined']:,} {fits} that gave it no value."
-            for name, stats in block.items()
-            if isinstance(stats, dict) and stats["undefined"]
-        ]
-
-
-def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
-    fit = method.fit(cohort.sample, substream(seed, 0))
-    if fit.failure:
-        advice = ""
-        if fit.failure in (SEPARATED, SINGULAR):
-            names = ", ".join(map(repr, cohort.marked(fit.separated)[:10]))
-            advice = f" There is no finite estimate for {names}." * bool(names)
-            advice += fit_notes.remedy(method, cohort.outcome)
-        raise InputError(
-            f"method={method.name} cannot be fitted to these {cohort.sample.n:,} rows and "
-            f"{len(cohort.names)} predictor parameters: "
-            f"{fit.note or FAILURES[fit.failure]}.{advice}"
-        )
-    return fit
-
-
-def _bootstrap_columns(outcome: str) -> list[str]:
-    return [*(f"{name}_in_bootstrap" for name in OBSERVED[outcome]), *OBSERVED[outcome]]
-
-
-def _bootstrap_step(cohort: Cohort, method: Method, seed: int, bootstraps: int) -> Simulate:
-    return Simulate(
-        "validation",
-        Bootstraps(cohort.sample, [method], seed),
-        [Request(cohort.sample.n, 0, bootstraps)],
-        _bootstrap_columns(cohort.outcome),
-        "bootstrap validation",
-    )
-
-
-def _validation(cohort: Cohort, fit: Fit, batch: Batch | None) -> Validation:
-    """Apparent performance, less its mean drop from a bootstrap sample to the original rows."""
-    names = OBSERVED[cohort.outcome]
-    try:
-        apparent = observed_measures(cohort.sample, fit)
-    except LearnerError as error:
-        raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
-    wanted = _bootstrap_columns(cohort.outcome)
-    nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(wanted) + 1)))
-    columns = tables.columns_of(batch or nothing, 0, wanted)
-    failed = np.count_nonzero(columns["failure"])
-    block: dict[str, Any] = {"bootstraps": columns["failure"].size, "failed_fits": failed}
-    separation = tables.separation(columns, cohort.names)
-    block["separated_fits"] = separation["separated_fits"]
-    for k, name in enumerate(names):
-        drops = columns[f"{name}_in_bootstrap"] - columns[name]
-        optimism = summary.mean(drops)
-        block[name] = {
-            "apparent": apparent[k],
-            "optimism": optimism.value,
-            "corrected": apparent[k] - optimism.value,
-            "mcse": optimism.error,
-            "standard_error": summary.sd(columns[f"{name}_in_bootstrap"]).value,
-            "undefined": np.count_nonzero(np.isnan(drops)) - failed,
-        }
-    return Validation(block, separation["separated_by_column"], columns)
-
-
-def validate(
-    cohort: Cohort, method: Method, fit: Fit, seed: int, bootstraps: int
-) -> Steps[Validation]:
-    step = _bootstrap_step(cohort, method, seed, bootstraps)
-    batch = (yield step)[0] if bootstraps else None
-    return _validation(cohort, fit, batch)
-
-
-def strength_key(outcome: str) -> str:
-    return "r2" if outcome == "continuous" else "c_statistic"
-
-
-def _corrected_strength(cohort: Cohort) -> float:
+def own_strength(cohort: Cohort) -> dict[str, float]:
+    """The validation of C, or of R²."""
     if cohort not in _strengths:
-        fit = fit_all_rows(cohort, Mle(), _STRENGTH_SEED)
         # In a large file the optimism is tiny, and so is the noise in a few bootstraps.
         bootstraps = min(max(_STRENGTH_CELLS // cohort.sample.design.size, 10), 200)
-        step = _bootstrap_step(cohort, Mle(), _STRENGTH_SEED, bootstraps)
-        block = _validation(cohort, fit, step.experiment.run(step.requests[0], step.columns)).block
-        _strengths[cohort] = block[strength_key(cohort.outcome)]["corrected"]
+        fit = fit_all_rows(cohort, Mle(), _SEED)
+        validation = validate_here(cohort, Mle(), fit, _SEED, bootstraps)
+        _strengths[cohort] = validation.block[strength_key(cohort.outcome)]
     return _strengths[cohort]
 
 
@@ -148,8 +47,23 @@ def completed_scenario(stated: Scenario, cohort: Cohort, strength: float | None 
     if stated.outcome == "continuous":
         own = {"mean": sample.units.y_centre, "sd": sample.units.y_scale}
     if getattr(stated, key) is None:
-        own[key] = _corrected_strength(cohort) if strength is None else strength
+        own[key] = own_strength(cohort)["corrected"] if strength is None else strength
     own = {name: float(value) for name, value in own.items() if getattr(stated, name) is None}
+    scenario = _filled(stated, cohort, own)
+    if stated.outcome != "survival" or stated.given_dropout is None or not own:
+        return scenario
+    # The file's numbers hold under its own censoring: keep its hazards, and censor them anew.
+    seen = calibrated(scenario, _rows(cohort), _effects(scenario, cohort), _follow_up(cohort, None))
+    assert isinstance(seen, RiskPopulation) and seen.scores is not None
+    model, eta = _follow_up(cohort, stated.given_dropout), seen.eta_distribution()
+    anew = {
+        "prevalence": eta.mean(model.event_probability(eta.values)),
+        "c_statistic": model.concordance(seen.scores, seen.mu, seen.sigma),
+    }
+    return _filled(stated, cohort, {name: anew[name] for name in own})
+
+
+def _filled(stated: Scenario, cohort: Cohort, own: dict[str, Any]) -> Scenario:
     allowed = {"prevalence": limits.PREVALENCE, "c_statistic": limits.C_STATISTIC, "r2": limits.R2}
     for name in set(own) & set(allowed):
         low, high = allowed[name]
@@ -161,12 +75,37 @@ def completed_scenario(stated: Scenario, cohort: Cohort, strength: float | None 
     return replace(stated, predictors=len(cohort.names), **own)
 
 
-def population_like(scenario: Scenario, cohort: Cohort) -> Population:
-    """The file's rows, with the relative effects of its own fit unless the scenario has some."""
+def _rows(cohort: Cohort) -> FileRows:
+    return FileRows(cohort.sample.design, cohort.sample.units)
+
+
+def _follow_up(cohort: Cohort, dropout: float | None) -> RiskModel:
+    eta = fit_all_rows(cohort, Mle(), _SEED).eta(cohort.sample.design)
+    return observed_follow_up(cohort.sample, eta, dropout)
+
+
+def separated_columns(cohort: Cohort) -> list[str]:
+    return cohort.marked(fit_all_rows(cohort, Mle(), _SEED).separated)
+
+
+def _effects(scenario: Scenario, cohort: Cohort) -> Floats:
+    """Those of the file's own fit, unless the scenario has some."""
     if scenario.effects is not None:
-        effects = scenario.relative_effects()
-    else:
-        fitted = fit_all_rows(cohort, Mle(), _STRENGTH_SEED).coefficients
-        assert fitted is not None
-        effects = fitted[1:] * (scenario.relative_effects() != 0.0)
-    return build_population(scenario, FileRows(cohort.sample.design, cohort.sample.units), effects)
+        return scenario.relative_effects()
+    fit = fit_all_rows(cohort, Mle(), _SEED)
+    if fit.separated is not None:  # no population has an infinite effect
+        if cohort.outcome not in Firth.outcomes:
+            raise InputError(
+                f"These rows give no finite effect for {', '.join(cohort.marked(fit.separated))}, "
+                "so they cannot define a population. Leave those columns out, merge rare groups, "
+                "or state scenario.effects."
+            )
+        fit = fit_all_rows(cohort, Firth(), _SEED)
+    assert fit.coefficients is not None
+    return fit.coefficients[1:] * (scenario.relative_effects() != 0.0)
+
+
+def population_like(scenario: Scenario, cohort: Cohort) -> Population:
+    survival = scenario.outcome == "survival"
+    model = _follow_up(cohort, scenario.given_dropout) if survival else risk_model(scenario)
+    return calibrated(scenario, _rows(cohort), _effects(scenario, cohort), model)

@@ -19,9 +19,14 @@ EVALUATE_REPLICATES = 2_000
 RESAMPLES = 200
 
 
-def make_scenario(value: Any) -> Scenario:
-    values = preset("scenario", value) if isinstance(value, str) else value
-    return checks.build(Scenario, "scenario", checks.given("scenario", values))
+def make_scenario(value: Any, timed: bool = False) -> Scenario:
+    """`timed` says that there are data with follow-up times."""
+    values = checks.given(
+        "scenario", preset("scenario", value) if isinstance(value, str) else value
+    )
+    if timed and values.get("outcome", "binary") == "binary":
+        values["outcome"] = "survival"
+    return checks.build(Scenario, "scenario", values)
 
 
 def make_criteria(value: Any) -> list[Criterion]:

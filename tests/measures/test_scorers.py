@@ -16,14 +16,15 @@ from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, Z, auc, harrell_by_sampli
 BLOCKS, BLOCK_ROWS = 16, 60_000
 
 
-def scored(scenario, n, kind=ExactScorer, fit=None, **config):
+def scored(scenario, n, kind=None, fit=None, **config):
     run = make_run("evaluate", {"scenario": scenario, "n": n, **config})
     simulation = run.simulation
     fit = fit or Mle().fit(simulation.population.draw(1, n), 0)
+    kind = kind or type(simulation.new_scorer(linear=True))
     scorer = kind(simulation.population, simulation.threshold, simulation.people)
     names = [name for name in run.columns if "risk_curve" not in name and "individual" not in name]
-    scores = scorer.score([fit], [0], names)
-    return simulation, fit, {name: scores[name][0] for name in names}
+    scores = scorer.score([fit] * 96, range(96), names)  # every block of rows, equally or nearly
+    return simulation, fit, {name: scores[name].mean() for name in names}
 
 
 def assert_matches_brute_force(simulation, fit, scores, brute_force):
@@ -44,6 +45,7 @@ def assert_matches_brute_force(simulation, fit, scores, brute_force):
         ({}, 120),
         ({"prevalence": 0.05, "c_statistic": 0.95, "correlation": 0.4}, 600),
         ({"predictors": 1, "prevalence": 0.8}, 100),
+        ({"binary_predictors": 3, "binary_prevalence": 0.02}, 100),  # a separated fit
     ],
 )
 def test_binary_measures(changes, n):
@@ -86,7 +88,16 @@ def test_continuous_measures_in_the_outcomes_units():
     assert_matches_brute_force(simulation, fit, scores, brute_force)
 
 
-@pytest.mark.parametrize("changes", [{}, {"dropout": 0.5, "c_statistic": 0.88}], ids=str)
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"dropout": 0.5, "c_statistic": 0.88},
+        {"dropout": 0.2, "horizon": 0.1},
+        {"binary_predictors": 4, "binary_prevalence": 0.02, "horizon": 0.5},
+    ],
+    ids=str,
+)
 def test_survival_measures(changes):
     simulation, fit, scores = scored(SURVIVAL | changes, 120)
     rng = np.random.default_rng(0)
@@ -121,8 +132,8 @@ def test_mape_is_accurate_across_its_kink(c):
 @pytest.mark.parametrize("scenario", [SMALL | {"correlation": 0.3}, CONTINUOUS, SURVIVAL], ids=str)
 def test_the_large_sample_agrees_with_the_integrals(scenario):
     exact, sampled = (scored(scenario, 300, kind)[2] for kind in (ExactScorer, LargeSampleScorer))
-    # Only the fit's error, with an SD of about 0.3, is sampled, on 40,000 rows or more.
-    assert sampled == pytest.approx(exact, abs=Z * 0.3 / np.sqrt(40_000))
+    # Only the fit's error, with an SD of about 0.3, is sampled, on 100,000 rows or so.
+    assert sampled == pytest.approx(exact, abs=Z * 0.3 / np.sqrt(100_000))
 
 
 @pytest.mark.parametrize("kind", [ExactScorer, LargeSampleScorer])

@@ -1,0 +1,103 @@
+"""True performance on weighted rows, whose true probabilities stand in for outcomes."""
+
+import math
+
+import numpy as np
+
+from ssray.arrays import Floats
+from ssray.kernels.codes import LOGISTIC
+from ssray.kernels.compiler import kernel
+from ssray.kernels.elementary import exp, expit
+from ssray.kernels.likelihood import logistic_shift, moments
+from ssray.kernels.newton import calibration_slope
+
+
+@kernel
+def risk_sums(family: int, eta: Floats, weights: Floats, truth: Floats, cut: float) -> Floats:
+    """Mean risk, calibration in the large, MAPE, Brier, true positives, all positives."""
+    mean = true_mean = gap = brier = true_positives = positives = 0.0
+    for i in range(eta.size):
+        risk = expit(eta[i]) if family == LOGISTIC else 1.0 - exp(-exp(eta[i]))
+        weight, positive = weights[i], weights[i] if eta[i] > cut else 0.0
+        mean += weight * risk
+        true_mean += weight * truth[i]
+        gap += weight * abs(risk - truth[i])
+        brier += weight * (truth[i] + risk * (risk - 2.0 * truth[i]))
+        true_positives += positive * truth[i]
+        positives += positive
+    out = np.empty(6)
+    out[0], out[2], out[3], out[4], out[5] = mean, gap, brier, true_positives, positives
+    out[1] = logistic_shift(eta, weights, true_mean) if family == LOGISTIC else np.nan
+    return out
+
+
+@kernel
+def limiting_logistic_slope(eta: Floats, weights: Floats, truth: Floats) -> float:
+    """Plain Newton steps from a slope of 1; the careful solver where they do not shrink fast."""
+    events = with_eta = 0.0
+    for i in range(eta.size):
+        events += weights[i] * truth[i]
+        with_eta += weights[i] * truth[i] * eta[i]
+    intercept, slope, previous = 0.0, 1.0, 2.0
+    for _ in range(12):
+        s0, s1, h00, h01, h11 = events, with_eta, 0.0, 0.0, 0.0
+        for i in range(eta.size):
+            risk = expit(intercept + slope * eta[i])
+            expected = weights[i] * risk
+            curvature = expected * (1.0 - risk)
+            s0, s1 = s0 - expected, s1 - expected * eta[i]
+            h00, h01, h11 = h00 + curvature, h01 + curvature * eta[i], h11 + curvature * eta[i] ** 2
+        centre = h01 / h00
+        spread = h11 - centre * h01
+        if not spread > 1e-12 * h11:
+            break
+        change = (s1 - centre * s0) / spread
+        length = abs(change) + abs(s0 / h00)
+        if not length < 0.6 * previous:
+            break
+        intercept, slope = intercept + s0 / h00 - centre * change, slope + change
+        if length < 1e-3:
+            return slope
+        previous = length
+    counts = np.empty(eta.size)
+    for i in range(eta.size):
+        counts[i] = weights[i] * 1e6
+    return calibration_slope((LOGISTIC, truth, np.empty((0, 2), np.uint32)), counts, eta)
+
+
+@kernel
+def limiting_cox_slope(eta: Floats, events: Floats, shares: Floats, at_risk: Floats) -> float:
+    """The root of the expected partial-likelihood score.
+
+    `events` is by row and `shares` the same events by time. `at_risk` is times by rows.
+    """
+    n = eta.size
+    centre, variance = moments(eta, at_risk[0])
+    if not variance > 0.0:
+        return np.nan
+    x, hazard, observed = np.empty(n), np.empty(n), 0.0
+    for i in range(n):
+        x[i] = eta[i] - centre
+        observed += events[i] * x[i]
+    spread = math.sqrt(variance)
+    slope, low, high = min(1.0, 5.0 / spread), -np.inf, np.inf
+    for _ in range(200):
+        for i in range(n):
+            hazard[i] = exp(min(slope * x[i], 600.0))
+        score, curvature = observed, 0.0
+        for k in range(shares.size):
+            total, first, second = 1e-300, 0.0, 0.0
+            for i in range(n):
+                term = at_risk[k, i] * hazard[i]
+                total, first, second = total + term, first + term * x[i], second + term * x[i] ** 2
+            score -= shares[k] * first / total
+            curvature += shares[k] * (second / total - (first / total) ** 2)
+        step = score / max(curvature, 1e-300)
+        if abs(step) * max(spread, 1.0) < 1e-3:
+            return slope + step
+        low, high = (slope, high) if score > 0.0 else (low, slope)
+        reach = max(abs(slope), 1.0 / spread)
+        slope += min(max(step, -reach), reach)
+        if not low < slope < high:
+            slope = 0.5 * (low + high)
+    return slope
