@@ -1,18 +1,14 @@
 """All the formulas that apply to a scenario, as the `analytic` block of a result."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from typing import Any
 
-from ssray import limits
 from ssray.errors import InputError
 from ssray.formulas import riley
 from ssray.formulas.pavlou import adjusted, pavlou_size
 from ssray.formulas.refined import refined_size
 from ssray.formulas.solving import slope_target
 from ssray.measures.criterion import SLOPE_DEFAULTS, Criterion
-from ssray.population.hazard_model import HazardModel
-from ssray.population.risk_model import normal_theory
 from ssray.population.scenario import Scenario
 
 RILEY_CRITERIA = {
@@ -45,7 +41,7 @@ def formula_answers(
     block |= _RILEY[scenario.outcome](scenario, slope)
     block |= {"riley": max(block["riley_criteria"]), "riley_slope": slope}
     if scenario.outcome == "binary" and scenario.prevalence and scenario.c_statistic:
-        inputs = (_rarer(scenario.prevalence), scenario.c_statistic, scenario.parameters)
+        inputs = (rarer(scenario.prevalence), scenario.c_statistic, scenario.parameters)
         block["c_adj"] = adjusted(*inputs).c if "pavlou" in wanted else None
         for name in set(wanted) & set(_ON_THE_SLOPE):
             sizes = (_ON_THE_SLOPE[name](*inputs, criterion) for criterion in on_slope)
@@ -53,14 +49,14 @@ def formula_answers(
     return block
 
 
-def _rarer(prevalence: float) -> float:
+def rarer(prevalence: float) -> float:
     """Which outcome is called the event makes no difference."""
     return round(min(prevalence, 1.0 - prevalence), 15)
 
 
 def _binary(scenario: Scenario, slope: float) -> dict[str, Any]:
     scenario.require("prevalence", "r2" if scenario.r2 else "c_statistic", "predictors")
-    prevalence = _rarer(scenario.prevalence or 0.0)
+    prevalence = rarer(scenario.prevalence or 0.0)
     r2 = scenario.r2 or riley.retrospective_r2(prevalence, scenario.c_statistic or 0.0)
     criteria = riley.binary_criteria(scenario.parameters, r2, prevalence, slope)
     return {"riley_criteria": criteria, "r2_cox_snell": r2}
@@ -84,17 +80,10 @@ def _survival(scenario: Scenario, slope: float) -> dict[str, Any]:
             f"scenario.rate={rate:g} times scenario.mean_follow_up={follow_up:g} is more than one "
             "event a person. Give the rate per unit of person-time, not per 100 or 1,000."
         )
-    if scenario.r2:
-        scenario.require("r2", "predictors", *([] if rate else ["prevalence"]))
-    else:
-        scenario.require(*scenario.defining_keys)
-    events = rate * follow_up if rate and follow_up else scenario.prevalence or 0.0
-    r2 = scenario.r2
-    if r2 is None:
-        model = HazardModel.with_dropout(scenario.dropout)
-        theory = normal_theory(model, scenario.prevalence, scenario.c_statistic)
-        # Riley's ceiling assumes a constant hazard; a very strong Cox model can pass it.
-        r2 = min(model.cox_snell(theory.mu, theory.sigma), 0.99 * riley.largest_survival_r2(events))
+    share = [] if rate else ["prevalence"]
+    scenario.require(*share, "r2" if scenario.r2 else "c_statistic", "predictors")
+    events = scenario.events_by_rate or scenario.prevalence or 0.0
+    r2 = scenario.r2 or riley.survival_r2(events, scenario.c_statistic or 0.0)
     criteria = riley.survival_criteria(scenario.parameters, r2, events, slope)
     block: dict[str, Any] = {"riley_criteria": criteria, "r2_cox_snell": r2}
     if rate and timepoint and follow_up:
@@ -104,36 +93,3 @@ def _survival(scenario: Scenario, slope: float) -> dict[str, Any]:
 
 
 _RILEY = {"binary": _binary, "continuous": _continuous, "survival": _survival}
-
-
-def input_sensitivity(scenario: Scenario, criteria: Sequence[Criterion]) -> dict[str, Any] | None:
-    """n for a slightly weaker or stronger model (rows) and rarer or commoner outcome (columns)."""
-    formula = "refined" if formula_answers(scenario, criteria, ["refined"])["refined"] else "riley"
-    if scenario.outcome == "continuous":
-        key, steps, (low, high) = "r2", (0.8, 0.9, 1.0, 1.1, 1.2), limits.R2
-        strengths = [(scenario.r2 or 0.0) * step for step in steps]
-    elif scenario.c_statistic and scenario.prevalence and (formula == "refined" or not scenario.r2):
-        key, (low, high) = "c_statistic", limits.C_STATISTIC
-        strengths = [scenario.c_statistic + step for step in (-0.05, -0.02, 0.0, 0.02)]
-        scenario = replace(scenario, r2=None)
-    else:
-        return None
-    strengths = [round(value, 6) for value in strengths if low <= round(value, 6) <= high]
-    prevalences: list[float | None] = [None]
-    if scenario.prevalence:
-        step = 0.2 * _rarer(scenario.prevalence)
-        near = (round(scenario.prevalence + shift, 6) for shift in (-step, 0.0, step))
-        prevalences = [v for v in near if limits.PREVALENCE[0] <= v <= limits.PREVALENCE[1]]
-
-    def size(strength: float, prevalence: float | None) -> int | None:
-        changes: dict[str, Any] = {key: strength, "prevalence": prevalence}
-        return formula_answers(replace(scenario, **changes), criteria, [formula])[formula]
-
-    table = [[size(strength, prevalence) for prevalence in prevalences] for strength in strengths]
-    return {
-        "formula": formula,
-        "key": key,
-        "rows": strengths,
-        "prevalences": prevalences,
-        "n": table,
-    }

@@ -62,7 +62,7 @@ def pavlou_size(prevalence: float, c: float, predictors: int, criterion: Criteri
         return None
     if c < _ADJUST_FROM:
         theory = normal_theory(LogisticModel(), prevalence, c)
-        r2 = theory.model.cox_snell(theory.mu, theory.sigma)
+        r2 = LogisticModel().cox_snell(theory.mu, theory.sigma)
     (lower, upper), probability = slope_range(criterion), criterion.probability
 
     def margin(n: float) -> float:

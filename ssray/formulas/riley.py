@@ -46,6 +46,15 @@ def binary_criteria(predictors: int, r2: float, prevalence: float, slope: float)
     return [*_overfitting(predictors, r2, largest_r2, slope), overall_risk]
 
 
+def survival_r2(events_per_person: float, c: float) -> float:
+    """Cox-Snell R² from C, by way of Royston's D and O'Quigley's R² (part II)."""
+    d = 5.50 * (c - 0.5) + 10.26 * (c - 0.5) ** 3
+    explained, noise = math.pi * d * d / 8.0, math.pi**2 / 6.0
+    royston = explained / (noise + explained)
+    per_event = noise * royston / (1.0 + (noise - 1.0) * royston)
+    return 1.0 - (1.0 - per_event) ** events_per_person
+
+
 def largest_survival_r2(events_per_person: float) -> float:
     return -math.expm1(2.0 * events_per_person * (math.log(events_per_person) - 1.0))
 

@@ -1,14 +1,10 @@
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import ssray
-from ssray.formulas.answers import input_sensitivity
 from ssray.formulas.pavlou import slope_sd
-from ssray.kernels.likelihood import loss
-from ssray.population.population import build_population
-from tests.helpers import STRONG, SURVIVAL, published, reference, scenario_of
+from tests.helpers import STRONG, published, reference, scenario_of
 
 
 def analytic(scenario, criterion="prap"):
@@ -71,19 +67,8 @@ def test_a_target_with_no_root_has_no_formula():
     assert (block["pavlou"], block["refined"]) == (None, None)
 
 
-def test_survival_r2_is_that_of_a_large_cox_fit():
-    population = build_population(ssray.Scenario(**SURVIVAL, dropout=0.2))
-    sample = population.draw(1, 1_000_000)
-    ones, eta = np.ones(sample.n), population.true_eta(sample.design)
-    gain = (loss(sample.response, ones, 0 * eta) - loss(sample.response, ones, eta)) / sample.n
-    r2 = analytic(SURVIVAL | {"dropout": 0.2})["r2_cox_snell"]
-    assert r2 == pytest.approx(-np.expm1(-2 * gain), abs=0.003)  # 4 standard errors
-
-
-def test_the_sensitivity_table_is_centred_on_the_scenario_and_warns_the_right_way():
-    scenario = ssray.Scenario(**STRONG)
-    table = input_sensitivity(scenario, [ssray.Criterion()])
-    sizes = np.array(table["n"])
-    assert sizes[table["rows"].index(0.85), 1] == analytic(scenario)["refined"]
-    assert (np.diff(sizes, axis=0) < 0).all()
-    assert (np.diff(sizes, axis=1) < 0).all()
+def test_rileys_survival_size_goes_from_c_by_roystons_d():
+    stated = {"outcome": "survival", "c_statistic": 0.8, "predictors": 10}
+    times = {"rate": 0.025, "mean_follow_up": 4, "timepoint": 2}
+    for share in ({"prevalence": 0.1}, times, times | {"prevalence": 0.5}):
+        assert analytic(stated | share)["riley"] == 996  # by hand, from Riley et al., part II
