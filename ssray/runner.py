@@ -30,6 +30,8 @@ class Runner(contextlib.ExitStack):
         self._cluster, self.progress, self._report = cluster, progress, report
         self._connected: Executor | None = None
         self._saved: dict[str, Path] = {}  # finished points by fingerprint: studies share many
+        if cluster.name == "inline" and cluster.cpus is not None:
+            progress.warn("Note: cluster.cpus has no effect with cluster=inline.")
 
     def _executor(self, needed: bool) -> Executor:
         if needed and self._connected is None:

@@ -96,6 +96,11 @@ def _settings(config: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in config.items() if key.partition(".")[0] not in DELIVERY}
 
 
+def _show_notes(request: Request) -> None:
+    for note in request.notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
 def run_command(request: Request) -> int:
     composer = Composer(request.command, request.config_dir)
     points = grid(request.axes)
@@ -116,8 +121,11 @@ def run_command(request: Request) -> int:
         )
     else:
         work = make_run(request.command, _settings(config))
-    for note in request.notes:
-        print(f"Note: {note}", file=sys.stderr)
+    if request.command == "analytic":
+        for key in request.values:
+            if key.partition(".")[0] == "cluster":
+                request.pass_over(key)
+    _show_notes(request)
     with delivery.running(request.command) as (runner, path):
         result = runner.sweep(work, path) if isinstance(work, Sweep) else runner.run(work, path)
     delivery.show(result)
@@ -141,6 +149,11 @@ def study_command(request: Request) -> int:
     if request.show_config:
         print("---\n".join(files.yaml_text(study.definition) for study in studies), end="")
         return 0
+    if "seed" in request.values and any(
+        s.definition["settings"]["seed"] != s.seed for s in studies
+    ):
+        request.notes.append("seed has no effect: the study's file sets its own.")
+    _show_notes(request)
     with delivery.running(Path(request.subject).stem) as (runner, path):
         result = (
             run_all(studies, runner, path)

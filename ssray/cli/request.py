@@ -1,5 +1,6 @@
 """What the user typed, with any config file, as plain values and sweep axes by dotted key."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -45,6 +46,9 @@ class Request:
             raise InputError(f"{key} cannot be swept: all the points share it.")
         else:
             self.axes[key] = values
+
+    def pass_over(self, key: str) -> None:
+        self.notes.append(f"{key} has no effect on `ssray {self.command}`.")
 
 
 def parse_request(command: str, arguments: list[str]) -> Request:
@@ -99,6 +103,8 @@ def _add_overrides(request: Request, overrides: list[str]) -> None:
         for store in (request.values, request.axes):
             for key in [key for key in store if key.startswith(f"{group}.")]:
                 del store[key]
+    for key in {key for key, count in Counter(key for key, _, _ in parsed).items() if count > 1}:
+        request.notes.append(f"{key} is given more than once: only the last has an effect.")
     for key, values, swept in parsed:
         if applies(request.command, key):
             request.set(key, values, swept)
@@ -112,11 +118,11 @@ def _add_overrides(request: Request, overrides: list[str]) -> None:
         elif request.command in ("study", "report"):
             raise InputError(f"{key} is not a key of `ssray {request.command}`. See its --help.")
         else:
-            request.notes.append(f"{key} has no effect on `ssray {request.command}`.")
+            request.pass_over(key)
 
 
 def _add_file(request: Request, path: Path) -> None:
-    """Its keys for other commands are passed over, so that one file can serve several."""
+    """Its keys for other commands only get a note, so that one file can serve several."""
     content = read_yaml(path)
     try:
         hydra = checks.given("hydra", content.pop("hydra", None))
@@ -129,12 +135,16 @@ def _add_file(request: Request, path: Path) -> None:
             check_key(key)
             if applies(request.command, key):
                 request.set(key, [value], swept=False)
+            elif value is not None:
+                request.pass_over(key)
         for key, values in _flattened(axes):
             if not isinstance(values, list):
                 key, values, _ = parse_override(f"{key}={checks.show(values)}", multirun=True)
             check_key(key)
             if applies(request.command, key):
                 request.set(key, values, swept=True)
+            else:
+                request.pass_over(key)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 

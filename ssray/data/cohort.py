@@ -21,8 +21,7 @@ from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection, predictor_places
 from ssray.data.terms import Term, term_values, terms_of
 from ssray.errors import InputError
-from ssray.measures.observed import still_followed
-from ssray.sample import Sample, observed_sample
+from ssray.sample import Sample, observed_sample, still_followed
 
 
 @dataclass(eq=False)
@@ -99,6 +98,7 @@ def _read(data: Data, outcome: str) -> Cohort:
     required = [Column(table.names[outcome_at], y)]
     required += [Column(table.names[k], follow_up_times(reader.column(k))) for k in time_at]
     choice = Selection(data, list(table.notes))
+    choice.warnings += _unused_keys(data, outcome, table.used, reader.has_text)
     columns = choice.usable([reader.column(k) for k in places], y, outcome)
     del reader, table
 
@@ -120,6 +120,20 @@ def _read(data: Data, outcome: str) -> Cohort:
         "columns_left_out": choice.left_out,
     }
     return Cohort(outcome, sample, terms, summary, choice.warnings)
+
+
+def _unused_keys(data: Data, outcome: str, used: tuple[str, ...], has_text: bool) -> list[str]:
+    reasons = {
+        "sheet": "sheet" not in used and "the data are not a workbook",
+        "encoding": "encoding" not in used and "these data say what their own encoding is",
+        "decimal": not has_text and "the numbers in these data are not stored as text",
+        "event": outcome == "continuous" and "a continuous outcome has no event",
+    }
+    return [
+        f"data.{key} has no effect: {reason}."
+        for key, reason in reasons.items()
+        if reason and getattr(data, key) is not None
+    ]
 
 
 def _complete_rows(columns: list[Column], missing: str, warnings: list[str]) -> Flags:

@@ -114,6 +114,7 @@ class Interpreter:
         self._table, self._decimal = table, decimal
         textual = (k for k in places if isinstance(table.columns[k].dtype, pd.StringDtype))
         self._texts = {k: _Text(table.columns[k]) for k in textual}
+        self.has_text = any(text.numeric.any() for text in self._texts.values())
         self._proven = {
             m for text in self._texts.values() if text.numeric.all() for m in text.proven
         }

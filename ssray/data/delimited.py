@@ -67,6 +67,7 @@ def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
         reader = _reader(itertools.chain(preview[above:], lines), separator)
         names = [tidy(cell) for cell in next(reader)]
         table = RawTable(names, [], "line", separator, notes)
+        table.used = ("encoding",) * (encoding.name == data.encoding)
         _read_rows(reader, table, above, source)
     except csv.Error as error:
         raise InputError(

@@ -3,6 +3,7 @@
 import gzip
 import io
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -75,7 +76,7 @@ def _by_kind(content: bytes, path: Path, data: Data) -> RawTable:
     ):
         return from_frame(pd.read_stata(stream))
     if content.startswith(b"HEADER RECORD*") or _SAS_MARK in content[:32]:
-        return _read_sas(stream, content.startswith(b"HEADER"), data)
+        return replace(_read_sas(stream, content.startswith(b"HEADER"), data), used=("encoding",))
     if content.startswith((b"$FL2", b"$FL3", b"RDX", b"X\n\0")):
         raise InputError(f"data.path={path} is an SPSS or R file. Save it as CSV or for Stata.")
     return read_delimited(content, path.name, data)
@@ -123,4 +124,4 @@ def _read_workbook(stream: io.BytesIO, source: str, data: Data) -> RawTable:
     ((sheet, place),) = holding.items()
     table = from_frame(cells(sheet))
     names = [tidy(column.iloc[place]) for column in table.columns]
-    return RawTable(names, [column.iloc[place + 1 :] for column in table.columns])
+    return RawTable(names, [column.iloc[place + 1 :] for column in table.columns], used=("sheet",))

@@ -20,6 +20,7 @@ class RawTable:
     unit: str = "row"
     separator: str = ""
     notes: list[str] = field(default_factory=list)
+    used: tuple[str, ...] = ()  # of the keys `encoding` and `sheet`, those that reading took
 
     def find(self, key: str, name: str) -> int:
         """By its exact name, or failing that whatever its case and spacing."""

@@ -5,13 +5,22 @@ from typing import Any
 from ssray import checks
 from ssray.errors import InputError
 from ssray.formulas.answers import formula_answers
+from ssray.formulas.solving import slope_target
+from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
 from ssray.population.scenario import Scenario
 from ssray.results.result import Result
+from ssray.runs import unused
 from ssray.runs.inputs import read_inputs
-from ssray.runs.run import Run
+from ssray.runs.run import Caution, Run
 from ssray.runs.settings import Config, make_criteria, one_or_many, scenario_config
 from ssray.runs.steps import Steps
+from ssray.runs.strength import Estimated, strength_key
+
+_NOT_NORMAL = (
+    "The formulas assume normal predictors. Rare binary or skewed ones can need far more "
+    "participants, which only a simulation (`ssray size`) shows."
+)
 
 
 class AnalyticRun(Run):
@@ -19,11 +28,15 @@ class AnalyticRun(Run):
 
     def __init__(self, config: Config) -> None:
         super().__init__(config)
-        scenario, cohort = read_inputs(self, config)
+        stated, cohort = read_inputs(self, config)
+        scenario, estimated = stated, None
         if cohort is not None:
-            from ssray.runs.from_data import completed_scenario
+            from ssray.runs.from_data import completed_scenario, own_strength
 
-            scenario = completed_scenario(scenario, cohort)
+            scenario = completed_scenario(stated, cohort)
+            overruled = stated.outcome == "survival" and stated.r2
+            if getattr(stated, strength_key(stated.outcome)) is None and not overruled:
+                estimated = Estimated.of(scenario, own_strength(cohort), cohort.sample.n)
         criteria = make_criteria(config.get("criterion", "prap"))
         for criterion in criteria:
             if criterion.measure != "slope" or criterion.name in ("sd", "width"):
@@ -40,6 +53,20 @@ class AnalyticRun(Run):
         ]
         self.facts["analytic"] = formula_answers(scenario, criteria)
         self.warnings += _caveats(scenario, self.facts["analytic"])
+        self.warnings += [*unused.contradictions(scenario), *unused.in_formulas(stated, scenario)]
+        self.warnings += _unused_criteria(criteria, self.facts["analytic"])
+        if "horizon" in self.config.get("data", {}):
+            self.warnings += unused.no_effect(["data.horizon"], " on the formulas")
+        if cohort is not None or scenario.binary_predictors or scenario.sampler:
+            self.warnings.append(Caution(_NOT_NORMAL))
+        if estimated:
+            name = "refined" if self.facts["analytic"]["refined"] else "riley"
+            sizes = [
+                formula_answers(s, criteria, [name])[name] if s else None
+                for s in estimated.scenarios()
+            ]
+            self.facts["estimated"] = estimated.block(sizes)
+            self.warnings.append(estimated.caution(sizes))
 
     @property
     def simulates(self) -> bool:
@@ -48,6 +75,20 @@ class AnalyticRun(Run):
     def steps(self) -> Steps[Result]:
         yield from ()
         return self.result({}, [])
+
+
+def _unused_criteria(criteria: list[Criterion], answers: dict[str, Any]) -> list[str]:
+    """Riley's criteria take a target for the slope, and nothing else."""
+    if answers["refined"] or answers["pavlou"]:
+        return []
+    keys = [
+        f"criterion.{key}"
+        for criterion in criteria
+        if criterion.name == "prap" or slope_target(criterion) != answers["riley_slope"]
+        for key, value in criterion.config().items()
+        if value != getattr(Criterion(criterion.name), key)
+    ]
+    return unused.no_effect(dict.fromkeys(keys), " on Riley's criteria")
 
 
 def _caveats(scenario: Scenario, answers: dict[str, Any]) -> list[str]:

@@ -33,4 +33,7 @@ class EvaluateRun(SimulatedRun):
                 for key in ("failed_fits", "separated_fits")
             },
         }
+        if self.estimated:
+            fields["estimated"] = self.estimated.block()
+            warnings.append(self.estimated.caution())
         return self.result(headline | fields, warnings, stacked(rows))

@@ -11,11 +11,12 @@ from ssray.fitting.registry import make_methods
 from ssray.population.scenario import Scenario
 from ssray.results.result import Result
 from ssray.runs import fit_notes, tables
-from ssray.runs.from_data import fit_all_rows, validate
+from ssray.runs.bootstrap import fit_all_rows, validate
 from ssray.runs.inputs import read_inputs
 from ssray.runs.run import Run
-from ssray.runs.settings import RESAMPLES, Config, make_seed
+from ssray.runs.settings import RESAMPLES, SEED, Config, make_seed
 from ssray.runs.steps import Request, Steps
+from ssray.runs.unused import among, no_effect
 
 if TYPE_CHECKING:
     from ssray.data.cohort import Cohort
@@ -46,7 +47,7 @@ class FitRun(Run):
 
     def __init__(self, config: Config) -> None:
         super().__init__(config)
-        _, self.cohort = required_data(self, config)
+        stated, self.cohort = required_data(self, config)
         cohort = self.cohort
         methods = make_methods(config.get("method", "mle"), cohort.outcome, len(cohort.names))
         if len(methods) > 1:
@@ -59,6 +60,10 @@ class FitRun(Run):
             "replicates": resample_count(config, 0),
             "seed": make_seed(config),
         }
+        numbers = among(stated, (key for key in stated.stated() if key != "outcome"))
+        self.warnings += no_effect(numbers, " on `fit`, which uses the rows as they are")
+        if not (self.simulates or self.method.random) and self.config["seed"] != SEED:
+            self.warnings += no_effect(["seed"], f" on {self.method.name} with replicates=0")
         self.fitted = fit_all_rows(cohort, self.method, self.config["seed"])
 
     @property

@@ -104,7 +104,9 @@ def _left_out_of_means(
     return list(map(Caution, cautions))
 
 
-def deciding_fits(goal: Goal, columns: Columns, method: Method, outcome: str) -> list[str]:
+def deciding_fits(
+    goal: Goal, columns: Columns, method: Method, outcome: str, what: str = "this answer"
+) -> list[str]:
     """A caution, if the goal's statistic would be clearly another without the troubled fits."""
     values, failed = columns[goal.column], columns["failure"] > 0
     separated = (columns["separated"] > 0) & ~failed
@@ -123,7 +125,7 @@ def deciding_fits(goal: Goal, columns: Columns, method: Method, outcome: str) ->
         rest = f" Among the others {goal.statistic} is {without:.3g}, against {value:.3g} for all."
     return [
         Caution(
-            f"{' and '.join(seen).capitalize()} fits decide this answer: of the fits near it, "
+            f"{' and '.join(seen).capitalize()} fits decide {what}: of the fits near it, "
             f"{shares}.{rest}{remedy(method, outcome)}"
         )
     ]

@@ -1,12 +1,13 @@
 """The scenario of a run, from stated numbers, from the user's file, or from both."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ssray import checks
 from ssray.data.options import make_data
 from ssray.population.scenario import Scenario
 from ssray.runs.run import Run
 from ssray.runs.settings import Config, make_scenario, scenario_config
+from ssray.runs.unused import no_effect
 
 if TYPE_CHECKING:
     from ssray.data.cohort import Cohort
@@ -14,18 +15,21 @@ if TYPE_CHECKING:
 
 def read_inputs(run: Run, config: Config) -> tuple[Scenario, "Cohort | None"]:
     """The scenario as stated and the data, if any. Notes both on the run."""
-    scenario, data = make_scenario(config.get("scenario")), make_data(config.get("data"))
+    data = make_data(config.get("data"))
+    scenario = make_scenario(config.get("scenario"), timed=bool(data and data.time))
     if data is None:
+        if checks.given("data", config.get("data")).get("missing", "drop") != "drop":
+            run.warnings += no_effect(["data.missing"], " without data.path")
         run.config["scenario"] = scenario_config(scenario)
         run.facts["outcome"] = scenario.outcome
         return scenario, None
 
     from ssray.data.cohort import load_cohort
 
-    if data.time is not None and scenario.outcome == "binary":
-        scenario = replace(scenario, outcome="survival")
     cohort = load_cohort(data, scenario.outcome)
     run.config |= {"scenario": scenario_config(scenario), "data": data.config()}
+    if scenario.outcome == "survival" and scenario.given_dropout == 0.0:
+        run.config["scenario"]["dropout"] = 0.0  # with data, that is not the default
     run.facts |= {"outcome": scenario.outcome, "data": cohort.summary}
     run.warnings += cohort.warnings
     run.data_digest = cohort.digest

@@ -1,6 +1,7 @@
 """`resample`: the paper's case study, on the user's rows."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from ssray import checks
@@ -9,12 +10,15 @@ from ssray.fitting.mle import Mle
 from ssray.fitting.registry import make_methods
 from ssray.measures.catalogue import OBSERVED
 from ssray.measures.criterion import Criterion
+from ssray.measures.goals import goals_of
+from ssray.population.scenario import Scenario
 from ssray.results.result import Result, Table
-from ssray.runs import fit_notes, tables
+from ssray.runs import fit_notes, tables, unused
+from ssray.runs.bootstrap import fit_all_rows, validate
 from ssray.runs.experiments import Splits
 from ssray.runs.fit import required_data, resample_count, separation_cautions
-from ssray.runs.from_data import completed_scenario, fit_all_rows, strength_key, validate
-from ssray.runs.run import Run
+from ssray.runs.from_data import completed_scenario
+from ssray.runs.run import Caution, Run
 from ssray.runs.settings import (
     PRECISION,
     RESAMPLES,
@@ -27,6 +31,7 @@ from ssray.runs.settings import (
 from ssray.runs.simulated import acceptable_ranges
 from ssray.runs.size import SizeRun
 from ssray.runs.steps import Request, Simulate, Steps, within
+from ssray.runs.strength import Estimated, strength_key
 from ssray.search.planner import UNATTAINABLE
 
 COMPARED = ("mle", "lsf", "ridge", "modified_ridge")
@@ -65,8 +70,24 @@ class ResampleRun(Run):
             ]
             self.config["n"] = list(dict.fromkeys(sizes))
         self.fitted = fit_all_rows(cohort, Mle(), self.config["seed"])
-        if n is None:
-            completed_scenario(self.stated, cohort)  # refuses data outside the limits now
+        self._note_unused()
+
+    def _note_unused(self) -> None:
+        stated = self.stated
+        if "n" in self.config:
+            keys = unused.among(stated, (key for key in stated.stated() if key != "outcome"))
+            keys += ["precision"] * (self.config["precision"] != PRECISION)
+            keys += ["criterion.probability"] * (
+                self.criteria[0].probability != Criterion().probability
+            )
+            self.warnings += unused.no_effect(keys, " when n is given")
+            return
+        scenario = completed_scenario(stated, self.cohort)  # refuses data outside the limits now
+        self.warnings += unused.contradictions(scenario)
+        idle = [*unused.PREDICTOR_KEYS, *unused.PMSAMPSIZE_TIMES, "horizon", "follow_up", "mean"]
+        idle += ["sd", *["r2"] * (stated.outcome != "continuous")]
+        why = " on the simulated sizes, which are for the slope with normal predictors"
+        self.warnings += unused.no_effect(unused.among(stated, idle), why)
 
     def steps(self) -> Steps[Result]:
         cohort = self.cohort
@@ -76,9 +97,15 @@ class ResampleRun(Run):
         if self.config.get("n"):
             sizes = [{"name": "given", "n": n} for n in self.config["n"]]
         else:
-            strength = validation.block[strength_key(cohort.outcome)]["corrected"]
-            fields["scenario"] = scenario_config(completed_scenario(self.stated, cohort, strength))
-            sizes = yield from self._sizes(fields["scenario"])
+            key, estimated = strength_key(cohort.outcome), None
+            scenario = completed_scenario(self.stated, cohort, validation.block[key]["corrected"])
+            if getattr(self.stated, key) is None:
+                estimated = Estimated.of(scenario, validation.block[key], cohort.sample.n)
+            fields["scenario"] = scenario_config(scenario)
+            sizes = yield from self._sizes(scenario, estimated)
+            if estimated:
+                fields["estimated"] = estimated.block(sizes[-1]["n_at_limits"])
+                warnings.append(estimated.caution(sizes[-1]["n_at_limits"], "the PrAP size"))
         usable = [
             size for size in sizes if size["n"] and size["n"] <= cohort.sample.n - _FEWEST_LEFT
         ]
@@ -95,19 +122,35 @@ class ResampleRun(Run):
             }
         return self.result(fields, warnings, tables.stacked(rows) if rows else None)
 
-    def _sizes(self, scenario: dict[str, Any]) -> Steps[list[dict[str, Any]]]:
+    def _sizes(
+        self, scenario: Scenario, estimated: Estimated | None
+    ) -> Steps[list[dict[str, Any]]]:
         """As in the paper, from the summary numbers alone, with normal predictors."""
         sizes = []
+        scenario = replace(scenario, horizon=None, follow_up=None)
         common = {"scenario": scenario, "replicates": 2}
         common |= {key: self.config[key] for key in ("precision", "seed")}
         for name, criterion in (("standard", Criterion("median")), ("prap", self.criteria[0])):
-            found = yield from within(
-                f"{name} size", SizeRun(common | {"criterion": criterion}).steps()
-            )
+            run = SizeRun(common | {"criterion": criterion})
+            run.estimated = estimated if name == "prap" else None
+            found = yield from within(f"{name} size", run.steps())
             record = found.to_dict()
             kept = {key: record[key] for key in ("status", "message", "n", "interval", "analytic")}
             sizes.append({"name": name, "criterion": record["criteria"][0]["criterion"], **kept})
+            sizes[-1]["n_at_limits"] = record.get("estimated", {}).get("n_at_limits")
         return sizes
+
+    def _not_allowed_for(self, n: int, columns: tables.Columns) -> list[str]:
+        (goal,) = goals_of(self.criteria[0], {"slope": 1.0}, self.cohort.outcome)
+        return [
+            Caution(
+                f"The sizes assume normal predictors, and n = {n:,} does not allow for what "
+                f"follows; `ssray size` on these data does. {deciding}"
+            )
+            for deciding in fit_notes.deciding_fits(
+                goal, columns, Mle(), self.cohort.outcome, "its PrAP"
+            )
+        ]
 
     def _unusable(self, size: dict[str, Any]) -> str:
         if size["n"] is None:
@@ -135,6 +178,8 @@ class ResampleRun(Run):
                     method, columns, optimal, acceptable, cohort.names
                 )
                 rows.append(tables.table_rows(request, name, method, columns, size=size["name"]))
+                if size["name"] == "prap" and name == "mle":
+                    warnings += self._not_allowed_for(request.n, columns)
             warnings += fit_notes.fit_warnings(
                 size["methods"], self.methods, request, cohort.outcome, batch.note
             )

@@ -1,5 +1,6 @@
 """What `evaluate` and `size` share: a population, methods and goals, and a look at one n."""
 
+from dataclasses import replace
 from typing import Any
 
 from ssray import checks, limits
@@ -10,13 +11,15 @@ from ssray.measures.catalogue import check_measure, measure_of, measures_for
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import Goal, acceptable_range, goals_of
 from ssray.measures.summary import Range
+from ssray.population.hazard_model import HazardModel
 from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES, Individual, choose_people
-from ssray.population.population import RiskPopulation, build_population
+from ssray.population.population import Population, RiskPopulation, build_population
+from ssray.population.scenario import Scenario
 from ssray.results.result import Table
-from ssray.runs import fit_notes, tables
+from ssray.runs import fit_notes, tables, unused
 from ssray.runs.experiments import Simulation
 from ssray.runs.inputs import read_inputs
-from ssray.runs.run import Run
+from ssray.runs.run import Caution, Run
 from ssray.runs.settings import (
     Config,
     make_criteria,
@@ -25,26 +28,22 @@ from ssray.runs.settings import (
     scenario_config,
 )
 from ssray.runs.steps import Request, Simulate, Steps
+from ssray.runs.strength import Estimated, strength_key
 
 
 class SimulatedRun(Run):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
-        self.scenario, cohort = read_inputs(self, config)
-        self.cohort = cohort  # kept, so that the points of a sweep share one copy
+        stated, self.cohort = read_inputs(self, config)  # the points of a sweep share one cohort
         self.criteria = make_criteria(config.get("criterion", "prap"))
-        self.outcome = self.scenario.outcome
+        self.outcome = stated.outcome
         for criterion in self.criteria:
             check_measure(criterion.measure, self.outcome, measures_for(self.outcome))
-        if cohort is None:
-            population = build_population(self.scenario)
-        else:
-            from ssray.runs.from_data import completed_scenario, population_like
-
-            self.scenario = completed_scenario(self.scenario, cohort)
-            population = population_like(self.scenario, cohort)
+        self.estimated: Estimated | None = None
+        self.scenario = self._completed(stated)
+        population = self._population(self.scenario)
         numbered = [f"x{k + 1}" for k in range(self.scenario.parameters)]
-        self.predictor_names = numbered if cohort is None else cohort.names
+        self.predictor_names = numbered if self.cohort is None else self.cohort.names
         self.largest_n = limits.CELLS // self.scenario.parameters
         self.methods = make_methods(
             config.get("method", "mle"), self.outcome, self.scenario.parameters
@@ -52,23 +51,90 @@ class SimulatedRun(Run):
 
         threshold = checks.optional_number("threshold", config.get("threshold"), 1e-4, 1 - 1e-4)
         individual = checks.given("individual", config.get("individual"))
-        people = choose_people(population, checks.build(Individual, "individual", individual))
+        self._individual = checks.build(Individual, "individual", individual)
         self.config |= {
             "method": one_or_many([method.config() for method in self.methods.values()]),
             "criterion": one_or_many([criterion.config() for criterion in self.criteria]),
             **checks.given("config", {"threshold": threshold, "individual": individual or None}),
             "seed": make_seed(config),
         }
+        self.simulation = self._simulation(population)
+        self.columns = list(dict.fromkeys([*measures_for(self.outcome), *self.simulation.people]))
         self.facts["scenario"] = scenario_config(self.scenario)
+        self.warnings += unused.contradictions(self.scenario)
+        self.warnings += unused.in_simulation(
+            stated, self.scenario, self.command == "size", self.cohort is not None
+        )
         if isinstance(population, RiskPopulation):
-            usual = min(round(population.mean_risk, 9), 1 - 1e-9)
-            threshold = self.facts["threshold"] = threshold or usual
+            self.facts["threshold"] = self.simulation.threshold
+            if isinstance(population.model, HazardModel):
+                self._note_follow_up(stated, population, population.model)
         elif threshold is not None:
             raise InputError("threshold does not apply to a continuous outcome: it has no risks.")
-        self.simulation = Simulation(
-            population, list(self.methods.values()), threshold or 0.0, people, self.config["seed"]
-        )
-        self.columns = list(dict.fromkeys([*measures_for(self.outcome), *people]))
+
+    def _completed(self, stated: Scenario) -> Scenario:
+        if self.cohort is None:
+            if stated.prevalence is None and (events := stated.events_by_rate):
+                share = checks.number("scenario.rate × mean_follow_up", events, *limits.PREVALENCE)
+                return replace(stated, prevalence=share)
+            return stated
+        from ssray.runs import from_data
+
+        scenario = from_data.completed_scenario(stated, self.cohort)
+        if getattr(stated, strength_key(self.outcome)) is None:
+            validated = from_data.own_strength(self.cohort)
+            self.estimated = Estimated.of(scenario, validated, self.cohort.sample.n)
+        if stated.effects is None and (names := from_data.separated_columns(self.cohort)):
+            self.warnings.append(
+                Caution(
+                    f"The data give no finite effect for {', '.join(map(repr, names))}, so the "
+                    "population's relative effects are those of a fit with Firth's penalty."
+                )
+            )
+        return scenario
+
+    def _population(self, scenario: Scenario) -> Population:
+        if self.cohort is None:
+            return build_population(scenario)
+        from ssray.runs.from_data import population_like
+
+        return population_like(scenario, self.cohort)
+
+    def _simulation(self, population: Population) -> Simulation:
+        threshold = self.config.get("threshold", 0.0)
+        if isinstance(population, RiskPopulation):
+            threshold = threshold or min(round(population.mean_risk, 9), 1 - 1e-9)
+        people, methods = choose_people(population, self._individual), list(self.methods.values())
+        return Simulation(population, methods, threshold, people, self.config["seed"])
+
+    def simulation_for(self, scenario: Scenario) -> Simulation:
+        return self._simulation(self._population(scenario))
+
+    def _note_follow_up(
+        self, stated: Scenario, population: RiskPopulation, model: HazardModel
+    ) -> None:
+        length = model.length or 1.0
+        observed = self.cohort is not None and stated.given_dropout is None
+        self.facts["follow_up"] = {
+            "horizon": self.cohort.sample.horizon if self.cohort else model.horizon * length,
+            "length": model.length,
+            "censoring": "data" if observed else "dropout",
+        }
+        if self.cohort is not None or model.length is None:
+            return
+        if stated.timepoint and abs(stated.timepoint / (model.horizon * length) - 1.0) > 1e-9:
+            why = "scenario.horizon" if stated.horizon else "the end of follow-up"
+            self.warnings.append(
+                f"scenario.timepoint={stated.timepoint:g} contradicts {why}: simulated risks are "
+                f"at {model.horizon * length:.3g}."
+            )
+        eta = population.eta_distribution()
+        mean = length * eta.mean(model.time_followed(eta.values))
+        if unused.differ(mean, stated.mean_follow_up):
+            self.warnings.append(
+                f"scenario.mean_follow_up={stated.mean_follow_up:g} contradicts scenario.follow_up "
+                f"and scenario.dropout, which give a mean of {mean:.3g} in the simulation."
+            )
 
     def check_n(self, key: str, value: Any) -> int:
         n = checks.whole(key, value, 2, limits.CELLS)
@@ -84,10 +150,7 @@ class SimulatedRun(Run):
         return None if n is None or prevalence is None else round(n * prevalence)
 
     def optimal_values(self) -> dict[str, float]:
-        optimal = self.simulation.new_scorer(linear=True).optimal(self.columns)
-        if self.simulation.population.predictors.normal and self.scenario.c_statistic:
-            optimal["c_statistic"] = self.scenario.c_statistic
-        return optimal
+        return self.simulation.new_scorer(linear=True).optimal(self.columns)
 
     def goals(self, optimal: dict[str, float]) -> list[Goal]:
         return [goal for c in self.criteria for goal in goals_of(c, optimal, self.outcome)]

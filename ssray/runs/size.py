@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,14 @@ from ssray import checks, limits
 from ssray.errors import InputError
 from ssray.formulas.answers import RILEY_CRITERIA, formula_answers
 from ssray.measures.goals import Goal
+from ssray.population.scenario import Scenario
 from ssray.results.result import Result, Table
 from ssray.runs import fit_notes, tables
+from ssray.runs.experiments import Simulation
 from ssray.runs.settings import EVALUATE_REPLICATES, MAX_REPLICATES, PRECISION, Config
 from ssray.runs.simulated import SimulatedRun, goal_block
-from ssray.runs.steps import Consult, Request, Simulate, Steps
+from ssray.runs.steps import Consult, Request, Simulate, Steps, within
+from ssray.runs.strength import Estimated
 from ssray.search.planner import BUDGET_EXHAUSTED, CONVERGED, MET_AT_MINIMUM, UNATTAINABLE, Bounds
 from ssray.search.search import Advice
 
@@ -105,6 +108,11 @@ class SizeRun(SimulatedRun):
             raise InputError(
                 f"max_n={largest} is too small: the search starts at n = {smallest:,}."
             )
+        if "start_n" in self.config and not smallest <= start <= largest:
+            self.warnings.append(
+                f"start_n={start} is outside the search's range, {smallest:,} to {largest:,}, so "
+                "it starts at the nearer end."
+            )
         start = min(max(start, smallest), largest)
         return Bounds(start, smallest, largest, precision, budget, seeded=seed is not None)
 
@@ -116,7 +124,9 @@ class SizeRun(SimulatedRun):
             binding = next(index for index, reason in enumerate(reasons) if reason)
             advice, message = Advice(UNATTAINABLE, binding=binding), reasons[binding]
         else:
-            advice, message = self._explain((yield from self._search(goals, history)), goals)
+            advice, message = self._explain(
+                (yield from self._search(self.simulation, goals, self.bounds, history)), goals
+            )
         fields: dict[str, Any] = {"measures": {}, "criteria": [goal_block(goal) for goal in goals]}
         warnings = [f"The learner's first error was {history.note}"] if history.note else []
         if advice.status == CONVERGED and advice.n is not None:
@@ -126,6 +136,10 @@ class SizeRun(SimulatedRun):
             fields, warnings, rows = yield from self.look_at(request, optimal, stage="answer")
             history.rows += rows
             warnings += self._riley_notes(advice.n)
+            if self.estimated:
+                sizes = yield from self.at_limits(self.estimated, advice.n)
+                fields["estimated"] = self.estimated.block(sizes)
+                warnings.append(self.estimated.caution(sizes))
         table = tables.stacked(history.rows) if history.rows else None
         binding_goal = goals[advice.binding or 0]
         if history.rows and advice.status != MET_AT_MINIMUM:
@@ -146,21 +160,23 @@ class SizeRun(SimulatedRun):
         log = {"search": _search_log(history, binding_goal)}
         return self.result(headline | fields | log, warnings, table)
 
-    def _search(self, goals: list[Goal], history: _History) -> Steps[Advice]:
+    def _search(
+        self, simulation: Simulation, goals: list[Goal], bounds: Bounds, history: _History
+    ) -> Steps[Advice]:
         names = list(dict.fromkeys(goal.column for goal in goals))
         while True:
             told = [
                 {n: {name: columns[name] for name in names} for n, columns in results.items()}
                 for results in history.rounds
             ]
-            advice: Advice = yield Consult("search", goals, self.bounds, told)
+            advice: Advice = yield Consult("search", goals, bounds, told)
             if advice.status is not None:
                 return advice
             requests = [history.request(n, count) for n, count in advice.requests.items()]
             later = max(advice.replicates_left - sum(advice.requests.values()), 0)
-            rows_after = (later + self._most_at_answer) * (advice.n or self.bounds.start)
+            rows_after = (later + self._most_at_answer) * (advice.n or bounds.start)
             batches = yield Simulate(
-                "search", self.simulation, requests, names, _doing(advice), rows_after
+                "search", simulation, requests, names, _doing(advice), rows_after
             )
             history.rounds.append({})
             for request, batch in zip(requests, batches, strict=True):
@@ -171,6 +187,30 @@ class SizeRun(SimulatedRun):
                         request, self.method_name, self.method, columns, stage="search"
                     )
                 )
+
+    def at_limits(self, estimated: Estimated, n: int) -> Steps[list[int | None]]:
+        """Rougher searches, at the confidence limits of the file's C or R²."""
+        sizes = []
+        for end, scenario in zip(("lower", "upper"), estimated.scenarios(), strict=True):
+            name = f"{end} limit of {estimated.key}"
+            steps = None if scenario is None else within(name, self._at(scenario, estimated, n))
+            sizes.append((yield from steps) if steps else None)
+        return sizes
+
+    def _at(self, scenario: Scenario, estimated: Estimated, n: int) -> Steps[int | None]:
+        try:
+            simulation = self.simulation_for(scenario)
+        except InputError:  # these predictors cannot reach that C, or nobody has that risk
+            return None
+        goals = self.goals(simulation.new_scorer(linear=True).optimal(self.columns))
+        if any(goal.out_of_reach(self.method.linear) for goal in goals):
+            return None
+        inflation, bounds = estimated.inflation(scenario), self.bounds
+        # Just precise enough to tell this n from the answer.
+        precision = max(min(2.0 * bounds.precision, 0.2), min(0.5 * abs(math.log(inflation)), 0.1))
+        start = bounds.clip(n * inflation if goals[0].column == "slope" else n)
+        bounds = replace(bounds, start=start, precision=precision, seeded=True)
+        return (yield from self._search(simulation, goals, bounds, _History())).n
 
     def _explain(self, advice: Advice, goals: list[Goal]) -> tuple[Advice, str | None]:
         if advice.status == MET_AT_MINIMUM:
@@ -201,12 +241,12 @@ class SizeRun(SimulatedRun):
         sizes = self.facts["analytic"]["riley_criteria"][
             : 2 if self.outcome == "survival" else None
         ]
-        named = list(zip(RILEY_CRITERIA[self.outcome], sizes, strict=False))[1:]
-        name, most = max(named, key=lambda item: item[1])
-        if most <= n:
-            return []
+        slope = self.facts["analytic"]["riley_slope"]
+        names = [f"shrinkage (an expected slope of {slope:g})", *RILEY_CRITERIA[self.outcome][1:]]
         return [
             f"Riley's criterion on the {name} asks for n = {most:,}, more than the simulated {n:,}."
+            for name, most in zip(names, sizes, strict=False)
+            if most > n
         ]
 
 

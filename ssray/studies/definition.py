@@ -33,6 +33,13 @@ class Study:
     def points(self) -> list[dict[str, Any]]:
         return grid(self.definition["sweep"])
 
+    @property
+    def unused_settings(self) -> list[str]:
+        used = {key for step in self.definition["steps"].values() for key in KEYS[step["command"]]}
+        return [
+            k for k in self.definition["settings"] if k.partition(".")[0] not in {*used, "seed"}
+        ]
+
     def sweep(self, step: str, find_n: Callable[[int, str], Any]) -> Sweep:
         """`find_n(point, path)` looks up a step's `n_from`."""
         settings = dict(self.definition["steps"][step])

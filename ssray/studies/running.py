@@ -14,6 +14,7 @@ from ssray.results.record import FORMAT, lookup, plain, versions
 from ssray.results.result import Result
 from ssray.runner import Runner, claimed
 from ssray.runs.sweep import FAILED
+from ssray.runs.unused import no_effect
 from ssray.studies.definition import Study
 
 
@@ -70,6 +71,7 @@ def run_study(study: Study, runner: Runner, path: Path | None) -> Result:
             shown=[*definition["sweep"], *shown],
             agreement=[_agreement(name, rows) for name in compared],
             warnings=["quick=true: these figures are rough."] * study.quick
+            + no_effect(study.unused_settings, " on any step of this study")
             + [f"Step {name}: {note}" for name, step in steps.items() for note in step.warnings],
         )
         if folder:

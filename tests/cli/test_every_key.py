@@ -1,0 +1,185 @@
+"""A key that is given changes the result, is refused, or gets a note that names it."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from ssray.cli.keys import MEANINGS
+from tests.helpers import followed_patients
+
+_TIMES = "scenario.rate=0.05 scenario.timepoint=1 scenario.mean_follow_up=2"
+_LEARNER = "method=sklearn method.estimator._target_=sklearn.naive_bayes.GaussianNB"
+# For each key: a value that is not its default, then what else that key needs to make sense.
+VALUES = {
+    "scenario": "heart_valve",
+    "scenario.outcome": "continuous",
+    "scenario.prevalence": "0.4",
+    "scenario.c_statistic": "0.75",
+    "scenario.predictors": "3",
+    "scenario.r2": "0.2",
+    "scenario.effects": "[3,1]",
+    "scenario.noise_predictors": "1",
+    "scenario.binary_predictors": "1",
+    "scenario.binary_prevalence": "0.3",
+    "scenario.correlation": "0.3",
+    "scenario.mean": "0.1",
+    "scenario.sd": "700",
+    "scenario.dropout": "0.3",
+    "scenario.horizon": "0.5",
+    "scenario.follow_up": "5",
+    "scenario.rate": f"0.1 {_TIMES}",
+    "scenario.timepoint": f"2 {_TIMES}",
+    "scenario.mean_follow_up": f"3 {_TIMES}",
+    "data.path": "other.csv",
+    "data.outcome": "other",
+    "data.predictors": "[age,sex]",
+    "data.event": "0",
+    "data.time": "marker",
+    "data.horizon": "900",
+    "data.missing": "error",
+    "data.decimal": "comma",
+    "data.encoding": "cp1250",
+    "data.sheet": "Sheet1",
+    "data.example": "rand",
+    "method": "ridge",
+    "method.separation": "fail",
+    "method.bootstraps": "3 method=lsf method.bootstraps=2",
+    "method.folds": "4 method=modified_ridge method.repeats=1 method.folds=3",
+    "method.repeats": "2 method=modified_ridge method.folds=3 method.repeats=1",
+    "method.engine": "glmnet",
+    "method.estimator": "sklearn.naive_bayes.GaussianNB",
+    "method.estimator._target_": "sklearn.naive_bayes.GaussianNB",
+    "method.clip": f"0.1 {_LEARNER}",
+    "criterion": "median",
+    "criterion.measure": "mean_risk criterion=sd criterion.target=0.1",
+    "criterion.lower": "0.8",
+    "criterion.upper": "1.3",
+    "criterion.probability": "0.6",
+    "criterion.target": "0.95 criterion=median",
+    "criterion.within": "0.25",
+    "threshold": "0.35",
+    "individual.risk": "0.3",
+    "individual.x": "[60,1]",
+    "n": "90",
+    "replicates": "7",
+    "precision": "0.15",
+    "max_replicates": "100",
+    "start_n": "60",
+    "max_n": "60",
+    "seed": "2",
+    "quick": "true",
+    "cluster.cpus": "1",
+    "cluster.address": "127.0.0.1:1",
+}
+# These say where a result is computed and how it is handed over, and have tests of their own.
+DELIVERY = {"cluster", "output", "format", "report", "figures"}
+
+_FILE = "data.path=rows.csv data.predictors=[age,marker] "
+INPUTS = {
+    "binary": "scenario.prevalence=0.3 scenario.c_statistic=0.85 scenario.predictors=2",
+    "continuous": "scenario.outcome=continuous scenario.r2=0.5 scenario.predictors=2",
+    "survival": "scenario.outcome=survival scenario.prevalence=0.5 scenario.c_statistic=0.8 "
+    "scenario.predictors=2",
+    "binary file": _FILE + "data.outcome=death",
+    "continuous file": _FILE + "data.outcome=score scenario.outcome=continuous",
+    "survival file": _FILE + "data.outcome=death data.time=days",
+}
+COMMANDS = {
+    "size": "size precision=0.5 replicates=5 max_replicates=400 max_n=2000",
+    "evaluate": "evaluate n=60 replicates=5",
+    "analytic": "analytic",
+    "fit": "fit replicates=0",
+    "resample": "resample n=60 replicates=5 method=mle",
+    "resample to size": "resample precision=0.5 replicates=5 method=mle",
+}
+QUICK = [
+    ("size", "binary"),
+    ("evaluate", "survival"),
+    ("evaluate", "continuous"),
+    ("fit", "binary file"),
+    ("resample", "continuous file"),
+    *(("analytic", name) for name in INPUTS),
+]
+CASES = [
+    pytest.param(command, inputs, marks=[] if (command, inputs) in QUICK else [pytest.mark.long])
+    for command in COMMANDS
+    for inputs in INPUTS
+    if "file" in inputs or command in ("size", "evaluate", "analytic")
+]
+_ECHOES = ("config", "fingerprint", "scenario", "follow_up", "threshold", "warnings", "cautions")
+
+
+def test_every_key_has_a_value_here():
+    assert set(VALUES) | DELIVERY == set(MEANINGS)
+
+
+def write_files():
+    """With what makes guards bite: a missing value, a name in a code page and a rare group."""
+    for seed, name in enumerate(("rows.csv", "other.csv")):
+        frame = followed_patients(600, seed).rename(columns={"stage": "stadiè"})
+        frame = frame.assign(score=frame.age + frame.days / 100, other=frame.days > 1500)
+        frame.loc[0, "age"] = None
+        frame.to_csv(name, index=False, encoding="cp1252")
+
+
+@pytest.mark.parametrize(("command", "inputs"), CASES)
+def test_no_key_is_ignored(command, inputs, cli):
+    write_files()
+
+    def run(*words):
+        settings = f"{COMMANDS[command]} {INPUTS[inputs]} cluster=inline report=false format=json"
+        name, *given = [*settings.split(), *words]
+        done = cli(name, *{word.partition("=")[0]: word for word in given}.values())
+        record = json.loads(done.out or "{}")
+        for echo in ("horizon", "source"):
+            record.get("data", {}).pop(echo, None)
+        return done, {key: value for key, value in record.items() if key not in _ECHOES}
+
+    plain, ignored = {}, []
+    for key, value in VALUES.items():
+        value, *context = value.split()
+        if f"{key}={value}" in INPUTS[inputs]:
+            continue
+        if (base := plain.setdefault(tuple(context), None)) is None:
+            base = plain[tuple(context)] = run(*context)
+        done, result = run(*context, f"{key}={value}")
+        named = re.search(rf"(?<![\w.]){re.escape(key)}(?![\w.]\w)", done.err + base[0].err)
+        if done.status != 2 and result == base[1] and not (named and done.err != base[0].err):
+            ignored.append(key)
+    assert plain[()][0].status in (0, 3)
+    # Guards that nothing here sets off, and a preset whose every number is overridden.
+    assert set(ignored) <= {"method.separation", "scenario"}
+
+
+def test_a_files_keys_for_other_commands_get_a_note(cli):
+    Path("mine.yaml").write_text("scenario: paper\nn: 500\nseed: 4\n")
+    notes = cli("analytic --config mine.yaml scenario.predictors=3 scenario.predictors=4").err
+    assert all(f"{key} has no effect" in notes for key in ("n", "seed"))
+    assert "scenario.predictors is given more than once" in notes
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("analytic scenario=paper scenario.r2=0.2", "means a Cox-Snell R² of 0.047"),
+        (
+            f"evaluate n=99 replicates=2 {INPUTS['survival']} scenario.rate=0.05 "
+            "scenario.mean_follow_up=2",
+            "0.1 events a person, which contradicts scenario.prevalence=0.5",
+        ),
+        (
+            f"evaluate n=99 replicates=2 {INPUTS['survival']} scenario.timepoint=9 "
+            "scenario.mean_follow_up=2",
+            "scenario.timepoint=9 contradicts the end of follow-up",
+        ),
+    ],
+)
+def test_inputs_that_contradict_each_other_still_run_with_a_note(line, note, cli):
+    done = cli(f"{line} cluster=inline report=false")
+    assert (done.status, note in done.err) == (0, True)
+
+
+def test_inputs_that_agree_get_no_note(cli):
+    assert cli("analytic scenario=paper scenario.r2=0.047 report=false").err == ""
