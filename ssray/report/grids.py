@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from ssray.formulas.answers import RILEY_CRITERIA
 from ssray.measures.catalogue import label
-from ssray.report.words import Record, counted, number
+from ssray.report.words import Record, counted, number, riley_inputs
 
 
 class Grid(NamedTuple):
@@ -49,20 +49,20 @@ def formulas(record: Record) -> Grid:
             number(block["riley"]),
         ]
     )
-    note = ""
+    notes = [f"Riley's criteria take {own}." for own in [riley_inputs(record)] if own]
     if record["command"] == "analytic":
         named = zip(RILEY_CRITERIA[record["outcome"]], block["riley_criteria"], strict=False)
         rows += [["", f"{k + 1}. {name}", number(n)] for k, (name, n) in enumerate(named)]
-        notes = [f"Adjusted C {block['c_adj']:.3f}."] if block["c_adj"] else []
-        notes += [f"Cox-Snell R² {block['r2_cox_snell']:.3g}."] if block["r2_cox_snell"] else []
+        derived = block["r2_cox_snell"] and "r2" not in record["scenario"]
+        notes += [f"Adjusted C {block['c_adj']:.3f}."] if block["c_adj"] else []
+        notes += [f"Cox-Snell R² {block['r2_cox_snell']:.3g}."] if derived else []
         if "overall_risk" in block:
             lower, upper = block["overall_risk_interval"]
             notes.append(
                 f"Overall risk {block['overall_risk']:.3f} (95% interval {lower:.3f} to "
                 f"{upper:.3f})."
             )
-        note = " ".join(notes)
-    return Grid("Formulas", ["", "", "n"], rows, note, text_columns=2)
+    return Grid("Formulas", ["", "", "n"], rows, " ".join(notes), text_columns=2)
 
 
 def measures(record: Record, wanted: list[str] | None, mean_errors: bool) -> Grid:
@@ -80,6 +80,8 @@ def measures(record: Record, wanted: list[str] | None, mean_errors: bool) -> Gri
         if wanted is None or name in wanted
     ]
     note = _note(list(record["measures"].values()))
+    if record["command"] == "size":
+        note += " These are fresh replicates, a check that may fall either side of the target."
     if wanted is None and "net_benefit" in record["measures"]:
         note += f" The threshold is {record['threshold']:.3g}."
     header = ["", "optimal", "mean", "median", "SD", "95% of models", "PrAP"]

@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from ssray.formulas.answers import input_sensitivity
+from ssray.formulas.sensitivity import input_sensitivity
 from ssray.report import protocol
 from ssray.report.figures import chart_svg, charts_of
 from ssray.report.grids import Grid, grids_of
@@ -32,26 +32,44 @@ _SECTIONS = {
 _BOXES = " Boxes span the quartiles, and whiskers 95% of models."
 
 
+def _formulas_fit(record: Record) -> bool:
+    """They are for maximum likelihood, and know nothing of fits that fail or separate."""
+    troubled = record["failed_fits"] + record.get("separated_fits", 0)
+    mle = record["config"]["method"]["name"] == "mle"
+    return record["status"] == "converged" and mle and troubled <= 0.01 * record["replicates"]
+
+
 def _sensitivity(record: Record) -> Grid | None:
-    if "analytic" not in record:
+    simulated = record["command"] == "size"
+    if "analytic" not in record or (simulated and not _formulas_fit(record)):
         return None
     # The formulas see only the summary numbers.
     scenario = {key: value for key, value in record["scenario"].items() if key != "sampler"}
-    table = input_sensitivity(make_scenario(scenario), make_criteria(record["config"]["criterion"]))
+    answer = record.get("n") or record["analytic"]["refined"] or record["analytic"]["riley"]
+    criteria = make_criteria(record["config"]["criterion"])
+    table = input_sensitivity(make_scenario(scenario), criteria, answer, simulated)
     if table is None:
         return None
     share = prevalence_word(record["outcome"])
-    strength = "R²" if table["key"] == "r2" else "C"
-    source = "the refined formula" if table["formula"] == "refined" else "Riley's criteria"
+    strength = "R²" if table.key == "r2" else "C"
+    source = "the refined formula" if table.formula == "refined" else "Riley's criteria"
+    how = f"From {source}, not from simulation."
+    if simulated:
+        source = source.replace("criteria", "criterion for the slope")
+        how = (
+            f"The marked cell is the simulated answer. The others are not simulated: they scale it "
+            f"as {source} scales, and are approximate."
+        )
+    rows = [
+        [f"{strength} {value:.3g}", *map(number, row)]
+        for value, row in zip(table.strengths, table.n, strict=True)
+    ]
+    rows[table.centre[0]][table.centre[1] + 1] = f"▸ {answer:,}"
     return Grid(
         "If the assumptions are a little off",
-        ["", *("n" if value is None else f"{share} {value:.3g}" for value in table["prevalences"])],
-        [
-            [f"{strength} {value:.3g}", *map(number, row)]
-            for value, row in zip(table["rows"], table["n"], strict=True)
-        ],
-        f"From {source} for the calibration slope without shrinkage, not from simulation. An "
-        f"optimistic {strength} makes a study too small, so choose it with caution.",
+        ["", *("n" if value is None else f"{share} {value:.3g}" for value in table.prevalences)],
+        rows,
+        f"{how} An optimistic {strength} makes a study too small, so choose it with caution.",
     )
 
 

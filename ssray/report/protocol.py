@@ -1,13 +1,18 @@
 """A paragraph for a study protocol."""
 
+from ssray.measures.catalogue import label
 from ssray.report.words import (
     Record,
     as_list,
     counted,
+    follow_up_phrase,
+    judged_by,
+    listed,
     method_phrase,
     number,
     predictors_phrase,
-    scenario_phrase,
+    riley_inputs,
+    scenario_parts,
 )
 
 _SOURCE = "Pavlou, Omar and Ambler (arXiv:2509.14028)"
@@ -41,10 +46,6 @@ def paragraph(record: Record) -> str | None:
     return " ".join([write[record["command"]](record), *record.get("cautions", []), software])
 
 
-def _listed(items: list[str], separator: str = ", ") -> str:
-    return " and ".join(filter(None, [separator.join(items[:-1]), items[-1]]))
-
-
 def _models(record: Record) -> str:
     methods = as_list(record["config"]["method"])
     phrases = [method_phrase(method, record["outcome"]) for method in methods]
@@ -53,17 +54,46 @@ def _models(record: Record) -> str:
     named = [
         f"{phrase} ({method['name']})" for phrase, method in zip(phrases, methods, strict=True)
     ]
-    return f"The models were {_listed(named, '; ')}."
+    return f"The models were {listed(named, '; ')}."
 
 
 def _scenario(record: Record) -> str:
-    outcome, *numbers = scenario_phrase(record["scenario"]).split(", ")
-    return f"We assumed a {outcome} with {_listed(numbers)}."
+    outcome, *numbers = scenario_parts(record)
+    return f"We assumed a {outcome} with {listed(numbers)}."
 
 
 def _assumptions(record: Record) -> str:
-    predictors = f"In the simulation the predictors were {predictors_phrase(record)}."
-    return f"{_scenario(record)} {predictors} {_models(record)}"
+    columns = f" ({listed(record['data']['columns'])})" if "data" in record else ""
+    sentences = [
+        _scenario(record),
+        f"In the simulation the predictors{columns} were {predictors_phrase(record)}.",
+        *(f"Event times followed {phrase}." for phrase in [follow_up_phrase(record)] if phrase),
+        _models(record),
+    ]
+    return " ".join(sentences)
+
+
+def _definitions(record: Record) -> str:
+    return "".join(f" Here {phrase}." for phrase in judged_by(record))
+
+
+def _troubled(counts: Record) -> str:
+    """It follows a number of fits."""
+    parts = [f"{counts['failed_fits']:,} could not be fitted"] * bool(counts["failed_fits"])
+    if separated := counts.get("separated_fits"):
+        parts.append(f"{separated:,} had no finite estimate for some predictor")
+    return f", of which {listed(parts)}" * bool(parts)
+
+
+def _separation_rule(record: Record) -> str:
+    methods = as_list(record["config"]["method"])
+    kept = any(m["name"] in ("mle", "lsf") and "separation" not in m for m in methods)
+    rule = " Such a fit was scored as R would return it."
+    return rule * bool(kept and record.get("separated_fits"))
+
+
+def _riley(record: Record) -> str:
+    return f", from {own}" if (own := riley_inputs(record)) else ""
 
 
 def _with_events(count: int, noun: str, events: int | None, about: str = "") -> str:
@@ -77,33 +107,36 @@ def _participants(record: Record) -> str:
 
 
 def _requirements(record: Record) -> str:
-    return _listed([goal["in_words"] for goal in record["criteria"]])
+    return listed([goal["in_words"] for goal in record["criteria"]])
 
 
 def _rows(record: Record) -> str:
     data = record["data"]
     left_out = f", after leaving out {data['rows_left_out']:,} with missing values"
     return (
-        f"The data had {counted(len(data['parameters']), 'predictor parameter')} and "
+        f"The data had {counted(len(data['parameters']), 'predictor parameter')} "
+        f"({listed(data['columns'])}) and "
         f"{_with_events(data['rows'], 'row', data['events'])}"
         f"{left_out * bool(data['rows_left_out'])}."
-    )
+    ) + (f" Risks were predicted at time {data['horizon']:g}." if data["time"] else "")
 
 
 def _size(record: Record) -> str:
     lower, upper = record["interval"]
     binding = f" The deciding requirement was {record['binding']}." * (len(record["criteria"]) > 1)
-    failed = f", of which {record['failed_fits']:,} could not be fitted" * bool(
-        record["failed_fits"]
-    )
+    check = next(goal for goal in record["criteria"] if goal["criterion"] == record["binding"])
     return (
         "The sample size for developing the prediction model was found by simulation, following "
         f"{_SOURCE}. {_assumptions(record)} Over repeated development samples, we required "
-        f"{_requirements(record)}.{binding} This needs {_participants(record)}. The 95% Monte "
-        f"Carlo interval is {lower:,} to {upper:,} participants, from {record['replicates']:,} "
-        f"simulated studies{failed}; it does not include any error in the assumptions. The "
-        "criteria of Riley et al. (2019), which aim at average performance, give "
-        f"{record['analytic']['riley']:,}."
+        f"{_requirements(record)}.{_definitions(record)}{binding} This needs "
+        f"{_participants(record)}. The 95% Monte Carlo interval is {lower:,} to {upper:,} "
+        "participants; it does not include any error in the assumptions. It rests on "
+        f"{record['replicates']:,} simulated studies (seed {record['config']['seed']}, precision "
+        f"{record['config']['precision']:g}){_troubled(record)}.{_separation_rule(record)} In a "
+        f"fresh check at that size, which may fall either side of the target, {check['statistic']} "
+        f"was {number(check['estimate'])} (Monte Carlo standard error {number(check['mcse'])}). "
+        "The criteria of Riley et al. (2019), which aim at average performance, "
+        f"give {record['analytic']['riley']:,}{_riley(record)}."
     )
 
 
@@ -116,12 +149,16 @@ def _evaluate(record: Record) -> str:
             for name, block in methods.items()
             for own in [block["criteria"][place]]
         ]
-        found.append(f"{goal['statistic']} was {_listed(values)}")
+        found.append(f"{goal['statistic']} was {listed(values)}")
+    count = record.get("separated_fits")
+    separated = f" and {count:,} separated" if count else ""
+    rule = _separation_rule(record).replace("Such a", "A separated")
     return (
         f"We assessed a development sample of {_participants(record)} by simulation, following "
-        f"{_SOURCE}. {_assumptions(record)} Over {record['replicates']:,} simulated studies, with "
-        f"{counted(record['failed_fits'], 'failed fit')}, {'; '.join(found)}. Monte Carlo standard "
-        "errors are in brackets."
+        f"{_SOURCE}. {_assumptions(record)} Over {record['replicates']:,} simulated studies "
+        f"(seed {record['config']['seed']}), with {counted(record['failed_fits'], 'failed fit')}"
+        f"{separated}, {'; '.join(found)}. Monte Carlo standard errors are in brackets."
+        f"{_definitions(record)}{rule}"
     )
 
 
@@ -129,7 +166,7 @@ def _analytic(record: Record) -> str:
     block = record["analytic"]
     text = (
         f"{_scenario(record)} The criteria of Riley et al. (2019), with an expected calibration "
-        f"slope of {block['riley_slope']:g}, need {block['riley']:,} participants."
+        f"slope of {block['riley_slope']:g}, need {block['riley']:,} participants{_riley(record)}."
     )
     if block["pavlou"] and block["refined"]:
         text += (
@@ -140,15 +177,25 @@ def _analytic(record: Record) -> str:
 
 
 def _fit(record: Record) -> str:
-    count = record["validation"]["bootstraps"]
-    validated = f" Its performance was corrected for optimism with {count:,} bootstrap samples."
-    return f"{_rows(record)} {_models(record)}{validated * bool(count)}"
+    block = record["validation"]
+    validated = (
+        f" Its performance was corrected for optimism with {block['bootstraps']:,} bootstrap "
+        f"samples (seed {record['config']['seed']}){_troubled(block)}."
+    )
+    validated += " Those that could not be fitted were left out." * bool(block["failed_fits"])
+    for name, stats in block.items():
+        if isinstance(stats, dict) and stats.get("undefined"):
+            words = label(name, record["outcome"])
+            validated += f" The {words} leaves out {stats['undefined']:,} that gave it no value."
+    return f"{_rows(record)} {_models(record)}{validated * bool(block['bootstraps'])}"
 
 
 def _resample(record: Record) -> str:
-    sizes = _listed([f"{size['n']:,}" for size in record["sizes"] if "methods" in size])
+    sizes = listed([f"{size['n']:,}" for size in record["sizes"] if "methods" in size])
+    fits = record["replicates"] * sum(len(size.get("methods", ())) for size in record["sizes"])
     return (
         f"{_rows(record)} Following {_SOURCE}, we drew {record['replicates']:,} development "
         f"samples of {sizes} rows without replacement, and validated each model on the remaining "
-        f"rows. {_models(record)}"
+        f"rows (seed {record['config']['seed']}). {_models(record)} That made "
+        f"{fits:,} fits{_troubled(record)}.{_separation_rule(record)}"
     )

@@ -1,10 +1,11 @@
 """A result's parts as short phrases, in the right words for its outcome."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ssray.checks import show
+from ssray.measures.catalogue import label
 
 Record = Mapping[str, Any]
 
@@ -13,12 +14,13 @@ MODELS = {
     "continuous": "linear regression",
     "survival": "Cox regression",
 }
+_MODIFIED = "{repeats} repeats of modified {folds}-fold cross-validation"
 _METHODS = {
     "lsf": "with a linear shrinkage factor from {bootstraps} bootstrap samples",
     "ridge": "with a ridge penalty, tuned by {folds}-fold cross-validation",
-    "modified_ridge": "with a ridge penalty, tuned by modified {folds}-fold cross-validation",
+    "modified_ridge": "with a ridge penalty, tuned by " + _MODIFIED,
     "lasso": "with a lasso penalty, tuned by {folds}-fold cross-validation",
-    "modified_lasso": "with a lasso penalty, tuned by modified {folds}-fold cross-validation",
+    "modified_lasso": "with a lasso penalty, tuned by " + _MODIFIED,
     "firth": "with Firth's penalty and a refitted intercept",
 }
 
@@ -44,27 +46,36 @@ def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def listed(items: Sequence[str], separator: str = ", ") -> str:
+    return " and ".join(filter(None, [separator.join(items[:-1]), *items[-1:]]))
+
+
 def method_phrase(method: Record, outcome: str) -> str:
     name, estimator = method["name"], method.get("estimator")
     if name == "sklearn":
-        target = estimator.get("_target_") if isinstance(estimator, Mapping) else estimator
-        return f"the learner {target}" if target else "a random forest"
+        options = dict(estimator) if isinstance(estimator, Mapping) else {"_target_": estimator}
+        target = options.pop("_target_", None)
+        settings = ", ".join(f"{key}={show(value)}" for key, value in options.items())
+        return (f"the learner {target}" if target else "a random forest") + f" ({settings})" * bool(
+            options
+        )
     if name == "mle":
         how = {"continuous": "least squares", "survival": "maximum partial likelihood"}
-        return f"{MODELS[outcome]} by {how.get(outcome, 'maximum likelihood')}"
-    return f"{MODELS[outcome]} {_METHODS.get(name, 'by ' + name).format_map(method)}"
+        phrase = f"{MODELS[outcome]} by {how.get(outcome, 'maximum likelihood')}"
+    else:
+        phrase = f"{MODELS[outcome]} {_METHODS.get(name, 'by ' + name).format_map(method)}"
+    return phrase + ", counting a separated fit as failed" * (method.get("separation") == "fail")
 
 
 def prevalence_word(outcome: str) -> str:
     return "event proportion" if outcome == "survival" else "prevalence"
 
 
-def scenario_phrase(scenario: Record) -> str:
+def _numbers(scenario: Record, keys: Iterable[str]) -> list[str]:
     outcome = scenario["outcome"]
-    survival = outcome == "survival"
     names = {
         "prevalence": prevalence_word(outcome),
-        "c_statistic": "Harrell's C" if survival else "C-statistic",
+        "c_statistic": "Harrell's C" if outcome == "survival" else "C-statistic",
         "r2": "R²" if outcome == "continuous" else "Cox-Snell R²",
         "mean": "mean",
         "sd": "SD",
@@ -73,11 +84,55 @@ def scenario_phrase(scenario: Record) -> str:
         "timepoint": "time point",
         "mean_follow_up": "mean follow-up",
     }
-    stated = [f"{words} {scenario[key]:.4g}" for key, words in names.items() if key in scenario]
-    kind = "time-to-event" if survival else outcome
-    return ", ".join(
-        [f"{kind} outcome", *stated, counted(scenario["predictors"], "predictor parameter")]
-    )
+    return [f"{names[key]} {scenario[key]:.4g}" for key in keys if key in scenario]
+
+
+def _riley_keys(scenario: Record) -> list[str]:
+    if scenario["outcome"] == "continuous":
+        return ["r2", *(["mean", "sd"] if scenario.get("mean") and "sd" in scenario else [])]
+    share = ["rate", "timepoint", "mean_follow_up"] if "rate" in scenario else ["prevalence"]
+    return [*share, "r2" if "r2" in scenario else "c_statistic"]
+
+
+def _answer_keys(record: Record) -> list[str]:
+    """The scenario's numbers that the answer comes from."""
+    if record["command"] == "analytic" and not record["analytic"]["refined"]:
+        return _riley_keys(record["scenario"])
+    if record["outcome"] == "continuous":
+        return ["r2", "mean", "sd"]
+    return ["prevalence", "c_statistic", "dropout"]
+
+
+def scenario_parts(record: Record) -> list[str]:
+    scenario = record["scenario"]
+    kind = "time-to-event" if scenario["outcome"] == "survival" else scenario["outcome"]
+    parameters = counted(scenario["predictors"], "predictor parameter")
+    return [f"{kind} outcome", *_numbers(scenario, _answer_keys(record)), parameters]
+
+
+def riley_inputs(record: Record) -> str:
+    """What Riley's criteria take in place of the numbers behind the answer, if anything."""
+    keys = [key for key in _riley_keys(record["scenario"]) if key not in _answer_keys(record)]
+    return listed(_numbers(record["scenario"], keys))
+
+
+def follow_up_phrase(record: Record) -> str:
+    """Empty for the plain case, in which risks are at the end of follow-up."""
+    block = record.get("follow_up")
+    if not block:
+        return ""
+    risks = f"with risks at time {block['horizon']:.6g}"
+    if "data" in record:
+        censoring = " and censoring" if block["censoring"] == "data" else ""
+        until = f", followed until {block['length']:g}" * (not censoring)
+        return f"the data's own baseline hazard{censoring}{until}, {risks}"
+    if block["length"] is None:
+        return (
+            ""
+            if block["horizon"] == 1
+            else f"a constant baseline hazard, with risks at {block['horizon']:.0%} of follow-up"
+        )
+    return f"a constant baseline hazard until time {block['length']:.4g}, {risks}"
 
 
 def predictors_phrase(record: Record) -> str:
@@ -87,28 +142,52 @@ def predictors_phrase(record: Record) -> str:
     elif "sampler" in scenario:
         source = "drawn by a supplied function"
     else:
-        binary = scenario.get("binary_predictors")
-        source = f"{binary} binary and any others normal" if binary else "normal"
-        if correlation:
+        binary, source = scenario.get("binary_predictors", 0), "normal"
+        if binary:
+            normal = scenario["predictors"] - binary
+            share = 100 * scenario.get("binary_prevalence", 0.5)
+            source = f"{binary} binary (each present in {share:g}%)"
+            source += f" and {normal} normal" * bool(normal)
+        if isinstance(correlation, list):
             source += (
-                f", with correlation {correlation:g}"
-                if isinstance(correlation, float)
-                else ", correlated"
+                f", with the correlation matrix {show(correlation)}"
+                if len(correlation) <= 4
+                else ", with a stated correlation matrix"
             )
+        elif correlation:
+            source += f", {'from normals ' * bool(binary)}with correlation {correlation:g}"
         else:
-            source += " and independent"
-    effects = (
-        "stated" if "effects" in scenario else "fitted relative" if "data" in record else "equal"
-    )
-    noise = (
-        f", except {scenario['noise_predictors']} with none"
-        if "noise_predictors" in scenario
-        else ""
-    )
-    return f"{source}, with {effects} effects{noise}"
+            source += ", independent" if binary else " and independent"
+    effects = "fitted relative effects" if "data" in record else "equal effects"
+    if "effects" in scenario:
+        effects = f"effects per SD in the ratio {':'.join(map(show, scenario['effects']))}"
+    noise = scenario.get("noise_predictors")
+    return f"{source}, with {effects}" + f", except the last {noise} with none" * bool(noise)
 
 
-def data_phrase(data: Record) -> str:
+def judged_by(record: Record) -> list[str]:
+    """Whose risk, and which threshold, where a criterion depends on them."""
+    phrases, measures = [], dict.fromkeys(goal["measure"] for goal in record["criteria"])
+    if measures.keys() & {"net_benefit", "sensitivity", "specificity"}:
+        phrases.append(f"a risk above {record['threshold']:.4g} counts as positive")
+    individual = record["config"].get("individual", {})
+    for name in measures:
+        if name.startswith("individual_risk") and name in record["measures"]:
+            who = (
+                "a person drawn from those with"
+                if "x" not in individual
+                else f"the person with predictors {show(individual['x'])}, who has"
+            )
+            where = ", the upper quartile" * (not individual)
+            risk = record["measures"][name]["optimal"]
+            phrases.append(
+                f"{label(name, record['outcome'])} is that predicted for {who} a true risk of "
+                f"{risk:.3g}{where}"
+            )
+    return phrases
+
+
+def data_phrase(data: Record, with_horizon: bool) -> str:
     parts = [f"{data['rows']:,} rows used of {data['rows_read']:,}"]
     if data["rows_left_out"]:
         parts.append(f"{data['rows_left_out']:,} left out for missing values")
@@ -116,7 +195,7 @@ def data_phrase(data: Record) -> str:
         parts.append(f"outcome {data['outcome']}")
     else:
         parts.append(f"{counted(data['events'], 'event')} ({data['outcome']} = {data['event']})")
-    if data["time"]:
+    if data["time"] and with_horizon:
         parts.append(f"risk by {data['time']} = {data['horizon']:g}")
     return ", ".join(parts)
 
@@ -157,19 +236,27 @@ def facts(record: Record) -> list[tuple[str, str]]:
     if data := record.get("data"):
         parameters = counted(len(data["parameters"]), "parameter")
         lines += [
-            ("Data", data_phrase(data)),
+            (
+                "Data",
+                data_phrase(
+                    data, record["command"] in ("fit", "resample") or "follow_up" in record
+                ),
+            ),
             ("Columns", f"{', '.join(data['columns'])} ({parameters})"),
         ]
         lines += [("Source", data["source"])] if data["source"] else []
     if "scenario" in record:
-        lines.append(("Scenario", scenario_phrase(record["scenario"])))
+        lines.append(("Scenario", ", ".join(scenario_parts(record))))
     if record["command"] in ("size", "evaluate"):
         lines.append(("Predictors", predictors_phrase(record)))
+        lines += [("Follow-up", phrase) for phrase in [follow_up_phrase(record)] if phrase]
     if record["command"] == "size" or record.get("analytic", {}).get("refined"):
         several = len(record["criteria"]) > 1
         for goal in record["criteria"]:
             binds = several and goal["criterion"] == record.get("binding")
             lines.append(("Criterion", goal["criterion"] + ("  (binding)" if binds else "")))
+    if record["command"] in ("size", "evaluate"):
+        lines += [("Where", phrase) for phrase in judged_by(record)]
     if record["command"] in ("size", "evaluate", "fit") and not isinstance(config["method"], list):
         lines.append(("Method", method_phrase(config["method"], record["outcome"])))
     if record["command"] in ("size", "evaluate") and record["replicates"]:

@@ -54,7 +54,7 @@ def test_the_page_opens_with_the_answer_and_loads_nothing(browser, width):
     ):
         assert fact in protocol
     assert tab.locator("img").count() == 1 + len(result.measures) + 2
-    assert "From the refined formula" in tab.inner_text("body")
+    assert "as the refined formula scales" in tab.inner_text("body")
 
 
 def test_hostile_names_stay_text(browser, cli):
