@@ -26,7 +26,7 @@ spec:
       restartPolicy: Never
       containers:
         - name: submitter
-          image: ssray:0.1.0
+          image: ssray:0.2.0
           env: &token
             - name: RAY_AUTH_MODE
               value: token
@@ -43,7 +43,7 @@ spec:
           securityContext: {runAsNonRoot: true, runAsUser: 1000, fsGroup: 1000}
           containers:
             - name: ray-head
-              image: ssray:0.1.0
+              image: ssray:0.2.0
               env: *token
               resources:
                 requests: {cpu: "1", memory: 4Gi}
@@ -64,7 +64,7 @@ spec:
             securityContext: {runAsNonRoot: true, runAsUser: 1000}
             containers:
               - name: ray-worker
-                image: ssray:0.1.0
+                image: ssray:0.2.0
                 env: *token
                 resources:
                   requests: {cpu: "4", memory: 4Gi}

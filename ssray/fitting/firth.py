@@ -12,6 +12,7 @@ from ssray.sample import Sample
 class Firth(Unpenalised):
     name = "firth"
     outcomes = ("binary",)
+    random = False
 
     def estimate(self, sample: Sample) -> tuple[int, Floats, Flags]:
         return firth(sample.design, sample.response)

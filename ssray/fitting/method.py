@@ -51,6 +51,7 @@ class Method(ABC):
     outcomes: ClassVar[tuple[str, ...]] = ("binary", "continuous", "survival")
     tuning: ClassVar[str | None] = None  # what Fit.tuning is called
     linear: ClassVar[bool] = True
+    random: ClassVar[bool] = True  # whether a fit draws random numbers
 
     @abstractmethod
     def fit(self, sample: Sample, key: int) -> Fit:

@@ -10,6 +10,7 @@ from ssray.sample import Sample
 @dataclass(frozen=True)
 class Mle(Unpenalised):
     name = "mle"
+    random = False
 
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
         return Fit(coefficients=with_baseline(sample, coefficients))
