@@ -23,6 +23,7 @@ from ssray import checks
 from ssray.cluster.connect import make_cluster, ray_for
 from ssray.data.options import Data
 from ssray.errors import InputError
+from ssray.interrupts import unmasked
 from ssray.measures.criterion import Criterion
 from ssray.population.scenario import Scenario
 from ssray.report.progress import Progress
@@ -45,7 +46,11 @@ Folder = str | os.PathLike[str] | None
 
 @contextlib.contextmanager
 def _runner(cluster: ClusterSpec, report: bool, progress: bool) -> Iterator[Runner]:
-    with Progress(progress) as shown, Runner(make_cluster(cluster), shown, report) as runner:
+    with (
+        unmasked(),
+        Progress(progress) as shown,
+        Runner(make_cluster(cluster), shown, report) as runner,
+    ):
         yield runner
 
 
@@ -56,9 +61,8 @@ def _path(output: Folder) -> Path | None:
 def _run(
     command: str, cluster: ClusterSpec, output: Folder, report: bool, progress: bool, **config: Any
 ) -> Result:
-    run = make_run(command, config)
     with _runner(cluster, report, progress) as runner:
-        return runner.run(run, _path(output))
+        return runner.run(make_run(command, config), _path(output))
 
 
 def analytic(
@@ -217,8 +221,8 @@ def fit(
     elif any(value is not None for value in (y, time, horizon, event)):
         raise InputError("With a Data, give the outcome, time, horizon and event inside it.")
     config = {"method": method, "replicates": replicates, "seed": seed}
-    run = FitRun({"data": X, "scenario": {"outcome": outcome}, **config})
     with _runner(cluster, report, progress) as runner:
+        run = FitRun({"data": X, "scenario": {"outcome": outcome}, **config})
         result = runner.run(run, _path(output))
     for caution in result.to_dict().get("cautions", []):  # a model is used without being printed
         warnings.warn(caution, stacklevel=2)
@@ -244,8 +248,8 @@ def sweep(
     """
     points = grid(axes)
     whole = config | {"sweep": dict(axes)}
-    planned = make_sweep(command, whole, points, lambda point: with_values(config, point))
     with _runner(cluster, report, progress) as runner:
+        planned = make_sweep(command, whole, points, lambda point: with_values(config, point))
         return runner.sweep(planned, _path(output))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ssray import checks
+from ssray.cli import resuming
 from ssray.cli.compose import Composer
 from ssray.cli.keys import DELIVERY
 from ssray.cli.request import Request
@@ -53,16 +54,17 @@ class Delivery:
     @contextlib.contextmanager
     def running(self, name: str) -> Iterator[tuple[Runner, Path]]:
         path = location.new_folder(name) if self.output is None else location.resolve(self.output)
+        resuming.remember(path, self.output or str(Path("outputs", path.name)))
         try:
-            with Progress() as progress, Runner(self.cluster, progress, self.report) as runner:
+            # Standard output carries the result alone, whatever Ray or a learner prints.
+            with (
+                contextlib.redirect_stdout(sys.stderr),
+                Progress() as progress,
+                Runner(self.cluster, progress, self.report) as runner,
+            ):
                 yield runner, path
         except UnsavedResult as error:
             self.show(error.result)
-            raise
-        except KeyboardInterrupt:
-            if path.exists():
-                where = self.output or Path("outputs", path.name)
-                print(f"To resume, repeat the command with output={where}", file=sys.stderr)
             raise
 
     def show(self, result: Result) -> None:
@@ -170,6 +172,8 @@ def report_command(request: Request) -> int:
     delivery = Delivery.of(request.values)
     result = load(location.resolve(request.subject))
     assert result.folder is not None
+    request.notes += result.outdated
+    _show_notes(request)
     try:
         print(write_report(result, result.folder))
         delivery.save_figures(result, result.folder)

@@ -1,14 +1,27 @@
 """The entry point: one message and an exit status for every way of ending."""
 
+import codecs
 import io
 import os
-import signal
 import sys
 import traceback
 from collections.abc import Sequence
 
+from ssray import interrupts
+from ssray.cli import resuming
 from ssray.errors import InputError, RunError
 from ssray.version import __version__
+
+_PLAIN_SIGNS = {
+    "≤": "<=",
+    "≥": ">=",
+    "≈": "~",
+    "±": "+/-",
+    "²": "^2",
+    "×": "x",
+    "–": "-",
+    "λ": "lambda",
+}
 
 
 def _dispatch(arguments: list[str]) -> int:
@@ -32,24 +45,33 @@ def _dispatch(arguments: list[str]) -> int:
         print(help_text(command))
         return 0
 
-    from ssray.cli import commands
-    from ssray.cli.request import parse_request
+    with resuming.advice():
+        from ssray.cli import commands
+        from ssray.cli.request import parse_request
 
-    special = {"study": commands.study_command, "report": commands.report_command}
-    return special.get(command, commands.run_command)(parse_request(command, arguments[1:]))
+        special = {"study": commands.study_command, "report": commands.report_command}
+        return special.get(command, commands.run_command)(parse_request(command, arguments[1:]))
+
+
+def _in_plain_signs(error: UnicodeError) -> tuple[str | bytes, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    if (plain := _PLAIN_SIGNS.get(error.object[error.start])) is None:
+        error.end = error.start + 1
+        return codecs.backslashreplace_errors(error)
+    return plain, error.start + 1
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    codecs.register_error("ssray", _in_plain_signs)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow locale must not cost the result
-            stream.reconfigure(errors="backslashreplace")
-    # `kill` and `ray job stop` get the same clean end as Ctrl-C.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stream.reconfigure(errors="ssray")
     try:
-        return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        with interrupts.promptly():
+            return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
-        return 130
+        return interrupts.STATUS
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
@@ -58,5 +80,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
             traceback.print_exc()
         print(f"Error: {str(error) or 'out of memory.'}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    finally:
-        signal.signal(signal.SIGTERM, previous)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 
+from ssray.cluster.taming import tamed
 from ssray.errors import InputError
 from ssray.results.location import in_ray_job
 
@@ -59,7 +60,7 @@ def _last_started() -> str | None:
 
 @contextlib.contextmanager
 def attached_ray(address: str | None) -> Iterator[None]:
-    address = address or os.environ.get("RAY_ADDRESS") or "auto"
+    address = address or os.environ.get("RAY_ADDRESS", "").strip() or "auto"
     if "://" in address:
         raise InputError(
             f"The cluster address {address} is for `ray job submit` or Ray Client. Submit a job, "
@@ -70,7 +71,8 @@ def attached_ray(address: str | None) -> Iterator[None]:
     import ray
     from ray.exceptions import AuthenticationError
 
-    try:
+    with tamed(), contextlib.ExitStack() as stack:
+        stack.callback(ray.shutdown)
         try:
             ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
         except AuthenticationError as error:
@@ -81,5 +83,3 @@ def attached_ray(address: str | None) -> Iterator[None]:
                 f"{str(error).strip().splitlines()[0]}"
             ) from error
         yield
-    finally:
-        ray.shutdown()

@@ -22,7 +22,11 @@ class Cluster:
     address: str | None = None
 
     def __post_init__(self) -> None:
-        at_hand = self.address or in_ray_job() or os.environ.get("RAY_ADDRESS", "local") != "local"
+        # An address with a scheme is for `ray job submit`, and no cluster that this could join.
+        usual = os.environ.get("RAY_ADDRESS", "").strip()
+        at_hand = (
+            self.address or in_ray_job() or (usual not in ("", "local") and "://" not in usual)
+        )
         name = ("attach" if at_hand else "local") if self.name is None else self.name
         checks.settle(self, name=checks.choice("cluster", name, ("local", "attach", "inline")))
         if self.cpus is not None:

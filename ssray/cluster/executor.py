@@ -24,6 +24,9 @@ class Executor(Protocol):
     def slots(self) -> int:
         """How many batches to keep in flight."""
 
+    def ask_for(self, cpus: int) -> None:
+        """Tell a cluster that can grow how many would be of use."""
+
     def share(self, experiment: Experiment) -> Any:
         """A handle that `simulate` takes. Dropping it frees what was shared."""
 
@@ -94,6 +97,9 @@ class InlineExecutor:
 
     def slots(self) -> int:
         return 1
+
+    def ask_for(self, cpus: int) -> None:
+        pass
 
     def share(self, experiment: Experiment) -> Worker:
         # A copy, so that what a simulation caches is freed with the handle.

@@ -9,38 +9,31 @@ import logging
 import os
 import secrets
 import shutil
-import signal
 import site
 import sys
 import tempfile
-import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from ssray.cache import cache_directory
+from ssray import interrupts
 from ssray.cluster.environment import ONE_THREAD, environment
+from ssray.cluster.taming import replaced, tamed
+from ssray.errors import RunError
 
 _LONGEST_TEMPORARY_PATH = 20  # Ray's sockets go below it, and a socket's path has a short limit
 
 
 def quiet_settings(home: Path) -> dict[str, str]:
-    """Prepare a private home for Ray's processes, and return the variables that they need."""
+    """Prepare a private home for Ray's processes, and return the variables that go with it."""
     (home / ".ray").mkdir(mode=0o700, parents=True, exist_ok=True)
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")
     token = home / ".ray" / "auth_token"
     token.touch(mode=0o600)
     token.write_text(secrets.token_hex(32))
-    real_home, cache = Path.home(), cache_directory()
-    # What workers would look for in the real home.
-    carried = {
-        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", str(real_home / ".cache")),
-        "XDG_CONFIG_HOME": os.environ.get("XDG_CONFIG_HOME", str(real_home / ".config")),
-        "PYTHONUSERBASE": site.getuserbase(),
-        **({"SSRAY_CACHE_DIR": str(cache)} if cache else {}),
-    }
-    return carried | {
-        "HOME": str(home),
-        "USERPROFILE": str(home),
+    return {
+        "RAY_AUTH_TOKEN_PATH": str(token),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "disabled:",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
@@ -49,72 +42,123 @@ def quiet_settings(home: Path) -> dict[str, str]:
 
 
 @contextlib.contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back: a Ray that is half started or half stopped leaves processes behind."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    caught: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda number, _: caught.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler or signal.SIG_DFL)
-        if caught:
-            signal.raise_signal(caught[0])
+def quiet_ray(home: Path, extra: Mapping[str, str] | None = None) -> Iterator[list[Any]]:
+    """Inside this, a Ray that is started is quiet. It gives the processes as they start.
 
-
-@contextlib.contextmanager
-def quiet_ray(home: Path) -> Iterator[None]:
-    """Inside this, a Ray that is started is quiet. Afterwards the process is as it was."""
-    # Ray reads these two when it is imported, which the caller may have done already.
-    from ray._private import ray_constants
+    The private home is for Ray's own services. This process, and the workers that run the user's
+    code, keep the real one.
+    """
+    from ray._private import ray_constants, services
     from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
-    switches = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
-    before = {name: getattr(ray_constants, name) for name in switches}
-    foreign = (
-        "RAY_ADDRESS",
-        "RAY_AUTH_TOKEN",
-        "RAY_AUTH_TOKEN_PATH",
-        "RAY_JOB_CONFIG_JSON_ENV_VAR",
-    )
-    with environment({**dict.fromkeys(foreign), **quiet_settings(home)}):
+    start, started = services.start_ray_process, []
+    private = {"HOME": str(home), "USERPROFILE": str(home), "PYTHONUSERBASE": site.getuserbase()}
+
+    def start_privately(command: Any, process_type: str, *rest: Any, **options: Any) -> Any:
+        parent_of_workers = process_type == ray_constants.PROCESS_TYPE_RAYLET
+        changes = {**(extra or {}), **({} if parent_of_workers else private)}
+        options["env_updates"] = changes | (options.get("env_updates") or {})
+        information = start(command, process_type, *rest, **options)
+        started.append(information.process)
+        return information
+
+    foreign = ("RAY_ADDRESS", "RAY_AUTH_TOKEN", "RAY_JOB_CONFIG_JSON_ENV_VAR")
+    with (
+        environment({**dict.fromkeys(foreign), **quiet_settings(home)}),
+        # Ray read these two when it was imported.
+        replaced(ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False),
+        replaced(services, start_ray_process=start_privately),
+    ):
+        AuthenticationTokenLoader.instance().reset_cache()
         try:
-            vars(ray_constants).update(dict.fromkeys(switches, False))
-            AuthenticationTokenLoader.instance().reset_cache()
-            yield
+            yield started
         finally:
-            vars(ray_constants).update(before)
             AuthenticationTokenLoader.instance().reset_cache()
+
+
+def usable_cpus() -> int:
+    """Ray counts a container's share, but neither the affinity mask nor Slurm's allocation."""
+    from ray._private.utils import get_num_cpus
+
+    counts = [int(get_num_cpus(override_docker_cpu_warning=True))]
+    if hasattr(os, "sched_getaffinity"):
+        counts.append(len(os.sched_getaffinity(0)))
+    if (allotted := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdigit():
+        counts.append(int(allotted))
+    return max(min(counts), 1)
+
+
+@dataclass
+class LocalRay:
+    folder: Path
+    processes: list[Any] = field(default_factory=list)
+    failed: bool = False
+
+    @property
+    def logs(self) -> Path | None:
+        return next(self.folder.glob("session_2*/logs"), None)
+
+    def keep_logs(self) -> str:
+        """A sentence that says where they are."""
+        self.failed = True
+        return f" Ray's logs are kept in {self.logs}." if self.logs else ""
+
+    def kill(self) -> None:
+        import psutil  # Ray brings its own
+
+        for process in self.processes:
+            with contextlib.suppress(psutil.Error):
+                if process.poll() is None:
+                    family = psutil.Process(process.pid).children(recursive=True)
+                    process.kill()
+                    for member in family:
+                        with contextlib.suppress(psutil.Error):
+                            member.kill()
+
+    def tidy(self) -> None:
+        shutil.rmtree(self.folder / "home" if self.failed and self.logs else self.folder, True)
+
+
+running: list[LocalRay] = []  # one at most
 
 
 @contextlib.contextmanager
 def local_ray(cpus: int | None) -> Iterator[None]:
-    short = len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_PATH or not os.access("/tmp", os.W_OK)
-    folder = Path(tempfile.mkdtemp(prefix="ssray", dir=None if short else "/tmp"))
-    workers = {**ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    with contextlib.ExitStack() as stack:
-        stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        stack.enter_context(quiet_ray(folder / "home"))
-        import ray
+    import ray
 
-        try:
-            with _uninterrupted(), environment(workers):
+    short = len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_PATH or not os.access("/tmp", os.W_OK)
+    workers = {**ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+
+    def stop() -> None:
+        with interrupts.held_back():
+            ray.shutdown()
+            ours.kill()  # whatever a failed start has left
+            ours.tidy()
+            running.clear()
+
+    with contextlib.ExitStack() as stack:
+        with interrupts.held_back():
+            ours = LocalRay(Path(tempfile.mkdtemp(prefix="ssray", dir=None if short else "/tmp")))
+            running.append(ours)
+            stack.enter_context(interrupts.last_act(ours.tidy))
+            stack.enter_context(interrupts.last_act(ours.kill))
+            stack.enter_context(tamed())
+            ours.processes = stack.enter_context(quiet_ray(ours.folder / "home", workers))
+            stack.callback(stop)
+            try:
                 ray.init(
                     address="local",
-                    num_cpus=cpus,
+                    num_cpus=cpus or usable_cpus(),
                     num_gpus=0,
                     include_dashboard=False,
                     log_to_driver=False,
                     logging_level=logging.ERROR,
-                    _temp_dir=str(folder),
+                    _temp_dir=str(ours.folder),
                 )
-            yield
-        finally:
-            with _uninterrupted():
-                ray.shutdown()
+            except Exception as error:
+                cause = (str(error).strip() or repr(error)).splitlines()[0]
+                raise RunError(
+                    f"Ray could not start ({cause}). cluster=inline runs without it."
+                    + ours.keep_logs()
+                ) from error
+        yield

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 import ray
-from ray.exceptions import RayError, RayTaskError
+from ray.exceptions import OutOfMemoryError, RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from ssray.cluster import tasks
+from ssray.cluster import local, tasks
 from ssray.cluster.executor import Ticket
+from ssray.cluster.memory import OUT_OF_MEMORY, MemoryWatch, failure
 from ssray.errors import InputError, RunError
 from ssray.runs.steps import Consult, Experiment, Request
 
@@ -27,6 +28,8 @@ class RayExecutor:
         self._actor: Any = None
         self._stored: dict[int, Any] = {}  # by the id of a live array
         self._open: set[Ticket] = set()
+        self._asked_for = 0
+        self._memory = MemoryWatch()
 
     def cpus(self) -> int:
         """Counted again and again, because nodes come and go."""
@@ -38,6 +41,16 @@ class RayExecutor:
         cpus = max(self.cpus(), 1)
         # A second batch queued for each CPU hides the round trip, unless it would pass a cap.
         return cpus if cpus < self._cpus else min(2 * cpus, _MOST_SLOTS)
+
+    def ask_for(self, cpus: int) -> None:
+        """The autoscaler otherwise sees two batches a CPU, and only doubles at each step."""
+        cpus = min(cpus, self._most_cpus or cpus)
+        if not local.running and not 0.8 * self._asked_for <= cpus <= 1.25 * self._asked_for:
+            from ray.autoscaler.sdk import request_resources
+
+            self._asked_for = cpus
+            with contextlib.suppress(Exception):  # a cluster that cannot grow may refuse
+                request_resources(num_cpus=cpus)
 
     def share(self, experiment: Experiment) -> Any:
         name, packed, arrays = tasks.pack(experiment)
@@ -82,6 +95,7 @@ class RayExecutor:
         if ready and len(tickets) > 1:
             ready, _ = ray.wait(list(tickets), num_returns=len(tickets), timeout=0)
         self._open.difference_update(ready)
+        self._memory.check(progressed=bool(ready))
         return list(ready)
 
     def answer(self, ticket: Any) -> Any:
@@ -90,14 +104,15 @@ class RayExecutor:
         except RayTaskError as error:
             if isinstance(error.cause, InputError | RunError):
                 raise error.cause from None
-            raise RunError(_explain(error)) from error
+            raise failure(_explain(error)) from error
         except RayError as error:
-            raise RunError(_explain(error)) from error
+            raise failure(_explain(error)) from error
 
     def close(self) -> None:
         """Leave nothing of ours on a cluster that goes on running."""
         self._stored.clear()
         with contextlib.suppress(Exception):  # the cluster may be gone
+            self.ask_for(0)
             unfinished: Any = self._open
             for ticket in unfinished:
                 ray.cancel(ticket)
@@ -107,6 +122,8 @@ class RayExecutor:
 
 def _explain(error: RayError) -> str:
     text = str(error).strip()
+    if isinstance(error, OutOfMemoryError) or "low on memory" in text or "MemoryError" in text:
+        return OUT_OF_MEMORY
     missing = [line.strip() for line in text.splitlines() if "No module named" in line]
     if missing:
         return (

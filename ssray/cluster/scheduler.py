@@ -9,8 +9,12 @@ from typing import Any, Protocol
 
 from ssray.cluster.executor import Done, Executor, Ticket
 from ssray.cluster.work import Pace, Work
+from ssray.interrupts import raise_if_interrupt
 from ssray.results.checkpoint import Checkpoint
 from ssray.runs.steps import Consult, Request, Simulate, Steps
+
+_CPUS_A_JOB, _MOST_CPUS = 4, 500
+_WORTH_A_NODE = 30.0  # seconds of work for each CPU; a new node takes about that long to join
 
 
 @dataclass
@@ -56,14 +60,16 @@ class Scheduler:
         self._replicates = self._finished = 0
         self.batches_by_node: Counter[str] = Counter()
 
-    def run(self, jobs: Iterable[Job]) -> None:
-        """Jobs are taken from the iterable only as there is room for them."""
+    def run(self, jobs: Iterable[Job], total: int = 1) -> None:
+        """The `total` jobs are taken from the iterable only as there is room for them."""
         waiting = iter(jobs)
         while True:
             self._fill(waiting)
             if not self._flight:
                 return
-            self._watcher.update(self._snapshot())
+            snapshot = self._snapshot()
+            self._watcher.update(snapshot)
+            self._executor.ask_for(_usable_cpus(snapshot, total))
             for ticket in self._executor.wait(list(self._flight), timeout=0.5):
                 active, request = self._flight.pop(ticket)
                 if active in self._active:
@@ -86,6 +92,7 @@ class Scheduler:
         try:
             action(active, *arguments)
         except Exception as error:
+            raise_if_interrupt(error)
             self._retire(active)
             active.job.fail(error)
 
@@ -164,6 +171,15 @@ class Scheduler:
             seconds_left=sum(known) / cpus if known and cpus else None,
             cpus=cpus,
         )
+
+
+def _usable_cpus(snapshot: Snapshot, total: int) -> int:
+    """What the jobs that are left could keep busy. docs/benchmarks.md has the estimates."""
+    left, each = total - snapshot.finished, _CPUS_A_JOB
+    if snapshot.seconds_left:
+        work = snapshot.seconds_left * snapshot.cpus / len(snapshot.doing)
+        each = max(each, int(work / _WORTH_A_NODE))
+    return min(left * each, _MOST_CPUS)
 
 
 def call_each(

@@ -107,7 +107,7 @@ class _SelfContained(Compiler):
 
 
 def kernel(function: Function) -> Function:
-    dispatcher: Any = numba.njit(pipeline_class=_SelfContained, **_OPTIONS)(function)
+    dispatcher: Any = numba.njit(pipeline_class=_SelfContained, nogil=True, **_OPTIONS)(function)
     if kernel_cache() is not None and dispatcher is not function:
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)

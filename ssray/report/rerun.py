@@ -1,10 +1,11 @@
 """The command that makes a result again."""
 
+import os
 import re
-import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ssray.report.quoting import portable, quoted
 from ssray.report.words import Record
 
 _BARE = re.compile(r"[A-Za-z_][\w.]*", re.ASCII)
@@ -57,4 +58,7 @@ def rerun_command(record: Record) -> str | None:
     axes = config.pop("sweep", {})
     swept = [f"{key}={','.join(map(_written, values))}" for key, values in axes.items()]
     start = ["ssray", record.get("of", record["command"]), *(["-m"] if axes else [])]
-    return shlex.join([*start, *_overrides(config), *swept])
+    words = [*start, *_overrides(config), *swept]
+    if os.name == "nt" and not all(map(portable, words)):
+        words = [*start[:2], "--config", "config.yaml"]
+    return " ".join(map(quoted, words))

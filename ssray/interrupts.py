@@ -1,0 +1,118 @@
+"""Ctrl-C and SIGTERM end a command within seconds, whatever it is doing."""
+
+import contextlib
+import os
+import signal
+import socket
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+STATUS = 130
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_GRACE_SECONDS = 3.0
+_seen: list[int] = []
+_last_acts: list[Callable[[], object]] = []
+
+
+def requested() -> bool:
+    return bool(_seen)
+
+
+def raise_if_interrupt(error: BaseException | None) -> None:
+    """An interrupt that lands in a compiled kernel comes out as the cause of a SystemError."""
+    while isinstance(error, SystemError):
+        error = error.__cause__ or error.__context__
+        if isinstance(error, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+
+
+@contextlib.contextmanager
+def unmasked() -> Iterator[None]:
+    try:
+        yield
+    except SystemError as error:
+        raise_if_interrupt(error)
+        raise
+
+
+@contextlib.contextmanager
+def last_act(act: Callable[[], object]) -> Iterator[None]:
+    """What to do if the command has to be ended by force while inside this."""
+    _last_acts.append(act)
+    try:
+        yield
+    finally:
+        _last_acts.remove(act)
+
+
+@contextlib.contextmanager
+def held_back() -> Iterator[None]:
+    """For what would leave processes behind if it were half done."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in _SIGNALS
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
+def _watch(signals: socket.socket, finished: threading.Event) -> None:
+    """Python runs a handler only between its own steps, and a kernel can take minutes."""
+    while (number := signals.recv(1)) and number[0] not in _SIGNALS:
+        pass
+    if not finished.wait(_GRACE_SECONDS):
+        for act in reversed(list(_last_acts)):
+            with contextlib.suppress(Exception):
+                act()
+        print("Interrupted.", file=sys.stderr, flush=True)
+        os._exit(STATUS)
+
+
+@contextlib.contextmanager
+def promptly() -> Iterator[None]:
+    """Inside this, both signals raise KeyboardInterrupt, once, and nothing else comes of them."""
+    _seen.clear()
+
+    def interrupt(number: int, frame: Any) -> None:
+        _seen.append(number)
+        if len(_seen) == 1:
+            raise KeyboardInterrupt
+
+    def unless_interrupt(unraisable: Any) -> None:
+        if not _seen:
+            hook(unraisable)
+
+    listener, speaker = socket.socketpair()
+    speaker.setblocking(False)
+    finished = threading.Event()
+    watcher = threading.Thread(target=_watch, args=(listener, finished), daemon=True)
+    watcher.start()
+    hook, sys.unraisablehook = sys.unraisablehook, unless_interrupt
+    wakeup = signal.set_wakeup_fd(speaker.fileno())
+    handlers = {number: signal.signal(number, interrupt) for number in _SIGNALS}
+    try:
+        yield
+    except Exception:
+        if _seen:  # a library has made something else of it
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        finished.set()
+        signal.set_wakeup_fd(wakeup)
+        speaker.close()
+        watcher.join()
+        listener.close()
+        sys.unraisablehook = hook
+        for number, handler in handlers.items():
+            signal.signal(number, handler or signal.SIG_DFL)
