@@ -14,7 +14,7 @@ from ssray.errors import InputError, RunError
 from ssray.report.progress import Progress
 from ssray.results import files
 from ssray.results.checkpoint import Checkpoint
-from ssray.results.folder import REPORT, RunFolder
+from ssray.results.folder import REPORT, RESULT, RunFolder
 from ssray.results.result import Result
 from ssray.results.saving import load, write_report
 from ssray.runs.run import Run
@@ -46,7 +46,7 @@ class Runner(contextlib.ExitStack):
         self.progress.begin(total)
         scheduler = Scheduler(self._executor(needs_cluster), self.progress)
         with one_thread() if needs_cluster else contextlib.nullcontext():
-            scheduler.run(jobs)
+            scheduler.run(jobs, total)
         if self._cluster.name == "attach" and (nodes := scheduler.batches_by_node):
             counts = ", ".join(map(str, sorted(nodes.values(), reverse=True)))
             self.progress.say(f"Batches by node: {counts}")
@@ -72,21 +72,41 @@ class Runner(contextlib.ExitStack):
         earlier = self._saved.get(run.fingerprint)
         return Job(run.steps() if earlier is None else _copy_of(earlier), checkpoint, save, fail)
 
+    def finished(self, folder: RunFolder | None, part: bool = False) -> Result | None:
+        """What the folder holds. A `part` of unfinished work must also be up to date."""
+        result = folder.finished() if folder else None
+        if folder is None or result is None or result.status == FAILED:
+            return None
+        if not all(
+            (folder.path / name / RESULT).exists() for name in result.to_dict().get("parts", [])
+        ):
+            return None
+        if not part:
+            self.progress.say(f"{folder.path} already holds this run.")
+            for note in result.outdated:
+                self.progress.warn(f"Note: {note}")
+        elif result.outdated:
+            self.progress.warn(
+                f"{folder.path} was made by ssray {result['versions']['ssray']}, which may have "
+                "answered differently, so it is run again."
+            )
+            return None
+        return result
+
     def run(self, run: Run, path: Path | None) -> Result:
         def reraise(error: Exception) -> None:
             raise error
 
         with claimed(path, run.command, run.config, run.fingerprint) as folder:
-            results = [result] if folder and (result := folder.finished()) else []
-            if results:
-                self.progress.say(f"{path} already holds this run.")
-            else:
+            results = [result] if (result := self.finished(folder)) else []
+            if not results:
                 job = self._job(run, folder, results.append, reraise)
                 self._schedule(iter([job]), 1, run.simulates)
             self.report(results[0])
         return results[0]
 
-    def sweep(self, sweep: Sweep, path: Path | None, reports: bool = True) -> Result:
+    def sweep(self, sweep: Sweep, path: Path | None, part: bool = False) -> Result:
+        """A `part` of a study gets no reports."""
         rows: dict[int, dict[str, Any]] = {}
         names = sweep.names
         kept: dict[str, Result] = {}  # with a folder, finished points leave memory
@@ -126,8 +146,12 @@ class Runner(contextlib.ExitStack):
                 yield job
 
         with claimed(path, sweep.command, sweep.config, sweep.fingerprint) as whole:
+            if whole and (earlier := self.finished(whole, part)):
+                if not part:
+                    self._report_sweep(earlier, whole.path)
+                return earlier
             for number in range(len(names)):
-                if (folder := folder_of(number)) and (done := folder.finished()):
+                if done := self.finished(folder_of(number), part=True):
                     finish(number, done)
             if rows:
                 self.progress.say(f"{len(rows)} of {len(names)} points in {path} are already done.")
@@ -140,12 +164,15 @@ class Runner(contextlib.ExitStack):
             result = sweep.result([rows[number] for number in range(len(names))], kept)
             if whole:
                 whole.save(result)
-                if reports:
-                    self.report(result)
-                    self._report_points(
-                        [whole.path / names[k] for k in rows if rows[k]["status"] != FAILED]
-                    )
+                if not part:
+                    self._report_sweep(result, whole.path)
         return result
+
+    def _report_sweep(self, result: Result, path: Path) -> None:
+        self.report(result)
+        self._report_points(
+            [path / row["folder"] for row in result["summary"] if row["status"] != FAILED]
+        )
 
     def report(self, result: Result) -> None:
         """The result is safe by now, so a report that fails is only a warning."""

@@ -114,7 +114,7 @@ def report_html(result: Result) -> str:
         record=record,
         headline=headline(record),
         paragraph=protocol.paragraph(record),
-        notes=notes(record),
+        notes=result.outdated + notes(record),
         facts=facts(record),
         grids=[grid for grid in (*grids_of(record, whole=True), _sensitivity(record)) if grid],
         sections=_sections(result),

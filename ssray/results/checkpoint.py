@@ -35,6 +35,7 @@ class Checkpoint:
 
     def _restore(self, path: Path) -> None:
         content, position = memoryview(path.read_bytes()), 0
+        problem = f"Part of {path} is damaged; that work will be done again."
         while position + _PREFIX.size <= len(content):
             header_size, values_size, checksum = _PREFIX.unpack_from(content, position)
             body = content[position + _PREFIX.size :][: header_size + values_size]
@@ -46,13 +47,17 @@ class Checkpoint:
                 break
             owner, stage, request, shape, note = json.loads(bytes(body[:header_size]))
             if owner != self._owner:
+                problem = (
+                    f"{path.parent} was begun by ssray {owner.rpartition(' ')[2]}, whose "
+                    "replicates may differ from this version's, so the run starts again."
+                )
                 break
             values = np.frombuffer(body[header_size:], "<f8").reshape(shape)
             self._saved[stage, request[0]][Request(*request)] = Batch(values, note)
             self.restored += len(values)
             position += _PREFIX.size + len(body)
         if position < len(content):
-            self._warn(f"Part of {path} is damaged or out of date; that work will be done again.")
+            self._warn(problem)
             with path.open("r+b") as stream:
                 stream.truncate(position)
 

@@ -1,6 +1,7 @@
 """A run folder: claimed by one run, and never overwritten by another."""
 
 import contextlib
+import errno
 import json
 import os
 import re
@@ -81,14 +82,14 @@ class RunFolder:
     def release(self) -> None:
         if self._lock is None:
             return
+        self._lock.release()
+        self._lock = None
         with contextlib.suppress(OSError):
-            discard(self.path / _LOCK)
+            discard(self.path / _LOCK)  # Windows cannot delete it while it is held
             # A run that did no work should not stand in the way of a corrected one.
             if os.listdir(self.path) == [CONFIG]:
                 discard(self.path / CONFIG)
                 self.path.rmdir()
-        self._lock.release()
-        self._lock = None
 
     def __enter__(self) -> "RunFolder":
         return self.claim()
@@ -122,12 +123,22 @@ class RunFolder:
             files.write_text(self.path / RESULT, files.json_text(record))
         except OSError as error:
             raise UnsavedResult(
-                f"The result could not be saved in {self.path}: {error.strerror}. Make room there "
+                f"The result could not be saved in {self.path}: {error.strerror}. {_remedy(error)} "
                 "and repeat the command: it resumes from what was kept.",
                 result,
             ) from error
         discard(self.path / CHECKPOINT)
+        discard(self.path / REPORT)  # of a result that this one replaces
         result.folder = self.path
+
+
+def _remedy(error: OSError) -> str:
+    if not isinstance(error, PermissionError):
+        return (
+            "Make room there" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Put that right"
+        )
+    name = Path(error.filename2 or error.filename or "a file").name
+    return f"Close {name} if it is open in another program, such as Excel, or allow writing there,"
 
 
 class UnsavedResult(RunError):

@@ -1,5 +1,6 @@
 """The object that every command returns."""
 
+import contextlib
 import copy
 import os
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ssray.errors import InputError
+from ssray.results import revisions
+from ssray.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,6 +132,20 @@ class Result:
             raise InputError(f"This result has no finished part {name!r}.")
         return Result(read_record(self.folder / key), folder=self.folder / key)
 
+    def _changes(self) -> list[str]:
+        if self._record["versions"]["ssray"] == __version__:
+            return []
+        found = revisions.changes(self._record)
+        for name in self._record.get("parts", []):
+            with contextlib.suppress(InputError):  # a point that failed
+                found += self.part(name)._changes()
+        return found
+
+    @property
+    def outdated(self) -> list[str]:
+        """A note, if an earlier release made this result and this one may answer differently."""
+        return revisions.outdated_note(self._record["versions"]["ssray"], self._changes())
+
     def plot(self, kind: str | None = None) -> "Figure":
         """The main figure, or one of "search", "measures" and "individuals".
 
@@ -147,7 +164,12 @@ class Result:
     def __repr__(self) -> str:
         from ssray.report.text import notes, render
 
-        return "\n".join([render(self._record), *(f"Note: {note}" for note in notes(self._record))])
+        return "\n".join(
+            [
+                render(self._record),
+                *(f"Note: {note}" for note in self.outdated + notes(self._record)),
+            ]
+        )
 
     def _repr_html_(self) -> str:
         from ssray.report.page import notebook_html

@@ -36,15 +36,18 @@ def _result(config: dict[str, Any], parts: dict[str, Result], **fields: Any) -> 
     return Result(plain(record), parts=parts)
 
 
-def run_study(study: Study, runner: Runner, path: Path | None) -> Result:
+def run_study(study: Study, runner: Runner, path: Path | None, part: bool = False) -> Result:
     definition, points = study.definition, study.points
     with claimed(path, "study", definition, _fingerprint(definition)) as folder:
+        if earlier := runner.finished(folder, part):
+            runner.report(earlier)
+            return earlier
         steps: dict[str, Result] = {}
         records: list[dict[str, Any]] = [{} for _ in points]  # by point, then by step
         for name in definition["steps"]:
             runner.progress.say(f"{study.name}: step {name}")
             sweep = study.sweep(name, lambda point, source: lookup(records[point], source))
-            steps[name] = runner.sweep(sweep, path and path / name, reports=False)
+            steps[name] = runner.sweep(sweep, path and path / name, part=True)
             if steps[name].status == FAILED:
                 raise RunError(f"Study {study.name}, step {name}: {steps[name].warnings[0]}")
             for number, record in enumerate(records):
@@ -88,7 +91,10 @@ def run_all(studies: Sequence[Study], runner: Runner, path: Path) -> Result:
     }
     with claimed(path, "study", config, _fingerprint(config)) as folder:
         assert folder is not None
-        parts = {study.name: run_study(study, runner, path / study.name) for study in studies}
+        if earlier := runner.finished(folder):
+            runner.report(earlier)
+            return earlier
+        parts = {study.name: run_study(study, runner, path / study.name, True) for study in studies}
         result = _result(
             config,
             parts,
