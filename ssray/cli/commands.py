@@ -9,7 +9,6 @@ from typing import Any
 
 from ssray import checks
 from ssray.cli import resuming
-from ssray.cli.compose import Composer
 from ssray.cli.keys import DELIVERY
 from ssray.cli.request import Request
 from ssray.cluster.connect import Cluster, make_cluster
@@ -104,7 +103,7 @@ def _show_notes(request: Request) -> None:
 
 
 def run_command(request: Request) -> int:
-    composer = Composer(request.command, request.config_dir)
+    composer = request.composer
     points = grid(request.axes)
     config = composer.config(request.values | points[0])
     if request.show_config:
@@ -113,8 +112,12 @@ def run_command(request: Request) -> int:
     delivery = Delivery.of(config)
     sys.path.append(str(Path.cwd()))  # a `_target_` may name the user's own module
     if request.axes or request.multirun:
-        stated = composer.standalone(_settings(request.values))
-        whole = stated | {"sweep": composer.standalone(request.axes)}
+        whole = _settings(composer.standalone(request.values, request.axes))
+        if config["output"] != composer.config(request.values | points[-1])["output"]:
+            raise InputError(
+                "output depends on a swept key, but a sweep has one folder, with its points "
+                "numbered inside it. Its summary.csv says which is which."
+            )
         work: Run | Sweep = make_sweep(
             request.command,
             whole,
@@ -144,7 +147,7 @@ def study_command(request: Request) -> int:
         )
     if request.axes:
         raise InputError("A study cannot be swept. Copy its YAML file and change the sweep in it.")
-    config = Composer("study", request.config_dir).config(request.values)
+    config = request.composer.config(request.values)
     delivery, quick = Delivery.of(config), checks.flag("quick", config["quick"])
     names = preset_names("study") if request.subject == "all" else [request.subject]
     studies = [read_study(name, quick, config["seed"], request.config_dir) for name in names]
@@ -169,7 +172,7 @@ def study_command(request: Request) -> int:
 def report_command(request: Request) -> int:
     if request.subject is None:
         raise InputError("Name the run folder: ssray report DIR")
-    delivery = Delivery.of(request.values)
+    delivery = Delivery.of(request.composer.values(request.values))
     result = load(location.resolve(request.subject))
     assert result.folder is not None
     request.notes += result.outdated

@@ -1,91 +1,181 @@
-"""From a request's values to a config: Hydra composes the groups, and the values go on top."""
+"""From a request to a config: our defaults, the user's files and presets, then what was typed."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from hydra import compose, initialize_config_dir
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
 from ssray import checks
 from ssray.cli.keys import applies
-from ssray.cli.overrides import GROUPS
+from ssray.cli.layers import GROUPS, Layer, Library
+from ssray.cli.overrides import check_key
 from ssray.errors import InputError
 from ssray.measures.criterion import SLOPE_DEFAULTS
-from ssray.runs.presets import CONF, preset_names
+from ssray.runs.presets import CONF, preset
 from ssray.runs.sweep import with_values
 from ssray.yaml_files import read_yaml
 
+Values = dict[str, Any]  # by dotted key; a group's own key holds the name of one of our presets
+
 
 @cache
-def _composed(choices: tuple[tuple[str, str], ...]) -> dict[str, Any]:
-    """Once for each choice of groups: composing costs more than many a sweep's point."""
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        config = compose("config", [f"{group}={name}" for group, name in choices])
-    plain: Any = OmegaConf.to_container(config)
-    return dict(plain)
+def _base() -> dict[str, Any]:
+    config = read_yaml(CONF / "config.yaml")
+    for choice in config.pop("defaults")[1:]:
+        config |= {group: preset(group, name) for group, name in choice.items() if name}
+    return config
+
+
+def flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in content.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, Mapping) and key != "method.estimator":
+            yield from flattened(value, f"{key}.")
+        else:
+            yield (key.removesuffix(".name") if prefix[:-1] in GROUPS else key), value
+
+
+def _merge(values: Values, layer: Layer) -> None:
+    group, prefix = layer.package, f"{layer.package}." * bool(layer.package)
+    if layer.ours and group in GROUPS:
+        for key in layer.content:
+            values.pop(prefix + key, None)
+        values[group] = layer.path.stem
+        return
+    for key, value in flattened(layer.content, prefix):
+        try:
+            if not key.startswith(("hydra.", "sweep.")) and key not in ("hydra", "sweep"):
+                check_key(key)
+        except InputError as error:
+            raise InputError(f"{layer.path}: {error}") from error
+        values.pop(key, None)
+        values[key] = value
 
 
 class Composer:
-    def __init__(self, command: str, config_dir: Path | None) -> None:
-        self._command = command
-        self._own = {
-            (group, path.stem): path
-            for group in GROUPS
-            for path in (sorted((config_dir / group).glob("*.y*ml")) if config_dir else [])
-        }
+    def __init__(self, command: str, library: Library) -> None:
+        self._command, self.library = command, library
+        self._stated: dict[str, Values] = {}
+        self.set_aside: dict[str, None] = {}  # a file's keys, of a group that was chosen afresh
 
-    def _group(self, group: str, choice: Any) -> Any:
-        """One choice in a group: a name, a mapping, or a list of those."""
+    def is_choice(self, key: str) -> bool:
+        return key in GROUPS or (key not in _base() and self.library.is_own_group(key))
+
+    def from_files(self, typed: Mapping[str, Any]) -> Values:
+        """What the user's file says, with the presets that were chosen on top of it."""
+        choices = {key: value for key, value in typed.items() if self.is_choice(key)}
+        if repr(choices) not in self._stated:
+            self._stated[repr(choices)] = self._compose(choices)
+        return dict(self._stated[repr(choices)])
+
+    def _compose(self, choices: Mapping[str, Any]) -> Values:
+        names = {group: name if isinstance(name, str) else None for group, name in choices.items()}
+        for group, name in names.items():
+            if name is not None or (group not in GROUPS and choices[group] is not None):
+                checks.choice(group, choices[group], self.library.names(group))
+        values: Values = {}
+        for layer in self.library.layers(names):
+            own: Values = {}
+            _merge(own, layer)
+            afresh = [g for g in GROUPS if g in choices and not layer.name.startswith(f"{g}/")]
+            before = dict(values)
+            _merge(values, layer)
+            for key in own:
+                if key.partition(".")[0] in afresh:
+                    del values[key]
+                    values |= {key: before[key]} if key in before else {}
+                    self.set_aside |= {key: None} if "." in key else {}
+            for group in GROUPS:  # named by a value, as `scenario: ward`
+                if (
+                    isinstance(name := own.get(group), str)
+                    and not layer.name.startswith(f"{group}/")
+                    and group not in afresh
+                ):
+                    values = self._with_preset(values, group, name, own)
+        return values | {g: v for g, v in choices.items() if g in GROUPS and not isinstance(v, str)}
+
+    def _preset(self, group: str, name: str) -> Values:
+        checks.choice(group, name, self.library.names(group))
+        values: Values = {}
+        for layer in self.library.layers({group: name}, with_primary=False):
+            _merge(values, layer)
+        return values
+
+    def _with_preset(self, values: Values, group: str, name: str, keeping: Values) -> Values:
+        chosen = {
+            k: v for k, v in self._preset(group, name).items() if k == group or k not in keeping
+        }
+        return {key: value for key, value in values.items() if key != group} | chosen
+
+    def _group(self, group: str, choice: Any, own: bool = False) -> Any:
+        """A name, a mapping, or a list of those, as mappings. `own` allows the user's presets."""
         if isinstance(choice, list):
-            return [self._group(group, item) for item in choice]
+            return [self._group(group, item, own=True) for item in choice]
         if choice is None or isinstance(choice, Mapping):
             return choice
-        own = [name for owner, name in self._own if owner == group]
-        checks.choice(group, choice, dict.fromkeys([*preset_names(group), *own]))
-        if choice not in own:
-            return copy.deepcopy(_composed(((group, choice),))[group])
-        content = read_yaml(self._own[group, choice])
-        base: dict[str, Any] = {}
-        for parent in content.pop("defaults", None) or []:
-            if parent != "_self_":
-                checks.choice(f"{self._own[group, choice]}: defaults", parent, preset_names(group))
-                base |= _composed(((group, parent),))[group]
-        return base | content
+        if not own:
+            return preset(group, choice)
+        values = self._preset(group, choice)
+        if any(key.partition(".")[0] != group for key in values):
+            raise InputError(
+                f"{group}={choice} also sets keys outside {group}, so it cannot be in a list."
+            )
+        return self._grouped({group: {}}, values)[group]
 
-    def standalone(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """With the user's own presets written out, so that the values need no --config-dir."""
-
-        def written(key: str, value: Any) -> Any:
-            if isinstance(value, list):
-                return [written(key, item) for item in value]
-            own = isinstance(value, str) and (key, value) in self._own
-            return self._group(key, value) if own else value
-
-        return {key: written(key, value) for key, value in values.items()}
-
-    def config(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        config = copy.deepcopy(_composed(()))
-        if self._command == "resample" and "method" not in values:
-            from ssray.runs.resample import COMPARED
-
-            values = {"method": list(COMPARED), **values}
+    def _grouped(self, config: dict[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
         for group in set(GROUPS) & set(values):
             config[group] = self._group(group, values[group])
         details = {key: value for key, value in values.items() if key not in GROUPS}
         config = with_values(config, details)
         _share_method_keys(config, details)
         _drop_slope_defaults(config, details)
-        config = {key: value for key, value in config.items() if applies(self._command, key)}
-        return _interpolated(config)
+        return config
+
+    def values(self, typed: Mapping[str, Any]) -> Values:
+        details = {key: value for key, value in typed.items() if not self.is_choice(key)}
+        values = self.from_files(typed) | details
+        return {key: value for key, value in values.items() if applies(self._command, key)}
+
+    def standalone(self, typed: Mapping[str, Any], axes: Mapping[str, list[Any]]) -> dict[str, Any]:
+        """A sweep's settings, with the user's own presets written out where they can be."""
+
+        def written(key: str, value: Any) -> Any:
+            if isinstance(value, list):
+                return [written(key, item) for item in value]
+            own = (
+                key in GROUPS
+                and isinstance(value, str)
+                and self._preset(key, value) != {key: value}
+            )
+            return self._group(key, value, own=True) if own else value
+
+        def outside(key: str, name: Any) -> bool:
+            named = self.is_choice(key) and isinstance(name, str)
+            return named and any(k.partition(".")[0] != key for k in self._preset(key, name))
+
+        swept = {key: None for key in axes if self.is_choice(key)}
+        values = {k: v for k, v in self.values({**typed, **swept}).items() if k not in axes}
+        if any(outside(key, name) for key, names in axes.items() for name in names):
+            folders = [folder.resolve().as_uri() for folder in self.library.folders]
+            return values | {"sweep": dict(axes), "hydra": {"searchpath": folders}}
+        stated = {k: written(k, v) if isinstance(v, list) else v for k, v in values.items()}
+        return stated | {"sweep": {key: written(key, names) for key, names in axes.items()}}
+
+    def config(self, typed: Mapping[str, Any]) -> dict[str, Any]:
+        values = self.values(typed)
+        if self._command == "resample" and "method" not in values:
+            from ssray.runs.resample import COMPARED
+
+            values = {"method": list(COMPARED), **values}
+        config = self._grouped(copy.deepcopy(_base()), values)
+        return _interpolated({k: v for k, v in config.items() if applies(self._command, k)})
 
 
 def _share_method_keys(config: dict[str, Any], details: Mapping[str, Any]) -> None:
     """In a list of methods, a key goes to those that have it."""
-    if not isinstance(config["method"], list):
+    if not isinstance(config.get("method"), list):
         return
     from ssray.fitting.registry import keys_of_method
 
@@ -100,7 +190,7 @@ def _share_method_keys(config: dict[str, Any], details: Mapping[str, Any]) -> No
 
 def _drop_slope_defaults(config: dict[str, Any], details: Mapping[str, Any]) -> None:
     """The presets' bounds and target are the slope's, and would be nonsense for another measure."""
-    criteria = config["criterion"]
+    criteria = config.get("criterion")
     for criterion in criteria if isinstance(criteria, list) else [criteria or {}]:
         if {"criterion.measure", "criterion.within"} & set(details) and (
             criterion.get("measure") != "slope" or criterion.get("within") is not None
@@ -110,13 +200,32 @@ def _drop_slope_defaults(config: dict[str, Any], details: Mapping[str, Any]) -> 
                     criterion[key] = None
 
 
+@cache
+def _started() -> datetime:
+    return datetime.now()
+
+
 def _interpolated(config: dict[str, Any]) -> dict[str, Any]:
-    """Resolve ${...}, except in the names of files and columns."""
-    settings = {key: value for key, value in config.items() if key not in ("data", "output")}
+    """Resolve ${...}, except in the names of columns, and of files that exist."""
+    data = dict(config.get("data") or {})
+    path = data.get("path")
+    live = {"path": path} if isinstance(path, str) and not Path(path).expanduser().exists() else {}
+    settings = config | {"data": live}
     if "${" not in repr(settings):
         return config
+    from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
+
+    OmegaConf.register_new_resolver("now", _started().strftime, replace=True)
+    settings["data"] = {k: v for k, v in data.items() if "${" not in repr(v)} | live
     try:
         resolved: Any = OmegaConf.to_container(OmegaConf.create(settings), resolve=True)
-    except OmegaConfBaseException as error:
-        raise InputError(f"The config cannot be resolved: {str(error).splitlines()[0]}") from error
-    return config | dict(resolved)
+    except (OmegaConfBaseException, RecursionError) as error:
+        hint = " Of Hydra's own values only ${now:...} exists here." * (
+            "hydra" in str(error).lower()
+        )
+        raise InputError(
+            f"The config cannot be resolved: {str(error).splitlines()[0]}.{hint} For the text "
+            "itself, write \\${."
+        ) from error
+    return {key: data | resolved[key] if key == "data" else resolved[key] for key in config}

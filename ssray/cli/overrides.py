@@ -5,6 +5,7 @@ That grammar has no place for the spaces, accents and brackets in paths and colu
 
 import itertools
 import os
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -14,15 +15,16 @@ from hydra.errors import HydraException
 from ssray import checks, limits
 from ssray.cli.keys import MEANINGS
 from ssray.errors import InputError
-from ssray.runs.presets import preset_names
 
-GROUPS = ("scenario", "method", "criterion", "cluster")
+_DEEPEST = 20
 TEXT_KEYS = (
     *(
         f"data.{key}"
         for key in ("path", "outcome", "event", "time", "decimal", "encoding", "sheet")
     ),
     "output",
+    "hydra.run.dir",
+    "hydra.sweep.dir",
     "cluster.address",
 )
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
@@ -39,25 +41,32 @@ def check_key(key: str) -> None:
     raise InputError(f"{key} is not a key.{hint} `ssray COMMAND --help` lists them.")
 
 
-def parse_override(argument: str, multirun: bool) -> tuple[str, list[Any], bool]:
-    """The key, its values, and whether they are a sweep."""
+def split_override(argument: str) -> tuple[str, str]:
     key, equals, text = argument.partition("=")
     key = key.lstrip("+").strip()
     if key.startswith("~"):
         key, equals, text = key[1:], "=", "null"
     if not equals or not key or key.startswith("-"):
         raise InputError(f"{argument} is not understood: write key=value, with no spaces around =.")
-    check_key(key)
+    return key, text
+
+
+def parse_override(
+    key: str, text: str, multirun: bool, presets: Callable[[str], Sequence[str]]
+) -> tuple[list[Any], bool]:
+    """The key's values, and whether they are a sweep."""
     if not text.strip():
         raise InputError(f"{key} has no value: write {key}=VALUE, with no space after =.")
     if key in TEXT_KEYS or key == "data.predictors":
-        return key, *_text_values(key, text, multirun)
+        return _text_values(key, text, multirun)
+    if max(itertools.accumulate((c in "[{(") - (c in "]})") for c in text)) > _DEEPEST:
+        raise InputError(f"{key} has brackets nested more than {_DEEPEST} deep.")
     try:
         override = OverridesParser.create().parse_override(f"{key}={text}")
     except HydraException:
-        return key, [text], False  # the key's own check says what it allows
+        return [text], False  # the key's own check says what it allows
     if not override.is_sweep_override():
-        return key, [_plain(override.value())], False
+        return [_plain(override.value())], False
     if not multirun:
         decimal = (
             f", write {text.replace(',', '.')} for a decimal"
@@ -69,7 +78,7 @@ def parse_override(argument: str, multirun: bool) -> tuple[str, list[Any], bool]
             "list."
         )
     if isinstance(pattern := override._value, Glob):
-        return key, pattern.filter(preset_names(key)), True
+        return pattern.filter(list(presets(key))), True
     if not override.is_discrete_sweep():
         raise InputError(
             f"{key}={text} cannot be swept: list the values, or use range(start,stop,step)."
@@ -79,7 +88,7 @@ def parse_override(argument: str, multirun: bool) -> tuple[str, list[Any], bool]
         raise InputError(
             f"{key}={text} has too many values: a sweep's limit is {limits.SWEEP_POINTS:,} points."
         )
-    return key, [round(v, 12) if isinstance(v, float) else _plain(v) for v in values], True
+    return [round(v, 12) if isinstance(v, float) else _plain(v) for v in values], True
 
 
 def _plain(value: Any) -> Any:
@@ -91,7 +100,12 @@ def _plain(value: Any) -> Any:
 
 
 def _text_values(key: str, text: str, multirun: bool) -> tuple[list[Any], bool]:
-    whole = not multirun or key in ("output", "data.decimal") or os.path.exists(text)
+    whole = (
+        not multirun
+        or key in ("output", "data.decimal")
+        or key.startswith("hydra.")
+        or os.path.exists(text)
+    )
     values: list[Any] = []
     for item in [text] if whole else _split(text):
         if item == "null":

@@ -1,14 +1,18 @@
-"""What the user typed, with any config file, as plain values and sweep axes by dotted key."""
+"""What the user typed, as values and sweep axes by dotted key, and the files that it names."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 from ssray import checks
+from ssray.cli.compose import Composer, flattened
 from ssray.cli.keys import DELIVERY, applies
-from ssray.cli.overrides import GROUPS, check_key, parse_override
+from ssray.cli.layers import GROUPS, Library, about_hydra
+from ssray.cli.overrides import check_key, parse_override, split_override
 from ssray.errors import InputError
 from ssray.yaml_files import read_yaml
 
@@ -24,11 +28,14 @@ _OPTIONS = {
     "-c": "cfg",
 }
 _SWITCHES = ("-m", "--multirun", "--resolve")
+_FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir")
+_SWEPT = ("sweep.", "hydra.sweeper.params.")
 
 
 @dataclass
 class Request:
     command: str
+    composer: Composer
     subject: str | None = None  # the study's name, or the report's folder
     values: dict[str, Any] = field(default_factory=dict)
     axes: dict[str, list[Any]] = field(default_factory=dict)
@@ -42,17 +49,26 @@ class Request:
         self.axes.pop(key, None)
         if not swept:
             self.values[key] = values[0]
-        elif key.partition(".")[0] in (*DELIVERY, "quick"):
+        elif key.partition(".")[0] in (*DELIVERY, "quick", "hydra"):
             raise InputError(f"{key} cannot be swept: all the points share it.")
         else:
             self.axes[key] = values
 
+    def takes(self, key: str) -> bool:
+        return applies(self.command, key) or (key not in GROUPS and self.composer.is_choice(key))
+
     def pass_over(self, key: str) -> None:
         self.notes.append(f"{key} has no effect on `ssray {self.command}`.")
 
+    def parsed(self, argument: str, multirun: bool) -> tuple[str, list[Any], bool]:
+        key, text = split_override(argument)
+        if not (key.startswith(("hydra.", "hydra/")) or self.composer.is_choice(key)):
+            check_key(key)
+        return key, *parse_override(key, text, multirun, self.composer.library.names)
+
 
 def parse_request(command: str, arguments: list[str]) -> Request:
-    request, options, overrides = Request(command), {}, []
+    options, overrides, subject, multirun = {}, [], None, False
     words = iter(arguments)
     for word in words:
         name, equals, attached = word.partition("=")
@@ -60,30 +76,32 @@ def parse_request(command: str, arguments: list[str]) -> Request:
             options[_OPTIONS[name]] = attached if equals else next(words, "")
             if not options[_OPTIONS[name]]:
                 raise InputError(f"{name} needs a value.")
-        elif word in _SWITCHES:
-            request.multirun = request.multirun or word != "--resolve"
+        elif word in _SWITCHES or word.lower() == "hydra.mode=multirun":
+            multirun = multirun or word != "--resolve"
         elif word.startswith("-"):
             key = name.lstrip("-").replace("-", "_")
             hint = checks.nearest(name, [*_OPTIONS, *_SWITCHES]) if "." not in name else ""
             raise InputError(
                 f"{name} is not an option.{hint} Settings have no dashes: {key}=VALUE."
             )
-        elif (
-            command in ("study", "report")
-            and not request.subject
-            and (not equals or Path(word).exists())
-        ):
-            request.subject = word
+        elif command in ("study", "report") and not subject and (not equals or Path(word).exists()):
+            subject = word
         else:
             overrides.append(word)
-    request.show_config = "cfg" in options
-    if "folder" in options:
-        request.config_dir = Path(options["folder"]).expanduser()
-        if not request.config_dir.is_dir():
-            raise InputError(f"--config-dir {options['folder']} is not a folder.")
-    if path := _config_file(options, request.config_dir):
-        _add_file(request, path)
+    folder = Path(options["folder"]).expanduser() if "folder" in options else None
+    if folder and not folder.is_dir():
+        raise InputError(f"--config-dir {options['folder']} is not a folder.")
+    library = _library(_config_file(options, folder), folder)
+    request = Request(
+        command,
+        Composer(command, library),
+        subject,
+        multirun=multirun,
+        config_dir=folder,
+        show_config="cfg" in options,
+    )
     _add_overrides(request, overrides)
+    _add_from_files(request)
     return request
 
 
@@ -96,18 +114,40 @@ def _config_file(options: dict[str, str], folder: Path | None) -> Path | None:
     return path if "name" in options or (folder and path.exists()) else None
 
 
+def _library(primary: Path | None, folder: Path | None) -> Library:
+    folders = [folder] if folder else []
+    if primary is not None:
+        stated = dict(flattened(read_yaml(primary))).get("hydra.searchpath") or []
+        addresses = [urlparse(str(entry)) for entry in stated]
+        folders += [primary.parent, *(Path(url2pathname(a.netloc + a.path)) for a in addresses)]
+    return Library(primary, folders)
+
+
 def _add_overrides(request: Request, overrides: list[str]) -> None:
-    parsed = [parse_override(override, request.multirun) for override in overrides]
-    for group in {key for key, _, _ in parsed} & set(GROUPS):
-        # Choosing a group afresh sets aside what a file said of it.
-        for store in (request.values, request.axes):
-            for key in [key for key in store if key.startswith(f"{group}.")]:
-                del store[key]
-    for key in {key for key, count in Counter(key for key, _, _ in parsed).items() if count > 1}:
-        request.notes.append(f"{key} is given more than once: only the last has an effect.")
+    parsed = []
+    for key, values, swept in (request.parsed(word, request.multirun) for word in overrides):
+        # As in Hydra, a mapping adds to its group, unless it names a choice of its own.
+        if (
+            not swept
+            and isinstance(values[0], Mapping)
+            and key in (*GROUPS, "data", "individual")
+            and "name" not in values[0]
+        ):
+            for inner, value in flattened(values[0], f"{key}."):
+                check_key(inner)
+                parsed.append((inner, [value], False))
+        else:
+            parsed.append((key, values, swept))
+    for key, count in Counter(key for key, _, _ in parsed).items():
+        if count > 1:
+            request.notes.append(f"{key} is given more than once: only the last has an effect.")
     for key, values, swept in parsed:
-        if applies(request.command, key):
+        if request.takes(key) or key in _FOLDER_KEYS:
             request.set(key, values, swept)
+        elif key.startswith("hydra"):
+            if "launcher" in key or "sweeper" in key:
+                raise InputError(f"{key} is not supported. {about_hydra(key)}")
+            request.notes.append(f"{key} has no effect. {about_hydra(key)}")
         elif key == "n":
             raise InputError(
                 f"n does not apply to `ssray {request.command}`. To judge a given n, use `ssray "
@@ -121,49 +161,53 @@ def _add_overrides(request: Request, overrides: list[str]) -> None:
             request.pass_over(key)
 
 
-def _add_file(request: Request, path: Path) -> None:
-    """Its keys for other commands only get a note, so that one file can serve several."""
-    content = read_yaml(path)
-    try:
-        hydra = checks.given("hydra", content.pop("hydra", None))
-        axes = checks.given("sweep", content.pop("sweep", None))
-        axes |= checks.given(
-            "hydra.sweeper.params",
-            checks.given("hydra.sweeper", hydra.get("sweeper")).get("params"),
-        )
-        for key, value in [*_choices(content.pop("defaults", None) or []), *_flattened(content)]:
-            check_key(key)
-            if applies(request.command, key):
-                request.set(key, [value], swept=False)
-            elif value is not None:
-                request.pass_over(key)
-        for key, values in _flattened(axes):
-            if not isinstance(values, list):
-                key, values, _ = parse_override(f"{key}={checks.show(values)}", multirun=True)
-            check_key(key)
-            if applies(request.command, key):
-                request.set(key, values, swept=True)
-            else:
-                request.pass_over(key)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-
-
-def _choices(defaults: Any) -> Iterator[tuple[str, Any]]:
-    """The groups that a Hydra defaults list chooses."""
-    for entry in defaults if isinstance(defaults, list) else [defaults]:
-        if isinstance(entry, Mapping):
-            yield from ((str(group).split()[-1].lstrip("/"), name) for group, name in entry.items())
-        elif entry not in ("_self_", "config", "/config"):
-            raise InputError(
-                f"the defaults entry {entry} is not supported: choose groups, as `- method: lsf`."
-            )
-
-
-def _flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in content.items():
-        key = f"{prefix}{name}"
-        if isinstance(value, Mapping) and key != "method.estimator":
-            yield from _flattened(value, f"{key}.")
+def _add_from_files(request: Request) -> None:
+    """Their keys for other commands only get a note, so that one file can serve several."""
+    typed = request.values | {key: values[0] for key, values in request.axes.items() if values}
+    stated, axes = request.composer.from_files(typed), {}
+    for key, value in stated.items():
+        if prefix := next((prefix for prefix in _SWEPT if key.startswith(prefix)), None):
+            key = key.removeprefix(prefix).lstrip("+")
+            if not isinstance(value, list):
+                value = request.parsed(f"{key}={checks.show(value)}", multirun=True)[1]
+            elif not request.composer.is_choice(key):
+                check_key(key)
+            if key not in typed and key.partition(".")[0] not in set(typed) & set(GROUPS):
+                axes[key] = value
+        elif key == "hydra.mode":
+            request.multirun = request.multirun or str(value).upper() == "MULTIRUN"
+        elif value is None or key in (*_FOLDER_KEYS, "hydra.searchpath"):
+            continue
+        elif key.startswith("hydra"):
+            request.notes.append(f"{key} has no effect. {about_hydra(key)}")
+        elif key == "sweep":
+            checks.mapping_of(key, value)
+        elif not applies(request.command, key):
+            request.pass_over(key)
+    typed_axes, request.axes = request.axes, {}
+    for key, values in (axes | typed_axes).items():
+        if request.takes(key):
+            request.set(key, values, swept=True)
         else:
-            yield (key.removesuffix(".name") if prefix[:-1] in GROUPS else key), value
+            request.pass_over(key)
+    request.notes += [
+        f"{key} has no effect. {about_hydra(key)}" for key in request.composer.library.passed_over
+    ]
+    request.notes += [
+        f"The file's {key} has no effect, since its group is chosen afresh."
+        for key in request.composer.set_aside
+    ]
+    _name_the_folder(request, stated)
+
+
+def _name_the_folder(request: Request, stated: Mapping[str, Any]) -> None:
+    """Hydra has one key for a run's folder and one for a sweep's."""
+    wanted, other = _FOLDER_KEYS[:: -1 if request.axes or request.multirun else 1]
+    if request.values.pop(other, None) is not None:
+        request.notes.append(f"{other} has no effect here: {wanted} or output names this folder.")
+    typed = request.values.pop(wanted, None)
+    folder = typed or stated.get(wanted)
+    if "output" in request.values or (not typed and stated.get("output") is not None):
+        request.notes += [f"{wanted} has no effect beside output."] * bool(folder)
+    elif folder:
+        request.values["output"] = folder

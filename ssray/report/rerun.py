@@ -55,6 +55,8 @@ def rerun_command(record: Record) -> str | None:
             if record["swept"] == ["study"]
             else ""
         )
+    if "hydra" in config:  # presets that only their own files can give
+        return f"ssray {record['of']} --config config.yaml"
     axes = config.pop("sweep", {})
     swept = [f"{key}={','.join(map(_written, values))}" for key, values in axes.items()]
     start = ["ssray", record.get("of", record["command"]), *(["-m"] if axes else [])]
