@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -176,7 +177,8 @@ def _sample(
             f"are {limits.PREDICTORS:,} parameters and {limits.CELLS:,} for their product."
         )
     names = [term.name for term, _ in pairs]
-    if clash := next((name for name in names if [*names, "intercept"].count(name) > 1), None):
+    clash, count = Counter([*names, "intercept"]).most_common(1)[0]
+    if count > 1:
         raise InputError(f"Two coefficients would be named {clash!r}. Rename that column.")
     rows = np.array([term_values(term, column) for term, column in pairs]).T
     horizon = 1.0 if time is None else _horizon(data.horizon, time, y)

@@ -1,5 +1,6 @@
 """CSV and its relatives. The separator is the one under which a row names the outcome."""
 
+import contextlib
 import csv
 import io
 import itertools
@@ -11,7 +12,14 @@ import pandas as pd
 import pyarrow as pa
 
 from ssray.data.options import Data
-from ssray.data.table import RawTable, header_row, likely_header, no_such_column, tidy
+from ssray.data.table import (
+    RawTable,
+    header_row,
+    likely_header,
+    needed_places,
+    no_such_column,
+    tidy,
+)
 from ssray.decoding import find_encoding
 from ssray.errors import InputError
 
@@ -32,9 +40,11 @@ def _layout(preview: list[str], outcome: str, notes: list[str]) -> tuple[str, in
     for separator in _SEPARATORS:
         reader = _reader(iter(preview), separator)
         starts, rows = [0], []
-        for row in reader:
-            rows.append(row)
-            starts.append(reader.line_num)
+        # With the wrong separator, a long line is one field, and too long a one.
+        with contextlib.suppress(csv.Error):
+            for row in reader:
+                rows.append(row)
+                starts.append(reader.line_num)
         place = header_row(rows, outcome)
         if place is None:
             tried.append(rows)
@@ -66,9 +76,10 @@ def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
         separator, above = _layout(preview, data.outcome or "", notes)
         reader = _reader(itertools.chain(preview[above:], lines), separator)
         names = [tidy(cell) for cell in next(reader)]
-        table = RawTable(names, [], "line", separator, notes)
+        places = needed_places(names, data)
+        table = RawTable([names[k] for k in places], [], "line", separator, notes, header=names)
         table.used = ("encoding",) * (encoding.name == data.encoding)
-        _read_rows(reader, table, above, source)
+        _read_rows(reader, table, places, above, source)
     except csv.Error as error:
         raise InputError(
             f"{source} cannot be read as a table ({error}). Is a quote left open?"
@@ -76,9 +87,9 @@ def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
     return table
 
 
-def _read_rows(reader: Any, table: RawTable, above: int, source: str) -> None:
+def _read_rows(reader: Any, table: RawTable, places: list[int], above: int, source: str) -> None:
     """In chunks that become Arrow strings, which take a tenth of the memory of Python's."""
-    names, chunks, numbers, short = table.names, [], [], []
+    names, chunks, numbers, short, others = table.header, [], [], [], []
     rows: list[list[str]] = []
     named = max(k + 1 for k, name in enumerate(names) if name)
     line = above + reader.line_num
@@ -108,9 +119,12 @@ def _read_rows(reader: Any, table: RawTable, above: int, source: str) -> None:
             if filled > 1 and len(row) < named:
                 short.append(first)
             row = (row + [""] * len(names))[: len(names)]
+        if len(places) < len(names):
+            whole, row = row, [row[k] for k in places]
+            others.append(len("".join(whole).strip()) > len("".join(row)))
         rows.append(row)
         numbers.append(first)
-        if len(rows) * len(names) >= _CHUNK_CELLS:
+        if len(rows) * len(places) >= _CHUNK_CELLS:
             flush()
     if rows:
         flush()
@@ -120,6 +134,7 @@ def _read_rows(reader: Any, table: RawTable, above: int, source: str) -> None:
             "Their last columns were taken as missing: check that no field was skipped."
         )
     index = pd.Index(np.array(numbers, dtype=np.int64))
-    for k in range(len(names)):
+    table.others_filled = np.array(others) if others else None
+    for k in range(len(places)):
         cells = pa.chunked_array([chunk[k] for chunk in chunks], pa.large_string())
         table.columns.append(pd.Series(pd.arrays.ArrowStringArray(cells), index=index))

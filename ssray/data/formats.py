@@ -6,27 +6,41 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ssray import checks, limits
 from ssray.data.delimited import read_delimited
 from ssray.data.options import Data
-from ssray.data.table import RawTable, header_row, likely_header, no_such_column, tidy
-from ssray.errors import InputError
+from ssray.data.table import (
+    RawTable,
+    header_row,
+    likely_header,
+    needed_places,
+    no_such_column,
+    tidy,
+)
+from ssray.errors import InputError, RunError
 
 _HEADER_WITHIN = 100  # rows
 _SAS_MARK = bytes.fromhex("c2ea8160b31411cf")
 
 
-def from_frame(frame: pd.DataFrame) -> RawTable:
-    frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
-    columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
-    return RawTable([tidy(name) for name in frame.columns], columns)
+def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1) -> RawTable:
+    """With `data`, only the columns that it needs."""
+    frame = frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
+    names = [tidy(name) for name in frame.columns]
+    places = list(range(len(names))) if data is None else needed_places(names, data)
+    table = RawTable([names[k] for k in places], [frame.iloc[:, k] for k in places], header=names)
+    if len(places) < len(names):
+        others = frame.iloc[:, np.setdiff1d(np.arange(len(names)), places)]
+        table.others_filled = others.notna().to_numpy().any(axis=1)
+    return table
 
 
 def read_table(data: Data) -> RawTable:
     if not data.is_file:
-        return from_frame(data.path)
+        return from_frame(data.path, data)
     path = Path(data.path).expanduser()
     content = _content(path)
     try:
@@ -35,6 +49,11 @@ def read_table(data: Data) -> RawTable:
             return _by_kind(content, path, data)
     except (InputError, MemoryError):
         raise
+    except ImportError as error:
+        raise RunError(
+            f"Reading {path.name} needs a package that is missing or too old here. The file itself "
+            f"may be fine. {str(error).splitlines()[0]}"
+        ) from error
     except Exception as error:  # each reader has errors of its own
         raise InputError(
             f"data.path={path} cannot be read ({type(error).__name__}). It may be damaged or "
@@ -70,11 +89,11 @@ def _by_kind(content: bytes, path: Path, data: Data) -> RawTable:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _read_workbook(stream, path.name, data)
     if content.startswith(b"PAR1"):
-        return from_frame(pd.read_parquet(stream))
+        return from_frame(pd.read_parquet(stream), data)
     if content.startswith(b"<stata_dta>") or (
         content[1:3] in (b"\1\1", b"\2\1") and content[0] > 100
     ):
-        return from_frame(pd.read_stata(stream))
+        return from_frame(pd.read_stata(stream), data)
     if content.startswith(b"HEADER RECORD*") or _SAS_MARK in content[:32]:
         return replace(_read_sas(stream, content.startswith(b"HEADER"), data), used=("encoding",))
     if content.startswith((b"$FL2", b"$FL3", b"RDX", b"X\n\0")):
@@ -84,14 +103,16 @@ def _by_kind(content: bytes, path: Path, data: Data) -> RawTable:
 
 def _read_sas(stream: io.BytesIO, transport: bool, data: Data) -> RawTable:
     if not transport:
-        return from_frame(pd.read_sas(stream, format="sas7bdat", encoding=data.encoding or "infer"))
+        return from_frame(
+            pd.read_sas(stream, format="sas7bdat", encoding=data.encoding or "infer"), data
+        )
     frame = pd.read_sas(stream, format="xport", encoding=None)
     for name in frame:
         if frame[name].dtype == object:
             frame[name] = frame[name].map(lambda cell: _decoded(cell, data.encoding))
         else:  # pandas reads this format's zero as 5e-79
             frame[name] = frame[name].mask(frame[name].abs() < 1e-78, 0.0)
-    return from_frame(frame)
+    return from_frame(frame, data)
 
 
 def _decoded(cell: bytes, encoding: str | None) -> str:
@@ -122,6 +143,6 @@ def _read_workbook(stream: io.BytesIO, source: str, data: Data) -> RawTable:
             f"{source} has {outcome!r} on the sheets {', '.join(holding)}: choose with data.sheet."
         )
     ((sheet, place),) = holding.items()
-    table = from_frame(cells(sheet))
-    names = [tidy(column.iloc[place]) for column in table.columns]
-    return RawTable(names, [column.iloc[place + 1 :] for column in table.columns], used=("sheet",))
+    whole = cells(sheet)
+    body = whole.iloc[place + 1 :].set_axis(whole.iloc[place].tolist(), axis=1)
+    return replace(from_frame(body.mask(body.to_numpy() == ""), data, place + 2), used=("sheet",))

@@ -15,6 +15,8 @@ def keep_patient_rows(table: RawTable, outcome: int) -> None:
     for k, cells in enumerate(table.columns):
         table.columns[k] = cleaned(cells)
     filled = np.sum([cells.notna().to_numpy() for cells in table.columns], axis=0)
+    if table.others_filled is not None:
+        filled = filled + table.others_filled
     keep = filled > 0
     labels = table.columns[outcome]
     if isinstance(labels.dtype, pd.StringDtype):
