@@ -1,30 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.installed
+INSTALL := -m pip install --quiet --disable-pip-version-check
+TEST := -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: setup demo test lint check-long bench
+.PHONY: setup demo test lint check-long check-lowest bench
 
-setup: $(READY)
+setup: .venv/.dev
 
-$(READY): pyproject.toml constraints.txt
+.venv/.main: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 13) else "ssray needs Python 3.11 to 3.13: name one with make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable .
 	@touch $@
 
-demo: $(READY)
+.venv/.dev: .venv/.main
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable '.[dev]'
+	@touch $@
+
+demo: .venv/.main
 	$(BIN)/ssray size scenario.prevalence=0.1 scenario.c_statistic=0.7 scenario.predictors=10
 
-test: $(READY)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+test: .venv/.dev
+	$(BIN)/python $(TEST)
 
-check-long: $(READY)
+check-long: .venv/.dev
 	$(BIN)/python -m pytest --numprocesses 2 -m long -rP
 
-lint: $(READY)
+# The tests again, with the oldest version of each package that pyproject.toml allows.
+check-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n 's/.*"\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | grep -v hatchling > .venv-lowest/pins.txt
+	.venv-lowest/bin/python $(INSTALL) --constraint .venv-lowest/pins.txt --editable '.[dev]'
+	.venv-lowest/bin/python $(TEST) -k 'not documented_job'
+
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)
+bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from importlib.util import find_spec
 from types import SimpleNamespace
 
 import pytest
@@ -28,6 +29,14 @@ for name in ("RAY_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "SSRAY_RESULTS"):
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _skipped_without_glmnet(monkeypatch):
+    """Some platforms have no wheel for it. CI has."""
+    if not (find_spec("glmnet") or os.environ.get("CI")):
+        skip = "ssray.fitting.glmnet_engine.require_extra"
+        monkeypatch.setattr(skip, lambda *_: pytest.skip("python-glmnet is not installed"))
 
 
 @pytest.fixture

@@ -13,7 +13,9 @@ COPY pyproject.toml constraints.txt README.md LICENSE /src/
 COPY conf /src/conf
 COPY ssray /src/ssray
 COPY docker/compile_kernels.py /src/
-RUN pip install --no-cache-dir --constraint /src/constraints.txt "/src[glmnet,sklearn,jobs]"
+# On x86-64, --build-arg EXTRAS=sklearn,jobs,glmnet adds glmnet.
+ARG EXTRAS=sklearn,jobs
+RUN pip install --no-cache-dir --constraint /src/constraints.txt "/src[$EXTRAS]"
 
 USER 1000
 WORKDIR /results
