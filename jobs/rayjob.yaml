@@ -1,7 +1,5 @@
-# A KubeRay job. Build docker/Dockerfile, push it where your cluster can pull it, and put its name
-# in the three `image` lines. Then:
-#   kubectl create secret generic ssray-token --from-literal=token="$(openssl rand -hex 32)"
-#   kubectl apply -f jobs/rayjob.yaml
+# A job for KubeRay 1.6 or later. Build docker/Dockerfile, push it where your cluster can pull it,
+# and put its name in the two `image` lines. Then: kubectl apply -f jobs/rayjob.yaml
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:
@@ -19,22 +17,13 @@ metadata:
 spec:
   entrypoint: >-
     ssray size -m scenario=paper scenario.predictors=4,8,12,16 method=mle,lsf output=sweep
+    cluster.cpus=128
   backoffLimit: 2  # a retry resumes from /results/sweep
   shutdownAfterJobFinishes: true
-  submitterPodTemplate:
-    spec:
-      restartPolicy: Never
-      containers:
-        - name: submitter
-          image: ssray:0.2.0
-          env: &token
-            - name: RAY_AUTH_MODE
-              value: token
-            - name: RAY_AUTH_TOKEN
-              valueFrom:
-                secretKeyRef: {name: ssray-token, key: token}
   rayClusterSpec:
     rayVersion: "2.61.0"
+    authOptions: {mode: token}  # KubeRay makes the token, and gives it to every pod and to itself
+    enableInTreeAutoscaling: true  # ssray asks for the CPUs that it can use, up to cluster.cpus
     headGroupSpec:
       rayStartParams:
         num-cpus: "0"  # the head runs the driver and the search actor
@@ -44,7 +33,6 @@ spec:
           containers:
             - name: ray-head
               image: ssray:0.2.0
-              env: *token
               resources:
                 requests: {cpu: "1", memory: 4Gi}
                 limits: {memory: 4Gi}
@@ -55,7 +43,7 @@ spec:
               persistentVolumeClaim: {claimName: ssray-results}
     workerGroupSpecs:
       - groupName: workers
-        replicas: 4
+        replicas: 1
         minReplicas: 0
         maxReplicas: 32
         rayStartParams: {}
@@ -65,7 +53,6 @@ spec:
             containers:
               - name: ray-worker
                 image: ssray:0.2.0
-                env: *token
                 resources:
                   requests: {cpu: "4", memory: 4Gi}
                   limits: {cpu: "4", memory: 4Gi}
