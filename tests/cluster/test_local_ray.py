@@ -3,17 +3,19 @@
 import ipaddress
 import os
 import re
-import signal
+import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
-import psutil
 import pytest
 from sklearn.tree import DecisionTreeClassifier
 
 import ssray
-from tests.helpers import SMALL, SSRAY, SURVIVAL, command, patients, same_files, wait_until
+from ssray.cache import cache_directory
+from ssray.cluster.connect import make_cluster
+from tests.helpers import ROOT, SMALL, SSRAY, SURVIVAL, command, patients, same_files
 
 LINE = ["size", "scenario=paper", "precision=0.06", "report=false"]
 
@@ -81,8 +83,6 @@ def test_data_enter_the_object_store_once_for_a_whole_sweep(monkeypatch):
 
 def test_a_traced_run_stays_on_loopback(program, tmp_path):
     """In a bare environment, so that only ssray's own settings keep it there."""
-    from ssray.cache import cache_directory
-
     bare = {
         "PATH": os.environ["PATH"],
         "HOME": str(tmp_path / "home"),
@@ -99,7 +99,16 @@ def test_a_traced_run_stays_on_loopback(program, tmp_path):
         "-e",
         "trace=connect,bind,sendto,sendmsg,sendmmsg",
     ]
-    subprocess.run([*trace, *SSRAY, *LINE], env=bare, check=True, capture_output=True, timeout=400)
+    # Where it is allowed, in a network of its own, so that a lapse could reach nothing.
+    apart = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
+    if (
+        not shutil.which("unshare")
+        or subprocess.run([*apart, "true"], capture_output=True).returncode
+    ):
+        apart = []
+    subprocess.run(
+        [*apart, *trace, *SSRAY, *LINE], env=bare, check=True, capture_output=True, timeout=400
+    )
     pattern = r'inet_addr\("([^"]+)"|inet_pton\(AF_INET6, "([^"]+)"'
     seen = {
         ipaddress.ip_address(four or six)
@@ -114,23 +123,55 @@ def test_a_traced_run_stays_on_loopback(program, tmp_path):
     assert not {".ray", "ray_bootstrap_config.yaml"} & set(os.listdir(tmp_path / "home"))
 
 
-@pytest.mark.parametrize("moment", ["while starting", "while working"])
-def test_ctrl_c_leaves_no_process(moment):
-    line = [*SSRAY, "size", "scenario=paper", "precision=0.002", "output=run"]
-    with subprocess.Popen(line, start_new_session=True, stderr=subprocess.PIPE, text=True) as run:
-        driver = psutil.Process(run.pid)
-        wait_until(
-            lambda: (
-                driver.children() if moment == "while starting" else Path("run/checkpoint").exists()
-            )
+def test_a_session_and_its_workers_keep_the_users_home(tmp_path, monkeypatch):
+    home = tmp_path / "home"
+    home.mkdir()
+    monkeypatch.setenv("SSRAY_CACHE_DIR", str(cache_directory()))
+    monkeypatch.setenv("HOME", str(home))
+    patients().to_csv(home / "cohort.csv", index=False)
+
+    def learner(x, y, rng):
+        Path("~/from_a_worker").expanduser().touch()
+        return lambda rows: 0.2 + 0.001 * rows[:, 0]
+
+    with ssray.session({"cpus": 1}):
+        Path("~/mine").expanduser().touch()
+        data = ssray.Data("~/cohort.csv", "death")
+        ssray.evaluate(
+            data=data, n=99, method=learner, replicates=2, output="~/grant", report=False
         )
-        os.killpg(run.pid, signal.SIGINT)  # as a terminal does
-        started = set()
-        while run.poll() is None:
-            started.update(driver.children(recursive=True))
-        log = run.stderr.read()
-    assert run.returncode == 130
-    assert "Traceback" not in log
-    assert started
-    left = psutil.wait_procs(started, timeout=5)[1]
-    assert [process for process in left if process.status() != psutil.STATUS_ZOMBIE] == []
+    assert sorted(os.listdir(home)) == ["cohort.csv", "from_a_worker", "grant", "mine"]
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="there is no affinity mask")
+def test_ray_gets_only_the_cpus_of_the_affinity_mask():
+    code = (
+        "import os, ray, ssray; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
+        "with ssray.session(): print(ray.cluster_resources()['CPU'])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1.0\n"
+
+
+@pytest.mark.parametrize("address", ["", " ", "http://127.0.0.1:8265", "ray://127.0.0.1:10001"])
+def test_a_ray_address_that_names_no_cluster_to_join_leaves_the_run_local(address, monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", address)
+    assert make_cluster(None).name == "local"
+
+
+def test_the_slurm_script_runs_a_job_whatever_ray_address_holds(program):
+    variables = {"SLURM_JOB_ID": "7", "SLURM_CPUS_PER_TASK": "1", "RAY_ADDRESS": "127.0.0.1:1"}
+    variables["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    line = [program("bash"), ROOT / "jobs/slurm.sbatch", *LINE]
+    subprocess.run(line, env=os.environ | variables, check=True, capture_output=True, timeout=400)
+    assert ssray.load("ssray-7").status == "converged"
+
+
+def test_a_full_machine_stops_the_run_and_keeps_rays_logs():
+    variables = {"RAY_memory_usage_threshold": "0.02", "RAY_ADDRESS": "http://127.0.0.1:8265"}
+    done = command(*LINE, "format=json", env=os.environ | variables)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "too little free memory" in done.stderr
+    logs = Path(re.search(r"logs are kept in (.*)\.$", done.stderr)[1])
+    assert "memory" in (logs / "raylet.out").read_text()
+    assert not list(logs.parent.parent.rglob("auth_token"))
+    shutil.rmtree(logs.parent.parent)

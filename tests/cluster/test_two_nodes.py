@@ -42,7 +42,7 @@ def cluster(tmp_path_factory):
     with (
         tempfile.TemporaryDirectory(prefix="", dir="/tmp") as logs,
         quiet_ray(home),
-        environment({"PIP_NO_INDEX": "1", "RAY_TMPDIR": logs}),
+        environment({"PIP_NO_INDEX": "1", "RAY_TMPDIR": logs, "HOME": str(home)}),
     ):
         from ray.cluster_utils import Cluster
 
@@ -83,7 +83,8 @@ def undisturbed(tmp_path_factory):
 
 def start(cluster, *arguments):
     line = [*SSRAY, *arguments, f"cluster.address={cluster.nodes.address}", "output=run"]
-    return subprocess.Popen(line, stderr=subprocess.PIPE, text=True)
+    with open("printed", "w") as printed:
+        return subprocess.Popen(line, stdout=printed, stderr=subprocess.PIPE, text=True)
 
 
 def saved_bytes(path="run/checkpoint"):
@@ -133,7 +134,7 @@ def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_it
 
 @pytest.mark.parametrize("victim", ["worker", "actor", "node"])
 def test_a_loss_changes_nothing(cluster, undisturbed, victim):
-    with start(cluster, *SEARCH) as run:
+    with start(cluster, *SEARCH, "format=json") as run:
         wait_until(lambda: saved_bytes() > 60_000)
         if victim == "node":
             cluster.nodes.remove_node(next(iter(cluster.nodes.worker_nodes)), allow_graceful=False)
@@ -146,6 +147,7 @@ def test_a_loss_changes_nothing(cluster, undisturbed, victim):
             cluster.add_node()
         log = run.communicate(timeout=400)[1]
     assert run.returncode == 0, log
+    assert Path("printed").read_text() == Path("run/result.json").read_text()
     assert same_files(Path("run"), undisturbed)
 
 
@@ -165,6 +167,31 @@ def test_a_killed_driver_resumes_without_repeating_saved_work(cluster, undisturb
     )
     assert saved > 5000
     assert simulated <= expected["replicates"] - saved
+
+
+@pytest.mark.parametrize("moment", ["joining", "working"])
+def test_sigterm_when_attached_is_a_clean_end(cluster, moment):
+    with start(cluster, "size", "scenario=paper", "precision=0.002") as run:
+        wait_until(psutil.Process(run.pid).children if moment == "joining" else saved_bytes)
+        run.terminate()
+        log = run.communicate(timeout=30)[1]
+    assert (run.returncode, "To resume" in log, "Traceback" in log) == (130, True, False)
+
+
+def test_a_sweep_asks_for_cpus_up_to_its_cap_and_gives_them_back(cluster):
+    from ray.autoscaler.v2.sdk import get_cluster_status
+
+    def asked():
+        status = get_cluster_status(cluster.nodes.address)
+        demands = status.resource_demands.cluster_constraint_demand
+        return sum(bundle.count for demand in demands for bundle in demand.bundles_by_count)
+
+    sweep = ["size", "-m", "scenario=paper", "seed=range(50)", "cluster.cpus=24"]
+    with start(cluster, *sweep) as run:
+        assert wait_until(asked) == 24
+        run.terminate()
+        run.communicate(timeout=30)
+    wait_until(lambda: not asked(), seconds=30)
 
 
 def test_a_killed_sweep_resumes(cluster):
@@ -187,11 +214,9 @@ def test_a_cluster_that_cannot_be_joined_is_a_clear_message(cluster, fault, tmp_
         ports = {"nothing listens": free_port(), "not ray": silent.getsockname()[1]}
         address = f"127.0.0.1:{ports[fault]}" if fault in ports else cluster.nodes.address
         changes = {"wrong token": {"RAY_AUTH_TOKEN": "0" * 64}, "no token": {"HOME": str(tmp_path)}}
-        done = command(
-            *SEARCH,
-            "output=run",
-            env=os.environ | {"RAY_ADDRESS": address} | changes.get(fault, {}),
-        )
+        variables = os.environ | {"RAY_ADDRESS": address} | changes.get(fault, {})
+        del variables["RAY_AUTH_TOKEN_PATH"]  # the token is also in the cluster's home
+        done = command(*SEARCH, "output=run", env=variables)
     assert done.returncode == 2
     assert ("No Ray cluster answers" if fault in ports else "token") in done.stderr
     assert done.stderr.count("\n") == 1

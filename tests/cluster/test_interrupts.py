@@ -1,0 +1,96 @@
+"""Ctrl-C and SIGTERM, at any moment: status 130, advice, and nothing left behind."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.helpers import SSRAY, evaluate, wait_until
+
+WIDE = "scenario=paper scenario.predictors=100 cluster=inline"
+LINES = {
+    "ray": "size scenario=paper precision=0.002",
+    "kernels": f"evaluate {WIDE} n=5000 replicates=1000000",
+    "one long kernel": f"evaluate {WIDE} n=50000 method=lsf method.bootstraps=100000",
+}
+# When to send it: once this is so, and so many seconds later.
+MOMENTS = {
+    "begun": lambda run: "numpy" in "".join(m.path for m in run.memory_maps()),
+    "claimed": lambda run: Path("run").exists(),
+    "starting": lambda run: run.children(),
+    "working": lambda run: Path("run/checkpoint").exists(),
+}
+
+
+def interrupt(line, moment, delay, number, whole_group):
+    words = [*SSRAY, *LINES[line].split(), "output=run"]
+    with (
+        tempfile.TemporaryDirectory(prefix="", dir="/tmp") as temporary,
+        subprocess.Popen(
+            words,
+            start_new_session=True,
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"TMPDIR": temporary},
+        ) as run,
+    ):
+        driver, started = psutil.Process(run.pid), set()
+        wait_until(lambda: MOMENTS[moment](driver))
+        time.sleep(delay)
+        (os.killpg if whole_group else os.kill)(run.pid, number)
+        deadline = time.monotonic() + 30  # only against a hang: this is no timing
+        while run.poll() is None and time.monotonic() < deadline:
+            with contextlib.suppress(psutil.Error):
+                started.update(driver.children(recursive=True))
+            time.sleep(0.02)
+        run.kill()
+        log = run.stderr.read()
+        assert (run.wait(), "To resume" in log, "Traceback" in log) == (130, True, False), log
+        assert not list(Path(temporary).glob("ssray*"))
+    left = psutil.wait_procs(started, timeout=5)[1]
+    assert [process for process in left if process.status() != psutil.STATUS_ZOMBIE] == []
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("ray", "begun", 0, signal.SIGTERM, False),
+        ("ray", "starting", 0, signal.SIGINT, True),
+        ("ray", "starting", 0.6, signal.SIGTERM, True),
+        ("ray", "starting", 1.5, signal.SIGTERM, False),
+        ("ray", "working", 0, signal.SIGINT, True),
+        ("kernels", "working", 0.1, signal.SIGINT, True),
+        ("kernels", "working", 0.3, signal.SIGTERM, False),
+        ("one long kernel", "claimed", 3, signal.SIGINT, True),
+    ],
+    ids=str,
+)
+def test_the_usual_moments(case):
+    interrupt(*case)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("tenths", range(0, 60, 4))
+@pytest.mark.parametrize("line", ["ray", "kernels"])
+def test_many_moments(line, tenths, number):
+    interrupt(line, "begun", tenths / 10, number, whole_group=tenths % 8 == 0)
+
+
+def test_python_callers_get_a_keyboard_interrupt_out_of_a_kernel():
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    scenario = {"prevalence": 0.3, "c_statistic": 0.7, "predictors": 100}
+    evaluate(scenario, n=3000, replicates=2)
+    try:
+        for hundredths in range(20, 30):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, hundredths / 100)
+                evaluate(scenario, n=3000, replicates=100_000)
+    finally:
+        signal.signal(signal.SIGALRM, previous)
