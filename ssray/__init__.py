@@ -6,17 +6,17 @@ Only the names in `__all__` are public.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ssray.errors import InputError, RunError
+from ssray.base.errors import InputError, RunError
 from ssray.version import __version__
 
 if TYPE_CHECKING:
     from ssray.api import analytic, evaluate, fit, resample, session, size, study, sweep
+    from ssray.api.model import Model
+    from ssray.api.result import Result
+    from ssray.api.saving import load
     from ssray.data.options import Data
     from ssray.measures.criterion import Criterion
-    from ssray.model import Model
     from ssray.population.scenario import Scenario
-    from ssray.results.result import Result
-    from ssray.results.saving import load
 
 __all__ = [
     "Criterion",
@@ -42,17 +42,17 @@ __all__ = [
 _HOMES = {
     "Criterion": "measures.criterion",
     "Data": "data.options",
-    "Model": "model",
-    "Result": "results.result",
+    "Model": "api.model",
+    "Result": "api.result",
     "Scenario": "population.scenario",
-    "load": "results.saving",
+    "load": "api.saving",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'ssray' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"ssray.{_HOMES.get(name, 'api')}"), name)
+    return getattr(importlib.import_module(f"ssray.{_HOMES.get(name, 'api.functions')}"), name)
 
 
 def __dir__() -> list[str]:

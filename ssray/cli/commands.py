@@ -7,24 +7,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ssray import checks
+from ssray.api.result import Result
+from ssray.api.runner import Runner
+from ssray.api.saving import load, write_report
+from ssray.base.errors import InputError, RunError
 from ssray.cli import resuming
 from ssray.cli.keys import DELIVERY
 from ssray.cli.request import Request
 from ssray.cluster.connect import Cluster, make_cluster
-from ssray.errors import InputError, RunError
 from ssray.report.progress import Progress
 from ssray.report.text import notes, render
 from ssray.results import files, location
 from ssray.results.folder import REPORT, UnsavedResult
-from ssray.results.result import Result
-from ssray.results.saving import load, write_report
-from ssray.runner import Runner
 from ssray.runs.commands import make_run
-from ssray.runs.presets import preset_names
 from ssray.runs.run import Run
 from ssray.runs.sweep import FAILED, Sweep, grid, make_sweep
 from ssray.search.planner import BUDGET_EXHAUSTED, UNATTAINABLE
+from ssray.settings import checks
+from ssray.settings.presets import preset_names
 
 _NO_ANSWER = {UNATTAINABLE, BUDGET_EXHAUSTED}
 
@@ -138,8 +138,8 @@ def run_command(request: Request) -> int:
 
 
 def study_command(request: Request) -> int:
-    from ssray.studies.definition import read_study
-    from ssray.studies.running import run_all, run_study
+    from ssray.api.studies import run_all, run_study
+    from ssray.runs.study import read_study
 
     if request.subject is None:
         raise InputError(

@@ -7,15 +7,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ssray import checks
+from ssray.base.errors import InputError
 from ssray.cli.keys import applies
 from ssray.cli.layers import GROUPS, Layer, Library
 from ssray.cli.overrides import check_key
-from ssray.errors import InputError
 from ssray.measures.criterion import SLOPE_DEFAULTS
-from ssray.runs.presets import CONF, preset
 from ssray.runs.sweep import with_values
-from ssray.yaml_files import read_yaml
+from ssray.settings import checks
+from ssray.settings.presets import CONF, preset
+from ssray.settings.yaml_files import read_yaml
 
 Values = dict[str, Any]  # by dotted key; a group's own key holds the name of one of our presets
 

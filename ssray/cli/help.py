@@ -3,7 +3,7 @@
 import textwrap
 
 from ssray.cli.keys import COMMANDS, MEANINGS, keys_of
-from ssray.runs.presets import preset_names
+from ssray.settings.presets import preset_names
 
 _FLAGS = {
     "-m, --multirun": "sweep: key=a,b,c or key='range(4,29,2)' runs every combination",

@@ -19,10 +19,10 @@ from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ssray import checks
-from ssray.errors import InputError
-from ssray.runs.presets import CONF
-from ssray.yaml_files import read_text, read_yaml
+from ssray.base.errors import InputError
+from ssray.settings import checks
+from ssray.settings.presets import CONF
+from ssray.settings.yaml_files import read_text, read_yaml
 
 GROUPS = ("scenario", "method", "criterion", "cluster")
 _ROOT, _PRIMARY, _BASE = "ssray-root", "ssray-primary", "config"

@@ -7,9 +7,9 @@ import sys
 import traceback
 from collections.abc import Sequence
 
-from ssray import interrupts
+from ssray.base import interrupts
+from ssray.base.errors import InputError, RunError
 from ssray.cli import resuming
-from ssray.errors import InputError, RunError
 from ssray.version import __version__
 
 _PLAIN_SIGNS = {
@@ -25,9 +25,9 @@ _PLAIN_SIGNS = {
 
 
 def _dispatch(arguments: list[str]) -> int:
-    from ssray import checks
     from ssray.cli.help import help_text
     from ssray.cli.keys import COMMANDS
+    from ssray.settings import checks
 
     if not arguments or arguments[0] in ("-h", "--help", "help"):
         print(help_text(next((word for word in arguments if word in COMMANDS), None)))

@@ -12,9 +12,10 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, QuotedString
 from hydra.errors import HydraException
 
-from ssray import checks, limits
+from ssray.base import limits
+from ssray.base.errors import InputError
 from ssray.cli.keys import MEANINGS
-from ssray.errors import InputError
+from ssray.settings import checks
 
 _DEEPEST = 20
 TEXT_KEYS = (

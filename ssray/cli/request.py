@@ -8,13 +8,13 @@ from typing import Any
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
-from ssray import checks
+from ssray.base.errors import InputError
 from ssray.cli.compose import Composer, flattened
 from ssray.cli.keys import DELIVERY, applies
 from ssray.cli.layers import GROUPS, Library, about_hydra
 from ssray.cli.overrides import check_key, parse_override, split_override
-from ssray.errors import InputError
-from ssray.yaml_files import read_yaml
+from ssray.settings import checks
+from ssray.settings.yaml_files import read_yaml
 
 _OPTIONS = {
     "--config": "file",

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ssray import interrupts
+from ssray.base import interrupts
 from ssray.report.quoting import quoted
 
 _folders: dict[Path, str] = {}  # the run's, and how to name it

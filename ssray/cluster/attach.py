@@ -7,8 +7,8 @@ import subprocess
 import sys
 from collections.abc import Iterator
 
+from ssray.base.errors import InputError
 from ssray.cluster.taming import tamed
-from ssray.errors import InputError
 from ssray.results.location import in_ray_job
 
 _PATIENCE_SECONDS = 8

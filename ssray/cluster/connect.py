@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ssray import checks
+from ssray.base.errors import InputError
 from ssray.cluster.attach import attached_ray
 from ssray.cluster.executor import Executor, InlineExecutor
 from ssray.cluster.local import local_ray
-from ssray.errors import InputError
 from ssray.results.location import in_ray_job
+from ssray.settings import checks
 
 
 @dataclass(frozen=True)

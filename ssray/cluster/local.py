@@ -17,10 +17,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ssray import interrupts
+from ssray.base import interrupts
+from ssray.base.errors import RunError
 from ssray.cluster.environment import ONE_THREAD, environment
 from ssray.cluster.taming import replaced, tamed
-from ssray.errors import RunError
 
 _LONGEST_TEMPORARY_PATH = 20  # Ray's sockets go below it, and a socket's path has a short limit
 

@@ -3,8 +3,8 @@
 import sys
 import time
 
+from ssray.base.errors import RunError
 from ssray.cluster import local, taming
-from ssray.errors import RunError
 
 OUT_OF_MEMORY = (
     "There is too little free memory for Ray's workers. Close other programs, lower cluster.cpus, "

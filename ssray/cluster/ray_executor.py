@@ -11,10 +11,10 @@ import ray
 from ray.exceptions import OutOfMemoryError, RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from ssray.base.errors import InputError, RunError
 from ssray.cluster import local, tasks
 from ssray.cluster.executor import Ticket
 from ssray.cluster.memory import OUT_OF_MEMORY, MemoryWatch, failure
-from ssray.errors import InputError, RunError
 from ssray.runs.steps import Consult, Experiment, Request
 
 _RECOUNT_SECONDS = 1.0

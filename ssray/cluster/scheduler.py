@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+from ssray.base.interrupts import raise_if_interrupt
 from ssray.cluster.executor import Done, Executor, Ticket
 from ssray.cluster.work import Pace, Work
-from ssray.interrupts import raise_if_interrupt
 from ssray.results.checkpoint import Checkpoint
 from ssray.runs.steps import Consult, Request, Simulate, Steps
 

@@ -10,19 +10,19 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ssray import limits
-from ssray.arrays import Flags, Floats
+from ssray.base import limits
+from ssray.base.arrays import Flags, Floats
+from ssray.base.errors import InputError
 from ssray.data import screening
 from ssray.data.columns import Column, Interpreter
 from ssray.data.examples import RAND_SOURCE, rand_data
 from ssray.data.formats import read_table
 from ssray.data.options import Data
-from ssray.data.outcomes import event_indicator, follow_up_times, measurements
+from ssray.data.responses import event_indicator, follow_up_times, measurements
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection, predictor_places
 from ssray.data.terms import Term, term_values, terms_of
-from ssray.errors import InputError
-from ssray.sample import Sample, observed_sample, still_followed
+from ssray.kernels.sample import Sample, observed_sample, still_followed
 
 
 @dataclass(eq=False)

@@ -8,9 +8,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from ssray.arrays import Flags, Floats
+from ssray.base.arrays import Flags, Floats
+from ssray.base.errors import InputError
 from ssray.data.table import RawTable, folded, tidy
-from ssray.errors import InputError
 
 _MISSING: tuple[str, ...] = (
     "",

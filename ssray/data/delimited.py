@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ssray.base.decoding import find_encoding
+from ssray.base.errors import InputError
 from ssray.data.options import Data
 from ssray.data.table import (
     RawTable,
@@ -20,8 +22,6 @@ from ssray.data.table import (
     no_such_column,
     tidy,
 )
-from ssray.decoding import find_encoding
-from ssray.errors import InputError
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _PREVIEW_LINES = 100

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ssray import checks, limits
+from ssray.base import limits
+from ssray.base.errors import InputError, RunError
 from ssray.data.delimited import read_delimited
 from ssray.data.options import Data
 from ssray.data.table import (
@@ -20,7 +21,7 @@ from ssray.data.table import (
     no_such_column,
     tidy,
 )
-from ssray.errors import InputError, RunError
+from ssray.settings import checks
 
 _HEADER_WITHIN = 100  # rows
 _SAS_MARK = bytes.fromhex("c2ea8160b31411cf")

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from ssray import checks
-from ssray.errors import InputError
+from ssray.base.errors import InputError
+from ssray.settings import checks
 
 EXAMPLES = ("rand",)
 

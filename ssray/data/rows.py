@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ssray.base.errors import InputError
 from ssray.data.columns import cleaned
 from ssray.data.table import RawTable, folded
-from ssray.errors import InputError
 
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ssray.arrays import Flags, Floats
+from ssray.base.arrays import Flags, Floats
 from ssray.data.columns import Column
 
 _IDENTIFIER_NAME = re.compile(

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.data import screening
 from ssray.data.columns import Column
 from ssray.data.options import Arrays, Data
 from ssray.data.table import RawTable
-from ssray.errors import InputError
 
 
 def predictor_places(table: RawTable, data: Data, taken: list[int]) -> list[int]:

@@ -7,10 +7,11 @@ from functools import cached_property
 
 import pandas as pd
 
-from ssray import checks, limits
-from ssray.arrays import Flags
+from ssray.base import limits
+from ssray.base.arrays import Flags
+from ssray.base.errors import InputError
 from ssray.data.options import Data
-from ssray.errors import InputError
+from ssray.settings import checks
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _MOST_LISTED = 30

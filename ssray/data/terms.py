@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.data.columns import Column, Interpreter, cleaned
 from ssray.data.formats import from_frame
 from ssray.data.table import folded
-from ssray.errors import InputError
 
 
 class Term(NamedTuple):

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 
 
 def require_extra(setting: str, module: str, package: str, extra: str) -> None:

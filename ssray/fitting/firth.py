@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ssray.arrays import Flags, Floats
+from ssray.base.arrays import Flags, Floats
 from ssray.fitting.method import Fit, Unpenalised, with_new_intercept
 from ssray.kernels.firth import firth
-from ssray.sample import Sample
+from ssray.kernels.sample import Sample
 
 
 @dataclass(frozen=True)

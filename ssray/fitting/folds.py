@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.kernels.ridge import training_weights
 from ssray.kernels.streams import substream, uniforms
 

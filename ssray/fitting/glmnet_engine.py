@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.fitting.extras import require_extra
 from ssray.fitting.folds import Folds
 from ssray.kernels.codes import GAUSSIAN
 from ssray.kernels.ridge import ETA_LIMIT
-from ssray.sample import Sample
+from ssray.kernels.sample import Sample
 
 # At glmnet's default of 1e-7, its own error can decide between two neighbouring lambdas.
 _THRESHOLD = 1e-10

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.fitting.folds import Folds
 from ssray.fitting.glmnet_engine import GlmnetEngine, own_grid_length, require_glmnet
 from ssray.fitting.penalised import Engine, Modified, Penalised
-from ssray.sample import Sample
+from ssray.kernels.sample import Sample
 
 
 @dataclass(frozen=True)

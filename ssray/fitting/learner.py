@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from scipy.special import logit
 
-from ssray import checks
-from ssray.arrays import Floats
-from ssray.describe import describe
-from ssray.errors import InputError
+from ssray.base.arrays import Floats
+from ssray.base.describe import describe
+from ssray.base.errors import InputError
 from ssray.fitting.extras import require_extra
 from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import GAUSSIAN, LEARNER_ERROR, NO_VARIATION
-from ssray.sample import Sample, observed_sample
+from ssray.kernels.sample import Sample, observed_sample
+from ssray.settings import checks
 
 RANDOM_FOREST = {"n_estimators": 100, "min_samples_leaf": 10, "max_features": "sqrt"}
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssray import checks
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.fitting.method import Fit, Unpenalised, with_new_intercept
 from ssray.kernels.bootstrap import bootstrap_slopes
 from ssray.kernels.codes import BOOTSTRAPS_FAILED
-from ssray.sample import Sample
+from ssray.kernels.sample import Sample
+from ssray.settings import checks
 
 
 @dataclass(frozen=True)

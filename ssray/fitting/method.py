@@ -8,14 +8,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ssray import checks
-from ssray.arrays import Flags, Floats
+from ssray.base.arrays import Flags, Floats
 from ssray.kernels import cox
 from ssray.kernels.codes import FITTED, GAUSSIAN, SEPARATED, SINGULAR
 from ssray.kernels.likelihood import logistic_shift
 from ssray.kernels.linalg import combine
+from ssray.kernels.sample import Sample
 from ssray.kernels.separation import unpenalised
-from ssray.sample import Sample
+from ssray.settings import checks
 
 
 class LearnerError(RuntimeError):

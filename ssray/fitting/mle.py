@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.fitting.method import Fit, Unpenalised, with_baseline
-from ssray.sample import Sample
+from ssray.kernels.sample import Sample
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
-from ssray import checks
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.fitting.folds import Folds, enlarged_folds, shuffled_folds
 from ssray.fitting.method import Fit, Method, with_baseline
 from ssray.kernels.codes import EMPTY_FOLD, GAUSSIAN, NO_VARIATION, SEPARATED, SINGULAR
 from ssray.kernels.likelihood import derivatives, moments, null_intercept
-from ssray.sample import Sample
+from ssray.kernels.sample import Sample
+from ssray.settings import checks
 
 _GRID_POINTS = 100
 _EXTENSION = 20.0

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from ssray import checks
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 from ssray.fitting.firth import Firth
 from ssray.fitting.lasso import Lasso, ModifiedLasso
 from ssray.fitting.learner import Learner
@@ -13,6 +12,7 @@ from ssray.fitting.lsf import Lsf
 from ssray.fitting.method import Method
 from ssray.fitting.mle import Mle
 from ssray.fitting.ridge import ModifiedRidge, Ridge
+from ssray.settings import checks
 
 _KINDS: tuple[type[Method], ...] = (
     Mle,

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssray import checks
-from ssray.arrays import Floats
-from ssray.errors import InputError
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.fitting.folds import Folds
 from ssray.fitting.glmnet_engine import GlmnetEngine, require_glmnet
 from ssray.fitting.penalised import Engine, Modified, Penalised
 from ssray.kernels.likelihood import null_intercept
 from ssray.kernels.newton import LONG_PATIENCE, TOLERANCE, minimise
 from ssray.kernels.ridge import cross_validate, unit_penalty
-from ssray.sample import Sample
+from ssray.kernels.sample import Sample
+from ssray.settings import checks
 
 _COARSE_STEP = 16  # places on the grid: a factor of 4.4 in lambda
 

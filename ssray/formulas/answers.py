@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 from ssray.formulas import riley
 from ssray.formulas.pavlou import adjusted, pavlou_size
 from ssray.formulas.refined import refined_size

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.special import expit, gammaincinv
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.formulas.solving import last_crossing, slope_range, slope_target
 from ssray.measures.criterion import Criterion
 from ssray.population.logistic_model import LogisticModel

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 from ssray.population.logistic_model import cox_snell_of, null_log_likelihood
 from ssray.population.quadrature import Points, smooth_normal_points
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ssray import limits
+from ssray.base import limits
 from ssray.formulas.answers import formula_answers, rarer
 from ssray.measures.criterion import Criterion
 from ssray.population.scenario import Scenario

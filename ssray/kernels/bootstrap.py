@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.kernels.codes import FITTED
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import Response, null_intercept

@@ -19,7 +19,7 @@ from llvmlite.binding import Linkage
 from numba.core import caching
 from numba.core.compiler import Compiler
 
-from ssray.cache import cache_directory
+from ssray.base.cache import cache_directory
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

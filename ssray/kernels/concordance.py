@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.kernels.compiler import kernel
 
 

@@ -7,7 +7,7 @@ as two tied rows.
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.kernels.compiler import kernel
 from ssray.kernels.elementary import exp, log
 from ssray.kernels.linalg import gram

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.kernels.compiler import kernel
 from ssray.kernels.elementary import exp, log
 from ssray.kernels.streams import fill_normal, uniform

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Flags, Floats
+from ssray.base.arrays import Flags, Floats
 from ssray.kernels.codes import FITTED, NO_VARIATION, SEPARATED
 from ssray.kernels.compiler import kernel
 from ssray.kernels.elementary import expit

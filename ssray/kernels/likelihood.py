@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.kernels import cox
 from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
 from ssray.kernels.compiler import kernel, scalar

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Flags, Floats
+from ssray.base.arrays import Flags, Floats
 from ssray.kernels.compiler import kernel
 
 _BLOCK_ROWS = 512  # a block of every column stays in the fastest cache

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.kernels.codes import COX, FITTED, SEPARATED, SINGULAR
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import (

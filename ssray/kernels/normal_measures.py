@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.kernels.codes import LOGISTIC
 from ssray.kernels.compiler import kernel, scalar
 from ssray.kernels.elementary import exp, expit

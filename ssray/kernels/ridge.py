@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.kernels.codes import COX, GAUSSIAN
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import Response, logistic_loss, loss, moments

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ssray.arrays import Flags, Floats
+from ssray.base.arrays import Flags, Floats
 from ssray.kernels.codes import COX, FITTED, LOGISTIC, NO_VARIATION
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import (

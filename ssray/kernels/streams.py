@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.kernels.compiler import kernel, scalar
 from ssray.kernels.elementary import from_bits, log, sine_cosine
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ssray import checks
-from ssray.errors import InputError
+from ssray.base.errors import InputError
+from ssray.settings import checks
 
 HIGHER, LOWER, NEITHER = 1, -1, 0  # NEITHER: the optimal value can be missed on both sides
 

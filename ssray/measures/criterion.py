@@ -3,9 +3,9 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ssray import checks
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 from ssray.measures.catalogue import MEASURES
+from ssray.settings import checks
 
 _KEYS = {
     "prap": ("measure", "lower", "upper", "within", "probability"),

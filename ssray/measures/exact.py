@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from scipy.special import erf
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.fitting.method import Fit
 from ssray.kernels.normal_measures import risk_measures, spread_and_covariance
 from ssray.kernels.streams import fill_normal

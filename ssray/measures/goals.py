@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.measures import summary
 from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, label, measure_of
 from ssray.measures.criterion import Criterion

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.fitting.method import Fit
 from ssray.kernels.concordance import weighted_concordance
 from ssray.kernels.row_measures import limiting_cox_slope, limiting_logistic_slope, risk_sums

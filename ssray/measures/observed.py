@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.special import expit
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.kernels.codes import GAUSSIAN, LOGISTIC
 from ssray.kernels.concordance import harrell_concordance, weighted_concordance
 from ssray.kernels.newton import calibration_slope
+from ssray.kernels.sample import Sample, still_followed
 from ssray.kernels.separation import slope_as_r
 from ssray.population.hazard_model import HazardModel
-from ssray.sample import Sample, still_followed
 
 
 def observed_measures(

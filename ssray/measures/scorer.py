@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.fitting.method import Fit
 from ssray.population.people import Person
 from ssray.population.population import Population

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.measures.catalogue import LOWER, MEASURES, measure_of
 
 Range = tuple[float | None, float | None]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.population.quadrature import REACH, gauss_panels, smooth_normal_points
 from ssray.population.risk_model import RiskModel
 

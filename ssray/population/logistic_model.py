@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit, logit, xlogy
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.population.quadrature import Points, smooth_normal_points
 from ssray.population.risk_model import RiskModel
 

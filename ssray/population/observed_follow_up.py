@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
+from ssray.kernels.sample import Sample, still_followed
 from ssray.population.hazard_model import HazardModel, TimeGrid, hazard_of
 from ssray.population.quadrature import Points, cut_panel_weights, gauss_panels
-from ssray.sample import Sample, still_followed
 
 _EXITS = 1024
 _NODES = 6  # in a panel of time; censoring is not smooth, so it takes more than a constant rate

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssray import checks
-from ssray.arrays import Floats
-from ssray.errors import InputError
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.population.population import Population, RiskPopulation
+from ssray.settings import checks
 
 # Where in the population the range of true risks is sampled.
 CURVE_SHARES = np.array([0.01, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.75, 0.85, 0.9, 0.95, 0.975, 0.99])

@@ -8,11 +8,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from ssray.arrays import Floats
-from ssray.errors import InputError
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.kernels import draws
 from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
 from ssray.kernels.linalg import combine
+from ssray.kernels.sample import Sample, Units, plain_sample, survival_sample
 from ssray.kernels.streams import fill_normal, substream
 from ssray.population.hazard_model import HazardModel
 from ssray.population.logistic_model import LogisticModel
@@ -20,7 +21,6 @@ from ssray.population.predictors import GeneratedPredictors, Predictors, Sampled
 from ssray.population.quadrature import Points
 from ssray.population.risk_model import STANDARD_NORMAL, NormalTheory, RiskModel, normal_theory
 from ssray.population.scenario import Scenario
-from ssray.sample import Sample, Units, plain_sample, survival_sample
 
 
 @dataclass

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ssray.arrays import Floats
-from ssray.errors import InputError
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.kernels import draws
+from ssray.kernels.sample import Units
 from ssray.kernels.streams import substream, uniforms
 from ssray.population.quadrature import Points, empirical_points, plus_normal
 from ssray.population.scenario import Scenario
-from ssray.sample import Units
 
 # The population is the same whatever the run's seed, so its samples have a key of their own.
 _KEY = 100

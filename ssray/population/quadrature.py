@@ -8,7 +8,7 @@ from numpy.polynomial import Chebyshev
 from numpy.polynomial.legendre import leggauss, legint, legvander
 from scipy.special import ndtr
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 
 REACH = 9.0  # standard deviations
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from ssray.arrays import Floats
-from ssray.errors import InputError
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.population.quadrature import (
     REACH,
     OddCurve,

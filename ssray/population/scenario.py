@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ssray import checks, limits
-from ssray.errors import InputError
+from ssray.base import limits
+from ssray.base.errors import InputError
+from ssray.settings import checks
 
 OUTCOMES = ("binary", "continuous", "survival")
 _ONLY_FOR = {

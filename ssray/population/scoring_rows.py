@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.kernels.draws import take_rows
 from ssray.kernels.streams import substream, uniforms
 from ssray.population.population import Population

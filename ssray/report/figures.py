@@ -11,12 +11,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ssray import checks
-from ssray.errors import InputError
+from ssray.api.result import Result
+from ssray.base.errors import InputError
 from ssray.report import run_charts
 from ssray.report.style import Chart, literal
 from ssray.report.sweep_charts import study_charts, sweep_charts
-from ssray.results.result import Result
+from ssray.settings import checks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

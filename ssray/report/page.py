@@ -7,6 +7,7 @@ from typing import Any
 
 import jinja2
 
+from ssray.api.result import Result
 from ssray.formulas.sensitivity import input_sensitivity
 from ssray.report import protocol
 from ssray.report.figures import chart_svg, charts_of
@@ -14,7 +15,6 @@ from ssray.report.grids import Grid, grids_of
 from ssray.report.rerun import rerun_command
 from ssray.report.text import notes
 from ssray.report.words import Record, facts, headline, number, prevalence_word
-from ssray.results.result import Result
 from ssray.runs.settings import make_criteria, make_scenario
 
 _SECTIONS = {

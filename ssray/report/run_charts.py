@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.api.result import Table
+from ssray.base.arrays import Floats
 from ssray.measures.catalogue import label
 from ssray.report.style import (
     COLOURS,
@@ -21,7 +22,6 @@ from ssray.report.style import (
     series_style,
 )
 from ssray.report.words import Record
-from ssray.results.result import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssray.checks import show
+from ssray.api.result import Result
 from ssray.measures.catalogue import label
 from ssray.report import run_charts
 from ssray.report.style import (
@@ -24,7 +24,7 @@ from ssray.report.style import (
     series_style,
 )
 from ssray.report.words import Record, counted
-from ssray.results.result import Result
+from ssray.settings.checks import show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

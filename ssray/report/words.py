@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ssray.checks import show
 from ssray.measures.catalogue import label
+from ssray.settings.checks import show
 
 Record = Mapping[str, Any]
 

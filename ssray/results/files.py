@@ -13,7 +13,7 @@ from typing import Any, TextIO
 import numpy as np
 import yaml
 
-from ssray.checks import show
+from ssray.settings.checks import show
 
 _CHUNK_ROWS = 50_000
 

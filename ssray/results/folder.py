@@ -9,11 +9,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ssray.errors import InputError, RunError
+from ssray.api.result import Result
+from ssray.base.errors import InputError, RunError
 from ssray.results import files
 from ssray.results.checkpoint import Checkpoint, discard
-from ssray.results.record import FORMAT, plain
-from ssray.results.result import Result
+from ssray.results.plain import FORMAT, plain
 
 RESULT, CONFIG, REPORT, CHECKPOINT = "result.json", "config.yaml", "report.html", "checkpoint"
 _OURS = (RESULT, CONFIG, REPORT, CHECKPOINT, "replicates.csv", "summary.csv", "coefficients.csv")

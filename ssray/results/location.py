@@ -5,7 +5,7 @@ import os
 from datetime import datetime
 from pathlib import Path
 
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 
 
 def in_ray_job() -> bool:

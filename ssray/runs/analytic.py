@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from ssray import checks
-from ssray.errors import InputError
+from ssray.api.result import Result
+from ssray.base.errors import InputError
 from ssray.formulas.answers import formula_answers
 from ssray.formulas.solving import slope_target
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
 from ssray.population.scenario import Scenario
-from ssray.results.result import Result
 from ssray.runs import unused
 from ssray.runs.inputs import read_inputs
 from ssray.runs.run import Caution, Run
 from ssray.runs.settings import Config, make_criteria, one_or_many, scenario_config
 from ssray.runs.steps import Steps
 from ssray.runs.strength import Estimated, strength_key
+from ssray.settings import checks
 
 _NOT_NORMAL = (
     "The formulas assume normal predictors. Rare binary or skewed ones can need far more "

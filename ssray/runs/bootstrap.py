@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssray.base.errors import InputError
 from ssray.data.cohort import Cohort
-from ssray.errors import InputError
 from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import FAILURES, SEPARATED, SINGULAR
 from ssray.kernels.streams import substream

@@ -2,9 +2,9 @@
 
 import importlib
 
-from ssray import checks
 from ssray.runs.run import Run
 from ssray.runs.settings import Config
+from ssray.settings import checks
 
 _SIMULATION = ("scenario", "data", "method", "criterion", "threshold", "individual", "seed")
 KEYS = {

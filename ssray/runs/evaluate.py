@@ -1,11 +1,12 @@
 """`evaluate`: the distribution of every measure at a given n, for one method or several."""
 
-from ssray import checks, limits
-from ssray.results.result import Result
+from ssray.api.result import Result
+from ssray.base import limits
 from ssray.runs.settings import EVALUATE_REPLICATES, Config
 from ssray.runs.simulated import SimulatedRun
 from ssray.runs.steps import Request, Steps
 from ssray.runs.tables import stacked
+from ssray.settings import checks
 
 
 class EvaluateRun(SimulatedRun):

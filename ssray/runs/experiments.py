@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import FITTED, LEARNER_ERROR
+from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream, uniforms
 from ssray.measures.exact import ExactScorer
 from ssray.measures.large_sample import LargeSampleScorer
@@ -18,7 +19,6 @@ from ssray.measures.scorer import Scorer
 from ssray.population.people import Person
 from ssray.population.population import Population
 from ssray.runs.steps import BOOKKEEPING, Batch, Request, packed
-from ssray.sample import Sample
 
 _SAMPLE, _METHOD, _PERSON = 0, 1, 2  # a replicate's substreams
 

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ssray import checks, limits
-from ssray.errors import InputError
+from ssray.api.result import Result
+from ssray.base import limits
+from ssray.base.errors import InputError
 from ssray.fitting.method import Fit, Method
 from ssray.fitting.registry import make_methods
 from ssray.population.scenario import Scenario
-from ssray.results.result import Result
 from ssray.runs import fit_notes, tables
 from ssray.runs.bootstrap import fit_all_rows, validate
 from ssray.runs.inputs import read_inputs
@@ -17,6 +17,7 @@ from ssray.runs.run import Run
 from ssray.runs.settings import RESAMPLES, SEED, Config, make_seed
 from ssray.runs.steps import Request, Steps
 from ssray.runs.unused import among, no_effect
+from ssray.settings import checks
 
 if TYPE_CHECKING:
     from ssray.data.cohort import Cohort

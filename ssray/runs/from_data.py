@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ssray import limits
-from ssray.arrays import Floats
+from ssray.base import limits
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.data.cohort import Cohort
-from ssray.errors import InputError
 from ssray.fitting.firth import Firth
 from ssray.fitting.mle import Mle
 from ssray.population.observed_follow_up import observed_follow_up

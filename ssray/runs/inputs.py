@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from ssray import checks
 from ssray.data.options import make_data
 from ssray.population.scenario import Scenario
 from ssray.runs.run import Run
 from ssray.runs.settings import Config, make_scenario, scenario_config
 from ssray.runs.unused import no_effect
+from ssray.settings import checks
 
 if TYPE_CHECKING:
     from ssray.data.cohort import Cohort

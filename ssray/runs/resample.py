@@ -4,15 +4,14 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ssray import checks
-from ssray.errors import InputError
+from ssray.api.result import Result, Table
+from ssray.base.errors import InputError
 from ssray.fitting.mle import Mle
 from ssray.fitting.registry import make_methods
 from ssray.measures.catalogue import OBSERVED
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
 from ssray.population.scenario import Scenario
-from ssray.results.result import Result, Table
 from ssray.runs import fit_notes, tables, unused
 from ssray.runs.bootstrap import fit_all_rows, validate
 from ssray.runs.experiments import Splits
@@ -33,6 +32,7 @@ from ssray.runs.size import SizeRun
 from ssray.runs.steps import Request, Simulate, Steps, within
 from ssray.runs.strength import Estimated, strength_key
 from ssray.search.planner import UNATTAINABLE
+from ssray.settings import checks
 
 COMPARED = ("mle", "lsf", "ridge", "modified_ridge")
 _FEWEST_LEFT = 20

@@ -5,8 +5,8 @@ import json
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
-from ssray.results.record import FORMAT, plain, versions
-from ssray.results.result import Result, Table
+from ssray.api.result import Result, Table
+from ssray.results.plain import FORMAT, plain, versions
 from ssray.runs.settings import Config
 from ssray.runs.steps import Steps
 

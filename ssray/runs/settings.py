@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ssray import checks
-from ssray.describe import describe
-from ssray.errors import InputError
+from ssray.base.describe import describe
+from ssray.base.errors import InputError
 from ssray.measures.criterion import Criterion
 from ssray.population.scenario import Scenario
-from ssray.runs.presets import preset
+from ssray.settings import checks
+from ssray.settings.presets import preset
 
 Config = Mapping[str, Any]
 

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from ssray import checks, limits
-from ssray.errors import InputError
+from ssray.api.result import Table
+from ssray.base import limits
+from ssray.base.errors import InputError
 from ssray.fitting.registry import make_methods
 from ssray.measures import summary
 from ssray.measures.catalogue import check_measure, measure_of, measures_for
@@ -15,7 +16,6 @@ from ssray.population.hazard_model import HazardModel
 from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES, Individual, choose_people
 from ssray.population.population import Population, RiskPopulation, build_population
 from ssray.population.scenario import Scenario
-from ssray.results.result import Table
 from ssray.runs import fit_notes, tables, unused
 from ssray.runs.experiments import Simulation
 from ssray.runs.inputs import read_inputs
@@ -29,6 +29,7 @@ from ssray.runs.settings import (
 )
 from ssray.runs.steps import Request, Simulate, Steps
 from ssray.runs.strength import Estimated, strength_key
+from ssray.settings import checks
 
 
 class SimulatedRun(Run):

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ssray import checks, limits
-from ssray.errors import InputError
+from ssray.api.result import Result, Table
+from ssray.base import limits
+from ssray.base.errors import InputError
 from ssray.formulas.answers import RILEY_CRITERIA, formula_answers
 from ssray.measures.goals import Goal
 from ssray.population.scenario import Scenario
-from ssray.results.result import Result, Table
 from ssray.runs import fit_notes, tables
 from ssray.runs.experiments import Simulation
 from ssray.runs.settings import EVALUATE_REPLICATES, MAX_REPLICATES, PRECISION, Config
@@ -21,6 +21,7 @@ from ssray.runs.steps import Consult, Request, Simulate, Steps, within
 from ssray.runs.strength import Estimated
 from ssray.search.planner import BUDGET_EXHAUSTED, CONVERGED, MET_AT_MINIMUM, UNATTAINABLE, Bounds
 from ssray.search.search import Advice
+from ssray.settings import checks
 
 _FEWEST_EVENTS = 10
 _NEAR = 0.15  # in log n

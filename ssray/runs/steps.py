@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ssray.arrays import Flags, Floats
+from ssray.base.arrays import Flags, Floats
 from ssray.search.planner import Bounds
 from ssray.search.search import Round, Target
 

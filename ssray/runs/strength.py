@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ssray import limits
+from ssray.base import limits
 from ssray.measures.catalogue import label
 from ssray.population.scenario import Scenario
 from ssray.runs.run import Caution

@@ -8,14 +8,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ssray import checks, limits
-from ssray.errors import InputError
-from ssray.results.record import FORMAT, lookup, plain, versions
-from ssray.results.result import Result
+from ssray.api.result import Result
+from ssray.base import limits
+from ssray.base.errors import InputError
+from ssray.results.plain import FORMAT, lookup, plain, versions
 from ssray.runs.commands import make_run
-from ssray.runs.presets import preset
 from ssray.runs.run import Run
 from ssray.runs.settings import Config
+from ssray.settings import checks
+from ssray.settings.presets import preset
 
 FAILED = "failed"
 _ALWAYS = {"status": "status", "n": "n", "n_lower": "interval.0", "n_upper": "interval.1"}

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.api.result import Table
+from ssray.base.arrays import Floats
 from ssray.fitting.method import Method
 from ssray.kernels.codes import FAILURES
 from ssray.measures import summary
 from ssray.measures.summary import Range
 from ssray.population.people import CURVE_COLUMNS
-from ssray.results.result import Table
 from ssray.runs.steps import BOOKKEEPING, Batch, Request, unpacked
 
 Columns = dict[str, Floats]

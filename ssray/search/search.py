@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
 from ssray.search.evidence import Evidence
 from ssray.search.planner import (
     BUDGET_EXHAUSTED,

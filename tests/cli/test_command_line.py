@@ -12,7 +12,7 @@ import ssray
 from ssray.cli.keys import COMMANDS, MEANINGS
 from ssray.fitting.registry import METHODS
 from ssray.measures.criterion import CRITERIA
-from ssray.runs.presets import preset, preset_names
+from ssray.settings.presets import preset, preset_names
 from tests.helpers import patients
 
 QUICK = "precision=0.2 cluster=inline report=false"

@@ -13,7 +13,7 @@ import pytest
 from sklearn.tree import DecisionTreeClassifier
 
 import ssray
-from ssray.cache import cache_directory
+from ssray.base.cache import cache_directory
 from ssray.cluster.connect import make_cluster
 from tests.helpers import ROOT, SMALL, SSRAY, SURVIVAL, command, patients, same_files
 

@@ -7,7 +7,7 @@ from scipy.special import expit
 import ssray
 from ssray.fitting.registry import METHODS, make_method
 from ssray.kernels import codes
-from ssray.sample import observed_sample
+from ssray.kernels.sample import observed_sample
 from tests.helpers import SMALL, evaluate, logistic_data
 
 UNPENALISED = {"mle", "lsf"}

@@ -9,7 +9,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
 import ssray
-from ssray.describe import describe
+from ssray.base.describe import describe
 from tests.helpers import CONTINUOUS, SMALL, evaluate
 
 

@@ -11,8 +11,8 @@ from scipy.special import expit
 import ssray
 from ssray.fitting.lsf import Lsf
 from ssray.fitting.mle import Mle
+from ssray.kernels.sample import observed_sample
 from ssray.kernels.streams import fill_counts, substream
-from ssray.sample import observed_sample
 from tests.helpers import logistic_data
 
 

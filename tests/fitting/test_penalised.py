@@ -7,7 +7,7 @@ from ssray.fitting.folds import Folds, enlarged_folds
 from ssray.fitting.lasso import Lasso, ModifiedLasso
 from ssray.fitting.penalised import lambda_grid
 from ssray.fitting.ridge import ModifiedRidge, Ridge
-from ssray.sample import observed_sample
+from ssray.kernels.sample import observed_sample
 from tests.helpers import logistic_data, reference
 
 

@@ -9,9 +9,9 @@ from scipy.special import expit
 
 import ssray
 from ssray.fitting.lsf import Lsf
+from ssray.kernels.sample import observed_sample
 from ssray.kernels.streams import fill_counts, substream
 from ssray.report.protocol import paragraph
-from ssray.sample import observed_sample
 from tests import plain
 from tests.helpers import evaluate, reference, size
 

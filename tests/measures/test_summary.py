@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ssray.kernels.sample import observed_sample
 from ssray.measures.observed import observed_measures
 from ssray.measures.summary import summarise
-from ssray.sample import observed_sample
 from tests.helpers import Z, auc
 
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import ssray
-from ssray.runs.presets import CONF, preset_names
-from ssray.studies.definition import read_study
+from ssray.runs.study import read_study
+from ssray.settings.presets import CONF, preset_names
 from tests.helpers import same_files
 
 

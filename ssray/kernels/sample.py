@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssray.arrays import Floats, Integers
+from ssray.base.arrays import Floats, Integers
 from ssray.kernels import cox, draws
 from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
 from ssray.kernels.likelihood import Response

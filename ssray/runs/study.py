@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ssray import checks
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 from ssray.runs.commands import KEYS
-from ssray.runs.presets import CONF, preset_names
 from ssray.runs.sweep import Sweep, grid, make_sweep, with_values
-from ssray.yaml_files import read_yaml
+from ssray.settings import checks
+from ssray.settings.presets import CONF, preset_names
+from ssray.settings.yaml_files import read_yaml
 
 _KEYS = ("title", "settings", "sweep", "steps", "columns", "table", "published", "panels", "quick")
 _QUICK: dict[str, dict[str, Any]] = {

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from ssray.api.result import Result
+from ssray.base.errors import InputError
 from ssray.data.options import Arrays, Data
 from ssray.data.terms import rows_for
-from ssray.errors import InputError
 from ssray.population.hazard_model import HazardModel
-from ssray.results.result import Result
 from ssray.runs.fit import FitRun
 
 

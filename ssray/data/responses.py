@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ssray import checks
-from ssray.arrays import Floats
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.data.columns import Column
 from ssray.data.table import folded
-from ssray.errors import InputError
+from ssray.settings import checks
 
 _AS_NUMBER = {
     "true": "1",

@@ -3,7 +3,7 @@
 import codecs
 from typing import NamedTuple
 
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

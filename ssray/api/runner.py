@@ -6,17 +6,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ssray.api.result import Result
+from ssray.api.saving import load, write_report
+from ssray.base.errors import InputError, RunError
 from ssray.cluster.connect import Cluster, executor_for
 from ssray.cluster.environment import one_thread
 from ssray.cluster.executor import Executor, InlineExecutor
 from ssray.cluster.scheduler import Job, Scheduler, call_each
-from ssray.errors import InputError, RunError
 from ssray.report.progress import Progress
 from ssray.results import files
 from ssray.results.checkpoint import Checkpoint
 from ssray.results.folder import REPORT, RESULT, RunFolder
-from ssray.results.result import Result
-from ssray.results.saving import load, write_report
 from ssray.runs.run import Run
 from ssray.runs.steps import Steps
 from ssray.runs.sweep import FAILED, Sweep

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from ssray.decoding import find_encoding
-from ssray.errors import InputError
+from ssray.base.decoding import find_encoding
+from ssray.base.errors import InputError
 
 _DEEPEST, _MOST_VALUES, _MOST_BYTES = 50, 2_000_000, 20_000_000
 

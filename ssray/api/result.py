@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 from ssray.results import revisions
 from ssray.version import __version__
 
@@ -157,7 +157,7 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str], report: bool = True) -> Path:
         """Write the run folder. A folder with a different run in it is refused."""
-        from ssray.results.saving import save_whole
+        from ssray.api.saving import save_whole
 
         return save_whole(self, Path(folder).expanduser(), report)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ssray.describe import describe
+from ssray.base.describe import describe
 from ssray.version import __version__
 
 FORMAT = 1

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, TypeVar
 
-from ssray.errors import InputError
+from ssray.base.errors import InputError
 
 Settings = TypeVar("Settings")
 

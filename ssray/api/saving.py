@@ -4,10 +4,10 @@ import contextlib
 import os
 from pathlib import Path
 
-from ssray.errors import InputError
+from ssray.api.result import Result
+from ssray.base.errors import InputError
 from ssray.results import files
 from ssray.results.folder import REPORT, RESULT, RunFolder, read_record
-from ssray.results.result import Result
 
 
 def load(folder: str | os.PathLike[str]) -> Result:

@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from ssray import checks
+from ssray.settings import checks
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # Inside the package in a wheel, and beside it in a checkout.

@@ -19,23 +19,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ssray import checks
+from ssray.api.result import Result
+from ssray.api.runner import Runner
+from ssray.base.errors import InputError
+from ssray.base.interrupts import unmasked
 from ssray.cluster.connect import make_cluster, ray_for
 from ssray.data.options import Data
-from ssray.errors import InputError
-from ssray.interrupts import unmasked
 from ssray.measures.criterion import Criterion
 from ssray.population.scenario import Scenario
 from ssray.report.progress import Progress
 from ssray.results import location
-from ssray.results.result import Result
-from ssray.runner import Runner
 from ssray.runs.commands import make_run
 from ssray.runs.settings import EVALUATE_REPLICATES, MAX_REPLICATES, PRECISION, RESAMPLES, SEED
 from ssray.runs.sweep import grid, make_sweep, with_values
+from ssray.settings import checks
 
 if TYPE_CHECKING:
-    from ssray.model import Model
+    from ssray.api.model import Model
 
 ScenarioSpec = Scenario | str | Mapping[str, Any] | None
 CriterionSpec = Criterion | str | Mapping[str, Any] | Sequence[Criterion | str | Mapping[str, Any]]
@@ -213,7 +213,7 @@ def fit(
     >>> round(model.coefficients["x1"], 3)
     1.214
     """
-    from ssray.model import Model, data_from_arrays
+    from ssray.api.model import Model, data_from_arrays
     from ssray.runs.fit import FitRun
 
     if not isinstance(X, Data):
@@ -264,8 +264,8 @@ def study(
     progress: bool = False,
 ) -> Result:
     """Reproduce a figure or table of the paper, by its name or from a study file of your own."""
-    from ssray.studies.definition import read_study
-    from ssray.studies.running import run_study
+    from ssray.api.studies import run_study
+    from ssray.runs.study import read_study
 
     planned = read_study(os.fspath(name), checks.flag("quick", quick), seed)
     with _runner(cluster, report, progress) as runner:

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ssray.errors import RunError
+from ssray.api.result import Result
+from ssray.api.runner import Runner, claimed
+from ssray.base.errors import RunError
 from ssray.formulas.pavlou import slope_sd
-from ssray.results.record import FORMAT, lookup, plain, versions
-from ssray.results.result import Result
-from ssray.runner import Runner, claimed
+from ssray.results.plain import FORMAT, lookup, plain, versions
+from ssray.runs.study import Study
 from ssray.runs.sweep import FAILED
 from ssray.runs.unused import no_effect
-from ssray.studies.definition import Study
 
 
 def _fingerprint(config: Any) -> str:
