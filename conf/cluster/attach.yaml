@@ -1,3 +1,1 @@
 name: attach
-address: null
-cpus: null

@@ -1,4 +1,1 @@
 name: mean
-measure: slope
-target: 0.9
-within: null

@@ -1,4 +1,1 @@
 name: median
-measure: slope
-target: 0.9
-within: null

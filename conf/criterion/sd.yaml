@@ -1,3 +1,1 @@
 name: sd
-measure: slope
-target: null

@@ -1,3 +1,1 @@
 name: width
-measure: slope
-target: null

@@ -1,2 +1,1 @@
 name: lasso
-folds: 10

@@ -1,2 +1,1 @@
 name: lsf
-bootstraps: 200

@@ -1,3 +1,1 @@
 name: modified_lasso
-folds: 10
-repeats: 5

@@ -1,3 +1,1 @@
 name: ridge
-folds: 10
-engine: ssray

@@ -4,5 +4,3 @@ name: sklearn
 #   estimator:
 #     _target_: sklearn.ensemble.HistGradientBoostingClassifier
 #     max_depth: 2
-estimator: null
-clip: 0.001

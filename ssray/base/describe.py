@@ -10,6 +10,8 @@ import numpy as np
 
 def describe(thing: Any) -> str:
     """A name for a Python object, which changes when its settings or its code do."""
+    if isinstance(thing, str):
+        return str(thing)
     if hasattr(thing, "get_params"):
         name, detail = type(thing).__name__, _detail(thing.get_params())
     else:
@@ -39,3 +41,10 @@ def _detail(thing: Any, depth: int = 0) -> str:
     else:
         return repr(thing)
     return "(" + ",".join(_detail(part, depth + 1) for part in parts) + ")"
+
+
+class Described(str):
+    """What a saved result has in place of a function."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        raise TypeError(f"only the name of {self} was saved")

@@ -3,6 +3,7 @@
 PREVALENCE = (0.001, 0.999)
 C_STATISTIC = (0.51, 0.99)
 R2 = (0.001, 0.99)
+SCENARIO = {"prevalence": PREVALENCE, "c_statistic": C_STATISTIC, "r2": R2}
 PREDICTORS = 1_000
 CELLS = 200_000_000  # n x predictors
 REPLICATES = 10_000_000

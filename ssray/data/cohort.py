@@ -5,7 +5,6 @@ import json
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -21,16 +20,18 @@ from ssray.data.options import Data
 from ssray.data.responses import event_indicator, follow_up_times, measurements
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection, predictor_places
+from ssray.data.summary import DataSummary
 from ssray.data.terms import Term, term_values, terms_of
 from ssray.kernels.sample import Sample, observed_sample, still_followed
+from ssray.outcomes.outcome import Outcome
 
 
 @dataclass(eq=False)
 class Cohort:
-    outcome: str
+    outcome: Outcome
     sample: Sample
     terms: list[Term]
-    summary: dict[str, Any]  # for the result: counts and names, never a patient's values
+    summary: DataSummary
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -62,26 +63,26 @@ class Cohort:
 _loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()
 
 
-def load_cohort(data: Data, outcome: str) -> Cohort:
+def load_cohort(data: Data, outcome: Outcome) -> Cohort:
     """The points of a sweep that name the same file share one copy of it."""
-    if (outcome == "survival") != (data.time is not None):
+    if outcome.timed != (data.time is not None):
         raise InputError(
             "data.time is missing: give the column of follow-up times."
             if data.time is None
-            else f"data.time does not apply to a {outcome} outcome."
+            else f"data.time does not apply to a {outcome.name} outcome."
         )
     if data.path is not None and not (data.is_file and Path(data.path).expanduser().is_file()):
         return _read(data, outcome)
     path = Path(data.path or ".").expanduser().resolve()
     state = (str(path), path.stat().st_mtime_ns, path.stat().st_size) if data.path else ()
-    key = repr((data.config(), outcome, state))
+    key = repr((data.config(), outcome.name, state))
     cohort = _loaded[key] = _loaded.get(key) or _read(data, outcome)
     return cohort
 
 
-def _read(data: Data, outcome: str) -> Cohort:
+def _read(data: Data, outcome: Outcome) -> Cohort:
     source = RAND_SOURCE if data.example else None
-    data = rand_data(data, outcome) if data.example else data
+    data = rand_data(data, outcome.has_events) if data.example else data
     table = read_table(data)
     outcome_at = table.find("data.outcome", data.outcome or "")
     time_at = [] if data.time is None else [table.find("data.time", data.time)]
@@ -92,7 +93,7 @@ def _read(data: Data, outcome: str) -> Cohort:
     reader = Interpreter(table, [outcome_at, *time_at, *places], data.decimal)
 
     event = None
-    if outcome == "continuous":
+    if not outcome.has_events:
         y = measurements("data.outcome", reader.column(outcome_at))
     else:
         y, event = event_indicator(reader.column(outcome_at), data.event)
@@ -100,35 +101,35 @@ def _read(data: Data, outcome: str) -> Cohort:
     required += [Column(table.names[k], follow_up_times(reader.column(k))) for k in time_at]
     choice = Selection(data, list(table.notes))
     choice.warnings += _unused_keys(data, outcome, table.used, reader.has_text)
-    columns = choice.usable([reader.column(k) for k in places], y, outcome)
+    columns = choice.usable([reader.column(k) for k in places], y, outcome.has_events)
     del reader, table
 
     complete = _complete_rows([*required, *columns], data.missing, choice.warnings)
     time = required[1].values[complete] if time_at else None
     sample, terms = _sample(data, outcome, columns, complete, y[complete], time, choice)
-    summary = {
-        "source": source,
-        "outcome": required[0].name,
-        "event": event,
-        "time": required[1].name if time_at else None,
-        "horizon": sample.horizon if time_at else None,
-        "rows_read": complete.size,
-        "rows": sample.n,
-        "rows_left_out": complete.size - sample.n,
-        "events": None if event is None else int(sample.y.sum()),
-        "columns": list(dict.fromkeys(term.column for term in terms)),
-        "parameters": [term.name for term in terms],
-        "columns_left_out": choice.left_out,
-    }
+    summary = DataSummary(
+        source=source,
+        outcome=required[0].name,
+        event=event,
+        time=required[1].name if time_at else None,
+        horizon=sample.horizon if time_at else None,
+        rows_read=complete.size,
+        rows=sample.n,
+        rows_left_out=complete.size - sample.n,
+        events=None if event is None else int(sample.y.sum()),
+        columns=list(dict.fromkeys(term.column for term in terms)),
+        parameters=[term.name for term in terms],
+        columns_left_out=choice.left_out,
+    )
     return Cohort(outcome, sample, terms, summary, choice.warnings)
 
 
-def _unused_keys(data: Data, outcome: str, used: tuple[str, ...], has_text: bool) -> list[str]:
+def _unused_keys(data: Data, outcome: Outcome, used: tuple[str, ...], has_text: bool) -> list[str]:
     reasons = {
         "sheet": "sheet" not in used and "the data are not a workbook",
         "encoding": "encoding" not in used and "these data say what their own encoding is",
         "decimal": not has_text and "the numbers in these data are not stored as text",
-        "event": outcome == "continuous" and "a continuous outcome has no event",
+        "event": not outcome.has_events and f"a {outcome.name} outcome has no event",
     }
     return [
         f"data.{key} has no effect: {reason}."
@@ -153,7 +154,7 @@ def _complete_rows(columns: list[Column], missing: str, warnings: list[str]) -> 
 
 def _sample(
     data: Data,
-    outcome: str,
+    outcome: Outcome,
     columns: list[Column],
     complete: Flags,
     y: Floats,
@@ -182,7 +183,7 @@ def _sample(
         raise InputError(f"Two coefficients would be named {clash!r}. Rename that column.")
     rows = np.array([term_values(term, column) for term, column in pairs]).T
     horizon = 1.0 if time is None else _horizon(data.horizon, time, y)
-    sample = observed_sample(outcome, rows, y, time, horizon)
+    sample = observed_sample(outcome.family, rows, y, time, horizon)
     # With more parameters than rows all are collinear, and only a penalty can help.
     screened = choice.screens and len(names) < y.size
     redundant = dict(screening.collinear(sample.design, names)) if screened else {}
@@ -190,7 +191,7 @@ def _sample(
         choice.reject(names[j], reason)
     kept = [j for j in range(len(names)) if j not in redundant]
     if redundant:
-        sample = observed_sample(outcome, rows[:, kept], y, time, horizon)
+        sample = observed_sample(outcome.family, rows[:, kept], y, time, horizon)
     return sample, [pairs[j][0] for j in kept]
 
 

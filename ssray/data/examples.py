@@ -10,12 +10,12 @@ RAND_SOURCE = (
 )
 
 
-def rand_data(data: Data, outcome: str) -> Data:
+def rand_data(data: Data, events: bool) -> Data:
     """For a continuous outcome the number of visits is kept as it is."""
     from statsmodels.datasets import randhie
 
     frame = randhie.load_pandas().data
     visits = frame.pop("mdvis")
-    name = "visits" if outcome == "continuous" else "frequent_visits"
-    frame[name] = visits if outcome == "continuous" else (visits >= 10).astype(int)
+    name = "frequent_visits" if events else "visits"
+    frame[name] = (visits >= 10).astype(int) if events else visits
     return replace(data, example=None, path=frame, outcome=data.outcome or name)

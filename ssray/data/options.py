@@ -3,60 +3,48 @@
 import codecs
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ssray.base.errors import InputError
 from ssray.settings import checks
+from ssray.settings.keys import NAMES, POSITIVE, TEXT, Group, Kind, choice, key
 
-EXAMPLES = ("rand",)
+_MARKS = {".": "point", ",": "comma"}
+_DECIMAL = Kind(
+    "text",
+    lambda name, mark: checks.choice(name, _MARKS.get(str(mark), mark), _MARKS.values()),
+    "point, comma",
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Data:
-    """A file or a DataFrame, and which of its columns to use.
+class Data(Group):
+    """A file or a DataFrame, and which of its columns to use: the `data.*` keys."""
 
-    Attributes:
-        path: A CSV, TSV, Excel, Stata, SAS or Parquet file, or a DataFrame.
-        outcome: The outcome's column; for survival, the one that says whether the event was seen.
-        predictors: By default every other column that can be used.
-        event: Which value of the outcome is the event, where that is not 1, yes or true.
-        time: The column of follow-up times, which makes the outcome a time to event.
-        horizon: The time at which risk is predicted. By default the median follow-up.
-        missing: "drop" keeps complete cases, with a warning. "error" refuses missing values.
-        decimal: "point" or "comma", for a file whose numbers could be read both ways.
-        encoding: For a text file in a code page other than Unicode or Windows-1252.
-        sheet: Of an Excel file in which several have the outcome.
-        example: "rand", in place of a path: the RAND Health Insurance Experiment.
-    """
+    prefix = "data"
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
-    path: Any = None
-    outcome: str | None = None
-    predictors: Sequence[str] | None = None
-    event: Any = None
-    time: str | None = None
-    horizon: float | None = None
-    missing: str = "drop"
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    example: str | None = None
+    path: Any = key(None, Kind("text"), "a CSV, TSV, Excel, Stata, SAS or Parquet file", usual=True)
+    outcome: str | None = key(None, TEXT, "the outcome's column", usual=True)
+    predictors: Sequence[str] | None = key(
+        None, NAMES, "columns, as [age,sex]", "every other usable one", usual=True
+    )
+    event: Any = key(None, Kind("text"), "which value is the event", "1, yes or true")
+    time: str | None = key(None, TEXT, "the column of follow-up times, for survival")
+    horizon: float | None = key(
+        None, POSITIVE, "survival: when risk is predicted", "the median follow-up"
+    )
+    missing: str = key("drop", choice(("drop", "error")), "what to do with incomplete rows")
+    decimal: str | None = key(None, _DECIMAL, "the decimal mark, if the file leaves it in doubt")
+    encoding: str | None = key(None, TEXT, "a code page such as cp1250", "Unicode or cp1252")
+    sheet: str | None = key(None, TEXT, "an Excel sheet, if several have the outcome")
+    example: str | None = key(None, choice(["rand"]), "public data, in place of data.path")
 
     def __post_init__(self) -> None:
-        checks.choice("data.missing", self.missing, ("drop", "error"))
-        checks.settle(self, horizon=checks.optional_number("data.horizon", self.horizon, 1e-12))
+        super().__post_init__()
         if self.horizon is not None and self.time is None:
             raise InputError("data.horizon is for a time to event: name its column with data.time.")
-        if self.decimal is not None:
-            mark = {".": "point", ",": "comma"}.get(str(self.decimal), self.decimal)
-            checks.settle(self, decimal=checks.choice("data.decimal", mark, ("point", "comma")))
-        for key in ("outcome", "time", "sheet", "encoding"):
-            if getattr(self, key) is not None:
-                checks.settle(self, **{key: checks.show(getattr(self, key))})
-        if self.predictors is not None:
-            several = hasattr(self.predictors, "__len__") and not isinstance(self.predictors, str)
-            names = self.predictors if several else [self.predictors]
-            checks.settle(self, predictors=tuple(map(checks.show, names)))
         try:
             codecs.lookup(self.encoding or "utf-8")
         except LookupError:
@@ -64,7 +52,6 @@ class Data:
                 f"data.encoding={self.encoding} is not known. Examples: cp1250, cp1251, shift_jis."
             ) from None
         if self.example is not None:
-            checks.choice("data.example", self.example, EXAMPLES)
             if self.path is not None:
                 raise InputError("data.path and data.example are both set: give one of them.")
         elif self.path is None:
@@ -80,13 +67,8 @@ class Data:
 
     def config(self) -> dict[str, Any]:
         """Never a DataFrame's contents."""
-        named = (
-            self
-            if self.path is None
-            else replace(self, path=os.fspath(self.path) if self.is_file else "<DataFrame>")
-        )
-        values = {field: getattr(named, field.name) for field in fields(self)}
-        return {field.name: value for field, value in values.items() if value != field.default}
+        name = os.fspath(self.path) if self.is_file else "<DataFrame>"
+        return self.stated() | ({} if self.path is None else {"path": name})
 
 
 class Arrays(Data):
@@ -97,4 +79,4 @@ def make_data(value: Any) -> Data | None:
     if isinstance(value, Data):
         return value
     options = checks.given("data", value)
-    return None if set(options) <= {"missing"} else checks.build(Data, "data", options)
+    return None if set(options) <= {"missing"} else Data.of(options)

@@ -17,7 +17,7 @@ _ENOUGH = 5  # of each outcome, for a perfect prediction not to be chance
 _CODES = (-9999.0, -999.0, -99.0, -9.0, 999.0, 9999.0, 99999.0)
 
 
-def unusable(column: Column, y: Floats, outcome: str) -> str | None:
+def unusable(column: Column, y: Floats, events: bool) -> str | None:
     """Judged on the rows whose outcome is known, before any are left out."""
     present = column.values[~column.missing]
     if present.size == 0:
@@ -25,7 +25,7 @@ def unusable(column: Column, y: Floats, outcome: str) -> str | None:
     if column.is_date:
         return "holds dates; turn them into a number, such as years since a fixed day"
     distinct = np.unique(present)
-    if outcome != "continuous" and _same_split(column.missing, y):
+    if events and _same_split(column.missing, y):
         return "gives the outcome away: whether it is missing says who had the event"
     if distinct.size == 1:
         return "is constant"
@@ -33,7 +33,7 @@ def unusable(column: Column, y: Floats, outcome: str) -> str | None:
         return "is an identifier: nearly every row has its own value"
     if column.levels is not None and distinct.size > _MOST_LEVELS:
         return f"has {distinct.size:,} different texts, too many for categories"
-    if _predicts_perfectly(column, y[~column.missing], outcome):
+    if _predicts_perfectly(column, y[~column.missing], events):
         return "gives the outcome away: it predicts it perfectly"
     return None
 
@@ -56,9 +56,9 @@ def _is_identifier(column: Column, rows: int, distinct: Floats) -> bool:
     return bool(counts_up or (named and distinct.size > 0.9 * rows))
 
 
-def _predicts_perfectly(column: Column, y: Floats, outcome: str) -> bool:
+def _predicts_perfectly(column: Column, y: Floats, events: bool) -> bool:
     values = column.values[~column.missing]
-    if outcome == "continuous":
+    if not events:
         return (
             column.levels is None and np.ptp(y) > 0 and abs(np.corrcoef(values, y)[0, 1]) > 1 - 1e-9
         )

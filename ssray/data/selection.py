@@ -48,14 +48,14 @@ class Selection:
         self.left_out[name] = reason
         self.warnings.append(f"Column {name!r} is left out because it {reason}.")
 
-    def usable(self, columns: list[Column], y: Floats, outcome: str) -> list[Column]:
+    def usable(self, columns: list[Column], y: Floats, events: bool) -> list[Column]:
         kept, known = [], ~np.isnan(y)
         for column in columns:
             if not self.screens and not column.is_date:
                 kept.append(column)
                 continue
             seen = Column(column.name, column.values[known], column.levels, column.is_date)
-            if reason := screening.unusable(seen, y[known], outcome) or (
+            if reason := screening.unusable(seen, y[known], events) or (
                 None if column.name else "has no name"
             ):
                 self.reject(column.name, reason)

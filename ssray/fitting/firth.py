@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from ssray.base.arrays import Flags, Floats
-from ssray.fitting.method import Fit, Unpenalised, with_new_intercept
+from ssray.fitting.method import Fit, Unpenalised
+from ssray.kernels.codes import LOGISTIC
 from ssray.kernels.firth import firth
 from ssray.kernels.sample import Sample
 
@@ -11,11 +12,12 @@ from ssray.kernels.sample import Sample
 @dataclass(frozen=True)
 class Firth(Unpenalised):
     name = "firth"
-    outcomes = ("binary",)
-    random = False
+    words = "with Firth's penalty and a refitted intercept"
+    families = (LOGISTIC,)
+    random = as_in_r = False
 
     def estimate(self, sample: Sample) -> tuple[int, Floats, Flags]:
         return firth(sample.design, sample.response)
 
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
-        return Fit(coefficients=with_new_intercept(sample, coefficients))
+        return Fit(coefficients=sample.with_new_intercept(coefficients))

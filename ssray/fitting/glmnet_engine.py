@@ -12,10 +12,11 @@ import numpy as np
 from ssray.base.arrays import Floats
 from ssray.fitting.extras import require_extra
 from ssray.fitting.folds import Folds
-from ssray.kernels.codes import GAUSSIAN
+from ssray.kernels.codes import GAUSSIAN, LOGISTIC
 from ssray.kernels.ridge import ETA_LIMIT
 from ssray.kernels.sample import Sample
 
+GLMNET_FAMILIES = (LOGISTIC, GAUSSIAN)
 # At glmnet's default of 1e-7, its own error can decide between two neighbouring lambdas.
 _THRESHOLD = 1e-10
 
@@ -29,7 +30,7 @@ def _path(sample: Sample, counts: Floats, alpha: float, **options: Any) -> Float
     import glmnet
 
     rows = np.flatnonzero(counts)
-    kind = glmnet.ElasticNet if sample.family == GAUSSIAN else glmnet.LogitNet
+    kind = glmnet.ElasticNet if sample.numeric else glmnet.LogitNet
     model = kind(alpha=alpha, n_splits=0, tol=_THRESHOLD, **options)
     x = sample.design[1:, rows].T
     try:
@@ -61,7 +62,7 @@ class GlmnetEngine:
         for folds in self._draws:
             for held, counts in zip(folds.held_out(), folds.training(), strict=True):
                 eta, y = self._path(counts, self.grid.size) @ sample.design[:, held], sample.y[held]
-                if sample.family == GAUSSIAN:
+                if sample.numeric:
                     losses = (y - eta) ** 2
                 else:
                     eta = np.clip(eta, -ETA_LIMIT, ETA_LIMIT)

@@ -4,7 +4,12 @@ from dataclasses import dataclass
 
 from ssray.base.arrays import Floats
 from ssray.fitting.folds import Folds
-from ssray.fitting.glmnet_engine import GlmnetEngine, own_grid_length, require_glmnet
+from ssray.fitting.glmnet_engine import (
+    GLMNET_FAMILIES,
+    GlmnetEngine,
+    own_grid_length,
+    require_glmnet,
+)
 from ssray.fitting.penalised import Engine, Modified, Penalised
 from ssray.kernels.sample import Sample
 
@@ -12,10 +17,11 @@ from ssray.kernels.sample import Sample
 @dataclass(frozen=True)
 class Lasso(Penalised):
     name = "lasso"
-    outcomes = ("binary", "continuous")
+    words = "with a lasso penalty"
+    families = GLMNET_FAMILIES
     alpha = 1.0
 
-    def check(self, outcome: str, predictors: int) -> None:
+    def check(self, family: int, predictors: int) -> None:
         require_glmnet(f"method={self.name}")
 
     def grid(self, sample: Sample, usual: Floats) -> Floats:

@@ -15,9 +15,10 @@ from ssray.base.describe import describe
 from ssray.base.errors import InputError
 from ssray.fitting.extras import require_extra
 from ssray.fitting.method import Fit, LearnerError, Method
-from ssray.kernels.codes import GAUSSIAN, LEARNER_ERROR, NO_VARIATION
+from ssray.kernels.codes import GAUSSIAN, LEARNER_ERROR, LOGISTIC, NO_VARIATION
 from ssray.kernels.sample import Sample, observed_sample
 from ssray.settings import checks
+from ssray.settings.keys import Kind, key, number
 
 RANDOM_FOREST = {"n_estimators": 100, "min_samples_leaf": 10, "max_features": "sqrt"}
 
@@ -25,18 +26,31 @@ RANDOM_FOREST = {"n_estimators": 100, "min_samples_leaf": 10, "max_features": "s
 @dataclass(frozen=True)
 class Learner(Method):
     name = "sklearn"
-    outcomes = ("binary", "continuous")
+    families = (LOGISTIC, GAUSSIAN)
     linear = False
 
-    # An estimator, a function fit(X, y, rng), or a mapping with `_target_`. None: a random forest.
-    estimator: Any = None
-    # A risk of exactly 0 or 1 has no log odds, so risks are kept this far from both.
-    clip: float = 0.001
+    # Also an estimator itself, or a function fit(X, y, rng).
+    estimator: Any = key(
+        None,
+        Kind("mapping"),
+        "_target_, a class or function by its full name, and its parameters",
+        "a random forest",
+    )
+    # A risk of exactly 0 or 1 has no log odds.
+    clip: float = key(0.001, number(1e-15, 0.1), "how near a risk may come to 0 or 1")
 
     def __post_init__(self) -> None:
-        checks.settle(self, clip=checks.number("method.clip", self.clip, 1e-15, 0.1))
+        super().__post_init__()
         if isinstance(self.estimator, str):
-            checks.settle(self, estimator={"_target_": self.estimator})
+            self.settle(estimator={"_target_": self.estimator})
+
+    def phrase(self, model: str, usual_fit: str) -> str:
+        options = dict(self.estimator or {})
+        target = options.pop("_target_", None)
+        settings = ", ".join(f"{name}={checks.show(value)}" for name, value in options.items())
+        return (f"the learner {target}" if target else "a random forest") + f" ({settings})" * bool(
+            options
+        )
 
     def config(self) -> dict[str, Any]:
         plain = self.estimator is None or isinstance(self.estimator, Mapping)
@@ -44,15 +58,15 @@ class Learner(Method):
             "estimator": self.estimator if plain else describe(self.estimator)
         }
 
-    def check(self, outcome: str, predictors: int) -> None:
+    def check(self, family: int, predictors: int) -> None:
         """Fit once on made-up rows, so that a bad setting is an error and not 2,000 failures."""
         rng = np.random.default_rng(0)
         rows = rng.integers(0, 2, (200, predictors)) + rng.random((200, predictors))
         y = rows[:, 0] + rng.standard_normal(200)
-        sample = observed_sample(outcome, rows, y if outcome == "continuous" else y > 1.0)
+        sample = observed_sample(family, rows, y if family == GAUSSIAN else y > 1.0)
         try:
             # A function may rely on what its own columns mean, so it is only looked at.
-            model = self._build(outcome == "continuous")
+            model = self._build(sample.numeric)
             if hasattr(model, "fit"):
                 self._train(sample, 0)(sample.design)
             else:
@@ -82,7 +96,7 @@ class Learner(Method):
         return _instantiate(spec)
 
     def _train(self, sample: Sample, key: int) -> Callable[[Floats], Floats]:
-        units, continuous = sample.units, sample.family == GAUSSIAN
+        units, continuous = sample.units, sample.numeric
         x = units.natural(sample.design)
         y = units.y_centre + units.y_scale * sample.y if continuous else sample.y.astype(int)
         model, rng = self._build(continuous), np.random.default_rng(key)
@@ -135,7 +149,7 @@ def _instantiate(spec: Any) -> Any:
         return type(spec)(map(_instantiate, spec))
     if not isinstance(spec, Mapping):
         return spec
-    options = {key: _instantiate(value) for key, value in spec.items() if key != "_target_"}
+    options = {name: _instantiate(value) for name, value in spec.items() if name != "_target_"}
     if "_target_" not in spec:
         return options
     target = _locate(str(spec["_target_"]))

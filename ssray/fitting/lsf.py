@@ -5,25 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.fitting.method import Fit, Unpenalised, with_new_intercept
+from ssray.fitting.method import Fit, Unpenalised
 from ssray.kernels.bootstrap import bootstrap_slopes
 from ssray.kernels.codes import BOOTSTRAPS_FAILED
 from ssray.kernels.sample import Sample
-from ssray.settings import checks
+from ssray.settings.keys import key, whole
 
 
 @dataclass(frozen=True)
 class Lsf(Unpenalised):
     name = "lsf"
+    words = "with a linear shrinkage factor from {bootstraps} bootstrap samples"
     tuning = "shrinkage"
 
-    bootstraps: int = 200
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.settle(
-            self, bootstraps=checks.whole("method.bootstraps", self.bootstraps, 2, 100_000)
-        )
+    bootstraps: int = key(200, whole(2, 100_000), "bootstrap refits")
 
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
         slopes = bootstrap_slopes(
@@ -39,4 +34,4 @@ class Lsf(Unpenalised):
             return Fit(BOOTSTRAPS_FAILED)
         factor = float(found.mean())
         coefficients[1:] *= factor
-        return Fit(coefficients=with_new_intercept(sample, coefficients), tuning=factor)
+        return Fit(coefficients=sample.with_new_intercept(coefficients), tuning=factor)

@@ -9,13 +9,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ssray.base.arrays import Flags, Floats
-from ssray.kernels import cox
-from ssray.kernels.codes import FITTED, GAUSSIAN, SEPARATED, SINGULAR
-from ssray.kernels.likelihood import logistic_shift
+from ssray.kernels.codes import COX, FITTED, GAUSSIAN, LOGISTIC, SEPARATED, SINGULAR
 from ssray.kernels.linalg import combine
 from ssray.kernels.sample import Sample
 from ssray.kernels.separation import unpenalised
-from ssray.settings import checks
+from ssray.settings.keys import Group, choice, key
 
 
 class LearnerError(RuntimeError):
@@ -44,11 +42,13 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Method(ABC):
-    """A subclass's fields are its config keys."""
+class Method(Group, ABC):
+    """A subclass's fields are its keys."""
 
+    prefix = "method"
     name: ClassVar[str]
-    outcomes: ClassVar[tuple[str, ...]] = ("binary", "continuous", "survival")
+    words: ClassVar[str]  # they follow "logistic regression", and may name its keys in braces
+    families: ClassVar[tuple[int, ...]] = (LOGISTIC, GAUSSIAN, COX)
     tuning: ClassVar[str | None] = None  # what Fit.tuning is called
     linear: ClassVar[bool] = True
     random: ClassVar[bool] = True  # whether a fit draws random numbers
@@ -57,8 +57,16 @@ class Method(ABC):
     def fit(self, sample: Sample, key: int) -> Fit:
         """All randomness comes from the stream `key`. A failure is returned, never raised."""
 
-    def check(self, outcome: str, predictors: int) -> None:  # noqa: B027
+    def check(self, family: int, predictors: int) -> None:
         """Raise an InputError if this method cannot run here."""
+
+    @property
+    def as_in_r(self) -> bool:
+        """Whether a separated fit is scored as glm or coxph would return it."""
+        return False
+
+    def phrase(self, model: str, usual_fit: str) -> str:
+        return f"{model} {self.words.format(usual_fit=usual_fit, **vars(self))}"
 
     def config(self) -> dict[str, Any]:
         return {"name": self.name, **{f.name: getattr(self, f.name) for f in fields(self)}}
@@ -68,14 +76,24 @@ class Method(ABC):
 class Unpenalised(Method):
     """A method that a sample can leave with no finite estimate for some predictor."""
 
-    separation: str = "keep"
+    separation: str = key(
+        "keep",
+        choice(("keep", "fail")),
+        "score a separated fit as R returns it, or count it as failed",
+    )
 
-    def __post_init__(self) -> None:
-        checks.choice("method.separation", self.separation, ("keep", "fail"))
+    @property
+    def as_in_r(self) -> bool:
+        return self.separation == "keep"
+
+    def phrase(self, model: str, usual_fit: str) -> str:
+        return super().phrase(model, usual_fit) + ", counting a separated fit as failed" * (
+            self.separation == "fail"
+        )
 
     def config(self) -> dict[str, Any]:
         # The default is left out, so that settings from before the key name the same run.
-        return {key: value for key, value in super().config().items() if value != "keep"}
+        return {k: value for k, value in super().config().items() if value != "keep"}
 
     def fit(self, sample: Sample, key: int) -> Fit:
         failure, coefficients, marked = self.estimate(sample)
@@ -92,22 +110,3 @@ class Unpenalised(Method):
 
     @abstractmethod
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit: ...
-
-
-def with_new_intercept(sample: Sample, coefficients: Floats) -> Floats:
-    """Keep the slopes, and fit the intercept or the baseline hazard to the sample."""
-    eta, refitted = np.empty(sample.n), coefficients.copy()
-    combine(sample.design, coefficients, eta)
-    if sample.time is not None:
-        first_row = int(np.count_nonzero(sample.time > sample.horizon))
-        refitted[0] += cox.log_baseline(sample.response[2], eta, first_row)
-    elif sample.family == GAUSSIAN:
-        refitted[0] += (sample.y - eta).mean()
-    else:
-        refitted[0] += logistic_shift(eta, np.ones(sample.n), sample.y.sum())
-    return refitted
-
-
-def with_baseline(sample: Sample, coefficients: Floats) -> Floats:
-    """Cox regression leaves the level of the hazard open; other fits are already complete."""
-    return coefficients if sample.time is None else with_new_intercept(sample, coefficients)

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 from ssray.base.arrays import Floats
-from ssray.fitting.method import Fit, Unpenalised, with_baseline
+from ssray.fitting.method import Fit, Unpenalised
 from ssray.kernels.sample import Sample
 
 
 @dataclass(frozen=True)
 class Mle(Unpenalised):
     name = "mle"
+    words = "by {usual_fit}"
     random = False
 
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
-        return Fit(coefficients=with_baseline(sample, coefficients))
+        return Fit(coefficients=sample.with_baseline(coefficients))

@@ -9,11 +9,11 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.fitting.folds import Folds, enlarged_folds, shuffled_folds
-from ssray.fitting.method import Fit, Method, with_baseline
-from ssray.kernels.codes import EMPTY_FOLD, GAUSSIAN, NO_VARIATION, SEPARATED, SINGULAR
+from ssray.fitting.method import Fit, Method
+from ssray.kernels.codes import EMPTY_FOLD, NO_VARIATION, SEPARATED, SINGULAR
 from ssray.kernels.likelihood import derivatives, moments, null_intercept
 from ssray.kernels.sample import Sample
-from ssray.settings import checks
+from ssray.settings.keys import key, whole
 
 _GRID_POINTS = 100
 _EXTENSION = 20.0
@@ -56,10 +56,14 @@ class Penalised(Method):
     tuning = "lambda"
     alpha: ClassVar[float]
 
-    folds: int = 10
+    folds: int = key(10, whole(3, 1000), "cross-validation folds")
 
-    def __post_init__(self) -> None:
-        checks.settle(self, folds=checks.whole("method.folds", self.folds, 3, 1000))
+    def phrase(self, model: str, usual_fit: str) -> str:
+        return f"{super().phrase(model, usual_fit)}, tuned by {self.tuned_by}"
+
+    @property
+    def tuned_by(self) -> str:
+        return f"{self.folds}-fold cross-validation"
 
     @abstractmethod
     def engine_for(self, sample: Sample, grid: Floats, draws: list[Folds]) -> Engine: ...
@@ -87,10 +91,9 @@ class Penalised(Method):
         coefficients = None if place is None else engine.coefficients(place)
         if place is None or coefficients is None:
             return Fit(SEPARATED)
-        unit = sample.units.y_scale if sample.family == GAUSSIAN else 1.0
         return Fit(
-            coefficients=with_baseline(sample, coefficients),
-            tuning=float(engine.grid[place]) * unit,
+            coefficients=sample.with_baseline(coefficients),
+            tuning=float(engine.grid[place]) * sample.units.y_scale,
             at_grid_end=float(place == engine.grid.size - 1),
         )
 
@@ -102,11 +105,11 @@ class Modified(Penalised):
     Ordinary folds train on fewer than n rows, and so choose too large a penalty.
     """
 
-    repeats: int = 5
+    repeats: int = key(5, whole(1, 1000), "enlarged draws to cross-validate on")
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.settle(self, repeats=checks.whole("method.repeats", self.repeats, 1, 1000))
+    @property
+    def tuned_by(self) -> str:
+        return f"{self.repeats} repeats of modified {super().tuned_by}"
 
     def draws(self, key: int, n: int) -> list[Folds]:
         return enlarged_folds(key, n, self.folds, self.repeats)

@@ -1,7 +1,6 @@
 """The methods by name."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import Any
 
 from ssray.base.errors import InputError
@@ -35,20 +34,13 @@ def make_method(spec: Any) -> Method:
         return Learner(estimator=spec)
     options = dict(spec) if isinstance(spec, Mapping) else {"name": spec}
     name = checks.choice("method", options.pop("name", None), METHODS)
-    return checks.build(METHODS[name], "method", options, f"method={name}")
+    return METHODS[name].of(options, f"method={name}")
 
 
-def make_methods(spec: Any, outcome: str, predictors: int) -> dict[str, Method]:
-    """One method or a list, by label, each checked against the outcome."""
+def make_methods(spec: Any) -> dict[str, Method]:
+    """One method or a list, by label."""
     methods: dict[str, Method] = {}
-    for method in map(make_method, spec if isinstance(spec, list | tuple) else [spec]):
-        if outcome not in method.outcomes:
-            allowed = [name for name, kind in METHODS.items() if outcome in kind.outcomes]
-            raise InputError(
-                f"method={method.name} does not apply to a {outcome} outcome. "
-                f"Choose from: {', '.join(allowed)}."
-            )
-        method.check(outcome, predictors)
+    for method in map(make_method, checks.as_list(spec)):
         earlier = sum(other.name == method.name for other in methods.values())
         methods[f"{method.name}_{earlier + 1}" if earlier else method.name] = method
     if not methods:
@@ -56,5 +48,11 @@ def make_methods(spec: Any, outcome: str, predictors: int) -> dict[str, Method]:
     return methods
 
 
-def keys_of_method(name: Any) -> list[str]:
-    return [field.name for field in fields(METHODS[checks.choice("method", name, METHODS)])]
+def check_method(method: Method, outcome: str, family: int, predictors: int) -> None:
+    if family not in method.families:
+        allowed = [name for name, kind in METHODS.items() if family in kind.families]
+        raise InputError(
+            f"method={method.name} does not apply to a {outcome} outcome. "
+            f"Choose from: {', '.join(allowed)}."
+        )
+    method.check(family, predictors)

@@ -8,13 +8,13 @@ import numpy as np
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.fitting.folds import Folds
-from ssray.fitting.glmnet_engine import GlmnetEngine, require_glmnet
+from ssray.fitting.glmnet_engine import GLMNET_FAMILIES, GlmnetEngine, require_glmnet
 from ssray.fitting.penalised import Engine, Modified, Penalised
 from ssray.kernels.likelihood import null_intercept
 from ssray.kernels.newton import LONG_PATIENCE, TOLERANCE, minimise
 from ssray.kernels.ridge import cross_validate, unit_penalty
 from ssray.kernels.sample import Sample
-from ssray.settings import checks
+from ssray.settings.keys import choice, key
 
 _COARSE_STEP = 16  # places on the grid: a factor of 4.4 in lambda
 
@@ -93,17 +93,14 @@ class RidgeEngine:
 @dataclass(frozen=True)
 class Ridge(Penalised):
     name = "ridge"
+    words = "with a ridge penalty"
     alpha = 0.0
 
-    engine: str = "ssray"
+    engine: str = key("ssray", choice(("ssray", "glmnet")), "whose code fits it")
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.choice("method.engine", self.engine, ("ssray", "glmnet"))
-
-    def check(self, outcome: str, predictors: int) -> None:
+    def check(self, family: int, predictors: int) -> None:
         if self.engine == "glmnet":
-            if outcome == "survival":
+            if family not in GLMNET_FAMILIES:
                 raise InputError("method.engine=glmnet has no Cox model: use method.engine=ssray.")
             require_glmnet("method.engine=glmnet")
 

@@ -34,3 +34,8 @@ def last_crossing(margin: Callable[[float], float], smallest: float, start: floa
             return None
         high, low = low, max(low / 2.0, smallest)
     return math.ceil(brentq(margin, low, high, rtol=1e-7))
+
+
+def rarer(prevalence: float) -> float:
+    """Which outcome is called the event makes no difference."""
+    return round(min(prevalence, 1.0 - prevalence), 15)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels import cox, draws
-from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
-from ssray.kernels.likelihood import Response
+from ssray.kernels.codes import COX, GAUSSIAN
+from ssray.kernels.likelihood import Response, logistic_shift
+from ssray.kernels.linalg import combine
 
-FAMILIES = {"binary": LOGISTIC, "continuous": GAUSSIAN, "survival": COX}
 _NO_TIES = np.empty((0, 2), np.uint32)
 
 
@@ -60,6 +60,28 @@ class Sample:
     def n(self) -> int:
         return self.design.shape[1]
 
+    @property
+    def numeric(self) -> bool:
+        """The outcome is a measurement, and not an event."""
+        return self.family == GAUSSIAN
+
+    def with_new_intercept(self, coefficients: Floats) -> Floats:
+        """Keep the slopes, and fit the intercept or the baseline hazard."""
+        eta, refitted = np.empty(self.n), coefficients.copy()
+        combine(self.design, coefficients, eta)
+        if self.time is not None:
+            first_row = int(np.count_nonzero(self.time > self.horizon))
+            refitted[0] += cox.log_baseline(self.response[2], eta, first_row)
+        elif self.numeric:
+            refitted[0] += (self.y - eta).mean()
+        else:
+            refitted[0] += logistic_shift(eta, np.ones(self.n), self.y.sum())
+        return refitted
+
+    def with_baseline(self, coefficients: Floats) -> Floats:
+        """Cox regression leaves the level of the hazard open; other fits are already complete."""
+        return coefficients if self.time is None else self.with_new_intercept(coefficients)
+
     def take(self, rows: Integers) -> "Sample":
         if self.time is None:
             return plain_sample(
@@ -85,17 +107,17 @@ def survival_sample(
 
 
 def observed_sample(
-    outcome: str, rows: Floats, y: Floats, time: Floats | None = None, horizon: float = 1.0
+    family: int, rows: Floats, y: Floats, time: Floats | None = None, horizon: float = 1.0
 ) -> Sample:
     """From data in their own units."""
     units = units_of(rows)
     design, y = units.standardised(rows), np.array(y, dtype=float)
     if time is not None:
         return survival_sample(design, time, y, units, horizon, np.lexsort((y, -time)))
-    if outcome == "continuous" and y.min() < y.max():
+    if family == GAUSSIAN and y.min() < y.max():
         units = units._replace(y_centre=float(y.mean()), y_scale=float(y.std()))
         y = (y - units.y_centre) / units.y_scale
-    return plain_sample(FAMILIES[outcome], design, y, units)
+    return plain_sample(family, design, y, units)
 
 
 def still_followed(time: Floats, event: Floats) -> tuple[Floats, Floats]:

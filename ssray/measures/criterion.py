@@ -1,11 +1,12 @@
 """What the researcher asks of a measure's distribution."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from ssray.base.errors import InputError
 from ssray.measures.catalogue import MEASURES
 from ssray.settings import checks
+from ssray.settings.keys import POSITIVE, Group, choice, key, number
 
 _KEYS = {
     "prap": ("measure", "lower", "upper", "within", "probability"),
@@ -27,56 +28,68 @@ _DEFAULT: Any = _Default()
 
 
 @dataclass(frozen=True, repr=False)
-class Criterion:
-    """A target for one measure's distribution over development samples.
+class Criterion(Group):
+    """A target for one measure's distribution over development samples: the `criterion.*` keys.
 
-    Attributes:
-        name: "prap": the chance that the measure lies from `lower` to `upper` is at least
-            `probability`. "median", "mean": that statistic reaches `target`. "sd", "width": the
-            SD, or the width of the central 95% interval, is at most `target`.
-        measure: The calibration slope, unless you name another.
-        lower, upper: None leaves that side open. For the slope they default to 0.85 and 1.15.
-        within: A distance from the measure's optimal value, in place of the bounds or target.
-        probability: Defaults to 0.8.
-        target: For the slope's median or mean it defaults to 0.9.
+    "prap": the chance that the measure lies from `lower` to `upper` is at least `probability`.
+    "median", "mean": that statistic reaches `target`. "sd", "width": the SD, or the width of the
+    central 95% interval, is at most `target`.
 
     >>> Criterion("prap", measure="c_statistic", within=0.02).probability
     0.8
     """
 
-    name: str = "prap"
-    measure: str = "slope"
-    lower: float | None = _DEFAULT
-    upper: float | None = _DEFAULT
-    within: float | None = None
-    probability: float | None = None
-    target: float | None = None
+    prefix = "criterion"
+
+    name: str = key("prap", choice(CRITERIA), "what is asked, or a list of criteria", usual=True)
+    measure: str = key("slope", choice(MEASURES), "the measure that is judged")
+    lower: float | None = key(
+        _DEFAULT, number(), "prap: least acceptable value, or null", "0.85 for the slope"
+    )
+    upper: float | None = key(
+        _DEFAULT, number(), "prap: greatest acceptable value, or null", "1.15 for the slope"
+    )
+    within: float | None = key(None, POSITIVE, "distance from the optimum, for bounds or target")
+    probability: float | None = key(
+        None, number(0.01, 0.999), "prap: the chance of an acceptable value", "0.8"
+    )
+    target: float | None = key(
+        None, number(), "the median or mean to reach; the most sd or width", "0.9 for the slope"
+    )
 
     def __post_init__(self) -> None:
-        checks.choice("criterion", self.name, CRITERIA)
-        checks.choice("criterion.measure", self.measure, MEASURES)
-        values = {field.name: getattr(self, field.name) for field in fields(self)[2:]}
+        super().__post_init__()
         given = [
-            key for key, value in values.items() if value is not None and value is not _DEFAULT
+            name for name, value in self.stated().items() if value is not None and name != "name"
         ]
         checks.known_keys("criterion", given, _KEYS[self.name], f"criterion={self.name}")
         if self.within is not None and (clash := set(given) & set(SLOPE_DEFAULTS)):
             raise InputError(f"criterion.within and criterion.{min(clash)} are both set: give one.")
         usual = self.measure == "slope" and self.within is None
-        for key in ("lower", "upper"):
-            if values[key] is _DEFAULT:
-                values[key] = SLOPE_DEFAULTS[key] if usual and self.name == "prap" else None
+        for end in ("lower", "upper"):
+            if getattr(self, end) is _DEFAULT:
+                self.settle(**{end: SLOPE_DEFAULTS[end] if usual and self.name == "prap" else None})
         if usual and self.name in ("median", "mean") and self.target is None:
-            values["target"] = SLOPE_DEFAULTS["target"]
+            self.settle(target=SLOPE_DEFAULTS["target"])
         if self.name == "prap" and self.probability is None:
-            values["probability"] = 0.8
-        ranges = {"within": (1e-12,), "probability": (0.01, 0.999)}
-        if self.name in ("sd", "width"):
-            ranges["target"] = (1e-12,)
-        for key, value in values.items():
-            checked = checks.optional_number(f"criterion.{key}", value, *ranges.get(key, ()))
-            checks.settle(self, **{key: checked})
+            self.settle(probability=0.8)
+        if self.name in ("sd", "width") and self.target is not None:
+            POSITIVE.check("criterion.target", self.target)
         self._check_complete()
+
+    @classmethod
+    def read(cls, value: Any) -> list["Criterion"]:
+        items = (
+            {"name": item} if isinstance(item, str) else item for item in checks.as_list(value)
+        )
+        criteria = [cls.of(checks.mapping_of("criterion", item)) for item in items]
+        if not criteria:
+            raise InputError("criterion=[] names no criterion: give at least one, such as prap.")
+        return criteria
+
+    @property
+    def has_formula(self) -> bool:
+        return self.measure == "slope" and self.name not in ("sd", "width")
 
     def _check_complete(self) -> None:
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
@@ -84,15 +97,15 @@ class Criterion:
                 f"criterion.lower={self.lower:g} is not below criterion.upper={self.upper:g}: "
                 "give a range with lower < upper."
             )
-        choices = [key for key in _KEYS[self.name] if key not in ("measure", "probability")]
-        if all(getattr(self, key) is None for key in choices):
+        choices = [name for name in _KEYS[self.name] if name not in ("measure", "probability")]
+        if all(getattr(self, name) is None for name in choices):
             raise InputError(
                 f"criterion={self.name} on {self.measure} needs "
-                f"{' or '.join(f'criterion.{key}' for key in choices)}."
+                f"{' or '.join(f'criterion.{name}' for name in choices)}."
             )
 
     def config(self) -> dict[str, Any]:
-        return {"name": self.name, **{key: getattr(self, key) for key in _KEYS[self.name]}}
+        return {"name": self.name, **{name: getattr(self, name) for name in _KEYS[self.name]}}
 
     def __repr__(self) -> str:
         return f"Criterion({', '.join(f'{k}={v!r}' for k, v in self.config().items())})"

@@ -16,40 +16,50 @@ from ssray.population.predictors import GeneratedPredictors
 _FROM_CURVES = {"slope", "c_statistic"}
 
 
-class ExactScorer(Scorer):
-    def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
-        population, predictors = self.population, self.population.predictors
+class _ExactScorer(Scorer):
+    def _moments(self, fits: Sequence[Fit]) -> tuple[Floats, Floats, Floats]:
+        """Coefficients, each model's SD, and its covariance with the true predictor."""
+        predictors = self.population.predictors
         assert isinstance(predictors, GeneratedPredictors)
         coefficients = np.array([fit.coefficients for fit in fits])
-        with_truth = predictors.covariance_with(population.coefficients[1:])
-        tau, shared = spread_and_covariance(coefficients, predictors.covariance, with_truth)
+        with_truth = predictors.covariance_with(self.population.coefficients[1:])
+        return coefficients, *spread_and_covariance(coefficients, predictors.covariance, with_truth)
+
+    def _true_scores(self, wanted: Collection[str]) -> dict[str, float]:
+        scores = self.score([Fit(coefficients=self.population.coefficients)], [0], wanted)
+        return {name: float(values[0]) for name, values in scores.items()}
+
+
+class ExactMeanScorer(_ExactScorer):
+    def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
+        coefficients, tau, shared = self._moments(fits)
+        bias = coefficients[:, 0]
+        variance = np.maximum(tau**2 - 2.0 * shared + self.population.sigma**2, 1e-300)
+        ratio = bias / np.sqrt(2.0 * variance)  # the error is normal: fold it
+        absolute = np.sqrt(2.0 * variance / np.pi) * np.exp(-(ratio**2)) + bias * erf(ratio)
+        errors = continuous_measures(self.population, bias, bias**2 + variance, absolute)
+        return {"slope": shared / np.where(tau > 0.0, tau, np.nan) ** 2, **errors}
+
+
+class ExactRiskScorer(_ExactScorer):
+    population: RiskPopulation
+
+    def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
+        population, (coefficients, tau, shared) = self.population, self._moments(fits)
         # A model with no predictor left has no slope, and no correlation with the truth.
         spread = np.where(tau > 0.0, tau, np.nan)
         rho = np.clip(np.nan_to_num(shared / (spread * population.sigma)), -1.0, 1.0)
-        mean = np.ascontiguousarray(coefficients[:, 0])
-        if not isinstance(population, RiskPopulation):
-            return {"slope": shared / spread**2, **self._continuous(mean, tau, shared)}
         scores = {"slope": population.theory.coefficient_curve()(rho) / spread}
         if "c_statistic" in wanted:
             scores["c_statistic"] = 0.5 + population.theory.concordance_curve()(rho)
         if set(wanted) - _FROM_CURVES - set(self.people):
-            scores |= self._risks(population, mean, tau, rho)
+            scores |= self._risks(population, np.ascontiguousarray(coefficients[:, 0]), tau, rho)
         if set(wanted) & set(self.people):
             scores |= self._individuals(population, coefficients, tau, rho, keys)
         return scores
 
     def _true_scores(self, wanted: Collection[str]) -> dict[str, float]:
-        scores = self.score([Fit(coefficients=self.population.coefficients)], [0], wanted)
-        true = {name: float(values[0]) for name, values in scores.items()}
-        if isinstance(self.population, RiskPopulation):
-            true["c_statistic"] = self.population.c_statistic
-        return true
-
-    def _continuous(self, bias: Floats, tau: Floats, shared: Floats) -> Scores:
-        variance = np.maximum(tau**2 - 2.0 * shared + self.population.sigma**2, 1e-300)
-        ratio = bias / np.sqrt(2.0 * variance)  # the error is normal: fold it
-        absolute = np.sqrt(2.0 * variance / np.pi) * np.exp(-(ratio**2)) + bias * erf(ratio)
-        return continuous_measures(self.population, bias, bias**2 + variance, absolute)
+        return super()._true_scores(wanted) | {"c_statistic": self.population.c_statistic}
 
     def _risks(self, population: RiskPopulation, mean: Floats, tau: Floats, rho: Floats) -> Scores:
         theory, cut = population.theory, float(population.model.link(np.array(self.threshold)))

@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ssray.base.arrays import Floats
 from ssray.measures import summary
-from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, label, measure_of
+from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, measure_of
 from ssray.measures.criterion import Criterion
 from ssray.measures.summary import Estimate, Range
 from ssray.search.evidence import Count, Evidence, Margin
@@ -184,13 +185,15 @@ def acceptable_range(criterion: Criterion, optimal: float) -> Range:
     )
 
 
-def goals_of(criterion: Criterion, optimal: dict[str, float], outcome: str) -> list[Goal]:
+def goals_of(
+    criterion: Criterion, optimal: dict[str, float], label: Callable[[str], str]
+) -> list[Goal]:
     """A goal for each person, and for each side of a centre that must be near its optimum."""
     goals: list[Goal] = []
     for column, best in optimal.items():
         if measure_of(column) != criterion.measure or column.startswith("risk_curve"):
             continue
-        common = (column, label(column, outcome), best)
+        common = (column, label(column), best)
         lower, upper = acceptable_range(criterion, best)
         if criterion.probability is not None:
             goals.append(ShareGoal(*common, criterion.probability, (lower, upper)))

@@ -5,7 +5,7 @@ replicate picks, so that a block's small error averages out over replicates.
 """
 
 from collections.abc import Collection, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,11 @@ from ssray.kernels.concordance import weighted_concordance
 from ssray.kernels.row_measures import limiting_cox_slope, limiting_logistic_slope, risk_sums
 from ssray.kernels.streams import uniforms
 from ssray.measures.scorer import Scorer, Scores, continuous_measures, risk_scores
-from ssray.population.hazard_model import HazardModel
 from ssray.population.people import Person
 from ssray.population.population import Population, RiskPopulation
 from ssray.population.scoring_rows import Rows, scoring_rows
 
-_SURVIVAL_CELLS = 2_500_000  # each row has a value at every time of a grid
+_CELLS = 2_500_000
 _NEIGHBOURS = 0.005  # the share of the population that counts as having a person's true risk
 _FEWEST_NEIGHBOURS = 10
 _FILE_REACH = 0.1  # in SDs of eta; with fewer of a file's rows, one odd row would decide a tail
@@ -29,9 +28,19 @@ _FILE_REACH = 0.1  # in SDs of eta; with fewer of a file's rows, one odd row wou
 _AGAINST_THE_TRUTH = ("c_statistic", "brier", "net_benefit")
 
 
-class _ContinuousRows:
-    def __init__(self, population: Population, rows: Rows) -> None:
-        self.population, self.rows = population, rows
+class MeanRows:
+    """Some rows, and what scoring on them needs. A subclass for each way of scoring."""
+
+    def __init__(self, population: Any, rows: Rows, threshold: float) -> None:
+        self.population, self.rows, self._threshold = population, rows, threshold
+
+    @staticmethod
+    def most(population: Any) -> int:
+        return _CELLS
+
+    def known(self) -> dict[str, float]:
+        """The true model's scores that need no rows."""
+        return {}
 
     def measures(self, eta: Floats, wanted: set[str]) -> dict[str, Any]:
         _, weights, truth = self.rows
@@ -41,31 +50,26 @@ class _ContinuousRows:
         return {"slope": slope, **continuous_measures(self.population, *errors)}
 
 
-class _RiskRows:
+class RiskRows(MeanRows):
     def __init__(self, population: RiskPopulation, rows: Rows, threshold: float) -> None:
-        self.population, self.rows, self._threshold = population, rows, threshold
+        super().__init__(population, rows, threshold)
         self._truth = population.model.risk(rows.eta)
         self._cut = float(population.model.link(np.array(threshold)))
         self._mean_risk = float(rows.weights @ self._truth)
+
+    def known(self) -> dict[str, float]:
+        return {name: getattr(self.population, name) for name in ("c_statistic", "mean_risk")}
 
     @cached_property
     def _pairs(self) -> list[Floats]:
         sides = self.population.model.cases_and_controls(self.rows.eta)
         return [np.ascontiguousarray((side * self.rows.weights).T) for side in sides]
 
-    @cached_property
-    def _risk_sets(self) -> tuple[Floats, Floats, Floats]:
-        model, weights = self.population.model, self.rows.weights
-        assert isinstance(model, HazardModel)
-        grid, density, survival = model.over_time(self.rows.eta)
-        return weights * (grid.one @ density), grid.one * (density @ weights), survival * weights
+    def _slope(self, eta: Floats) -> float:
+        return limiting_logistic_slope(eta, self.rows.weights, self._truth)
 
     def measures(self, eta: Floats, wanted: set[str]) -> dict[str, Any]:
-        scores: dict[str, Any] = {}
-        if "slope" in wanted and isinstance(self.population.model, HazardModel):
-            scores["slope"] = limiting_cox_slope(eta, *self._risk_sets)
-        elif "slope" in wanted:
-            scores["slope"] = limiting_logistic_slope(eta, self.rows.weights, self._truth)
+        scores: dict[str, Any] = {"slope": self._slope(eta)} if "slope" in wanted else {}
         if "c_statistic" in wanted:
             scores["c_statistic"] = weighted_concordance(eta, np.argsort(eta), *self._pairs)
         if len(wanted) > len(scores):
@@ -74,31 +78,45 @@ class _RiskRows:
         return scores
 
 
-class LargeSampleScorer(Scorer):
-    def __init__(self, population: Population, threshold: float, people: dict[str, Person]) -> None:
-        super().__init__(population, threshold, people)
-        model, most = getattr(population, "model", None), _SURVIVAL_CELLS
-        if isinstance(model, HazardModel):
-            most //= model.time_grid(population.mu + 5.0 * population.sigma).log_times.size
-        self._source = scoring_rows(population, most)
-        self._whole = self._on(self._source.whole)
-        self._blocks: dict[int, _ContinuousRows | _RiskRows] = {}
-        self._offsets: dict[tuple[int | None, str], float] = {}
+class HazardRows(RiskRows):
+    @staticmethod
+    def most(population: Any) -> int:
+        """Each has a value at every time of a grid."""
+        grid = population.model.time_grid(population.mu + 5.0 * population.sigma)
+        return int(_CELLS // grid.log_times.size)
 
-    def _on(self, rows: Rows) -> _ContinuousRows | _RiskRows:
-        if isinstance(self.population, RiskPopulation):
-            return _RiskRows(self.population, rows, self.threshold)
-        return _ContinuousRows(self.population, rows)
+    @cached_property
+    def _risk_sets(self) -> tuple[Floats, Floats, Floats]:
+        weights = self.rows.weights
+        grid, density, survival = self.population.model.over_time(self.rows.eta)
+        return weights * (grid.one @ density), grid.one * (density @ weights), survival * weights
+
+    def _slope(self, eta: Floats) -> float:
+        return limiting_cox_slope(eta, *self._risk_sets)
+
+
+class LargeSampleScorer(Scorer):
+    def __init__(
+        self,
+        population: Population,
+        threshold: float,
+        people: dict[str, Person],
+        kind: type[MeanRows],
+    ) -> None:
+        super().__init__(population, threshold, people)
+        self._on = partial(kind, population, threshold=threshold)
+        self._source = scoring_rows(population, kind.most(population))
+        self._whole = self._on(self._source.whole)
+        self._blocks: dict[int, MeanRows] = {}
+        self._offsets: dict[tuple[int | None, str], float] = {}
 
     def _true_scores(self, wanted: Collection[str]) -> dict[str, float]:
         cheap = set(wanted) - {"slope", "c_statistic", *self.people}
-        scores = self._whole.measures(self._whole.rows.eta, cheap)
-        if isinstance(self.population, RiskPopulation):
-            scores["c_statistic"] = self.population.c_statistic
-            scores["mean_risk"] = self.population.mean_risk
-            risks = self.population.model.risk(np.array([one.eta for one in self.people.values()]))
-            scores |= dict(zip(self.people, risks, strict=True))
-        return scores
+        risks = {name: self._risk(np.array(one.eta)) for name, one in self.people.items()}
+        return self._whole.measures(self._whole.rows.eta, cheap) | self._whole.known() | risks
+
+    def _risk(self, eta: Floats) -> Any:
+        return self._whole.population.model.risk(eta)
 
     @cached_property
     def _best(self) -> dict[str, float]:
@@ -140,7 +158,6 @@ class LargeSampleScorer(Scorer):
         return found
 
     def _individuals(self, fit: Fit, key: int, eta: Floats) -> dict[str, Any]:
-        assert isinstance(self.population, RiskPopulation)
         design, _, truth = self._whole.rows
         draw = uniforms(key, 1)[0]
         rows = [near[shares[:-1].searchsorted(draw)] for near, shares in self._neighbours]
@@ -150,4 +167,4 @@ class LargeSampleScorer(Scorer):
         for k, person in enumerate(self.people.values()):
             if person.x is not None:
                 predicted[k] = fit.eta(person.x.reshape(-1, 1).copy())[0]
-        return dict(zip(self.people, self.population.model.risk(predicted), strict=True))
+        return dict(zip(self.people, self._risk(predicted), strict=True))

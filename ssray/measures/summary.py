@@ -5,11 +5,13 @@ worst value in a quantile, and is left out of a mean or SD.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.base.records import optional
 from ssray.measures.catalogue import LOWER, MEASURES, measure_of
 
 Range = tuple[float | None, float | None]
@@ -80,9 +82,27 @@ def width(ordered: Floats) -> Estimate:
     return Estimate(high.value - low.value, math.hypot(low.error, high.error))
 
 
+@dataclass(kw_only=True)
+class Summary:
+    optimal: float | None
+    mean: float | None
+    sd: float | None
+    median: float | None
+    q025: float | None
+    q25: float | None
+    q75: float | None
+    q975: float | None
+    width: float | None
+    prap: float | None
+    acceptable: list[float | None] | None
+    mcse: dict[str, float | None]
+    undefined: int = 0  # fits that did not fail, and yet gave no value
+    wrong_side: float | None = optional()
+
+
 def summarise(
     values: Floats, column: str, optimal: float | None, acceptable: Range | None
-) -> dict[str, Any]:
+) -> Summary:
     ordered = ranked(values, column)
     levels = {"median": 0.5, "q025": 0.025, "q25": 0.25, "q75": 0.75, "q975": 0.975}
     estimates = {
@@ -92,12 +112,11 @@ def summarise(
         "width": width(ordered),
         "prap": share(count_within(values, acceptable), values.size) if acceptable else _UNKNOWN,
     }
-    return {
-        "optimal": optimal,
-        **{name: estimate.value for name, estimate in estimates.items()},
-        "acceptable": list(acceptable) if acceptable else None,
-        "mcse": {name: estimate.error for name, estimate in estimates.items()},
-    }
+    found: dict[str, Any] = {name: estimate.value for name, estimate in estimates.items()}
+    errors: dict[str, float | None] = {name: estimate.error for name, estimate in estimates.items()}
+    return Summary(
+        optimal=optimal, acceptable=list(acceptable) if acceptable else None, mcse=errors, **found
+    )
 
 
 def wrong_side(risks: Floats, true_risk: float, threshold: float) -> Estimate:

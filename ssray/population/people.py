@@ -1,14 +1,18 @@
 """The people whose predicted risks are followed from one replicate to the next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.population.population import Population, RiskPopulation
 from ssray.settings import checks
+from ssray.settings.keys import NUMBERS, RISKS, Group, Kind, key
+
+if TYPE_CHECKING:
+    from ssray.population.population import RiskPopulation
 
 # Where in the population the range of true risks is sampled.
 CURVE_SHARES = np.array([0.01, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.75, 0.85, 0.9, 0.95, 0.975, 0.99])
@@ -16,26 +20,38 @@ CURVE_COLUMNS = tuple(f"risk_curve_{number}" for number in range(CURVE_SHARES.si
 _DEFAULT_SHARE = 0.75
 
 
-@dataclass(frozen=True)
-class Individual:
-    """One true risk or several, or one person's predictors in their own units."""
+def _risks(name: str, value: Any) -> Any:
+    if not np.iterable(value) or isinstance(value, str):
+        return checks.number(name, value, 1e-6, 1 - 1e-6)
+    risks = tuple(_risks(name, risk) for risk in np.ravel(np.array(value, object)))
+    checks.whole(f"The length of {name}", len(risks), 1, 100)
+    return risks
 
-    risk: float | Sequence[float] | None = None
-    x: Sequence[float] | None = None
+
+@dataclass(frozen=True)
+class Individual(Group):
+    prefix = "individual"
+
+    risk: float | Sequence[float] | None = key(
+        None,
+        Kind("numbers", _risks),
+        "a person's true risk, or several",
+        "the upper quartile",
+        outcomes=RISKS,
+    )
+    x: Sequence[float] | None = key(
+        None, NUMBERS, "one exact person's predictors, as [0.5,-1]", outcomes=RISKS
+    )
+    _typed: dict[str, Any] = field(init=False, compare=False)  # a fingerprint tells 1 from 1.0
 
     def __post_init__(self) -> None:
+        self.settle(_typed=self.stated())
+        super().__post_init__()
         if self.risk is not None and self.x is not None:
             raise InputError("individual.risk and individual.x are both set: give one of them.")
-        if self.x is not None:
-            checks.settle(self, x=checks.numbers("individual.x", self.x))
-        if self.risk is not None:
-            several = np.iterable(self.risk) and not isinstance(self.risk, str)
-            risks = tuple(
-                checks.number("individual.risk", risk, 1e-6, 1 - 1e-6)
-                for risk in (np.ravel(np.array(self.risk, object)) if several else [self.risk])
-            )
-            checks.whole("The length of individual.risk", len(risks), 1, 100)
-            checks.settle(self, risk=risks if several else risks[0])
+
+    def config(self) -> dict[str, Any]:
+        return self._typed
 
 
 @dataclass(frozen=True)
@@ -44,14 +60,8 @@ class Person:
     x: Floats | None = None  # standardised, with a leading one; None for anyone with this eta
 
 
-def choose_people(population: Population, individual: Individual) -> dict[str, Person]:
+def choose_people(population: "RiskPopulation", individual: Individual) -> dict[str, Person]:
     """By column: the people asked for, then those who span the range of true risks."""
-    if not isinstance(population, RiskPopulation):
-        if individual != Individual():
-            raise InputError(
-                "individual.* does not apply to a continuous outcome: it has no risks."
-            )
-        return {}
     if individual.x is not None:
         chosen = [_exact_person(population, individual.x)]
     elif individual.risk is not None:
@@ -63,7 +73,7 @@ def choose_people(population: Population, individual: Individual) -> dict[str, P
     return dict(zip([*names, *CURVE_COLUMNS], chosen + curve, strict=True))
 
 
-def _exact_person(population: Population, x: Sequence[float]) -> Person:
+def _exact_person(population: "RiskPopulation", x: Sequence[float]) -> Person:
     if len(x) != population.predictors.count:
         raise InputError(
             f"individual.x has {len(x)} values: give one for each of the "
@@ -73,7 +83,7 @@ def _exact_person(population: Population, x: Sequence[float]) -> Person:
     return Person(float(population.coefficients @ column), column)
 
 
-def _person_at(population: RiskPopulation, risk: float) -> Person:
+def _person_at(population: "RiskPopulation", risk: float) -> Person:
     if population.scores is not None:
         low, high = population.model.risk(population.eta_quantiles(np.array([0.0, 1.0])))
         if not 0.999 * low <= risk <= 1.001 * high:

@@ -3,21 +3,20 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.special import ndtri
 
 from ssray.base.arrays import Floats
-from ssray.base.errors import InputError
 from ssray.kernels import draws
 from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
 from ssray.kernels.linalg import combine
 from ssray.kernels.sample import Sample, Units, plain_sample, survival_sample
 from ssray.kernels.streams import fill_normal, substream
 from ssray.population.hazard_model import HazardModel
-from ssray.population.logistic_model import LogisticModel
-from ssray.population.predictors import GeneratedPredictors, Predictors, SampledPredictors
+from ssray.population.predictors import GeneratedPredictors, Predictors
 from ssray.population.quadrature import Points
 from ssray.population.risk_model import STANDARD_NORMAL, NormalTheory, RiskModel, normal_theory
 from ssray.population.scenario import Scenario
@@ -57,6 +56,12 @@ class Population(ABC):
 class ContinuousPopulation(Population):
     """The outcome has variance 1 here; `units` holds its real mean and SD."""
 
+    @classmethod
+    def calibrated(cls, scenario: Scenario, predictors: Predictors, effects: Floats) -> Self:
+        score, sigma = _Score(predictors, effects), float(np.sqrt(scenario.r2 or 0.0))
+        units = predictors.units._replace(y_centre=scenario.mean or 0.0, y_scale=scenario.sd or 1.0)
+        return cls(predictors, score.coefficients(0.0, sigma), sigma, units, 0.0, score.points)
+
     def _with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
         noise = np.empty(eta.size)
         fill_normal(key, noise)
@@ -69,9 +74,7 @@ class RiskPopulation(Population):
     model: RiskModel
     c_statistic: float
 
-    @property
-    def family(self) -> int:
-        return COX if isinstance(self.model, HazardModel) else LOGISTIC
+    family: ClassVar[int]
 
     @property
     def theory(self) -> NormalTheory:
@@ -92,10 +95,62 @@ class RiskPopulation(Population):
         risk = self.model.risk(eta)
         return risk * (1.0 - risk) / (self.mean_risk * (1.0 - self.mean_risk))
 
+    @classmethod
+    def calibrated(
+        cls, scenario: Scenario, predictors: Predictors, effects: Floats, model: RiskModel
+    ) -> Self:
+        """Scale the relative effects and shift the intercept to meet the scenario's numbers."""
+        score, prevalence, c = (
+            _Score(predictors, effects),
+            scenario.prevalence,
+            scenario.c_statistic,
+        )
+        assert prevalence is not None and c is not None
+        if score.points is None:
+            theory = normal_theory(model, prevalence, c)
+            mu, sigma = theory.mu, theory.sigma
+        else:
+            mu, sigma = model.calibrate(score.points, prevalence, c)
+        return cls(
+            predictors,
+            score.coefficients(mu, sigma),
+            sigma,
+            predictors.units,
+            mu,
+            score.points,
+            model,
+            c,
+        )
+
+
+@dataclass
+class BinaryPopulation(RiskPopulation):
+    family = LOGISTIC
+
+    def _with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
+        return plain_sample(LOGISTIC, design, draws.binary_outcomes(key, eta), self.units)
+
+
+@dataclass
+class SurvivalPopulation(RiskPopulation):
+    model: HazardModel
+    family = COX
+
+    def at_horizon(self, share: float, length: float | None) -> Self:
+        """With risks at a share of follow-up, and not at its end."""
+        coefficients = self.coefficients.copy()
+        coefficients[0] += math.log(share)
+        model = replace(self.model, horizon=share, length=length)
+        return replace(self, coefficients=coefficients, mu=self.mu + math.log(share), model=model)
+
+    @property
+    def mean_follow_up(self) -> float:
+        """As a share of the longest."""
+        eta = self.eta_distribution()
+        return eta.mean(self.model.time_followed(eta.values))
+
     def _with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
         model = self.model
-        if not isinstance(model, HazardModel):
-            return plain_sample(LOGISTIC, design, draws.binary_outcomes(key, eta), self.units)
         time, event = draws.survival_outcomes(
             key, model.by_the_end(eta), model.dropout_rate, model.exits
         )
@@ -105,72 +160,17 @@ class RiskPopulation(Population):
         return survival_sample(design, time, event, self.units, model.horizon, order)
 
 
-def build_population(scenario: Scenario) -> Population:
-    scenario.require(*scenario.defining_keys)
-    if scenario.sampler is None:
-        return _generated_population(scenario)
-    predictors = SampledPredictors(scenario.sampler, scenario.parameters)
-    return calibrated(scenario, predictors, scenario.relative_effects(), risk_model(scenario))
+class _Score:
+    """The relative effects applied to the predictors, and standardised."""
 
+    def __init__(self, predictors: Predictors, effects: Floats) -> None:
+        self._effects, self._centre, self.points = effects, 0.0, None
+        if isinstance(predictors, GeneratedPredictors) and predictors.normal:
+            self._spread = float(np.sqrt(effects @ predictors.covariance_with(effects)))
+        else:
+            raw = predictors.score_distribution(effects)
+            self._centre, self._spread = raw.moments()
+            self.points = Points((raw.values - self._centre) / self._spread, raw.weights)
 
-@lru_cache(maxsize=32)  # the points of a sweep often share a scenario
-def _generated_population(scenario: Scenario) -> Population:
-    predictors = GeneratedPredictors(scenario)
-    return calibrated(scenario, predictors, scenario.relative_effects(), risk_model(scenario))
-
-
-def calibrated(
-    scenario: Scenario, predictors: Predictors, effects: Floats, model: RiskModel
-) -> Population:
-    """Scale the relative effects and shift the intercept to meet the scenario's numbers."""
-    scores, centre = None, 0.0
-    if isinstance(predictors, GeneratedPredictors) and predictors.normal:
-        spread = float(np.sqrt(effects @ predictors.covariance_with(effects)))
-    else:
-        raw = predictors.score_distribution(effects)
-        centre, spread = raw.moments()
-        scores = Points((raw.values - centre) / spread, raw.weights)
-
-    def coefficients(mu: float, sigma: float) -> Floats:
-        return np.concatenate([[mu - sigma * centre / spread], sigma * effects / spread])
-
-    if scenario.outcome == "continuous":
-        sigma = float(np.sqrt(scenario.r2 or 0.0))
-        units = predictors.units._replace(y_centre=scenario.mean or 0.0, y_scale=scenario.sd or 1.0)
-        return ContinuousPopulation(predictors, coefficients(0.0, sigma), sigma, units, 0.0, scores)
-
-    prevalence, c = scenario.prevalence, scenario.c_statistic
-    assert prevalence is not None and c is not None
-    if scores is None:
-        theory = normal_theory(model, prevalence, c)
-        mu, sigma = theory.mu, theory.sigma
-    else:
-        mu, sigma = model.calibrate(scores, prevalence, c)
-    if isinstance(model, HazardModel) and model.exits.size == 0:
-        eta = scores or STANDARD_NORMAL
-        model = _with_horizon(model, scenario, Points(mu + sigma * eta.values, eta.weights))
-        mu += math.log(model.horizon)
-    return RiskPopulation(
-        predictors, coefficients(mu, sigma), sigma, predictors.units, mu, scores, model, c
-    )
-
-
-def _with_horizon(model: HazardModel, scenario: Scenario, eta: Points) -> HazardModel:
-    """The stated times, as shares of the longest follow-up. The baseline hazard is constant."""
-    length = scenario.follow_up
-    if length is None and scenario.mean_follow_up:
-        length = scenario.mean_follow_up / eta.mean(model.time_followed(eta.values))
-    horizon = scenario.horizon or (length and scenario.timepoint)
-    if scenario.horizon and scenario.horizon > (length or 1.0):
-        raise InputError(
-            f"scenario.horizon={scenario.horizon:g} is after follow-up ends, at {length or 1:.4g}. "
-            "Give the longest follow-up in the same unit, with scenario.follow_up."
-        )
-    share = min(horizon / (length or 1.0), 1.0) if horizon else 1.0
-    return replace(model, horizon=share, length=length)
-
-
-def risk_model(scenario: Scenario) -> RiskModel:
-    if scenario.outcome == "survival":
-        return HazardModel.with_dropout(scenario.dropout)
-    return LogisticModel()
+    def coefficients(self, mu: float, sigma: float) -> Floats:
+        return np.r_[mu - sigma * self._centre / self._spread, sigma * self._effects / self._spread]

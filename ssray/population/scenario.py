@@ -1,96 +1,130 @@
 """What the researcher assumes about the population."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ssray.base import limits
+from ssray.base.describe import Described, describe
 from ssray.base.errors import InputError
 from ssray.settings import checks
+from ssray.settings.keys import (
+    NUMBERS,
+    OUTCOMES,
+    POSITIVE,
+    RISKS,
+    SIMULATIONS,
+    Group,
+    Kind,
+    choice,
+    key,
+    number,
+    whole,
+)
+from ssray.settings.presets import preset
 
-OUTCOMES = ("binary", "continuous", "survival")
-_ONLY_FOR = {
-    "prevalence": ("binary", "survival"),
-    "c_statistic": ("binary", "survival"),
-    "mean": ("continuous",),
-    "sd": ("continuous",),
-    "dropout": ("survival",),
-    "horizon": ("survival",),
-    "follow_up": ("survival",),
-    "rate": ("survival",),
-    "timepoint": ("survival",),
-    "mean_follow_up": ("survival",),
-}
+SHAPE_KEYS = (
+    "effects",
+    "noise_predictors",
+    "binary_predictors",
+    "binary_prevalence",
+    "correlation",
+    "sampler",
+)
+_SIZING: dict[str, Any] = {"commands": (*SIMULATIONS, "analytic", "resample")}
+_SHAPE: dict[str, Any] = {"commands": SIMULATIONS}
+_CONTINUOUS: dict[str, Any] = _SIZING | {"outcomes": ("continuous",)}
+_SURVIVAL: dict[str, Any] = _SIZING | {"outcomes": ("survival",)}
+_NUMBER_OF_PREDICTORS = whole(0, limits.PREDICTORS)
 
 
 class _NotGiven(float):
     """A default that can be told from the same number typed."""
 
 
-_NO_DROPOUT = _NotGiven(0.0)
+def _correlation(name: str, value: Any) -> Any:
+    if np.iterable(value) and not isinstance(value, str):
+        return tuple(checks.numbers(name, row) for row in value)
+    return checks.number(name, value, -0.99, 0.99)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scenario:
+class Scenario(Group):
     """The anticipated outcome, model strength and predictors. There are no default numbers.
 
-    Attributes:
-        outcome: "binary", "continuous" or "survival".
-        prevalence: The share with the outcome; for survival, with an observed event by the end of
-            follow-up.
-        c_statistic: The true model's C-statistic; for survival, Harrell's.
-        predictors: The number of candidate predictor parameters.
-        r2: Continuous: the true model's R². Otherwise a Cox-Snell R², for Riley's criteria only.
-        effects: Relative effects per standard deviation. Equal by default.
-        noise_predictors: How many of the predictors, the last ones, have no effect.
-        binary_predictors: How many of the predictors, the first ones, are 0 or 1.
-        binary_prevalence: The share of ones in each binary predictor.
-        correlation: Between every two predictors, or a whole matrix. Binary predictors are cut
-            from normal ones with this correlation.
-        sampler: `sampler(n, rng)` returns an n by `predictors` array, in place of normal draws.
-        mean, sd: Of a continuous outcome.
-        dropout: Survival: the share who, with no event, would be lost before follow-up ends.
-            With data, it replaces their own censoring.
-        horizon, follow_up: Survival: the time at which risk is predicted, by default the end of
-            follow-up, and the longest follow-up, by default 1.
-        rate, timepoint, mean_follow_up: Survival, as pmsampsize takes them: events per unit of
-            person-time, the horizon and the mean follow-up, all in one unit.
+    Its fields are the `scenario.*` keys, and `sampler`: a function `sampler(n, rng)` that returns
+    an n by `predictors` array, in place of normal draws.
 
     >>> Scenario(prevalence=0.1, c_statistic=0.7, predictors=10).outcome
     'binary'
     """
 
-    outcome: str = "binary"
-    prevalence: float | None = None
-    c_statistic: float | None = None
-    predictors: int | None = None
-    r2: float | None = None
-    effects: Sequence[float] | None = None
-    noise_predictors: int = 0
-    binary_predictors: int = 0
-    binary_prevalence: float = 0.5
-    correlation: float | Sequence[Sequence[float]] = 0.0
+    prefix = "scenario"
+
+    outcome: str = key("binary", choice(OUTCOMES), "the kind of outcome", usual=True)
+    prevalence: float | None = key(
+        None,
+        number(*limits.PREVALENCE),
+        "share with the outcome, or with an observed event",
+        outcomes=RISKS,
+        usual=True,
+        **_SIZING,
+    )
+    c_statistic: float | None = key(
+        None,
+        number(*limits.C_STATISTIC),
+        "the true model's C, Harrell's for survival",
+        outcomes=RISKS,
+        usual=True,
+        **_SIZING,
+    )
+    predictors: int | None = key(
+        None, whole(1, limits.PREDICTORS), "candidate predictor parameters", usual=True, **_SIZING
+    )
+    r2: float | None = key(
+        None,
+        number(*limits.R2),
+        "the true R² if continuous; else Cox-Snell's, for Riley's criteria",
+        usual=True,
+        **_SIZING,
+    )
+    effects: Sequence[float] | None = key(
+        None, NUMBERS, "relative effects per SD, as [3,2,1]", "equal", **_SHAPE
+    )
+    noise_predictors: int = key(
+        0, _NUMBER_OF_PREDICTORS, "how many, the last ones, have no effect", **_SHAPE
+    )
+    binary_predictors: int = key(
+        0, _NUMBER_OF_PREDICTORS, "how many, the first ones, are 0 or 1", **_SHAPE
+    )
+    binary_prevalence: float = key(
+        0.5, number(0.01, 0.99), "share of ones in a binary predictor", **_SHAPE
+    )
+    correlation: float | Sequence[Sequence[float]] = key(
+        0.0, Kind("number", _correlation), "between every two predictors, or a matrix", **_SHAPE
+    )
     sampler: Callable[[int, np.random.Generator], Any] | None = None
-    mean: float | None = None
-    sd: float | None = None
-    dropout: float = _NO_DROPOUT
-    rate: float | None = None
-    timepoint: float | None = None
-    mean_follow_up: float | None = None
-    horizon: float | None = None
-    follow_up: float | None = None
+    mean: float | None = key(None, number(), "the outcome's mean", **_CONTINUOUS)
+    sd: float | None = key(None, POSITIVE, "the outcome's SD", **_CONTINUOUS)
+    dropout: float = key(
+        _NotGiven(0.0),
+        number(0.0, 0.95),
+        "share who, with no event, are lost before the end",
+        **_SURVIVAL,
+    )
+    rate: float | None = key(None, POSITIVE, "pmsampsize's events per person-time", **_SURVIVAL)
+    timepoint: float | None = key(None, POSITIVE, "pmsampsize's horizon", **_SURVIVAL)
+    mean_follow_up: float | None = key(None, POSITIVE, "pmsampsize's mean follow-up", **_SURVIVAL)
+    horizon: float | None = key(
+        None, POSITIVE, "when risk is predicted", "the end of follow-up", **_SURVIVAL
+    )
+    follow_up: float | None = key(None, POSITIVE, "the longest follow-up", "1", **_SURVIVAL)
 
     def __post_init__(self) -> None:
-        checks.choice("scenario.outcome", self.outcome, OUTCOMES)
-        self._check_numbers()
-        for key, outcomes in _ONLY_FOR.items():
-            if self.outcome not in outcomes and key in self.stated():
-                raise InputError(
-                    f"scenario.{key} does not apply to a {self.outcome} outcome, only to "
-                    f"{' and '.join(outcomes)}. Remove it, or set scenario.outcome."
-                )
+        super().__post_init__()
+        self.check_outcome(self.outcome)
         if self.sampler is not None:
             if not callable(self.sampler):
                 raise InputError("scenario.sampler must be a Python function sampler(n, rng).")
@@ -98,27 +132,44 @@ class Scenario:
         if self.predictors is not None:
             self._check_predictors(self.predictors)
 
-    def stated(self) -> dict[str, Any]:
-        """The fields that differ from their defaults."""
-        values = {field: getattr(self, field.name) for field in fields(self)}
-        return {field.name: value for field, value in values.items() if value != field.default}
+    @classmethod
+    def read(cls, value: Any, outcome: str = "binary") -> "Scenario":
+        """From a preset's name or its keys. `outcome` takes the place of the default one."""
+        values = checks.given(
+            "scenario", preset("scenario", value) if isinstance(value, str) else value
+        )
+        return cls.of(
+            values
+            | ({"outcome": outcome} if values.get("outcome", cls.outcome) == cls.outcome else {})
+        )
+
+    @classmethod
+    def from_config(cls, saved: Mapping[str, Any]) -> "Scenario":
+        return cls.of({k: Described(v) if k == "sampler" else v for k, v in saved.items()})
+
+    def config(self) -> dict[str, Any]:
+        sampler = {"sampler": describe(self.sampler)} if self.sampler else {}
+        return {"outcome": self.outcome, **self.stated(), **sampler}
 
     def __repr__(self) -> str:
         return f"Scenario({', '.join(f'{k}={v!r}' for k, v in self.stated().items())})"
 
+    def numbers(self) -> list[str]:
+        """The keys that are stated, other than the outcome."""
+        return self.among(name for name in self.stated() if name != "outcome")
+
     def refuse(self, keys: Sequence[str], source: str) -> None:
-        for key in keys:
-            if key in self.stated():
-                raise InputError(f"scenario.{key} cannot be set: {source} gives the predictors.")
+        for name in self.among(keys):
+            raise InputError(f"{name} cannot be set: {source} gives the predictors.")
 
     def require(self, *keys: str) -> None:
-        missing = [f"scenario.{key}" for key in keys if getattr(self, key) is None]
+        missing = [f"scenario.{name}" for name in keys if getattr(self, name) is None]
         if missing:
             example = {"prevalence": 0.1, "c_statistic": 0.7, "predictors": 10, "r2": 0.3}
             raise InputError(
                 f"{' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing. "
                 f"A {self.outcome} outcome needs, for example: "
-                + " ".join(f"scenario.{key}={example[key]}" for key in keys)
+                + " ".join(f"scenario.{name}={example[name]}" for name in keys)
             )
 
     @property
@@ -131,12 +182,6 @@ class Scenario:
         return self.rate * self.mean_follow_up if self.rate and self.mean_follow_up else None
 
     @property
-    def defining_keys(self) -> tuple[str, ...]:
-        """What a simulation needs."""
-        strength = ("r2",) if self.outcome == "continuous" else ("prevalence", "c_statistic")
-        return (*strength, "predictors")
-
-    @property
     def parameters(self) -> int:
         """The number of predictors, once it is known."""
         return checks.whole("scenario.predictors", self.predictors, 1, limits.PREDICTORS)
@@ -147,37 +192,9 @@ class Scenario:
         effects[: len(given)] = given
         return effects / np.abs(effects).max()
 
-    def _check_numbers(self) -> None:
-        ranges = {
-            "prevalence": limits.PREVALENCE,
-            "c_statistic": limits.C_STATISTIC,
-            "r2": limits.R2,
-            "mean": (-np.inf, np.inf),
-            **dict.fromkeys(("sd", "rate", "timepoint", "mean_follow_up"), (1e-12, np.inf)),
-            **dict.fromkeys(("horizon", "follow_up"), (1e-12, np.inf)),
-        }
-        for key, bounds in ranges.items():
-            value = checks.optional_number(f"scenario.{key}", getattr(self, key), *bounds)
-            checks.settle(self, **{key: value})
-        share = checks.number("scenario.binary_prevalence", self.binary_prevalence, 0.01, 0.99)
-        checks.settle(self, binary_prevalence=share)
-        if self.given_dropout is not None:
-            checks.settle(self, dropout=checks.number("scenario.dropout", self.dropout, 0.0, 0.95))
-        if self.effects is not None:
-            checks.settle(self, effects=checks.numbers("scenario.effects", self.effects))
-        if np.iterable(self.correlation) and not isinstance(self.correlation, str):
-            matrix: Any = self.correlation
-            rows = tuple(checks.numbers("scenario.correlation", row) for row in matrix)
-            checks.settle(self, correlation=rows)
-        else:
-            value = checks.number("scenario.correlation", self.correlation, -0.99, 0.99)
-            checks.settle(self, correlation=value)
-
-    def _check_predictors(self, given: Any) -> None:
-        p = checks.whole("scenario.predictors", given, 1, limits.PREDICTORS)
+    def _check_predictors(self, p: int) -> None:
         noise = checks.whole("scenario.noise_predictors", self.noise_predictors, 0, p - 1)
-        binary = checks.whole("scenario.binary_predictors", self.binary_predictors, 0, p)
-        checks.settle(self, predictors=p, noise_predictors=noise, binary_predictors=binary)
+        checks.whole("scenario.binary_predictors", self.binary_predictors, 0, p)
         if self.effects is not None:
             if len(self.effects) not in (p - noise, p) or any(self.effects[p - noise :]):
                 raise InputError(

@@ -6,11 +6,9 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any
 
 from ssray.base.errors import InputError
-
-Settings = TypeVar("Settings")
 
 
 def show(value: Any) -> str:
@@ -36,12 +34,6 @@ def number(key: str, value: Any, low: float = -math.inf, high: float = math.inf)
         hint = _percentage_hint(value, low, high) if low >= 0 and high <= 1 else ""
         raise InputError(f"{key}={show(value)} is not allowed: give {allowed}.{hint}")
     return float(value)
-
-
-def optional_number(
-    key: str, value: Any, low: float = -math.inf, high: float = math.inf
-) -> float | None:
-    return None if value is None else number(key, value, low, high)
 
 
 def numbers(key: str, values: Any) -> tuple[float, ...]:
@@ -98,19 +90,6 @@ def known_keys(group: str, given: Iterable[Any], allowed: Iterable[str], owner: 
             raise InputError(f"{group}.{key} is not a key of {owner or group}.{close} {listing}")
 
 
-def build(kind: type[Settings], group: str, values: Mapping[str, Any], owner: str = "") -> Settings:
-    """Make a settings dataclass from a mapping, refusing keys that it does not have."""
-    fields: Any = kind
-    known_keys(group, values, (f.name for f in dataclasses.fields(fields) if f.init), owner)
-    return kind(**values)
-
-
-def settle(settings: Any, **values: Any) -> None:
-    """Store checked values on a frozen dataclass."""
-    for name, value in values.items():
-        object.__setattr__(settings, name, value)
-
-
 def _unquoted(value: Any) -> Any:
     """YAML reads "0.15" in quotes as text."""
     if isinstance(value, str):
@@ -143,7 +122,11 @@ def mapping_of(key: str, value: Any) -> dict[str, Any]:
     if value is None:
         return {}
     if dataclasses.is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {
+            field.name: getattr(value, field.name)
+            for field in dataclasses.fields(value)
+            if field.init
+        }
     if not isinstance(value, Mapping):
         raise InputError(f"{key}={show(value)} is not allowed: set its keys, as {key}.NAME.")
     return dict(value)
@@ -152,3 +135,7 @@ def mapping_of(key: str, value: Any) -> dict[str, Any]:
 def given(key: str, value: Any) -> dict[str, Any]:
     """A group's values, less the nulls that stand for "not set"."""
     return {name: item for name, item in mapping_of(key, value).items() if item is not None}
+
+
+def as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]

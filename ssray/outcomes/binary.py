@@ -1,0 +1,95 @@
+"""An event that happens or does not."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import expit
+
+from ssray.base.arrays import Floats
+from ssray.formulas import riley
+from ssray.formulas.pavlou import adjusted, pavlou_size
+from ssray.formulas.refined import refined_size
+from ssray.formulas.solving import rarer
+from ssray.kernels.codes import LOGISTIC
+from ssray.measures.criterion import Criterion
+from ssray.outcomes.outcome import Formulas, Observed
+from ssray.outcomes.risks import RiskOutcome
+from ssray.population.logistic_model import LogisticModel
+from ssray.population.scenario import Scenario
+
+if TYPE_CHECKING:
+    from ssray.kernels.sample import Sample, Units
+    from ssray.population.population import Population
+    from ssray.population.predictors import Predictors
+
+_ON_THE_SLOPE = {"pavlou": pavlou_size, "refined": refined_size}
+
+
+class Binary(RiskOutcome):
+    name = kind = "binary"
+    family = LOGISTIC
+    model, in_r = "logistic regression", "glm"
+    measures = (
+        "slope",
+        "calibration_in_the_large",
+        "c_statistic",
+        "mape",
+        "brier",
+        "net_benefit",
+        "sensitivity",
+        "specificity",
+        "mean_risk",
+        "individual_risk",
+    )
+    riley_criteria = (
+        "expected calibration slope",
+        "optimism in R²",
+        "precision of the overall risk",
+    )
+
+    def _r2_from_c(self, share: float, c: float) -> float:
+        return riley.retrospective_r2(share, c)
+
+    def _riley(self, scenario: Scenario, slope: float) -> Formulas:
+        scenario.require(*self.riley_keys(scenario), "predictors")
+        share = rarer(scenario.prevalence or 0.0)
+        r2 = scenario.r2 or self._r2_from_c(share, scenario.c_statistic or 0.0)
+        sizes = riley.binary_criteria(scenario.parameters, r2, share, slope)
+        return Formulas(riley_criteria=sizes, r2_cox_snell=r2)
+
+    def _other_formulas(
+        self, scenario: Scenario, criteria: Sequence[Criterion], wanted: Collection[str]
+    ) -> dict[str, Any]:
+        if not (scenario.prevalence and scenario.c_statistic):
+            return {}
+        inputs = (rarer(scenario.prevalence), scenario.c_statistic, scenario.parameters)
+        found: dict[str, Any] = {"c_adj": adjusted(*inputs).c if "pavlou" in wanted else None}
+        for name in wanted:
+            found[name] = max(
+                filter(None, (_ON_THE_SLOPE[name](*inputs, c) for c in criteria)), default=None
+            )
+        return found
+
+    def rarer_share(self, scenario: Scenario) -> float | None:
+        return scenario.prevalence and min(scenario.prevalence, 1.0 - scenario.prevalence)
+
+    def _calibrated(
+        self, scenario: Scenario, predictors: Predictors, effects: Floats, observed: Observed | None
+    ) -> Population:
+        from ssray.population.population import BinaryPopulation
+
+        return BinaryPopulation.calibrated(scenario, predictors, effects, LogisticModel())
+
+    def observed_measures(self, sample: Sample, eta: Floats) -> tuple[float, float]:
+        from ssray.measures.observed import area_under_curve
+
+        return area_under_curve(sample.y, eta), float(np.mean((sample.y - expit(eta)) ** 2))
+
+    def prediction(self, eta: Floats, units: Units) -> Floats:
+        return expit(eta)
+
+
+OUTCOME = Binary()

@@ -1,0 +1,115 @@
+"""A key is one field of a `Group`. Its checks, messages, help and docs follow from that."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import Any, ClassVar, NamedTuple, Self
+
+from ssray.base.errors import InputError
+from ssray.base.phrases import listed
+from ssray.settings import checks
+
+OUTCOMES = ("binary", "continuous", "survival")  # each is a module of ssray.outcomes
+RISKS = ("binary", "survival")
+SIMULATIONS = ("size", "evaluate")
+
+
+class Kind(NamedTuple):
+    type: str
+    check: Callable[[str, Any], Any] = lambda key, value: value  # by default the group checks it
+    allowed: str = ""
+    options: tuple[str, ...] = ()
+
+
+def number(low: float = -math.inf, high: float = math.inf) -> Kind:
+    allowed = f"{low:g} to {high:g}" if high < math.inf else "above 0" * (low > 0)
+    return Kind("number", partial(checks.number, low=low, high=high), allowed)
+
+
+def whole(low: int, high: int) -> Kind:
+    allowed = f"{low:,} to {high:,}" if high < 10**8 else f"from {low:,}"
+    return Kind("whole", partial(checks.whole, low=low, high=high), allowed)
+
+
+def choice(options: Iterable[str]) -> Kind:
+    names = tuple(options)
+    return Kind("choice", partial(checks.choice, options=names), ", ".join(names), names)
+
+
+def _names(key: str, value: Any) -> tuple[str, ...]:
+    several = hasattr(value, "__len__") and not isinstance(value, str)
+    return tuple(map(checks.show, value if several else [value]))
+
+
+POSITIVE = number(1e-12)
+FLAG = Kind("flag", checks.flag, "true, false")
+NUMBERS = Kind("numbers", checks.numbers)
+# The user's own words, which the command line does not read in Hydra's grammar.
+TEXT, NAMES = Kind("text", lambda key, value: checks.show(value)), Kind("names", _names)
+
+
+@dataclass(frozen=True)
+class Key:
+    default: Any
+    kind: Kind
+    meaning: str
+    unset: str = ""  # the default in words, where it is no plain value
+    commands: tuple[str, ...] | None = None  # None: all that take its group
+    outcomes: tuple[str, ...] = OUTCOMES
+    usual: bool = False  # most people set it
+
+
+def key(default: Any, kind: Kind, meaning: str, unset: str = "", **more: Any) -> Any:
+    return field(default=default, metadata={"key": Key(default, kind, meaning, unset, **more)})
+
+
+@dataclass(frozen=True)
+class Group:
+    """Settings that check themselves."""
+
+    prefix: ClassVar[str] = ""
+
+    def __post_init__(self) -> None:
+        for name, declared in self.declared().items():
+            value = getattr(self, name)
+            if value is not declared.default and not (value is None and declared.unset):
+                self.settle(**{name: declared.kind.check(self.dotted(name), value)})
+
+    @classmethod
+    def declared(cls) -> dict[str, Key]:
+        return {one.name: one.metadata["key"] for one in fields(cls) if "key" in one.metadata}
+
+    @classmethod
+    def dotted(cls, name: str) -> str:
+        return cls.prefix if name == "name" else f"{cls.prefix}.{name}".lstrip(".")
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], owner: str = "") -> Self:
+        checks.known_keys(cls.prefix, values, (one.name for one in fields(cls) if one.init), owner)
+        return cls(**values)
+
+    def settle(self, **values: Any) -> None:
+        vars(self).update(values)
+
+    def stated(self) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        values = ((one, getattr(self, one.name)) for one in fields(self) if one.init)
+        return {
+            one.name: value
+            for one, value in values
+            if value is not one.default and (one.default is None or value != one.default)
+        }
+
+    def among(self, names: Iterable[str]) -> list[str]:
+        """Those that are stated, as dotted keys."""
+        stated = self.stated()
+        return [self.dotted(name) for name in names if name in stated]
+
+    def check_outcome(self, outcome: str) -> None:
+        for name, declared in self.declared().items():
+            if outcome not in declared.outcomes and self.among([name]):
+                raise InputError(
+                    f"{self.dotted(name)} does not apply to a {outcome} outcome, only to "
+                    f"{listed(declared.outcomes)}. Remove it, or set scenario.outcome."
+                )
