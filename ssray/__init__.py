@@ -10,10 +10,9 @@ from ssray.base.errors import InputError, RunError
 from ssray.version import __version__
 
 if TYPE_CHECKING:
-    from ssray.api import analytic, evaluate, fit, resample, session, size, study, sweep
+    from ssray.api.functions import analytic, evaluate, fit, resample, session, size, study, sweep
     from ssray.api.model import Model
-    from ssray.api.result import Result
-    from ssray.api.saving import load
+    from ssray.api.result import Result, load
     from ssray.data.options import Data
     from ssray.measures.criterion import Criterion
     from ssray.population.scenario import Scenario
@@ -45,7 +44,7 @@ _HOMES = {
     "Model": "api.model",
     "Result": "api.result",
     "Scenario": "population.scenario",
-    "load": "api.saving",
+    "load": "api.result",
 }
 
 

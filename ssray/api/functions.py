@@ -21,6 +21,7 @@ from typing import TYPE_CHECKING, Any
 
 from ssray.api.result import Result
 from ssray.api.runner import Runner
+from ssray.api.studies import run_study
 from ssray.base.errors import InputError
 from ssray.base.interrupts import unmasked
 from ssray.cluster.connect import make_cluster, ray_for
@@ -30,7 +31,8 @@ from ssray.population.scenario import Scenario
 from ssray.report.progress import Progress
 from ssray.results import location
 from ssray.runs.commands import make_run
-from ssray.runs.settings import EVALUATE_REPLICATES, MAX_REPLICATES, PRECISION, RESAMPLES, SEED
+from ssray.runs.settings import EVALUATE_REPLICATES, RESAMPLES, Settings
+from ssray.runs.study import read_study
 from ssray.runs.sweep import grid, make_sweep, with_values
 from ssray.settings import checks
 
@@ -99,15 +101,15 @@ def size(
     *,
     method: Any = "mle",
     criterion: CriterionSpec = "prap",
-    precision: float = PRECISION,
-    max_replicates: int = MAX_REPLICATES,
+    precision: float = Settings.precision,
+    max_replicates: int = Settings.max_replicates,
     start_n: int | None = None,
     max_n: int | None = None,
     replicates: int | None = None,
     threshold: float | None = None,
     individual: Mapping[str, Any] | None = None,
     data: DataSpec = None,
-    seed: int = SEED,
+    seed: int = Settings.seed,
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
@@ -145,7 +147,7 @@ def evaluate(
     threshold: float | None = None,
     individual: Mapping[str, Any] | None = None,
     data: DataSpec = None,
-    seed: int = SEED,
+    seed: int = Settings.seed,
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
@@ -169,9 +171,9 @@ def resample(
     method: Any = None,
     criterion: CriterionSpec = "prap",
     scenario: ScenarioSpec = None,
-    precision: float = PRECISION,
+    precision: float = Settings.precision,
     replicates: int = RESAMPLES,
-    seed: int = SEED,
+    seed: int = Settings.seed,
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
@@ -195,7 +197,7 @@ def fit(
     horizon: float | None = None,
     event: Any = None,
     replicates: int = 0,
-    seed: int = SEED,
+    seed: int = Settings.seed,
     cluster: ClusterSpec = "inline",
     output: Folder = None,
     report: bool = True,
@@ -213,7 +215,7 @@ def fit(
     >>> round(model.coefficients["x1"], 3)
     1.214
     """
-    from ssray.api.model import Model, data_from_arrays
+    from ssray.api.model import Model, data_from_arrays  # with pandas
     from ssray.runs.fit import FitRun
 
     if not isinstance(X, Data):
@@ -222,7 +224,7 @@ def fit(
         raise InputError("With a Data, give the outcome, time, horizon and event inside it.")
     config = {"method": method, "replicates": replicates, "seed": seed}
     with _runner(cluster, report, progress) as runner:
-        run = FitRun({"data": X, "scenario": {"outcome": outcome}, **config})
+        run = FitRun(Settings.read("fit", {"data": X, "scenario": {"outcome": outcome}, **config}))
         result = runner.run(run, _path(output))
     for caution in result.to_dict().get("cautions", []):  # a model is used without being printed
         warnings.warn(caution, stacklevel=2)
@@ -257,15 +259,13 @@ def study(
     name: str | os.PathLike[str],
     *,
     quick: bool = False,
-    seed: int = SEED,
+    seed: int = Settings.seed,
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
     progress: bool = False,
 ) -> Result:
     """Reproduce a figure or table of the paper, by its name or from a study file of your own."""
-    from ssray.api.studies import run_study
-    from ssray.runs.study import read_study
 
     planned = read_study(os.fspath(name), checks.flag("quick", quick), seed)
     with _runner(cluster, report, progress) as runner:

@@ -4,13 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from ssray.api.result import Result
 from ssray.base.errors import InputError
 from ssray.data.options import Arrays, Data
 from ssray.data.terms import rows_for
-from ssray.population.hazard_model import HazardModel
 from ssray.runs.fit import FitRun
 
 
@@ -33,8 +31,8 @@ class Model:
         self.shrinkage: float | None = tuning["value"] if tuning["name"] == "shrinkage" else None
         self.validation: dict[str, Any] = result["validation"]
         self.result = result
-        self._fit, self._outcome = run.fitted, run.cohort.outcome
-        self._terms, self._units = run.cohort.terms, run.cohort.sample.units
+        self._fit, self._outcome = run.fitted, run.outcome
+        self._terms, self._units = run.rows.terms, run.rows.sample.units
 
     def predict(self, X: Any) -> np.ndarray:  # noqa: N803
         """Each row's risk (by the horizon, for survival) or mean outcome; NaN if it lacks a value.
@@ -48,9 +46,7 @@ class Model:
         known, eta = ~np.isnan(rows).any(axis=1), np.full(len(rows), np.nan)
         if known.any():
             eta[known] = self._fit.eta(self._units.standardised(rows[known]))
-        if self._outcome == "continuous":
-            return self._units.y_centre + self._units.y_scale * eta
-        return np.asarray(expit(eta) if self._outcome == "binary" else HazardModel().risk(eta))
+        return self._outcome.prediction(eta, self._units)
 
     def __repr__(self) -> str:
         return repr(self.result)

@@ -6,8 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ssray.api.result import Result
-from ssray.api.saving import load, write_report
+from ssray.api.result import Result, load, write_report
 from ssray.base.errors import InputError, RunError
 from ssray.cluster.connect import Cluster, executor_for
 from ssray.cluster.environment import one_thread
@@ -16,10 +15,12 @@ from ssray.cluster.scheduler import Job, Scheduler, call_each
 from ssray.report.progress import Progress
 from ssray.results import files
 from ssray.results.checkpoint import Checkpoint
-from ssray.results.folder import REPORT, RESULT, RunFolder
-from ssray.runs.run import Run
+from ssray.results.folder import RunFolder
+from ssray.results.records import FAILED
+from ssray.results.stored import REPORT, RESULT
+from ssray.runs.run import Finished, Run
 from ssray.runs.steps import Steps
-from ssray.runs.sweep import FAILED, Sweep
+from ssray.runs.sweep import Sweep
 
 
 class Runner(contextlib.ExitStack):
@@ -64,7 +65,8 @@ class Runner(contextlib.ExitStack):
                 f"Resuming {folder.path} with {checkpoint.restored:,} replicates done."
             )
 
-        def save(result: Result) -> None:
+        def save(finished: Finished) -> None:
+            result = Result(*finished)
             if folder:
                 folder.save(result)
             finish(result)
@@ -74,12 +76,11 @@ class Runner(contextlib.ExitStack):
 
     def finished(self, folder: RunFolder | None, part: bool = False) -> Result | None:
         """What the folder holds. A `part` of unfinished work must also be up to date."""
-        result = folder.finished() if folder else None
-        if folder is None or result is None or result.status == FAILED:
+        record = folder.finished() if folder else None
+        if folder is None or record is None or record["status"] == FAILED:
             return None
-        if not all(
-            (folder.path / name / RESULT).exists() for name in result.to_dict().get("parts", [])
-        ):
+        result = Result(record, folder=folder.path)
+        if not all((folder.path / name / RESULT).exists() for name in record.get("parts", [])):
             return None
         if not part:
             self.progress.say(f"{folder.path} already holds this run.")
@@ -161,7 +162,9 @@ class Runner(contextlib.ExitStack):
             finally:
                 for folder in held.values():
                     folder.release()
-            result = sweep.result([rows[number] for number in range(len(names))], kept)
+            result = Result(
+                sweep.record([rows[number] for number in range(len(names))]), parts=kept
+            )
             if whole:
                 whole.save(result)
                 if not part:
@@ -190,7 +193,7 @@ class Runner(contextlib.ExitStack):
         """On the cluster, since drawing a point can take as long as its search."""
         if not self._report:
             return
-        from ssray.report.page import report_html
+        from ssray.report.page import report_html  # with Jinja
 
         self.progress.stage("writing the points' reports")
         wanted = (
@@ -211,9 +214,10 @@ def _detached(folder: Path) -> Result:
     return Result(result.to_dict(), result.table)
 
 
-def _copy_of(folder: Path) -> Steps[Result]:
+def _copy_of(folder: Path) -> Steps[Finished]:
     yield from ()
-    return _detached(folder)
+    result = load(folder)
+    return Finished(result.to_dict(), result.table)
 
 
 def claimed(

@@ -1,7 +1,5 @@
 """Running a study's steps, and setting its figures beside the published ones."""
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,34 +9,23 @@ import numpy as np
 from ssray.api.result import Result
 from ssray.api.runner import Runner, claimed
 from ssray.base.errors import RunError
+from ssray.base.phrases import no_effect
+from ssray.base.records import digest, lookup
 from ssray.formulas.pavlou import slope_sd
-from ssray.results.plain import FORMAT, lookup, plain, versions
+from ssray.results.records import FAILED, StudyRecord
 from ssray.runs.study import Study
-from ssray.runs.sweep import FAILED
-from ssray.runs.unused import no_effect
-
-
-def _fingerprint(config: Any) -> str:
-    return hashlib.sha256(json.dumps(plain(config), sort_keys=True).encode()).hexdigest()[:20]
 
 
 def _result(config: dict[str, Any], parts: dict[str, Result], **fields: Any) -> Result:
-    record = {
-        "format": FORMAT,
-        "command": "study",
-        "versions": versions(),
-        "config": config,
-        "fingerprint": _fingerprint(config),
-        "status": "done",
-        "parts": list(parts),
-        **fields,
-    }
-    return Result(plain(record), parts=parts)
+    record = StudyRecord(
+        command="study", config=config, fingerprint=digest(config), parts=list(parts), **fields
+    )
+    return Result(record, parts=parts)
 
 
 def run_study(study: Study, runner: Runner, path: Path | None, part: bool = False) -> Result:
     definition, points = study.definition, study.points
-    with claimed(path, "study", definition, _fingerprint(definition)) as folder:
+    with claimed(path, "study", definition, digest(definition)) as folder:
         if earlier := runner.finished(folder, part):
             runner.report(earlier)
             return earlier
@@ -89,7 +76,7 @@ def run_all(studies: Sequence[Study], runner: Runner, path: Path) -> Result:
         "quick": studies[0].quick,
         "seed": studies[0].seed,
     }
-    with claimed(path, "study", config, _fingerprint(config)) as folder:
+    with claimed(path, "study", config, digest(config)) as folder:
         assert folder is not None
         if earlier := runner.finished(folder):
             runner.report(earlier)

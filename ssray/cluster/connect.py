@@ -13,25 +13,34 @@ from ssray.cluster.executor import Executor, InlineExecutor
 from ssray.cluster.local import local_ray
 from ssray.results.location import in_ray_job
 from ssray.settings import checks
+from ssray.settings.keys import TEXT, Group, choice, key, whole
 
 
 @dataclass(frozen=True)
-class Cluster:
-    name: str | None = None  # None: attach where a cluster is at hand, and otherwise local
-    cpus: int | None = None
-    address: str | None = None
+class Cluster(Group):
+    prefix = "cluster"
+
+    name: str | None = key(
+        None,
+        choice(("local", "attach", "inline")),
+        "a private Ray, a running cluster, or no Ray",
+        "attach if one is at hand, else local",
+        usual=True,
+    )
+    cpus: int | None = key(None, whole(1, 1_000_000), "how many CPUs to use", "all")
+    address: str | None = key(None, TEXT, "attach: the head node's host:port", "RAY_ADDRESS")
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         # An address with a scheme is for `ray job submit`, and no cluster that this could join.
         usual = os.environ.get("RAY_ADDRESS", "").strip()
         at_hand = (
             self.address or in_ray_job() or (usual not in ("", "local") and "://" not in usual)
         )
-        name = ("attach" if at_hand else "local") if self.name is None else self.name
-        checks.settle(self, name=checks.choice("cluster", name, ("local", "attach", "inline")))
-        if self.cpus is not None:
-            most = 1_000_000 if name == "attach" else max(4 * (os.cpu_count() or 1), 8)
-            checks.settle(self, cpus=checks.whole("cluster.cpus", self.cpus, 1, most))
+        name = self.name or ("attach" if at_hand else "local")
+        self.settle(name=name)
+        if self.cpus is not None and name != "attach":
+            checks.whole("cluster.cpus", self.cpus, 1, max(4 * (os.cpu_count() or 1), 8))
         if self.address is not None and name != "attach":
             raise InputError(f"cluster.address is for cluster=attach, not cluster={name}.")
 
@@ -39,9 +48,7 @@ class Cluster:
 def make_cluster(value: Any) -> Cluster:
     if isinstance(value, Cluster):
         return value
-    return checks.build(
-        Cluster, "cluster", value if isinstance(value, Mapping) else {"name": value}
-    )
+    return Cluster.of(value if isinstance(value, Mapping) else {"name": value})
 
 
 def ray_for(cluster: Cluster) -> contextlib.AbstractContextManager[None]:

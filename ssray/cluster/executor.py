@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from ssray.runs.steps import Batch, Consult, Experiment, Request
+from ssray.results.batches import Batch, Request
+from ssray.runs.steps import Consult, Experiment
 from ssray.search.search import Advice, Search
 
 Ticket = Hashable

@@ -11,12 +11,15 @@ OUT_OF_MEMORY = (
     "or use cluster=inline, which needs the least."
 )
 _LOOK_AFTER, _STOP_AFTER = 3.0, 15.0  # seconds with nothing finished
-_ENOUGH_KILLS = 3
+_ENOUGH_KILLS = 2
 _SIGNS = ("killed due to memory pressure", "running low on memory", "due to oom")
 
 
 def failure(message: str) -> RunError:
-    return RunError(message + "".join(ours.keep_logs() for ours in local.running))
+    return RunError(
+        (OUT_OF_MEMORY if _kills() else message)
+        + "".join(ours.keep_logs() for ours in local.running)
+    )
 
 
 def _kills() -> int:

@@ -15,7 +15,8 @@ from ssray.base.errors import InputError, RunError
 from ssray.cluster import local, tasks
 from ssray.cluster.executor import Ticket
 from ssray.cluster.memory import OUT_OF_MEMORY, MemoryWatch, failure
-from ssray.runs.steps import Consult, Experiment, Request
+from ssray.results.batches import Request
+from ssray.runs.steps import Consult, Experiment
 
 _RECOUNT_SECONDS = 1.0
 _MOST_SLOTS = 4096

@@ -10,8 +10,9 @@ from typing import Any, Protocol
 from ssray.base.interrupts import raise_if_interrupt
 from ssray.cluster.executor import Done, Executor, Ticket
 from ssray.cluster.work import Pace, Work
+from ssray.results.batches import Request
 from ssray.results.checkpoint import Checkpoint
-from ssray.runs.steps import Consult, Request, Simulate, Steps
+from ssray.runs.steps import Consult, Simulate, Steps
 
 _CPUS_A_JOB, _MOST_CPUS = 4, 500
 _WORTH_A_NODE = 30.0  # seconds of work for each CPU; a new node takes about that long to join

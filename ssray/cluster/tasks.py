@@ -14,7 +14,8 @@ from ray import cloudpickle
 from threadpoolctl import ThreadpoolController
 
 from ssray.cluster.executor import Done, Searches, Worker
-from ssray.runs.steps import Experiment, Request
+from ssray.results.batches import Request
+from ssray.runs.steps import Experiment
 
 _RETRIES = 10  # after losing a worker or a node; an error in the code is not retried
 _LARGE_BYTES = 100_000

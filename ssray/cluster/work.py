@@ -5,8 +5,9 @@ from collections import deque
 
 import numpy as np
 
+from ssray.results.batches import Batch, Request
 from ssray.results.checkpoint import Checkpoint
-from ssray.runs.steps import Batch, Request, Simulate
+from ssray.runs.steps import Simulate
 
 _BATCH_SECONDS = 0.5  # long against a task's cost, short against losing it
 _SHORTEST_SECONDS = 0.03

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ssray.runs.steps import Batch, Request
+from ssray.results.batches import Batch, Request
 from ssray.version import __version__
 
 _PREFIX = struct.Struct("<IQI")  # the lengths of the header and the values, and their CRC-32

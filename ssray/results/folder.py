@@ -2,20 +2,18 @@
 
 import contextlib
 import errno
-import json
 import os
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ssray.api.result import Result
 from ssray.base.errors import InputError, RunError
+from ssray.base.records import plain
 from ssray.results import files
 from ssray.results.checkpoint import Checkpoint, discard
-from ssray.results.plain import FORMAT, plain
+from ssray.results.stored import CHECKPOINT, CONFIG, REPORT, RESULT, Stored, read_record
 
-RESULT, CONFIG, REPORT, CHECKPOINT = "result.json", "config.yaml", "report.html", "checkpoint"
 _OURS = (RESULT, CONFIG, REPORT, CHECKPOINT, "replicates.csv", "summary.csv", "coefficients.csv")
 _LOCK = ".lock"
 
@@ -97,18 +95,18 @@ class RunFolder:
     def __exit__(self, *details: object) -> None:
         self.release()
 
-    def finished(self) -> Result | None:
+    def finished(self) -> dict[str, Any] | None:
         try:
-            result = Result(read_record(self.path), folder=self.path)
+            record = read_record(self.path)
         except InputError:
             return None
         discard(self.path / CHECKPOINT)
-        return result
+        return record
 
     def checkpoint(self, warn: Callable[[str], None]) -> Checkpoint:
         return Checkpoint(self.path / CHECKPOINT, self._fingerprint, warn)
 
-    def save(self, result: Result) -> None:
+    def save(self, result: Stored) -> None:
         """result.json goes last, so a folder that has it is whole."""
         record = result.to_dict()
         try:
@@ -144,29 +142,6 @@ def _remedy(error: OSError) -> str:
 class UnsavedResult(RunError):
     """It carries the result, so that the answer is not lost with the files."""
 
-    def __init__(self, message: str, result: Result) -> None:
+    def __init__(self, message: str, result: Stored) -> None:
         super().__init__(message)
         self.result = result
-
-
-def read_record(folder: Path) -> dict[str, Any]:
-    path = folder / RESULT
-    try:
-        record = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
-        unfinished = (
-            " The run is unfinished: repeat its command." if (folder / CONFIG).exists() else ""
-        )
-        raise InputError(
-            f"{folder} has no {RESULT}, so it is not a finished run.{unfinished}"
-        ) from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}") from error
-    if not isinstance(record, dict) or not {"format", "command", "config"} <= set(record):
-        raise InputError(f"{path} was not written by ssray.")
-    if record["format"] != FORMAT:
-        raise InputError(
-            f"{path} has format {record['format']}, and this ssray reads format {FORMAT}: upgrade "
-            "it."
-        )
-    return record

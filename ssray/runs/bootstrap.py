@@ -1,6 +1,6 @@
 """A fit to all of the user's rows, and its bootstrap validation."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,36 +10,36 @@ from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import FAILURES, SEPARATED, SINGULAR
 from ssray.kernels.streams import substream
 from ssray.measures import summary
-from ssray.measures.catalogue import OBSERVED
-from ssray.measures.observed import observed_measures
+from ssray.results.batches import BOOKKEEPING, Batch, Request
+from ssray.results.records import Validated, Validation
 from ssray.runs import fit_notes, tables
-from ssray.runs.experiments import Bootstraps
-from ssray.runs.steps import BOOKKEEPING, Batch, Request, Simulate, Steps
+from ssray.runs.experiments import Bootstraps, measured_on
+from ssray.runs.steps import Simulate, Steps
 
 
-class Validation(NamedTuple):
-    block: dict[str, Any]  # for the result
+class Bootstrapped(NamedTuple):
+    record: Validation
     separated_by_column: dict[str, float]
     columns: tables.Columns
 
     @property
     def warnings(self) -> list[str]:
-        block, warnings = self.block, []
-        fits = f"of {block['bootstraps']:,} bootstrap fits"
-        if block["failed_fits"]:
+        record, warnings = self.record, []
+        fits = f"of {record.bootstraps:,} bootstrap fits"
+        if record.failed_fits:
             warnings.append(
-                f"{block['failed_fits']:,} {fits} failed and are left out of the validation, "
+                f"{record.failed_fits:,} {fits} failed and are left out of the validation, "
                 "which may then understate the optimism."
             )
-        if block["separated_fits"]:
+        if record.separated_fits:
             warnings.append(
-                f"{block['separated_fits']:,} {fits} were separated, with no finite estimate for "
+                f"{record.separated_fits:,} {fits} were separated, with no finite estimate for "
                 f"a predictor: {fit_notes.by_column(self.separated_by_column)}."
             )
         return warnings + [
-            f"The corrected {name} leaves out {stats['undefined']:,} {fits} that gave it no value."
-            for name, stats in block.items()
-            if isinstance(stats, dict) and stats["undefined"]
+            f"The corrected {name} leaves out {stats.undefined:,} {fits} that gave it no value."
+            for name, stats in record.measures.items()
+            if stats.undefined
         ]
 
 
@@ -59,61 +59,51 @@ def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
     return fit
 
 
-def _bootstrap_columns(outcome: str) -> list[str]:
-    return [*(f"{name}_in_bootstrap" for name in OBSERVED[outcome]), *OBSERVED[outcome]]
-
-
-def _bootstrap_step(cohort: Cohort, method: Method, seed: int, bootstraps: int) -> Simulate:
+def _step(cohort: Cohort, method: Method, seed: int, bootstraps: int) -> Simulate:
+    names = cohort.outcome.observed
     return Simulate(
         "validation",
-        Bootstraps(cohort.sample, [method], seed),
+        Bootstraps(cohort.outcome, cohort.sample, [method], seed),
         [Request(cohort.sample.n, 0, bootstraps)],
-        _bootstrap_columns(cohort.outcome),
+        [*(f"{name}_in_bootstrap" for name in names), *names],
         "bootstrap validation",
     )
 
 
-def _validation(cohort: Cohort, fit: Fit, batch: Batch | None) -> Validation:
+def _summarised(cohort: Cohort, fit: Fit, step: Simulate, batch: Batch | None) -> Bootstrapped:
     """Apparent performance, less its mean drop from a bootstrap sample to the original rows."""
-    names = OBSERVED[cohort.outcome]
     try:
-        apparent = observed_measures(
-            cohort.sample, fit.eta(cohort.sample.design), fit.separated is not None
-        )
+        apparent = measured_on(cohort.sample, fit, cohort.outcome)
     except LearnerError as error:
         raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
-    wanted = _bootstrap_columns(cohort.outcome)
-    nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(wanted) + 1)))
-    columns = tables.columns_of(batch or nothing, 0, wanted)
-    failed = np.count_nonzero(columns["failure"])
-    block: dict[str, Any] = {"bootstraps": columns["failure"].size, "failed_fits": failed}
-    separation = tables.separation(columns, cohort.names)
-    block["separated_fits"] = separation["separated_fits"]
-    for k, name in enumerate(names):
+    nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(step.columns) + 1)))
+    columns = tables.columns_of(batch or nothing, 0, step.columns)
+    counts, measures = tables.counts(columns), {}
+    for name, value in zip(cohort.outcome.observed, apparent, strict=True):
         drops = columns[f"{name}_in_bootstrap"] - columns[name]
         optimism = summary.mean(drops)
-        block[name] = {
-            "apparent": apparent[k],
-            "optimism": optimism.value,
-            "corrected": apparent[k] - optimism.value,
-            "mcse": optimism.error,
-            "standard_error": summary.sd(columns[f"{name}_in_bootstrap"]).value,
-            "undefined": np.count_nonzero(np.isnan(drops)) - failed,
-        }
-    return Validation(block, separation["separated_by_column"], columns)
+        measures[name] = Validated(
+            apparent=value,
+            optimism=optimism.value,
+            corrected=value - optimism.value,
+            mcse=optimism.error,
+            standard_error=summary.sd(columns[f"{name}_in_bootstrap"]).value,
+            undefined=int(np.isnan(drops).sum()) - counts["failed_fits"],
+        )
+    record = Validation(bootstraps=columns["failure"].size, measures=measures, **counts)
+    return Bootstrapped(record, tables.separated_by_column(columns, cohort.names), columns)
 
 
 def validate(
     cohort: Cohort, method: Method, fit: Fit, seed: int, bootstraps: int
-) -> Steps[Validation]:
-    step = _bootstrap_step(cohort, method, seed, bootstraps)
-    batch = (yield step)[0] if bootstraps else None
-    return _validation(cohort, fit, batch)
+) -> Steps[Bootstrapped]:
+    step = _step(cohort, method, seed, bootstraps)
+    return _summarised(cohort, fit, step, (yield step)[0] if bootstraps else None)
 
 
 def validate_here(
     cohort: Cohort, method: Method, fit: Fit, seed: int, bootstraps: int
-) -> Validation:
+) -> Bootstrapped:
     """In this process, for what has to be known before a run starts."""
-    step = _bootstrap_step(cohort, method, seed, bootstraps)
-    return _validation(cohort, fit, step.experiment.run(step.requests[0], step.columns))
+    step = _step(cohort, method, seed, bootstraps)
+    return _summarised(cohort, fit, step, step.experiment.run(step.requests[0], step.columns))

@@ -12,13 +12,12 @@ from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import FITTED, LEARNER_ERROR
 from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream, uniforms
-from ssray.measures.exact import ExactScorer
-from ssray.measures.large_sample import LargeSampleScorer
-from ssray.measures.observed import observed_measures
+from ssray.measures.observed import observed_slope
 from ssray.measures.scorer import Scorer
+from ssray.outcomes.outcome import Outcome
 from ssray.population.people import Person
 from ssray.population.population import Population
-from ssray.runs.steps import BOOKKEEPING, Batch, Request, packed
+from ssray.results.batches import BOOKKEEPING, Batch, Request, packed
 
 _SAMPLE, _METHOD, _PERSON = 0, 1, 2  # a replicate's substreams
 
@@ -62,6 +61,7 @@ class _Table:
 class Simulation:
     """Every method is fitted to the same samples, with the same stream."""
 
+    outcome: Outcome
     population: Population
     methods: Sequence[Method]
     threshold: float
@@ -73,8 +73,8 @@ class Simulation:
         return self.__dict__ | {"_scorers": {}}  # a worker draws its own validation sample
 
     def new_scorer(self, linear: bool) -> Scorer:
-        kind = ExactScorer if linear and self.population.predictors.normal else LargeSampleScorer
-        return kind(self.population, self.threshold, self.people)
+        exact = linear and self.population.predictors.normal
+        return self.outcome.scorer(self.population, self.threshold, self.people, exact)
 
     def _scores(self, fits: list[Fit], keys: list[int], columns: Sequence[str]) -> Floats:
         exact = fits[0].predict is None and self.population.predictors.normal
@@ -106,8 +106,16 @@ class Simulation:
         return table.batch()
 
 
+def measured_on(rows: Sample, fit: Fit, outcome: Outcome) -> tuple[float, ...]:
+    eta = fit.eta(rows.design)
+    return observed_slope(rows, eta, fit.separated is not None), *outcome.observed_measures(
+        rows, eta
+    )
+
+
 @dataclass
 class _OnRows:
+    outcome: Outcome
     sample: Sample
     methods: Sequence[Method]
     seed: int
@@ -124,10 +132,7 @@ class _OnRows:
                 fit = method.fit(development, substream(key, _METHOD))
                 if table.record(row, m, fit):
                     with table.scoring(row, m):
-                        scores = [
-                            observed_measures(rows, fit.eta(rows.design), fit.separated is not None)
-                            for rows in validations
-                        ]
+                        scores = [measured_on(rows, fit, self.outcome) for rows in validations]
                         table.measures[row, m] = np.concatenate(scores)
         return table.batch()
 

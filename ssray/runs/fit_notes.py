@@ -2,32 +2,24 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
+from ssray.base.phrases import Caution, percent
 from ssray.fitting.firth import Firth
 from ssray.fitting.method import Method, Unpenalised
-from ssray.measures.catalogue import label
 from ssray.measures.goals import Goal
-from ssray.runs.run import Caution
-from ssray.runs.steps import Request
+from ssray.outcomes.outcome import Outcome
+from ssray.results.batches import Request
+from ssray.results.records import MethodResult
 from ssray.runs.tables import Columns
 
-Blocks = Mapping[str, dict[str, Any]]
+Blocks = Mapping[str, MethodResult]
 
 _MOST_NAMED = 5
 _MOST_LEFT_OUT = 0.05
 # In SDs of one replicate. This much moves a PrAP of 0.8 by 0.018, and n by about 5%.
 _DECIDING_SHIFT = 0.045
-_SOFTWARE = {"binary": "glm", "continuous": "lm", "survival": "coxph"}
-
-
-def percent(share: float) -> str:
-    """Never rounded to none or all, unless it is."""
-    edge = min(share, 1.0 - share)
-    digits = 0 if edge == 0.0 or edge >= 0.02 else -math.floor(math.log10(edge)) - 1
-    return f"{share:.{digits}%}"
 
 
 def by_column(shares: Mapping[str, float]) -> str:
@@ -36,66 +28,67 @@ def by_column(shares: Mapping[str, float]) -> str:
     return ", ".join(named) + f" and {more} more" * bool(more)
 
 
-def remedy(method: Method, outcome: str) -> str:
+def remedy(method: Method, outcome: Outcome) -> str:
     """A sentence to add, with its leading space."""
     if not isinstance(method, Unpenalised):
         return ""
     if isinstance(method, Firth):
         return " Leaving out rare predictors, or merging rare groups, would help."
-    if outcome in Firth.outcomes:
+    if outcome.family in Firth.families:
         return " Firth's penalty (method=firth) keeps every estimate finite."
     return " A ridge penalty (method=ridge) keeps every estimate finite."
 
 
-def separated_fit(names: list[str], method: Method, outcome: str) -> str:
+def separated_fit(names: list[str], method: Method, outcome: Outcome) -> list[str]:
     """For one fit to the user's own rows."""
     listed = ", ".join(map(repr, names[: 2 * _MOST_NAMED])) + ", ..." * (
         len(names) > 2 * _MOST_NAMED
     )
-    return Caution(
+    caution = Caution(
         f"This fit is separated: the data give no finite estimate for {listed}. Those coefficients "
-        f"are where R's {_SOFTWARE[outcome]} stops, or 0 for a constant or aliased column, and "
+        f"are where R's {outcome.in_r} stops, or 0 for a constant or aliased column, and "
         f"cannot be trusted.{remedy(method, outcome)}"
     )
+    return [caution] if names else []
 
 
 def fit_warnings(
-    blocks: Blocks, methods: Mapping[str, Method], request: Request, outcome: str, note: str
+    blocks: Blocks, methods: Mapping[str, Method], request: Request, outcome: Outcome, note: str
 ) -> list[str]:
     warnings, total = [], request.stop - request.start
     for name, block in blocks.items():
         fits = f"of {total:,} {name} fits"
-        if block["failed_fits"]:
-            reasons = "; ".join(f"{why}: {count:,}" for why, count in block["failures"].items())
+        if block.failed_fits:
+            reasons = "; ".join(f"{why}: {count:,}" for why, count in block.failures.items())
             warnings.append(
-                f"{block['failed_fits']:,} {fits} failed at n = {request.n:,} ({reasons}). They "
+                f"{block.failed_fits:,} {fits} failed at n = {request.n:,} ({reasons}). They "
                 "count as unacceptable and rank worst; means and SDs omit them."
             )
-        if block["separated_fits"]:
+        if block.separated_fits:
             warnings.append(
-                f"{block['separated_fits']:,} {fits} at n = {request.n:,} were separated, with no "
-                f"finite estimate for a predictor: {by_column(block['separated_by_column'])}."
+                f"{block.separated_fits:,} {fits} at n = {request.n:,} were separated, with no "
+                f"finite estimate for a predictor: {by_column(block.separated_by_column)}."
             )
         warnings += [
-            f"The {label(measure, outcome)} is undefined for {values['undefined']:,} {fits}, as "
+            f"The {outcome.label(measure)} is undefined for {values.undefined:,} {fits}, as "
             "when a model keeps no predictor. They count like failed fits."
-            for measure, values in block["measures"].items()
-            if values["undefined"]
+            for measure, values in block.measures.items()
+            if values.undefined
         ]
     warnings += _left_out_of_means(blocks, methods, request, outcome)
     return warnings + ([f"The learner's first error was {note}"] if note else [])
 
 
 def _left_out_of_means(
-    blocks: Blocks, methods: Mapping[str, Method], request: Request, outcome: str
+    blocks: Blocks, methods: Mapping[str, Method], request: Request, outcome: Outcome
 ) -> list[str]:
     cautions = []
     for name, block in blocks.items():
-        undefined = {key: stats["undefined"] for key, stats in block["measures"].items()}
+        undefined = {key: stats.undefined for key, stats in block.measures.items()}
         worst = max(undefined, key=lambda key: undefined[key])
-        share = (block["failed_fits"] + undefined[worst]) / (request.stop - request.start)
+        share = (block.failed_fits + undefined[worst]) / (request.stop - request.start)
         if share > _MOST_LEFT_OUT:
-            what = f"the {label(worst, outcome)}" if undefined[worst] else "each measure"
+            what = f"the {outcome.label(worst)}" if undefined[worst] else "each measure"
             cautions.append(
                 f"At n = {request.n:,} the mean and SD of {what} leave out the {percent(share)} of "
                 f"{name} fits that gave no value, and so may flatter it."
@@ -105,7 +98,7 @@ def _left_out_of_means(
 
 
 def deciding_fits(
-    goal: Goal, columns: Columns, method: Method, outcome: str, what: str = "this answer"
+    goal: Goal, columns: Columns, method: Method, outcome: Outcome, what: str = "this answer"
 ) -> list[str]:
     """A caution, if the goal's statistic would be clearly another without the troubled fits."""
     values, failed = columns[goal.column], columns["failure"] > 0

@@ -2,193 +2,165 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
-from ssray.api.result import Result, Table
+from ssray.base import limits
 from ssray.base.errors import InputError
+from ssray.base.phrases import Caution, no_effect
 from ssray.fitting.mle import Mle
-from ssray.fitting.registry import make_methods
-from ssray.measures.catalogue import OBSERVED
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
 from ssray.population.scenario import Scenario
-from ssray.runs import fit_notes, tables, unused
+from ssray.results.batches import Batch, Request
+from ssray.results.records import ResampledSize, ResampleRecord, SizeRecord
+from ssray.results.stored import Table
+from ssray.runs import fit_notes, tables
 from ssray.runs.bootstrap import fit_all_rows, validate
 from ssray.runs.experiments import Splits
-from ssray.runs.fit import required_data, resample_count, separation_cautions
-from ssray.runs.from_data import completed_scenario
-from ssray.runs.run import Caution, Run
-from ssray.runs.settings import (
-    PRECISION,
-    RESAMPLES,
-    Config,
-    make_criteria,
-    make_seed,
-    one_or_many,
-    scenario_config,
-)
-from ssray.runs.simulated import acceptable_ranges
+from ssray.runs.from_data import completed
+from ssray.runs.run import Finished, Run
+from ssray.runs.settings import RESAMPLES, Settings
 from ssray.runs.size import SizeRun
-from ssray.runs.steps import Request, Simulate, Steps, within
-from ssray.runs.strength import Estimated, strength_key
+from ssray.runs.steps import Simulate, Steps, within
+from ssray.runs.strength import Strength
 from ssray.search.planner import UNATTAINABLE
 from ssray.settings import checks
 
-COMPARED = ("mle", "lsf", "ridge", "modified_ridge")
 _FEWEST_LEFT = 20
 _NOTABLE_WIDENING = 0.1
 
 
 class ResampleRun(Run):
-    command = "resample"
-
-    def __init__(self, config: Config) -> None:
-        super().__init__(config)
-        self.stated, self.cohort = required_data(self, config)
-        cohort = self.cohort
-        self.methods = make_methods(
-            config.get("method") or COMPARED, cohort.outcome, len(cohort.names)
-        )
-        self.criteria = make_criteria(config.get("criterion", "prap"))
-        if [(c.name, c.measure) for c in self.criteria] != [("prap", "slope")]:
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.check_methods(len(self.rows.names))
+        if [(c.name, c.measure) for c in settings.criterion] != [("prap", "slope")]:
             raise InputError(
                 "`resample` takes criterion=prap on the slope, and always adds the standard size. "
                 "For any other criterion, run `ssray size` and pass its answer as n."
             )
-        self.config |= {
-            "method": one_or_many([method.config() for method in self.methods.values()]),
-            "criterion": self.criteria[0].config(),
-            "precision": checks.number("precision", config.get("precision", PRECISION), 0.001, 0.5),
-            "replicates": resample_count(config, 2),
-            "seed": make_seed(config),
-        }
-        if (n := config.get("n")) is not None:
-            most = max(cohort.sample.n - _FEWEST_LEFT, 2)
-            sizes = [
-                checks.whole("n", one, 2, most)
-                for one in (n if isinstance(n, list | tuple) else [n])
-            ]
-            self.config["n"] = list(dict.fromkeys(sizes))
-        self.fitted = fit_all_rows(cohort, Mle(), self.config["seed"])
-        self._note_unused()
+        self._splits = checks.whole("replicates", settings.replicates, 2, limits.REPLICATES)
+        self._most = max(self.rows.sample.n - _FEWEST_LEFT, 2)
+        if settings.n is not None:
+            sizes = (checks.whole("n", n, 2, self._most) for n in checks.as_list(settings.n))
+            settings.settle(n=list(dict.fromkeys(sizes)))
+        self.fitted = fit_all_rows(self.rows, Mle(), settings.seed)
+        self.warnings += self._unused()
 
-    def _note_unused(self) -> None:
-        stated = self.stated
-        if "n" in self.config:
-            keys = unused.among(stated, (key for key in stated.stated() if key != "outcome"))
-            keys += ["precision"] * (self.config["precision"] != PRECISION)
+    def _unused(self) -> list[str]:
+        settings, stated = self.settings, self.settings.scenario
+        if settings.n:
+            keys = [*stated.numbers(), *settings.among(["precision"])]
             keys += ["criterion.probability"] * (
-                self.criteria[0].probability != Criterion().probability
+                settings.criterion[0].probability != Criterion().probability
             )
-            self.warnings += unused.no_effect(keys, " when n is given")
-            return
-        scenario = completed_scenario(stated, self.cohort)  # refuses data outside the limits now
-        self.warnings += unused.contradictions(scenario)
-        idle = [*unused.PREDICTOR_KEYS, *unused.PMSAMPSIZE_TIMES, "horizon", "follow_up", "mean"]
-        idle += ["sd", *["r2"] * (stated.outcome != "continuous")]
+            return no_effect(keys, " when n is given")
+        scenario = completed(stated, self.rows)[0]  # refuses data outside the limits now
+        used = stated.among([*self.outcome.needs, "dropout"])
         why = " on the simulated sizes, which are for the slope with normal predictors"
-        self.warnings += unused.no_effect(unused.among(stated, idle), why)
-
-    def steps(self) -> Steps[Result]:
-        cohort = self.cohort
-        validation = yield from validate(cohort, Mle(), self.fitted, self.config["seed"], RESAMPLES)
-        fields: dict[str, Any] = {"rows": cohort.sample.n, "validation": validation.block}
-        warnings = validation.warnings
-        if self.config.get("n"):
-            sizes = [{"name": "given", "n": n} for n in self.config["n"]]
-        else:
-            key, estimated = strength_key(cohort.outcome), None
-            scenario = completed_scenario(self.stated, cohort, validation.block[key]["corrected"])
-            if getattr(self.stated, key) is None:
-                estimated = Estimated.of(scenario, validation.block[key], cohort.sample.n)
-            fields["scenario"] = scenario_config(scenario)
-            sizes = yield from self._sizes(scenario, estimated)
-            if estimated:
-                fields["estimated"] = estimated.block(sizes[-1]["n_at_limits"])
-                warnings.append(estimated.caution(sizes[-1]["n_at_limits"], "the PrAP size"))
-        usable = [
-            size for size in sizes if size["n"] and size["n"] <= cohort.sample.n - _FEWEST_LEFT
-        ]
-        warnings += [self._unusable(size) for size in sizes if size not in usable]
-        warnings += separation_cautions(cohort, Mle(), self.fitted)
-        rows = yield from self._compare(usable, warnings)
-        fields |= {"sizes": sizes, "replicates": self.config["replicates"]}
-        for key in ("failed_fits", "separated_fits"):
-            fields[key] = sum(block[key] for size in usable for block in size["methods"].values())
-        if not usable:
-            fields |= {
-                "status": UNATTAINABLE,
-                "message": "No size leaves rows to validate on: set n.",
-            }
-        return self.result(fields, warnings, tables.stacked(rows) if rows else None)
-
-    def _sizes(
-        self, scenario: Scenario, estimated: Estimated | None
-    ) -> Steps[list[dict[str, Any]]]:
-        """As in the paper, from the summary numbers alone, with normal predictors."""
-        sizes = []
-        scenario = replace(scenario, horizon=None, follow_up=None)
-        common = {"scenario": scenario, "replicates": 2}
-        common |= {key: self.config[key] for key in ("precision", "seed")}
-        for name, criterion in (("standard", Criterion("median")), ("prap", self.criteria[0])):
-            run = SizeRun(common | {"criterion": criterion})
-            run.estimated = estimated if name == "prap" else None
-            found = yield from within(f"{name} size", run.steps())
-            record = found.to_dict()
-            kept = {key: record[key] for key in ("status", "message", "n", "interval", "analytic")}
-            sizes.append({"name": name, "criterion": record["criteria"][0]["criterion"], **kept})
-            sizes[-1]["n_at_limits"] = record.get("estimated", {}).get("n_at_limits")
-        return sizes
-
-    def _not_allowed_for(self, n: int, columns: tables.Columns) -> list[str]:
-        (goal,) = goals_of(self.criteria[0], {"slope": 1.0}, self.cohort.outcome)
         return [
-            Caution(
-                f"The sizes assume normal predictors, and n = {n:,} does not allow for what "
-                f"follows; `ssray size` on these data does. {deciding}"
-            )
-            for deciding in fit_notes.deciding_fits(
-                goal, columns, Mle(), self.cohort.outcome, "its PrAP"
-            )
+            *self.outcome.contradictions(scenario),
+            *no_effect((k for k in stated.numbers() if k not in used), why),
         ]
 
-    def _unusable(self, size: dict[str, Any]) -> str:
-        if size["n"] is None:
-            return f"There is no {size['name']} size. {size['message']}"
-        return (
-            f"The {size['name']} size, {size['n']:,}, leaves too few of the "
-            f"{self.cohort.sample.n:,} rows to validate on, so it is not resampled."
+    def steps(self) -> Steps[Finished]:
+        cohort, settings, scenario, strength = self.rows, self.settings, None, None
+        validation = yield from validate(cohort, Mle(), self.fitted, settings.seed, RESAMPLES)
+        warnings = validation.warnings
+        sizes = [ResampledSize(name="given", n=n) for n in settings.n or []]
+        if not sizes:
+            validated = validation.record.measures[self.outcome.strength]
+            scenario, strength = completed(settings.scenario, cohort, validated)
+            sizes.append((yield from self._size("standard", scenario, Criterion("median"), None)))
+            sizes.append((yield from self._size("prap", scenario, settings.criterion[0], strength)))
+            warnings += (
+                [strength.caution(sizes[-1].n_at_limits, "the PrAP size")] if strength else []
+            )
+        usable = [size for size in sizes if size.n and size.n <= self._most]
+        warnings += [self._unusable(size) for size in sizes if size not in usable]
+        warnings += fit_notes.separated_fit(
+            cohort.marked(self.fitted.separated), Mle(), self.outcome
+        )
+        requests = {size.n: Request(size.n, 0, self._splits) for size in usable if size.n}
+        splits = Splits(self.outcome, cohort.sample, list(settings.method.values()), settings.seed)
+        step = Simulate(
+            "splits", splits, list(requests.values()), self.outcome.observed, "resampling"
+        )
+        batches, rows = dict(zip(requests, (yield step), strict=True)), []
+        for size in usable:
+            rows += self._compare(size, requests[size.n or 0], batches[size.n or 0], warnings)
+        record = ResampleRecord(
+            **self.header(warnings),
+            status="done" if usable else UNATTAINABLE,
+            message=None if usable else "No size leaves rows to validate on: set n.",
+            scenario=scenario,
+            estimated=strength.record(sizes[-1].n_at_limits) if strength else None,
+            rows=cohort.sample.n,
+            validation=validation.record,
+            sizes=sizes,
+            replicates=self._splits,
+            **tables.totals([one for size in usable for one in (size.methods or {}).values()]),
+        )
+        return Finished(record, tables.stacked(rows))
+
+    def _size(
+        self, name: str, scenario: Scenario, criterion: Criterion, strength: Strength | None
+    ) -> Steps[ResampledSize]:
+        """As in the paper, from the summary numbers alone, with normal predictors."""
+        config = {key: getattr(self.settings, key) for key in ("precision", "seed")}
+        config |= {"scenario": replace(scenario, horizon=None, follow_up=None), "replicates": 2}
+        run = SizeRun(Settings.read("size", config | {"criterion": criterion}))
+        run.strength = strength
+        found = (yield from within(f"{name} size", run.steps())).record
+        assert isinstance(found, SizeRecord)
+        kept = {
+            key: getattr(found, key) for key in ("status", "message", "n", "interval", "analytic")
+        }
+        at_limits = found.estimated.n_at_limits if found.estimated else None
+        return ResampledSize(
+            name=name, criterion=found.criteria[0].criterion, n_at_limits=at_limits, **kept
         )
 
-    def _compare(self, sizes: list[dict[str, Any]], warnings: list[str]) -> Steps[list[Table]]:
-        """Adds each method's summary to each size."""
-        cohort, names = self.cohort, OBSERVED[self.cohort.outcome]
-        requests = {s["n"]: Request(s["n"], 0, self.config["replicates"]) for s in sizes}
-        splits = Splits(cohort.sample, list(self.methods.values()), self.config["seed"])
-        batches = yield Simulate("splits", splits, list(requests.values()), names, "resampling")
-        optimal = {name: 1.0 if name == "slope" else None for name in names}
-        acceptable = acceptable_ranges(self.criteria, {"slope": 1.0})
-        rows = []
-        for size in sizes:
-            request, batch = requests[size["n"]], batches[list(requests).index(size["n"])]
-            size |= {"validation_rows": cohort.sample.n - request.n, "methods": {}}
-            for m, (name, method) in enumerate(self.methods.items()):
-                columns = tables.columns_of(batch, m, names)
-                size["methods"][name] = tables.method_summary(
-                    method, columns, optimal, acceptable, cohort.names
-                )
-                rows.append(tables.table_rows(request, name, method, columns, size=size["name"]))
-                if size["name"] == "prap" and name == "mle":
-                    warnings += self._not_allowed_for(request.n, columns)
-            warnings += fit_notes.fit_warnings(
-                size["methods"], self.methods, request, cohort.outcome, batch.note
+    def _unusable(self, size: ResampledSize) -> str:
+        if size.n is None:
+            return f"There is no {size.name} size. {size.message}"
+        return (
+            f"The {size.name} size, {size.n:,}, leaves too few of the {self.rows.sample.n:,} rows "
+            "to validate on, so it is not resampled."
+        )
+
+    def _compare(
+        self, size: ResampledSize, request: Request, batch: Batch, warnings: list[str]
+    ) -> list[Table]:
+        """Adds each method's summary to the size."""
+        cohort, outcome, settings, rows = self.rows, self.outcome, self.settings, []
+        optimal = {name: 1.0 if name == "slope" else None for name in outcome.observed}
+        (goal,) = goals_of(settings.criterion[0], {"slope": 1.0}, outcome.label)
+        size.validation_rows, size.methods = cohort.sample.n - request.n, {}
+        for m, (name, method) in enumerate(settings.method.items()):
+            columns = tables.columns_of(batch, m, outcome.observed)
+            size.methods[name] = tables.method_result(
+                method, columns, optimal, settings.criterion, cohort.names
             )
-            # The variances from developing and from validating are as 1 / n to 1 / the rest.
-            widening = math.sqrt(cohort.sample.n / size["validation_rows"]) - 1.0
-            if widening > _NOTABLE_WIDENING:
-                warnings.append(
-                    f"At n = {request.n:,} only {size['validation_rows']:,} rows remain to "
-                    "validate on. Their noise widens the slope's distribution by about "
-                    f"{widening:.0%}, so PrAP is understated."
-                )
+            rows.append(tables.table_rows(request, name, method, columns, size=size.name))
+            if size.name == "prap" and name == "mle":
+                warnings += [
+                    Caution(
+                        f"The sizes assume normal predictors, and n = {request.n:,} does not allow "
+                        f"for what follows; `ssray size` on these data does. {deciding}"
+                    )
+                    for deciding in fit_notes.deciding_fits(
+                        goal, columns, method, outcome, "its PrAP"
+                    )
+                ]
+        warnings += fit_notes.fit_warnings(
+            size.methods, settings.method, request, outcome, batch.note
+        )
+        # The variances from developing and from validating are as 1 / n to 1 / the rest.
+        widening = math.sqrt(cohort.sample.n / size.validation_rows) - 1.0
+        if widening > _NOTABLE_WIDENING:
+            warnings.append(
+                f"At n = {request.n:,} only {size.validation_rows:,} rows remain to validate on. "
+                f"Their noise widens the slope's distribution by about {widening:.0%}, so PrAP is "
+                "understated."
+            )
         return rows

@@ -1,59 +1,92 @@
 """What every command's run has in common."""
 
-import hashlib
-import json
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
-from ssray.api.result import Result, Table
-from ssray.results.plain import FORMAT, plain, versions
-from ssray.runs.settings import Config
+from ssray.base.errors import InputError
+from ssray.base.phrases import Caution
+from ssray.base.records import digest, plain
+from ssray.data.summary import DataSummary
+from ssray.outcomes import outcome_named
+from ssray.results.records import Record
+from ssray.results.stored import Table
+from ssray.runs.settings import Settings
 from ssray.runs.steps import Steps
 
+if TYPE_CHECKING:
+    from ssray.data.cohort import Cohort
 
-class Caution(str):
-    """A warning that belongs beside the answer and in the protocol's paragraph."""
+
+class Finished(NamedTuple):
+    record: Record | dict[str, Any]
+    table: Table | None = None
+
+
+class Header(TypedDict):
+    command: str
+    config: dict[str, Any]
+    fingerprint: str
+    outcome: str
+    data: DataSummary | None
+    warnings: list[str]
+    cautions: list[str]
 
 
 class Run(ABC):
     """Making one checks all of its input. Nothing is simulated until its steps are taken."""
 
-    command: ClassVar[str]
+    simulates = True
 
-    def __init__(self, config: Config) -> None:
-        self.config: dict[str, Any] = {}  # complete and plain: it reruns the run
-        self.warnings: list[str] = []
-        self.facts: dict[str, Any] = {}  # result fields that are known from the start
-        self.data_digest = ""
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.command = settings, settings.command
+        self.outcome = outcome_named(settings.scenario.outcome)
+        self.cohort: Cohort | None = None  # the points of a sweep share one
+        if settings.data is not None:
+            from ssray.data.cohort import load_cohort  # with pandas
+
+            self.cohort = load_cohort(settings.data, self.outcome)
+        self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]
 
     @property
-    def simulates(self) -> bool:
-        return True
+    def rows(self) -> "Cohort":
+        """For a command that cannot do without data."""
+        if self.cohort is None:
+            raise InputError(
+                f"data.path is missing. For example: ssray {self.command} data.path=cohort.csv "
+                f"data.outcome=death, or try it on public data: ssray {self.command} "
+                "data.example=rand"
+            )
+        return self.cohort
+
+    def check_methods(self, predictors: int) -> None:
+        from ssray.fitting.registry import check_method  # with Numba
+
+        for method in self.settings.method.values():
+            check_method(method, self.outcome.name, self.outcome.family, predictors)
 
     @abstractmethod
-    def steps(self) -> Steps[Result]: ...
+    def steps(self) -> Steps[Finished]: ...
 
-    @property
+    @cached_property
+    def config(self) -> dict[str, Any]:
+        return dict(plain(self.settings))
+
+    @cached_property
     def fingerprint(self) -> str:
         """The same for runs that give the same result. Data count by content, not by path."""
         settings = {key: value for key, value in self.config.items() if key != "data"}
-        text = json.dumps([self.command, plain(settings), self.data_digest], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:20]
+        return digest([self.command, settings, self.cohort.digest if self.cohort else ""])
 
-    def result(
-        self, fields: dict[str, Any], warnings: list[str], table: Table | None = None
-    ) -> Result:
-        warnings = list(dict.fromkeys(self.warnings + warnings))
-        record = {
-            "format": FORMAT,
-            "command": self.command,
-            "versions": versions(),
-            "config": self.config,
-            "fingerprint": self.fingerprint,
-            "status": "done",
-            **self.facts,
-            **fields,
-            "cautions": [str(note) for note in warnings if isinstance(note, Caution)],
-            "warnings": list(map(str, warnings)),
-        }
-        return Result(plain(record), table)
+    def header(self, warnings: Iterable[str] = ()) -> Header:
+        notes = list(dict.fromkeys([*self.warnings, *warnings]))
+        return Header(
+            command=self.command,
+            config=self.config,
+            fingerprint=self.fingerprint,
+            outcome=self.outcome.name,
+            data=self.cohort.summary if self.cohort else None,
+            warnings=notes,
+            cautions=[note for note in notes if isinstance(note, Caution)],
+        )

@@ -1,52 +1,130 @@
-"""Turning the values in a config into checked objects."""
+"""The keys of a run, and reading them from a config."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
 
-from ssray.base.describe import describe
-from ssray.base.errors import InputError
+from ssray.base import limits
+from ssray.base.phrases import no_effect
+from ssray.data.options import Data, make_data
 from ssray.measures.criterion import Criterion
+from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
 from ssray.settings import checks
-from ssray.settings.presets import preset
+from ssray.settings.keys import RISKS, SIMULATIONS, Group, Kind, key, number, whole
+
+if TYPE_CHECKING:
+    from ssray.fitting.method import Method
 
 Config = Mapping[str, Any]
 
-SEED = 1
-PRECISION = 0.02
-MAX_REPLICATES = 2_000_000
-EVALUATE_REPLICATES = 2_000
-RESAMPLES = 200
+COMMANDS = (*SIMULATIONS, "analytic", "resample", "fit")  # each is a module of ssray.runs
+GROUPS = {
+    "scenario": COMMANDS,
+    "data": COMMANDS,
+    "method": (*SIMULATIONS, "resample", "fit"),
+    "criterion": (*SIMULATIONS, "analytic", "resample"),
+    "individual": SIMULATIONS,
+}
+EVALUATE_REPLICATES, RESAMPLES = 2_000, 200
+OWN_DEFAULTS: dict[str, dict[str, Any]] = {
+    "evaluate": {"replicates": EVALUATE_REPLICATES},
+    "fit": {"replicates": RESAMPLES},
+    "resample": {"replicates": RESAMPLES, "method": ["mle", "lsf", "ridge", "modified_ridge"]},
+}
+_SIZE = whole(2, limits.CELLS)
 
 
-def make_scenario(value: Any, timed: bool = False) -> Scenario:
-    """`timed` says that there are data with follow-up times."""
-    values = checks.given(
-        "scenario", preset("scenario", value) if isinstance(value, str) else value
+@dataclass(frozen=True, kw_only=True)
+class Settings(Group):
+    command: str
+    scenario: Scenario
+    data: Data | None = None
+    method: "dict[str, Method]" = field(default_factory=dict)  # by label
+    criterion: list[Criterion] = field(default_factory=list)
+    individual: Individual = field(default_factory=Individual)
+    notes: list[str] = field(default_factory=list)
+
+    threshold: float | None = key(
+        None,
+        number(1e-4, 1 - 1e-4),
+        "the risk above which a person counts as positive",
+        "the mean risk",
+        commands=SIMULATIONS,
+        outcomes=RISKS,
     )
-    if timed and values.get("outcome", "binary") == "binary":
-        values["outcome"] = "survival"
-    return checks.build(Scenario, "scenario", values)
+    seed: int = key(
+        1, whole(0, 2**63 - 1), "one seed gives one answer", commands=(*GROUPS["method"], "study")
+    )
+    n: Any = key(
+        None,
+        Kind("whole"),
+        "the development sample size; resample takes a list",
+        commands=("evaluate", "resample"),
+        usual=True,
+    )
+    precision: float = key(
+        0.02,
+        number(0.001, 0.5),
+        "relative half-width of n's 95% interval",
+        commands=("size", "resample"),
+        usual=True,
+    )
+    max_replicates: int = key(
+        2_000_000, whole(100, limits.REPLICATES), "the search's budget", commands=("size",)
+    )
+    replicates: int | None = key(
+        None,
+        whole(0, limits.REPLICATES),
+        "samples; for size, at its answer",
+        f"{EVALUATE_REPLICATES:,}, or {RESAMPLES} splits or bootstraps",
+        commands=GROUPS["method"],
+    )
+    start_n: int | None = key(
+        None, _SIZE, "where the search starts", "a formula's n", commands=("size",)
+    )
+    max_n: int | None = key(
+        None, _SIZE, "the largest n that the search may try", commands=("size",)
+    )
+
+    @classmethod
+    def read(cls, command: str, config: Config) -> "Settings":
+        known = keys_of(checks.choice("command", command, COMMANDS))
+        for name in config:
+            checks.choice(f"For {command}, the key", name, known)
+        own = OWN_DEFAULTS.get(command, {})
+        values = {**config, **{k: value for k, value in own.items() if config.get(k) is None}}
+        data = values["data"] = make_data(config.get("data"))
+        values["scenario"] = Scenario.read(
+            config.get("scenario"), *["survival"] * bool(data and data.time)
+        )
+        values["individual"] = Individual.of(checks.given("individual", config.get("individual")))
+        if (
+            data is None
+            and checks.given("data", config.get("data")).get("missing", "drop") != "drop"
+        ):
+            values["notes"] = no_effect(["data.missing"], " without data.path")
+        if "criterion" in known:
+            values["criterion"] = Criterion.read(config.get("criterion", Criterion.name))
+        if "method" in known:
+            from ssray.fitting.registry import make_methods  # with Numba
+
+            values["method"] = make_methods(values.get("method", "mle"))
+        return cls(command=command, **values)
+
+    def config(self) -> dict[str, Any]:
+        """Complete, so that it reruns the run."""
+        values = {name: getattr(self, name) for name in keys_of(self.command)}
+        values["scenario"] = self.scenario.config()
+        if self.data and self.data.time and self.scenario.given_dropout == 0.0:
+            values["scenario"]["dropout"] = 0.0  # with data, that is not the default
+        values["individual"] = self.individual.config() or None
+        for group, items in (("method", [*self.method.values()]), ("criterion", self.criterion)):
+            values[group] = items[0] if len(items) == 1 else items or None
+        return checks.given("config", values)
 
 
-def make_criteria(value: Any) -> list[Criterion]:
-    criteria = []
-    for item in value if isinstance(value, list | tuple) else [value]:
-        values = {"name": item} if isinstance(item, str) else checks.mapping_of("criterion", item)
-        criteria.append(checks.build(Criterion, "criterion", values))
-    if not criteria:
-        raise InputError("criterion=[] names no criterion: give at least one, such as prap.")
-    return criteria
-
-
-def make_seed(config: Config) -> int:
-    return checks.whole("seed", config.get("seed", SEED), 0, 2**63 - 1)
-
-
-def one_or_many(configs: list[dict[str, Any]]) -> Any:
-    return configs[0] if len(configs) == 1 else configs
-
-
-def scenario_config(scenario: Scenario) -> dict[str, Any]:
-    sampler = {"sampler": describe(scenario.sampler)} if scenario.sampler else {}
-    return {"outcome": scenario.outcome, **scenario.stated(), **sampler}
+def keys_of(command: str) -> list[str]:
+    """Groups, and keys outside any."""
+    where = GROUPS | {name: one.commands or () for name, one in Settings.declared().items()}
+    return [one.name for one in fields(Settings) if command in where.get(one.name, ())]

@@ -1,72 +1,55 @@
 """A C or R² that comes from a file is an estimate, and n is as unsure as it is."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ssray.base import limits
-from ssray.measures.catalogue import label
+from ssray.base.phrases import Caution
+from ssray.outcomes.outcome import Outcome
 from ssray.population.scenario import Scenario
-from ssray.runs.run import Caution
+from ssray.results.records import Estimated, Validated
 from ssray.search.curve import Z95
 
-
-def strength_key(outcome: str) -> str:
-    return "r2" if outcome == "continuous" else "c_statistic"
+Sizes = list[int | None] | None
 
 
 @dataclass(frozen=True)
-class Estimated:
+class Strength:
+    outcome: Outcome
     scenario: Scenario  # with the estimate in it
-    error: float
+    validated: Validated
     rows: int
 
-    @classmethod
-    def of(cls, scenario: Scenario, validated: Mapping[str, float], rows: int) -> "Estimated":
-        return cls(scenario, validated["standard_error"], rows)
-
-    @property
-    def key(self) -> str:
-        return strength_key(self.scenario.outcome)
-
-    @property
-    def value(self) -> float:
-        return float(getattr(self.scenario, self.key))
-
-    @property
-    def interval(self) -> list[float]:
-        return [max(self.value - Z95 * self.error, 0.0), min(self.value + Z95 * self.error, 1.0)]
+    def record(self, sizes: Sizes = None) -> Estimated:
+        key, error = self.outcome.strength, self.validated.standard_error or 0.0
+        value = getattr(self.scenario, key)
+        return Estimated(
+            key, value, error, [max(value - Z95 * error, 0.0), min(value + Z95 * error, 1.0)], sizes
+        )
 
     def scenarios(self) -> list[Scenario | None]:
         """At the two confidence limits; None at one that ssray cannot size for."""
-        low, high = limits.R2 if self.key == "r2" else limits.C_STATISTIC
-        changes: list[dict[str, Any]] = [{self.key: limit} for limit in self.interval]
-        return [
-            replace(self.scenario, **change) if low <= change[self.key] <= high else None
-            for change in changes
-        ]
+        key = self.outcome.strength
+        low, high = limits.SCENARIO[key]
+        changes: list[dict[str, Any]] = [{key: limit} for limit in self.record().interval]
+        return [replace(self.scenario, **c) if low <= c[key] <= high else None for c in changes]
 
     def inflation(self, other: Scenario) -> float:
         """Roughly, how many times the n for the slope another strength needs."""
-        value = getattr(other, self.key)
-        if self.key == "r2":
-            return float((1.0 / value - 1.0) / (1.0 / self.value - 1.0))
-        return float(((self.value - 0.5) / (value - 0.5)) ** 2)
+        ours, theirs = (getattr(one, self.outcome.strength) for one in (self.scenario, other))
+        return self.outcome.information(ours) / self.outcome.information(theirs)
 
-    def block(self, sizes: Sequence[int | None] | None = None) -> dict[str, Any]:
-        numbers = {"value": self.value, "standard_error": self.error, "interval": self.interval}
-        return {"key": self.key, **numbers, "n_at_limits": sizes}
-
-    def caution(self, sizes: Sequence[int | None] | None = None, what: str = "n") -> Caution:
+    def caution(self, sizes: Sizes = None, what: str = "n") -> Caution:
+        found = self.record()
         text = (
-            f"{label(self.key, self.scenario.outcome)} {self.value:.3f} is an estimate from "
-            f"{self.rows:,} rows, with 95% confidence limits of {self.interval[0]:.3f} and "
-            f"{self.interval[1]:.3f}."
+            f"{self.outcome.label(found.key)} {found.value:.3f} is an estimate from {self.rows:,} "
+            f"rows, with 95% confidence limits of {found.interval[0]:.3f} and "
+            f"{found.interval[1]:.3f}."
         )
         if sizes is None:
             return Caution(f"{text} These results take it as true.")
         ends = [
             f"{'not found' if n is None else f'about {n:,}'} at {limit:.3f}"
-            for n, limit in zip(sizes, self.interval, strict=True)
+            for n, limit in zip(sizes, found.interval, strict=True)
         ]
         return Caution(f"{text} If it is wrong, so is {what}, which is {' and '.join(ends)}.")

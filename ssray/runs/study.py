@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ssray.base.errors import InputError
-from ssray.runs.commands import KEYS
+from ssray.runs.settings import COMMANDS, Settings, keys_of
 from ssray.runs.sweep import Sweep, grid, make_sweep, with_values
 from ssray.settings import checks
 from ssray.settings.presets import CONF, preset_names
@@ -35,7 +35,9 @@ class Study:
 
     @property
     def unused_settings(self) -> list[str]:
-        used = {key for step in self.definition["steps"].values() for key in KEYS[step["command"]]}
+        used = {
+            key for step in self.definition["steps"].values() for key in keys_of(step["command"])
+        }
         return [
             k for k in self.definition["settings"] if k.partition(".")[0] not in {*used, "seed"}
         ]
@@ -47,7 +49,7 @@ class Study:
         shared = {
             k: v
             for k, v in self.definition["settings"].items()
-            if k.partition(".")[0] in KEYS[command]
+            if k.partition(".")[0] in keys_of(command)
         }
         config, points = with_values({}, shared | settings), self.points
 
@@ -70,7 +72,7 @@ def read_study(name: str, quick: bool, seed: Any, config_dir: Path | None = None
     ]
     path = next((candidate for candidate in own if candidate.is_file()), None)
     path = path or CONF / "study" / f"{checks.choice('study', name, preset_names('study'))}.yaml"
-    seed = checks.whole("seed", seed, 0, 2**63 - 1)
+    seed = Settings.declared()["seed"].kind.check("seed", seed)
     try:
         definition = _completed(read_yaml(path), path, quick, seed)
     except InputError as error:
@@ -92,7 +94,7 @@ def _completed(content: dict[str, Any], path: Path, quick: bool, seed: int) -> d
         checks.choice(
             "settings",
             key.partition(".")[0],
-            dict.fromkeys(k for keys in KEYS.values() for k in keys),
+            dict.fromkeys(k for command in COMMANDS for k in keys_of(command)),
         )
     if quick:
         definition["sweep"] |= checks.given("quick", content.get("quick"))
@@ -103,7 +105,7 @@ def _completed(content: dict[str, Any], path: Path, quick: bool, seed: int) -> d
         if not str(name).isidentifier():
             raise InputError(f"the step {name!r} names a folder: use letters, digits and _.")
         step = checks.given(f"steps.{name}", step)
-        command = checks.choice(f"steps.{name}.command", step.get("command"), KEYS)
+        command = checks.choice(f"steps.{name}.command", step.get("command"), COMMANDS)
         if "n_from" in step:
             checks.choice(f"steps.{name}.n_from", str(step["n_from"]).partition(".")[0], done)
         definition["steps"][name] = step | (_QUICK.get(command, {}) if quick else {})

@@ -1,24 +1,21 @@
 """A sweep: one command at many points, checked together and summarised in one table."""
 
-import hashlib
 import itertools
-import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ssray.api.result import Result
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.results.plain import FORMAT, lookup, plain, versions
+from ssray.base.records import digest, lookup, plain
+from ssray.results.records import FAILED, SweepRecord
 from ssray.runs.commands import make_run
 from ssray.runs.run import Run
 from ssray.runs.settings import Config
 from ssray.settings import checks
 from ssray.settings.presets import preset
 
-FAILED = "failed"
 _ALWAYS = {"status": "status", "n": "n", "n_lower": "interval.0", "n_upper": "interval.1"}
 _WHERE_KNOWN = {
     **{key: key for key in ("events", "replicates", "failed_fits", "separated_fits")},
@@ -41,8 +38,7 @@ class Sweep:
 
     @property
     def fingerprint(self) -> str:
-        text = json.dumps([[run.fingerprint for run in self.runs], plain(self.points)])
-        return hashlib.sha256(text.encode()).hexdigest()[:20]
+        return digest([[run.fingerprint for run in self.runs], self.points], sort_keys=False)
 
     def row(self, number: int, record: Mapping[str, Any]) -> dict[str, Any]:
         """A point's line of the summary."""
@@ -61,7 +57,7 @@ class Sweep:
         notes = filter(None, [record.get("message"), *record.get("warnings", [])])
         return row | {"folder": self.names[number], "message": " ".join(notes) or None}
 
-    def result(self, rows: list[dict[str, Any]], parts: dict[str, Result]) -> Result:
+    def record(self, rows: list[dict[str, Any]]) -> SweepRecord:
         failed = [row for row in rows if row["status"] == FAILED]
         noted = [row for row in rows if row["message"] and row["status"] != FAILED]
         warnings = [f"Point {row['folder']} failed: {row['message']}" for row in failed[:5]]
@@ -72,20 +68,17 @@ class Sweep:
             )
         last = ("folder", "message")
         header = [*dict.fromkeys(key for row in rows for key in row if key not in last), *last]
-        record = {
-            "format": FORMAT,
-            "command": "sweep",
-            "of": self.command,
-            "versions": versions(),
-            "config": plain(self.config),
-            "fingerprint": self.fingerprint,
-            "status": FAILED if failed else "done",
-            "swept": list(self.points[0]),
-            "parts": self.names,
-            "summary": [{key: row.get(key) for key in header} for row in rows],
-            "warnings": warnings,
-        }
-        return Result(record, parts=parts)
+        return SweepRecord(
+            command="sweep",
+            of=self.command,
+            config=self.config,
+            fingerprint=self.fingerprint,
+            status=FAILED if failed else "done",
+            swept=list(self.points[0]),
+            parts=self.names,
+            summary=[{key: row.get(key) for key in header} for row in rows],
+            warnings=warnings,
+        )
 
 
 def grid(axes: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:

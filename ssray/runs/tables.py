@@ -1,18 +1,23 @@
 """From batches of replicates to a result's table and summaries."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from ssray.api.result import Table
 from ssray.base.arrays import Floats
 from ssray.fitting.method import Method
 from ssray.kernels.codes import FAILURES
 from ssray.measures import summary
+from ssray.measures.catalogue import measure_of
+from ssray.measures.criterion import Criterion
+from ssray.measures.goals import acceptable_range
 from ssray.measures.summary import Range
 from ssray.population.people import CURVE_COLUMNS
-from ssray.runs.steps import BOOKKEEPING, Batch, Request, unpacked
+from ssray.results.batches import BOOKKEEPING, Batch, Request, unpacked
+from ssray.results.records import Counts, MethodResult, Tuning
+from ssray.results.stored import Table
 
 Columns = dict[str, Floats]
 _MARKS = "separated_predictors"
@@ -28,15 +33,21 @@ def columns_of(batch: Batch, method: int, names: Sequence[str]) -> Columns:
     }
 
 
-def separation(columns: Columns, predictors: Sequence[str]) -> dict[str, Any]:
-    """How many fits separated, and in what share of all fits each predictor did."""
+def counts(columns: Columns) -> dict[str, Any]:
+    kinds = {"failed_fits": "failure", "separated_fits": "separated"}
+    return {name: int(np.count_nonzero(columns[column])) for name, column in kinds.items()}
+
+
+def totals(parts: Collection[Counts]) -> dict[str, Any]:
+    return {one.name: sum(getattr(part, one.name) for part in parts) for one in fields(Counts)}
+
+
+def separated_by_column(columns: Columns, predictors: Sequence[str]) -> dict[str, float]:
+    """As shares of all fits, the commonest first."""
     marks = unpacked(columns[_MARKS][columns["separated"] > 0], len(predictors))
     shares = marks.sum(axis=0) / max(columns["separated"].size, 1)
     commonest = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
-    return {
-        "separated_fits": len(marks),
-        "separated_by_column": {predictors[k]: shares[k] for k in commonest},
-    }
+    return {predictors[k]: shares[k] for k in commonest}
 
 
 def table_rows(
@@ -70,36 +81,45 @@ def stacked(parts: Sequence[Table]) -> Table:
     }
 
 
-def method_summary(
+def acceptable_ranges(criteria: list[Criterion], optimal: Mapping[str, Any]) -> dict[str, Range]:
+    """The range of each measure's first PrAP criterion. The slope always has one."""
+    return {
+        column: acceptable_range(criterion, best)
+        for criterion in [Criterion(), *reversed(criteria)]
+        for column, best in optimal.items()
+        if criterion.name == "prap" and criterion.measure == measure_of(column)
+    }
+
+
+def method_result(
     method: Method,
     columns: Columns,
     optimal: Mapping[str, float | None],
-    acceptable: Mapping[str, Range],
+    criteria: list[Criterion],
     predictors: Sequence[str],
-) -> dict[str, Any]:
-    codes = columns["failure"]
-    counts = {reason: np.count_nonzero(codes == code) for code, reason in FAILURES.items()}
-    block: dict[str, Any] = {
-        "failed_fits": np.count_nonzero(codes),
-        "failures": {reason: count for reason, count in counts.items() if count},
-        **separation(columns, predictors),
-        "measures": {
-            name: summary.summarise(columns[name], name, best, acceptable.get(name))
-            | {"undefined": np.count_nonzero(np.isnan(columns[name][codes == 0]))}
-            for name, best in optimal.items()
-        },
-        "tuning": None,
-    }
-    if method.tuning and (codes == 0).any():
-        values, at_end = columns["tuning"][codes == 0], columns["at_grid_end"][codes == 0]
+) -> MethodResult:
+    codes, acceptable = columns["failure"], acceptable_ranges(criteria, optimal)
+    reasons = {reason: int(np.count_nonzero(codes == code)) for code, reason in FAILURES.items()}
+    measures, tuning = {}, None
+    for name, best in optimal.items():
+        measures[name] = summary.summarise(columns[name], name, best, acceptable.get(name))
+        measures[name].undefined = int(np.isnan(columns[name][codes == 0]).sum())
+    if method.tuning and (values := columns["tuning"][codes == 0]).size:
         low, median, high = np.quantile(values, [0.025, 0.5, 0.975])
-        block["tuning"] = {
-            "name": method.tuning,
-            "mean": values.mean(),
-            "sd": summary.sd(values).value,
-            "median": median,
-            "q025": low,
-            "q975": high,
-            "at_grid_end": at_end.mean(),
-        }
-    return block
+        at_end, sd = columns["at_grid_end"][codes == 0].mean(), summary.sd(values).value
+        tuning = Tuning(
+            name=method.tuning,
+            mean=values.mean(),
+            sd=sd,
+            median=median,
+            q025=low,
+            q975=high,
+            at_grid_end=at_end,
+        )
+    return MethodResult(
+        failures={reason: count for reason, count in reasons.items() if count},
+        separated_by_column=separated_by_column(columns, predictors),
+        measures=measures,
+        tuning=tuning,
+        **counts(columns),
+    )

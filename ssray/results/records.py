@@ -1,0 +1,241 @@
+"""What result.json holds, for each command. A new field needs a default, for older folders."""
+
+import platform
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from ssray.base.records import inlined, optional
+from ssray.data.summary import DataSummary
+from ssray.measures.summary import Summary
+from ssray.outcomes.outcome import FollowUp, Formulas
+from ssray.population.scenario import Scenario
+from ssray.version import __version__
+
+FORMAT = 1
+FAILED = "failed"
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"ssray": __version__, "python": platform.python_version()}
+    for package in ("numpy", "scipy", "numba", "ray", "scikit-learn", "python-glmnet"):
+        try:
+            found[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    return found
+
+
+@dataclass(kw_only=True)
+class Requirement:
+    criterion: str
+    in_words: str
+
+
+@dataclass(kw_only=True)
+class Judged(Requirement):
+    statistic: str
+    measure: str
+    target: float
+    estimate: float | None
+    mcse: float | None
+
+
+@dataclass(kw_only=True)
+class Tuning:
+    name: str
+    mean: float
+    sd: float | None
+    median: float
+    q025: float
+    q975: float
+    at_grid_end: float | None
+
+
+@dataclass(kw_only=True)
+class RiskPoint:
+    percentile: float
+    true_risk: float
+    median: float | None
+    q025: float | None
+    q975: float | None
+    width: float | None
+    wrong_side: float
+
+
+@dataclass(kw_only=True)
+class Counts:
+    failed_fits: int
+    separated_fits: int = 0
+
+
+@dataclass(kw_only=True)
+class MethodResult(Counts):
+    failures: dict[str, int]
+    separated_by_column: dict[str, float] = field(default_factory=dict)
+    measures: dict[str, Summary]
+    tuning: Tuning | None
+    risk_curve: list[RiskPoint] | None = optional()
+    criteria: list[Judged] | None = optional()
+
+
+@dataclass
+class Estimated:
+    key: str
+    value: float
+    standard_error: float
+    interval: list[float]
+    n_at_limits: list[int | None] | None = None
+
+
+@dataclass(kw_only=True)
+class SearchPoint(Counts):
+    round: int
+    n: int
+    replicates: int
+    estimate: float | None
+    mcse: float | None
+
+
+@dataclass(kw_only=True)
+class Validated:
+    apparent: float
+    optimism: float
+    corrected: float
+    mcse: float
+    standard_error: float | None = None
+    undefined: int = 0
+
+
+@dataclass(kw_only=True)
+class Validation(Counts):
+    bootstraps: int
+    measures: dict[str, Validated] = inlined()
+
+
+@dataclass
+class FitTuning:
+    name: str
+    value: float
+    at_grid_end: bool | None
+
+
+@dataclass(kw_only=True)
+class ResampledSize:
+    name: str
+    criterion: str | None = optional()
+    status: str | None = optional()
+    message: str | None = optional(beside="status")
+    n: int | None
+    interval: list[int] | None = optional(beside="status")
+    analytic: Formulas | None = optional()
+    n_at_limits: list[int | None] | None = optional(beside="status")
+    validation_rows: int | None = optional()
+    methods: dict[str, MethodResult] | None = optional()
+
+
+@dataclass(kw_only=True)
+class Record:
+    format: int = FORMAT
+    command: str
+    versions: dict[str, str] = field(default_factory=versions)
+    config: dict[str, Any]  # complete and plain: it reruns the run
+    fingerprint: str
+    status: str = "done"
+    warnings: list[str]
+
+
+@dataclass(kw_only=True)
+class RunRecord(Record):
+    cautions: list[str] = field(default_factory=list)
+    outcome: str
+    data: DataSummary | None = optional()
+    estimated: Estimated | None = optional()
+
+
+@dataclass(kw_only=True)
+class AnalyticRecord(RunRecord):
+    scenario: Scenario
+    criteria: list[Requirement]
+    analytic: Formulas
+
+
+@dataclass(kw_only=True)
+class SimulatedRecord(Counts, RunRecord):
+    """`measures` and what follows it repeat the first method's."""
+
+    scenario: Scenario
+    threshold: float | None = optional()
+    follow_up: FollowUp | None = optional()
+    n: int | None
+    events: int | None
+    replicates: int
+    methods: dict[str, MethodResult] | None = optional()
+    measures: dict[str, Summary]
+    criteria: list[Judged]
+    tuning: Tuning | None = optional(beside="methods")
+    risk_curve: list[RiskPoint] | None = optional()
+    separated_by_column: dict[str, float] | None = optional()
+
+
+@dataclass(kw_only=True)
+class SizeRecord(SimulatedRecord):
+    message: str | None
+    interval: list[int] | None
+    binding: str | None
+    n_range: list[int]
+    analytic: Formulas
+    search: list[SearchPoint]
+
+
+@dataclass(kw_only=True)
+class FitRecord(RunRecord):
+    rows: int
+    events: int | None
+    coefficients: dict[str, float] | None
+    tuning: FitTuning | None
+    separated_columns: list[str] = field(default_factory=list)
+    validation: Validation
+    separated_by_column: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True)
+class ResampleRecord(Counts, RunRecord):
+    message: str | None = optional()
+    scenario: Scenario | None = optional()
+    rows: int
+    validation: Validation
+    sizes: list[ResampledSize]
+    replicates: int
+
+
+@dataclass(kw_only=True)
+class TableRecord(Record):
+    swept: list[str]
+    parts: list[str]
+    summary: list[dict[str, Any]]  # its columns are whatever was swept, and whatever was found
+
+
+@dataclass(kw_only=True)
+class SweepRecord(TableRecord):
+    of: str
+
+
+@dataclass(kw_only=True)
+class StudyRecord(TableRecord):
+    title: str
+    shown: list[str]
+    agreement: list[str]
+
+
+RECORDS: dict[str, type[Record]] = {
+    "analytic": AnalyticRecord,
+    "evaluate": SimulatedRecord,
+    "size": SizeRecord,
+    "fit": FitRecord,
+    "resample": ResampleRecord,
+    "sweep": SweepRecord,
+    "study": StudyRecord,
+}
