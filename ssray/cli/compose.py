@@ -1,31 +1,23 @@
 """From a request to a config: our defaults, the user's files and presets, then what was typed."""
 
-import copy
+import contextlib
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ssray.api.keys import all_keys, applies
 from ssray.base.errors import InputError
-from ssray.cli.keys import applies
 from ssray.cli.layers import GROUPS, Layer, Library
 from ssray.cli.overrides import check_key
-from ssray.measures.criterion import SLOPE_DEFAULTS
+from ssray.measures.criterion import Criterion
+from ssray.runs.settings import OWN_DEFAULTS
 from ssray.runs.sweep import with_values
 from ssray.settings import checks
-from ssray.settings.presets import CONF, preset
-from ssray.settings.yaml_files import read_yaml
+from ssray.settings.presets import preset
 
 Values = dict[str, Any]  # by dotted key; a group's own key holds the name of one of our presets
-
-
-@cache
-def _base() -> dict[str, Any]:
-    config = read_yaml(CONF / "config.yaml")
-    for choice in config.pop("defaults")[1:]:
-        config |= {group: preset(group, name) for group, name in choice.items() if name}
-    return config
 
 
 def flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -61,7 +53,9 @@ class Composer:
         self.set_aside: dict[str, None] = {}  # a file's keys, of a group that was chosen afresh
 
     def is_choice(self, key: str) -> bool:
-        return key in GROUPS or (key not in _base() and self.library.is_own_group(key))
+        return key in GROUPS or (
+            not applies("size", key) and key != "study" and self.library.is_own_group(key)
+        )
 
     def from_files(self, typed: Mapping[str, Any]) -> Values:
         """What the user's file says, with the presets that were chosen on top of it."""
@@ -130,7 +124,6 @@ class Composer:
         details = {key: value for key, value in values.items() if key not in GROUPS}
         config = with_values(config, details)
         _share_method_keys(config, details)
-        _drop_slope_defaults(config, details)
         return config
 
     def values(self, typed: Mapping[str, Any]) -> Values:
@@ -165,39 +158,63 @@ class Composer:
 
     def config(self, typed: Mapping[str, Any]) -> dict[str, Any]:
         values = self.values(typed)
-        if self._command == "resample" and "method" not in values:
-            from ssray.runs.resample import COMPARED
-
-            values = {"method": list(COMPARED), **values}
-        config = self._grouped(copy.deepcopy(_base()), values)
-        return _interpolated({k: v for k, v in config.items() if applies(self._command, k)})
+        if applies(self._command, "method"):
+            values = {"method": OWN_DEFAULTS.get(self._command, {}).get("method", "mle"), **values}
+        config = self._grouped({}, values)
+        return (
+            _interpolated(with_defaults(self._command, config)) if "${" in repr(config) else config
+        )
 
 
 def _share_method_keys(config: dict[str, Any], details: Mapping[str, Any]) -> None:
     """In a list of methods, a key goes to those that have it."""
     if not isinstance(config.get("method"), list):
         return
-    from ssray.fitting.registry import keys_of_method
+    from ssray.fitting.registry import METHODS  # with Numba
 
     for key in {key.split(".")[1] for key in details if key.startswith("method.")}:
         lacking = [
-            method for method in config["method"] if key not in keys_of_method(method.get("name"))
+            method
+            for method in config["method"]
+            if key not in METHODS[checks.choice("method", method.get("name"), METHODS)].declared()
         ]
         if len(lacking) < len(config["method"]):
             for method in lacking:
                 del method[key]
 
 
-def _drop_slope_defaults(config: dict[str, Any], details: Mapping[str, Any]) -> None:
-    """The presets' bounds and target are the slope's, and would be nonsense for another measure."""
-    criteria = config.get("criterion")
-    for criterion in criteria if isinstance(criteria, list) else [criteria or {}]:
-        if {"criterion.measure", "criterion.within"} & set(details) and (
-            criterion.get("measure") != "slope" or criterion.get("within") is not None
-        ):
-            for key, default in SLOPE_DEFAULTS.items():
-                if f"criterion.{key}" not in details and criterion.get(key) == default:
-                    criterion[key] = None
+def with_defaults(command: str, config: Mapping[str, Any]) -> dict[str, Any]:
+    """For people to read, and for ${...} to refer to. A run applies the defaults itself."""
+    from ssray.fitting.registry import METHODS  # with Numba
+
+    def filled(group: str, values: Any) -> Any:
+        if isinstance(values, list):
+            return [filled(group, item) for item in values]
+        kind = METHODS.get(values.get("name")) if group == "method" else None
+        if group == "criterion":
+            with contextlib.suppress(InputError):
+                return Criterion.of(values).config()
+        return (
+            {"name": None, **{k: one.default for k, one in kind.declared().items()}, **values}
+            if kind
+            else values
+        )
+
+    whole: dict[str, Any] = {}
+    for name, one in all_keys(of_methods=False).items():
+        group, _, rest = name.partition(".")
+        if applies(command, name) and rest and (one.usual or group == "individual"):
+            whole.setdefault(group, {})[rest] = one.default
+        elif applies(command, name) and not rest and group != "scenario":
+            own = OWN_DEFAULTS.get(command, {}).get(name, one.default)
+            whole[name] = {"name": own} if group in GROUPS else own
+    for name, value in config.items():
+        whole[name] = (
+            whole[name] | value
+            if isinstance(value, dict) and isinstance(whole.get(name), dict)
+            else value
+        )
+    return {k: filled(k, v) if k in GROUPS and v else v for k, v in whole.items()}
 
 
 @cache

@@ -1,8 +1,12 @@
-"""The text of --help."""
+"""The text of --help, and the manual's table of keys."""
 
 import textwrap
+from collections.abc import Mapping
 
-from ssray.cli.keys import COMMANDS, MEANINGS, keys_of
+from ssray.api.keys import COMMANDS, DELIVERY, GROUPS, all_keys
+from ssray.runs.settings import OWN_DEFAULTS
+from ssray.settings.checks import show
+from ssray.settings.keys import OUTCOMES, Key
 from ssray.settings.presets import preset_names
 
 _FLAGS = {
@@ -12,10 +16,16 @@ _FLAGS = {
     "--cfg job": "print the config and stop",
 }
 _USAGE = {"study": "NAME [key=value ...]", "report": "DIR [figures=FORMAT]"}
+_SECTIONS = {
+    "scenario": "What you assume",
+    "data": "Your own data",
+    **dict.fromkeys(("method", "criterion", "individual", "threshold"), "The model and the aim"),
+    **dict.fromkeys(DELIVERY, "Running and saving"),
+}
 
 
-def _listing(entries: dict[str, str]) -> list[str]:
-    width = max(map(len, entries)) + 4
+def _listing(entries: Mapping[str, str], width: int = 0) -> list[str]:
+    width = (width or max(map(len, entries))) + 4
     return [
         textwrap.fill(
             text, 100, initial_indent=f"  {name}".ljust(width), subsequent_indent=" " * width
@@ -24,28 +34,81 @@ def _listing(entries: dict[str, str]) -> list[str]:
     ]
 
 
-def help_text(command: str | None) -> str:
+def _default(one: Key) -> str:
+    return one.unset or ("" if one.default is None else show(one.default))
+
+
+def _meaning(one: Key) -> str:
+    return ("" if one.outcomes == OUTCOMES else f"{' or '.join(one.outcomes)}: ") + one.meaning
+
+
+def _sections(keys: Mapping[str, Key]) -> dict[str, dict[str, Key]]:
+    sections: dict[str, dict[str, Key]] = {}
+    for name, one in keys.items():
+        sections.setdefault(_SECTIONS.get(name.partition(".")[0], "The simulation"), {})[name] = one
+    return sections
+
+
+def help_text(command: str | None, everything: bool = False) -> str:
     if command is None:
         lines = ["ssray: how many patients it takes to develop a prediction model", ""]
         lines += ["Usage: ssray COMMAND [key=value ...]", "", "Commands:"]
-        lines += _listing({name: meaning for name, (meaning, _) in COMMANDS.items()})
+        lines += _listing({name: one.meaning for name, one in COMMANDS.items()})
+        lines += ["", "Example:", f"  ssray size {COMMANDS['size'].example}", ""]
+        return "\n".join([*lines, "ssray COMMAND --help lists its keys."])
+    lines = [f"ssray {command}: {COMMANDS[command].meaning}", ""]
+    lines += [f"Usage: ssray {command} {_USAGE.get(command, '[key=value ...]')}"]
+    lines += [f"  e.g. ssray {command} {COMMANDS[command].example}"]
+    if command == "study":
+        names = ", ".join(preset_names("study"))
         lines += [
             "",
-            "Example:",
-            f"  {COMMANDS['size'][1]}",
-            "",
-            "ssray COMMAND --help lists its keys.",
+            textwrap.fill(f"NAME is all, a YAML file of your own, or one of: {names}", 100),
         ]
-        return "\n".join(lines)
-    meaning, example = COMMANDS[command]
-    lines = [f"ssray {command}: {meaning}", ""]
-    lines += [f"Usage: ssray {command} {_USAGE.get(command, '[key=value ...]')}", ""]
-    if command == "study":
-        names = (
-            f"NAME is all, a YAML file of your own, or one of: {', '.join(preset_names('study'))}"
-        )
-        lines += [textwrap.fill(names, 100), ""]
-    lines += ["Keys:", *_listing({key: MEANINGS[key] for key in keys_of(command)})]
+    everything = everything or command in _USAGE
+    keys = {
+        name: one
+        for name, one in all_keys(everything and command in GROUPS["method"]).items()
+        if command in (one.commands or ()) and (everything or one.usual)
+        if not (command == "analytic" and name.startswith("cluster"))
+    }
+    for title, section in _sections(keys).items():
+        texts = {}
+        for name, one in section.items():
+            own = OWN_DEFAULTS.get(command, {}).get(name)
+            default = _default(one) if own is None else show(own)
+            texts[name] = "; ".join(
+                filter(None, [_meaning(one), one.kind.allowed, default and f"default {default}"])
+            )
+        lines += ["", f"{title}:", *_listing(texts, max(map(len, keys)))]
     if command not in _USAGE:
-        lines += ["", "Options:", *_listing(_FLAGS)]
-    return "\n".join([*lines, "", "Example:", f"  {example}"])
+        more = (
+            ["Options:", *_listing(_FLAGS)]
+            if everything
+            else [f"ssray {command} --help all lists every key and option."]
+        )
+        lines += ["", *more]
+    return "\n".join(lines)
+
+
+def keys_page() -> str:
+    """docs/keys.md"""
+    lines = ["# Every key", "", "`make docs` writes this page from the keys' declarations."]
+    for title, section in _sections(all_keys()).items():
+        lines += [
+            "",
+            f"## {title}",
+            "",
+            "| Key | Meaning | Allowed | Default | Commands |",
+            "|---|---|---|---|---|",
+        ]
+        for name, one in section.items():
+            cells = [
+                f"`{name}`",
+                _meaning(one),
+                one.kind.allowed,
+                _default(one),
+                ", ".join(one.commands or ()),
+            ]
+            lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines) + "\n"

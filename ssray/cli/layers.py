@@ -70,8 +70,7 @@ class Library(ConfigSource):
     def _path(self, name: str) -> Path | None:
         if name == _PRIMARY:
             return self._primary
-        # Our own config.yaml holds only defaults, and lies beneath every config anyway.
-        folders = self.folders if name == _BASE else [*self.folders, CONF]
+        folders = [*self.folders, CONF]
         if name.endswith(_OURS):
             name, folders = name.removesuffix(_OURS), [CONF]
         stem = re.sub(r"\.ya?ml$", "", name)

@@ -25,8 +25,9 @@ _PLAIN_SIGNS = {
 
 
 def _dispatch(arguments: list[str]) -> int:
+    # With NumPy and SciPy, which an interrupt should not have to wait for.
+    from ssray.api.keys import COMMANDS
     from ssray.cli.help import help_text
-    from ssray.cli.keys import COMMANDS
     from ssray.settings import checks
 
     if not arguments or arguments[0] in ("-h", "--help", "help"):
@@ -42,15 +43,14 @@ def _dispatch(arguments: list[str]) -> int:
             f"Start with one of: {', '.join(COMMANDS)}."
         )
     if {"-h", "--help"} & set(arguments):
-        print(help_text(command))
+        print(help_text(command, everything="all" in arguments))
         return 0
 
-    with resuming.advice():
-        from ssray.cli import commands
-        from ssray.cli.request import parse_request
+    from ssray.cli import commands  # with Hydra
+    from ssray.cli.request import parse_request
 
-        special = {"study": commands.study_command, "report": commands.report_command}
-        return special.get(command, commands.run_command)(parse_request(command, arguments[1:]))
+    special = {"study": commands.study_command, "report": commands.report_command}
+    return special.get(command, commands.run_command)(parse_request(command, arguments[1:]))
 
 
 def _in_plain_signs(error: UnicodeError) -> tuple[str | bytes, int]:
@@ -67,7 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a narrow locale must not cost the result
             stream.reconfigure(errors="ssray")
     try:
-        with interrupts.promptly():
+        with interrupts.promptly(), resuming.advice():
             return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

@@ -12,31 +12,23 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, QuotedString
 from hydra.errors import HydraException
 
+from ssray.api.keys import all_keys
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.cli.keys import MEANINGS
 from ssray.settings import checks
 
 _DEEPEST = 20
-TEXT_KEYS = (
-    *(
-        f"data.{key}"
-        for key in ("path", "outcome", "event", "time", "decimal", "encoding", "sheet")
-    ),
-    "output",
-    "hydra.run.dir",
-    "hydra.sweep.dir",
-    "cluster.address",
-)
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 
 
 def check_key(key: str) -> None:
-    if key in MEANINGS or key.startswith("method.estimator.") or key in ("data", "individual"):
+    if key in all_keys(key.startswith("method.")) or key in ("data", "individual"):
+        return
+    if key.startswith("method.estimator."):
         return
     # The nearest key, also for one typed without its group or in the wrong one.
-    spellings = {known.rpartition(".")[2]: known for known in reversed(MEANINGS)}
-    spellings |= {known: known for known in MEANINGS}
+    spellings = {known.rpartition(".")[2]: known for known in reversed(all_keys())}
+    spellings |= {known: known for known in all_keys()}
     close = spellings.get(key.rpartition(".")[2]) or spellings.get(checks.closest(key, spellings))
     hint = f" Did you mean {close}?" if close else ""
     raise InputError(f"{key} is not a key.{hint} `ssray COMMAND --help` lists them.")
@@ -58,8 +50,9 @@ def parse_override(
     """The key's values, and whether they are a sweep."""
     if not text.strip():
         raise InputError(f"{key} has no value: write {key}=VALUE, with no space after =.")
-    if key in TEXT_KEYS or key == "data.predictors":
-        return _text_values(key, text, multirun)
+    declared = all_keys(of_methods=False).get(key)
+    if key.endswith(".dir") or (declared and declared.kind.type in ("text", "names")):
+        return _text_values(key, text, multirun, bool(declared and declared.kind.type == "names"))
     if max(itertools.accumulate((c in "[{(") - (c in "]})") for c in text)) > _DEEPEST:
         raise InputError(f"{key} has brackets nested more than {_DEEPEST} deep.")
     try:
@@ -100,7 +93,7 @@ def _plain(value: Any) -> Any:
     return value.text if isinstance(value, QuotedString) else value
 
 
-def _text_values(key: str, text: str, multirun: bool) -> tuple[list[Any], bool]:
+def _text_values(key: str, text: str, multirun: bool, names: bool) -> tuple[list[Any], bool]:
     whole = (
         not multirun
         or key in ("output", "data.decimal")
@@ -111,7 +104,7 @@ def _text_values(key: str, text: str, multirun: bool) -> tuple[list[Any], bool]:
     for item in [text] if whole else _split(text):
         if item == "null":
             values.append(None)
-        elif key == "data.predictors":
+        elif names:
             inner = item[1:-1] if item.startswith("[") and item.endswith("]") else item
             values.append([_unquoted(name) for name in _split(inner) if name])
         else:

@@ -8,9 +8,9 @@ from typing import Any
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
+from ssray.api.keys import DELIVERY, applies
 from ssray.base.errors import InputError
 from ssray.cli.compose import Composer, flattened
-from ssray.cli.keys import DELIVERY, applies
 from ssray.cli.layers import GROUPS, Library, about_hydra
 from ssray.cli.overrides import check_key, parse_override, split_override
 from ssray.settings import checks
@@ -49,7 +49,7 @@ class Request:
         self.axes.pop(key, None)
         if not swept:
             self.values[key] = values[0]
-        elif key.partition(".")[0] in (*DELIVERY, "quick", "hydra"):
+        elif key.partition(".")[0] in (*DELIVERY, "hydra"):
             raise InputError(f"{key} cannot be swept: all the points share it.")
         else:
             self.axes[key] = values

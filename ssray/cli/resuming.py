@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ssray.base import interrupts
-from ssray.report.quoting import quoted
+from ssray.base.quoting import quoted
 
 _folders: dict[Path, str] = {}  # the run's, and how to name it
 

@@ -11,11 +11,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ssray.api.result import Result
 from ssray.base.errors import InputError
-from ssray.report import run_charts
 from ssray.report.style import Chart, literal
-from ssray.report.sweep_charts import study_charts, sweep_charts
+from ssray.report.view import view_of
+from ssray.results.stored import Stored, record_of
 from ssray.settings import checks
 
 if TYPE_CHECKING:
@@ -32,22 +31,9 @@ _STYLE: Any = {
 _LARGE, _SMALL = (5.0, 3.5), (3.3, 2.3)  # inches
 
 
-def charts_of(result: Result) -> dict[str, list[Chart]]:
+def charts_of(result: Stored) -> dict[str, list[Chart]]:
     """By kind, the main one first. A kind with nothing to show is left out."""
-    record = result.to_dict()
-    if result.command == "study":
-        kinds = {"study": study_charts(result)}
-    elif result.command == "sweep":
-        kinds = {"sweep": sweep_charts(record)}
-    else:
-        kinds = {
-            "search": run_charts.search_charts(record),
-            "measures": run_charts.measure_charts(record, result.table),
-            "individuals": run_charts.individual_charts(record),
-            "coefficients" if result.command == "fit" else "formulas": run_charts.bar_charts(
-                record
-            ),
-        }
+    kinds = view_of(record_of(result)).charts(result)
     return {kind: charts for kind, charts in kinds.items() if charts}
 
 
@@ -85,7 +71,7 @@ def _png(sheet: "Figure") -> bytes:
     return stream.getvalue()
 
 
-def figure(result: Result, kind: str | None) -> "Figure":
+def figure(result: Stored, kind: str | None) -> "Figure":
     charts = charts_of(result)
     if not charts:
         raise InputError("This result has nothing to plot.")
@@ -93,11 +79,11 @@ def figure(result: Result, kind: str | None) -> "Figure":
         return _sheet(charts[checks.choice("kind", kind or next(iter(charts)), charts)])
 
 
-def save_figures(result: Result, folder: Path, suffix: str) -> None:
+def save_figures(result: Stored, folder: Path, suffix: str) -> None:
     with _styled():
         for kind, charts in charts_of(result).items():
             _sheet(charts).savefig(folder / f"{kind}.{suffix}")
-    if result.command == "study" and result["swept"] == ["study"]:
+    if result["command"] == "study" and result["swept"] == ["study"]:
         for name in result["parts"]:
             save_figures(result.part(name), folder / name, suffix)
 

@@ -1,286 +1,98 @@
-"""A result's tables, as cells of text. The terminal and the page both show these."""
+"""The tables that several commands share, as cells of text for the terminal and the page."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
 
-from ssray.formulas.answers import RILEY_CRITERIA
-from ssray.measures.catalogue import label
-from ssray.report.words import Record, counted, number, riley_inputs
+from ssray.base.phrases import counted
+from ssray.measures.summary import Summary
+from ssray.outcomes.outcome import Formulas, Outcome
+from ssray.report.view import Grid
+from ssray.report.words import number
+from ssray.results.records import MethodResult, RiskPoint, Tuning, Validation
 
-
-class Grid(NamedTuple):
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    note: str = ""
-    text_columns: int = 1  # these are set to the left, and the numbers after them to the right
+Methods = Mapping[str, MethodResult]
+_FORMULAS = {"refined": "second-order expansion", "pavlou": "Pavlou, Omar and Ambler"}
 
 
-def _interval(stats: Record) -> str:
-    return f"{number(stats['q025'])} to {number(stats['q975'])}"
+def interval(stats: Summary | Tuning | RiskPoint) -> str:
+    return f"{number(stats.q025)} to {number(stats.q975)}"
 
 
-def _with_error(value: Any, error: Any) -> str:
+def with_error(value: float | None, error: float | None) -> str:
     return number(value) if value is None or error is None else f"{number(value)} ± {number(error)}"
 
 
-def _prap(stats: Record) -> str:
-    return "" if stats["prap"] is None else f"{stats['prap']:.3f} ± {stats['mcse']['prap']:.3f}"
+def prap(stats: Summary) -> str:
+    return "" if stats.prap is None else f"{stats.prap:.3f} ± {stats.mcse['prap']:.3f}"
 
 
-def _note(summaries: list[Record]) -> str:
-    gaps = any(stats["q025"] is None or stats["q975"] is None for stats in summaries)
+def error_note(summaries: Iterable[Summary]) -> str:
+    gaps = any(stats.q025 is None or stats.q975 is None for stats in summaries)
     return "± is one Monte Carlo standard error." + " – falls among the failed fits." * gaps
 
 
-def formulas(record: Record) -> Grid:
-    block = record["analytic"]
+def formulas(found: Formulas, riley_inputs: str) -> Grid:
+    sizes = {name: getattr(found, name) for name in _FORMULAS}
     rows = [
-        [name, words, number(block[name])]
-        for name, words in (
-            ("refined", "second-order expansion, for the slope"),
-            ("pavlou", "Pavlou, Omar and Ambler, for the slope"),
-        )
-        if block[name]
+        [name, f"{_FORMULAS[name]}, for the slope", number(n)] for name, n in sizes.items() if n
     ]
     rows.append(
         [
             "riley",
-            f"Riley et al., for an expected slope of {block['riley_slope']:g}",
-            number(block["riley"]),
+            f"Riley et al., for an expected slope of {found.riley_slope:g}",
+            number(found.riley),
         ]
     )
-    notes = [f"Riley's criteria take {own}." for own in [riley_inputs(record)] if own]
-    if record["command"] == "analytic":
-        named = zip(RILEY_CRITERIA[record["outcome"]], block["riley_criteria"], strict=False)
-        rows += [["", f"{k + 1}. {name}", number(n)] for k, (name, n) in enumerate(named)]
-        derived = block["r2_cox_snell"] and "r2" not in record["scenario"]
-        notes += [f"Adjusted C {block['c_adj']:.3f}."] if block["c_adj"] else []
-        notes += [f"Cox-Snell R² {block['r2_cox_snell']:.3g}."] if derived else []
-        if "overall_risk" in block:
-            lower, upper = block["overall_risk_interval"]
-            notes.append(
-                f"Overall risk {block['overall_risk']:.3f} (95% interval {lower:.3f} to "
-                f"{upper:.3f})."
-            )
-    return Grid("Formulas", ["", "", "n"], rows, " ".join(notes), text_columns=2)
-
-
-def measures(record: Record, wanted: list[str] | None, mean_errors: bool) -> Grid:
-    rows = [
-        [
-            label(name, record["outcome"]),
-            number(stats["optimal"]),
-            _with_error(stats["mean"], stats["mcse"]["mean"] if mean_errors else None),
-            number(stats["median"]),
-            number(stats["sd"]),
-            _interval(stats),
-            _prap(stats),
-        ]
-        for name, stats in record["measures"].items()
-        if wanted is None or name in wanted
-    ]
-    note = _note(list(record["measures"].values()))
-    if record["command"] == "size":
-        note += " These are fresh replicates, a check that may fall either side of the target."
-    if wanted is None and "net_benefit" in record["measures"]:
-        note += f" The threshold is {record['threshold']:.3g}."
-    header = ["", "optimal", "mean", "median", "SD", "95% of models", "PrAP"]
-    return Grid(f"Models developed on n = {record['n']:,}", header, rows, note)
-
-
-def criteria(record: Record) -> Grid:
-    rows = [
-        [
-            *([name] if len(record["methods"]) > 1 else []),
-            goal["criterion"],
-            _with_error(goal["estimate"], goal["mcse"]),
-        ]
-        for name, block in record["methods"].items()
-        for goal in block["criteria"]
-    ]
-    width = len(rows[0])
     return Grid(
-        f"Criteria at n = {record['n']:,}", [""] * (width - 1) + ["estimate"], rows, "", width - 1
+        "Formulas",
+        ["", "", "n"],
+        rows,
+        f"Riley's criteria take {riley_inputs}." * bool(riley_inputs),
+        2,
     )
 
 
-def comparison(title: str, methods: Record, outcome: str) -> Grid:
+def comparison(title: str, methods: Methods, outcome: Outcome) -> Grid:
     """A column for each method, since there are fewer of them than measures."""
-    blocks = list(methods.values())
-    rows = []
-    for name in blocks[0]["measures"]:
-        each = [block["measures"][name] for block in blocks]
-        words = label(name, outcome)
-        rows.append(
-            [
-                f"{words}, median",
-                *(number(stats["median"], 3 if name == "slope" else 4) for stats in each),
-            ]
-        )
-        if each[0]["acceptable"]:
+    results, rows = list(methods.values()), []
+    for name in results[0].measures:
+        each, digits = [result.measures[name] for result in results], 3 if name == "slope" else 4
+        rows.append([f"{outcome.label(name)}, median", *(number(s.median, digits) for s in each)])
+        if each[0].acceptable:
             rows += [
-                [f"  {key}", *(number(stats[key.lower()]) for stats in each)]
-                for key in ("mean", "SD")
+                ["  mean", *(number(s.mean) for s in each)],
+                ["  SD", *(number(s.sd) for s in each)],
             ]
-            rows += [["  95% of models", *map(_interval, each)], ["  PrAP", *map(_prap, each)]]
-    rows.append(["failed fits", *(number(block["failed_fits"]) for block in blocks)])
-    if any(block.get("separated_fits") for block in blocks):
-        rows.append(["separated fits", *(number(block["separated_fits"]) for block in blocks)])
-    return Grid(
-        title, ["", *methods], rows, _note([block["measures"]["slope"] for block in blocks])
-    )
+            rows += [["  95% of models", *map(interval, each)], ["  PrAP", *map(prap, each)]]
+    rows.append(["failed fits", *(number(result.failed_fits) for result in results)])
+    if any(result.separated_fits for result in results):
+        rows.append(["separated fits", *(number(result.separated_fits) for result in results)])
+    return Grid(title, ["", *methods], rows, error_note(r.measures["slope"] for r in results))
 
 
-def tuning(methods: Record, title: str = "Tuning") -> list[Grid]:
+def tuning(methods: Methods) -> list[Grid]:
     rows = [
         [
             name,
-            stats["name"],
-            number(stats["median"]),
-            _interval(stats),
-            "" if end is None else f"{end:.0%}",
+            s.name,
+            number(s.median),
+            interval(s),
+            "" if s.at_grid_end is None else f"{s.at_grid_end:.0%}",
         ]
-        for name, block in methods.items()
-        if (stats := block["tuning"])
-        for end in [stats["at_grid_end"]]
+        for name, result in methods.items()
+        if (s := result.tuning)
     ]
-    return (
-        [Grid(title, ["", "", "median", "95% of fits", "at the grid's end"], rows, "", 2)]
-        if rows
-        else []
-    )
+    return [
+        Grid("Tuning", ["", "", "median", "95% of fits", "at the grid's end"], rows, "", 2)
+    ] * bool(rows)
 
 
-def individuals(record: Record, whole_range: bool) -> Grid:
-    people = [
-        ("chosen person", stats["optimal"], stats)
-        for stats in record["measures"].values()
-        if "wrong_side" in stats
-    ]
-    if whole_range:
-        people += [
-            (f"percentile {p['percentile']:g}", p["true_risk"], p) for p in record["risk_curve"]
-        ]
+def validation(found: Validation, whose: str, outcome: Outcome) -> Grid:
     rows = [
         [
-            who,
-            number(risk),
-            number(stats["median"]),
-            _interval(stats),
-            number(stats["width"]),
-            f"{stats['wrong_side']:.1%}",
+            outcome.label(name),
+            *(number(v, 4) for v in (stats.apparent, stats.corrected, stats.mcse)),
         ]
-        for who, risk, stats in people
+        for name, stats in found.measures.items()
     ]
-    header = ["", "true risk", "median", "95% of models", "width", "wrong side"]
-    note = (
-        "Wrong side: predicted and true risk lie either side of the threshold, "
-        f"{record['threshold']:.3g}."
-    )
-    return Grid(f"Individual risks, by {next(iter(record['methods']))}", header, rows, note)
-
-
-def validation(record: Record) -> Grid:
-    block = record["validation"]
-    rows = [
-        [
-            label(name, record["outcome"]),
-            number(stats["apparent"], 4),
-            number(stats["corrected"], 4),
-            number(stats["mcse"], 4),
-        ]
-        for name, stats in block.items()
-        if isinstance(stats, dict)
-    ]
-    whose = "the fit" if record["command"] == "fit" else "mle on all rows"
-    title = f"Validation of {whose}, with {counted(block['bootstraps'], 'bootstrap sample')}"
+    title = f"Validation of {whose}, with {counted(found.bootstraps, 'bootstrap sample')}"
     return Grid(title, ["", "apparent", "corrected", "Monte Carlo error"], rows)
-
-
-def coefficients(record: Record) -> Grid:
-    rows = [[name, number(value, 6)] for name, value in record["coefficients"].items()]
-    note = "Risk = 1 - exp(-exp(linear predictor)); the intercept is the log baseline hazard."
-    return Grid(
-        "Coefficients", ["", "estimate"], rows, note if record["outcome"] == "survival" else ""
-    )
-
-
-def resampled(record: Record) -> list[Grid]:
-    found = [
-        [
-            size["name"],
-            size["criterion"],
-            number(size["n"]),
-            " to ".join(map(number, size["interval"] or [])),
-        ]
-        for size in record["sizes"]
-        if "criterion" in size
-    ]
-    grids = (
-        [Grid("Sample sizes for mle", ["", "", "n", "95% interval"], found, "", 2)] if found else []
-    )
-    for size in record["sizes"]:
-        if "methods" in size:
-            title = (
-                f"At the {size['name']} size, n = {size['n']:,}, validated on "
-                f"{size['validation_rows']:,} rows"
-            )
-            grids.append(comparison(title, size["methods"], record["outcome"]))
-    return grids
-
-
-def summary(record: Record) -> Grid:
-    rows, swept = record["summary"], record["swept"]
-    shown = record.get("shown") or [
-        key
-        for key in rows[0]
-        if key in swept
-        or key in ("status", "n", "n_lower", "n_upper", "events", "riley", "pavlou", "refined")
-        or key.endswith(("slope_median", "_prap", "_corrected"))
-        if any(row[key] is not None for row in rows)
-    ]
-    cells = [
-        [
-            f"{row[k]:g}" if k in swept and isinstance(row[k], float) else number(row[k])
-            for k in shown
-        ]
-        for row in rows
-    ]
-    text_columns = 2 if swept == ["study"] else 0
-    return Grid("", [key.removeprefix("scenario.") for key in shown], cells, "", text_columns)
-
-
-def grids_of(record: Record, whole: bool) -> list[Grid]:
-    """`whole` is for the page; the terminal gets what a glance can take in."""
-    command, config = record["command"], record["config"]
-    if command in ("sweep", "study"):
-        return [summary(record)]
-    if command == "fit":
-        return [*([coefficients(record)] if record["coefficients"] else []), validation(record)]
-    if command == "resample":
-        return [validation(record), *resampled(record)]
-    grids = [formulas(record)] if "analytic" in record else []
-    if not record.get("measures"):
-        return grids
-    targeted = [goal["measure"] for goal in record["criteria"]]
-    if len(record["methods"]) > 1:
-        grids.append(
-            comparison(
-                f"Models developed on n = {record['n']:,}", record["methods"], record["outcome"]
-            )
-        )
-    else:
-        grids.append(
-            measures(
-                record, None if whole or command == "evaluate" else ["slope", *targeted], whole
-            )
-        )
-    if (
-        isinstance(config["criterion"], list)
-        or config["criterion"]["name"] != "prap"
-        or len(targeted) > 1
-    ):
-        grids.append(criteria(record))
-    if record["risk_curve"] and (whole or "individual" in config):
-        grids.append(individuals(record, whole))
-    return grids + tuning(record["methods"])

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ssray.report.quoting import portable, quoted
-from ssray.report.words import Record
+from ssray.base.quoting import portable, quoted
+from ssray.results.records import Record
 
 _BARE = re.compile(r"[A-Za-z_][\w.]*", re.ASCII)
 _PYTHON_OBJECT = re.compile(r"<(DataFrame|\S+ [0-9a-f]{10})>")
@@ -46,21 +46,17 @@ def _has_python_object(value: Any) -> bool:
 
 def rerun_command(record: Record) -> str | None:
     """None for a run that was given Python objects."""
-    config = dict(record["config"])
+    config = dict(record.config)
     if _has_python_object(config):
         return None
-    if record["command"] == "study":
-        return f"ssray study {'all' if record['swept'] == ['study'] else 'config.yaml'}" + (
-            f" quick={_written(config['quick'])} seed={config['seed']}"
-            if record["swept"] == ["study"]
-            else ""
-        )
-    if "hydra" in config:  # presets that only their own files can give
-        return f"ssray {record['of']} --config config.yaml"
+    if record.command == "study":
+        every = f"all quick={_written(config.get('quick'))} seed={config.get('seed')}"
+        return f"ssray study {every if 'studies' in config else 'config.yaml'}"
     axes = config.pop("sweep", {})
     swept = [f"{key}={','.join(map(_written, values))}" for key, values in axes.items()]
-    start = ["ssray", record.get("of", record["command"]), *(["-m"] if axes else [])]
-    words = [*start, *_overrides(config), *swept]
-    if os.name == "nt" and not all(map(portable, words)):
-        words = [*start[:2], "--config", "config.yaml"]
+    start = ["ssray", getattr(record, "of", record.command)]
+    words = [*start, *["-m"] * bool(axes), *_overrides(config), *swept]
+    # Some presets only their own files can give, and some words Windows cannot quote.
+    if "hydra" in config or (os.name == "nt" and not all(map(portable, words))):
+        words = [*start, "--config", "config.yaml"]
     return " ".join(map(quoted, words))

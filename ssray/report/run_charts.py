@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssray.api.result import Table
 from ssray.base.arrays import Floats
-from ssray.measures.catalogue import label
+from ssray.measures.summary import Summary
+from ssray.outcomes.outcome import Formulas, Outcome
+from ssray.report.grids import Methods
 from ssray.report.style import (
     COLOURS,
     GUIDE,
@@ -21,7 +22,8 @@ from ssray.report.style import (
     log_axis,
     series_style,
 )
-from ssray.report.words import Record
+from ssray.results.records import Judged, ResampledSize, RiskPoint, SizeRecord
+from ssray.results.stored import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,19 +31,19 @@ if TYPE_CHECKING:
 _MOST_COEFFICIENTS = 20
 
 
-def _draw_search(record: Record, goal: Record, axes: "Axes") -> None:
-    rows = [row for row in record["search"] if None not in (row["estimate"], row["mcse"])]
+def _draw_search(record: SizeRecord, goal: Judged, axes: "Axes") -> None:
+    rows = [row for row in record.search if None not in (row.estimate, row.mcse)]
     n, value, error = (
-        np.array([row[key] for row in rows], float) for key in ("n", "estimate", "mcse")
+        np.array([getattr(row, key) for row in rows], float) for key in ("n", "estimate", "mcse")
     )
     axes.errorbar(n, value, 1.96 * error, linestyle="none", label="simulated", **series_style(0))
-    near = np.abs(np.log(n / record["n"])) < 0.9 if record["n"] else np.zeros(n.size, bool)
+    near = np.abs(np.log(n / record.n)) < 0.9 if record.n else np.zeros(n.size, bool)
     if np.unique(n[near]).size >= 3 and (error[near] > 0).all():
-        x = np.log(n[near] / record["n"])
+        x = np.log(n[near] / record.n)
         terms, covariance = np.polyfit(x, value[near], 2, w=1 / error[near], cov="unscaled")
         powers = np.vander(np.linspace(x.min(), x.max(), 40), 3)
         curve, band = powers @ terms, 1.96 * np.sqrt(((powers @ covariance) * powers).sum(axis=1))
-        at = record["n"] * np.exp(powers[:, 1])
+        at = record.n * np.exp(powers[:, 1])
         axes.fill_between(
             at,
             curve - band,
@@ -51,40 +53,42 @@ def _draw_search(record: Record, goal: Record, axes: "Axes") -> None:
             linewidth=0,
             label="95% band",
         )
-    axes.axhline(goal["target"], label="target", **GUIDE)
-    if record["n"]:
-        axes.axvspan(*record["interval"], color=COLOURS[1], alpha=0.25, linewidth=0)
-        axes.axvline(record["n"], color=COLOURS[1], linewidth=1.3, label=f"n = {record['n']:,}")
+    axes.axhline(goal.target, label="target", **GUIDE)
+    if record.n and record.interval:
+        axes.axvspan(
+            record.interval[0], record.interval[1], color=COLOURS[1], alpha=0.25, linewidth=0
+        )
+        axes.axvline(record.n, color=COLOURS[1], linewidth=1.3, label=f"n = {record.n:,}")
     log_axis(axes.xaxis, n.min(), n.max())
     axes.set(
         xlabel="Development sample size n (log scale)",
-        ylabel=capital(textwrap.fill(goal["statistic"], 36)),
+        ylabel=capital(textwrap.fill(goal.statistic, 36)),
     )
     legend_above(axes)
 
 
-def search_charts(record: Record) -> list[Chart]:
-    if not any(None not in (row["estimate"], row["mcse"]) for row in record.get("search", [])):
+def search_charts(record: SizeRecord) -> list[Chart]:
+    if not any(None not in (row.estimate, row.mcse) for row in record.search):
         return []
     goal = next(
-        (g for g in record["criteria"] if g["criterion"] == record["binding"]),
-        record["criteria"][0],
+        (g for g in record.criteria if g.criterion == record.binding),
+        record.criteria[0],
     )
     caption = "The criterion at each n that the search tried, with 95% Monte Carlo intervals."
     return [Chart("search", caption, partial(_draw_search, record, goal), plain=True)]
 
 
-def _shade(axes: "Axes", stats: Record, vertical: bool) -> None:
+def _shade(axes: "Axes", stats: Summary, vertical: bool) -> None:
     """The acceptable range and the optimal value, on the axis that holds the measure."""
     line, span = (axes.axhline, axes.axhspan) if vertical else (axes.axvline, axes.axvspan)
-    marks = [mark for mark in (stats["optimal"], *(stats["acceptable"] or [])) if mark is not None]
+    marks = [mark for mark in (stats.optimal, *(stats.acceptable or [])) if mark is not None]
     low, high = axes.get_ylim() if vertical else axes.get_xlim()
     low, high = min([low, *marks]), max([high, *marks])
     low, high = low - 0.03 * (high - low), high + 0.03 * (high - low)
-    if stats["optimal"] is not None:
-        line(stats["optimal"], **GUIDE)
-    if stats["acceptable"]:
-        lower, upper = stats["acceptable"]
+    if stats.optimal is not None:
+        line(stats.optimal, **GUIDE)
+    if stats.acceptable:
+        lower, upper = stats.acceptable
         span(
             low if lower is None else lower,
             high if upper is None else upper,
@@ -107,7 +111,7 @@ def histogram(values: Floats) -> tuple[Floats, Floats]:
     return counts / values.size, edges
 
 
-def _draw_histogram(values: Floats, stats: Record, words: str, axes: "Axes") -> None:
+def _draw_histogram(values: Floats, stats: Summary, words: str, axes: "Axes") -> None:
     shares, edges = histogram(values)
     axes.stairs(100 * shares, edges, fill=True, color=COLOURS[0], alpha=0.85)
     _shade(axes, stats, vertical=False)
@@ -117,7 +121,11 @@ def _draw_histogram(values: Floats, stats: Record, words: str, axes: "Axes") -> 
 
 
 def _draw_boxes(
-    groups: dict[str, list[Floats]], methods: Sequence[str], stats: Record, words: str, axes: "Axes"
+    groups: dict[str, list[Floats]],
+    methods: Sequence[str],
+    stats: Summary,
+    words: str,
+    axes: "Axes",
 ) -> None:
     step = 0.8 / len(groups)
     for place, (name, values) in enumerate(groups.items()):
@@ -147,86 +155,66 @@ def values_of(table: Table, measure: str, **where: Any) -> Floats:
     return table[measure][keep].astype(float)
 
 
-def measure_charts(record: Record, table: Table) -> list[Chart]:
-    sizes = [size for size in record.get("sizes", []) if "methods" in size]
-    blocks = sizes[0]["methods"] if sizes else record.get("methods")
-    if not blocks or not table:
-        return []
+def measure_charts(
+    methods: Methods, table: Table, outcome: Outcome, sizes: Sequence[ResampledSize] = ()
+) -> list[Chart]:
     charts = []
-    for name, stats in next(iter(blocks.values()))["measures"].items():
-        words = label(name, record["outcome"])
+    places: dict[str, dict[str, Any]] = {
+        f"{s.name} size, n = {s.n:,}": {"size": s.name, "n": s.n} for s in sizes
+    }
+    for name, stats in next(iter(methods.values())).measures.items() if methods and table else ():
+        words = outcome.label(name)
         if name.startswith("individual_risk"):
-            words = f"predicted risk (true risk {stats['optimal']:.3g})"
-        if sizes or len(blocks) > 1:
-            places = {
-                f"{s['name']} size, n = {s['n']:,}": {"size": s["name"], "n": s["n"]} for s in sizes
-            }
+            words = f"predicted risk (true risk {stats.optimal:.3g})"
+        if sizes or len(methods) > 1:
             groups = {
-                title: [values_of(table, name, method=method, **where) for method in blocks]
+                title: [values_of(table, name, method=method, **where) for method in methods]
                 for title, where in (places or {"": {}}).items()
             }
             if any(values.size for group in groups.values() for values in group):
-                charts.append(
-                    Chart(
-                        name,
-                        "",
-                        partial(_draw_boxes, groups, list(blocks), stats, words),
-                        plain=not sizes,
-                    )
-                )
+                draw = partial(_draw_boxes, groups, list(methods), stats, words)
+                charts.append(Chart(name, "", draw, plain=not sizes))
         elif (values := values_of(table, name, stage="answer")).size:
-            charts.append(
-                Chart(
-                    name, "", partial(_draw_histogram, values, stats, words), small=True, plain=True
-                )
-            )
+            draw = partial(_draw_histogram, values, stats, words)
+            charts.append(Chart(name, "", draw, small=True, plain=True))
     return charts
 
 
-def _draw_risk_curve(record: Record, axes: "Axes") -> None:
-    for place, (method, block) in enumerate(record["methods"].items()):
-        true, median, low, high = (
-            np.array([point[key] for point in block["risk_curve"]], float)
-            for key in ("true_risk", "median", "q025", "q975")
-        )
+def _draw_risk_curve(methods: Methods, threshold: float, axes: "Axes") -> None:
+    for place, (method, result) in enumerate(methods.items()):
+        points = [(p.true_risk, p.median, p.q025, p.q975) for p in result.risk_curve or []]
+        true, median, low, high = np.array(points, float).T
         style = series_style(place)
         if place == 0:
             axes.fill_between(true, low, high, color=style["color"], alpha=0.2, linewidth=0)
         axes.plot(true, median, label=method, **style)
     axes.plot(true, true, label="true risk", **GUIDE)
-    axes.axhline(
-        record["threshold"], label="threshold", color=GUIDE["color"], linewidth=1.0, linestyle=":"
-    )
+    axes.axhline(threshold, label="threshold", color=GUIDE["color"], linewidth=1.0, linestyle=":")
     axes.set(xlabel="True risk", ylabel="Predicted risk")
     legend_above(axes)
 
 
-def _draw_true_risks(record: Record, axes: "Axes") -> None:
-    curve = record["risk_curve"]
-    axes.plot([p["true_risk"] for p in curve], [p["percentile"] for p in curve], **series_style(0))
+def _draw_true_risks(curve: list[RiskPoint], axes: "Axes") -> None:
+    axes.plot([p.true_risk for p in curve], [p.percentile for p in curve], **series_style(0))
     axes.set(xlabel="True risk", ylabel="% of people at or below it", ylim=(0, 100))
 
 
-def individual_charts(record: Record) -> list[Chart]:
-    if not record.get("risk_curve"):
+def individual_charts(methods: Methods, threshold: float | None) -> list[Chart]:
+    first = next(iter(methods), "")
+    if not (threshold and first and (curve := methods[first].risk_curve)):
         return []
-    first = next(iter(record["methods"]))
     caption = (
         f"One person's predicted risk: the median, and for {first} the range in 95% of models."
     )
+    spread = "How the true risks spread in the population."
     return [
         Chart(
             "risk_curve",
             caption,
-            partial(_draw_risk_curve, record),
-            plain=len(record["methods"]) == 1,
+            partial(_draw_risk_curve, methods, threshold),
+            plain=len(methods) == 1,
         ),
-        Chart(
-            "true_risks",
-            "How the true risks spread in the population.",
-            partial(_draw_true_risks, record),
-            plain=True,
-        ),
+        Chart("true_risks", spread, partial(_draw_true_risks, curve), plain=True),
     ]
 
 
@@ -240,19 +228,15 @@ def _draw_bars(values: dict[str, float], xlabel: str, ylabel: str, axes: "Axes")
     axes.set(xlabel=xlabel, ylabel=ylabel)
 
 
-def bar_charts(record: Record) -> list[Chart]:
-    """For the results that have no distribution to show."""
-    if record["command"] == "fit":
-        slopes = {k: v for k, v in (record["coefficients"] or {}).items() if k != "intercept"}
-        largest = sorted(slopes, key=lambda name: -abs(slopes[name]))[:_MOST_COEFFICIENTS]
-        values = {name: value for name, value in slopes.items() if name in largest}
-        caption = f"The {len(values)} largest coefficients." if len(values) < len(slopes) else ""
-        draw = partial(_draw_bars, values, "Coefficient, per unit", "Predictor")
-        return [Chart("coefficients", caption, draw)] if values else []
-    block = record.get("analytic", {})
-    values = {name: block[name] for name in ("refined", "pavlou", "riley") if block.get(name)}
-    return (
-        [Chart("formulas", "", partial(_draw_bars, values, "Sample size n", "Formula"))]
-        if values
-        else []
-    )
+def coefficient_charts(coefficients: dict[str, float]) -> list[Chart]:
+    slopes = {name: value for name, value in coefficients.items() if name != "intercept"}
+    largest = sorted(slopes, key=lambda name: -abs(slopes[name]))[:_MOST_COEFFICIENTS]
+    values = {name: value for name, value in slopes.items() if name in largest}
+    caption = f"The {len(values)} largest coefficients." if len(values) < len(slopes) else ""
+    draw = partial(_draw_bars, values, "Coefficient, per unit", "Predictor")
+    return [Chart("coefficients", caption, draw)] if values else []
+
+
+def formula_charts(found: Formulas) -> list[Chart]:
+    values = {name: n for name in ("refined", "pavlou", "riley") if (n := getattr(found, name))}
+    return [Chart("formulas", "", partial(_draw_bars, values, "Sample size n", "Formula"))]

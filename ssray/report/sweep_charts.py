@@ -1,7 +1,7 @@
 """The charts of sweeps and studies: lines through the rows of a summary."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from numbers import Real
 from statistics import NormalDist
@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssray.api.result import Result
-from ssray.measures.catalogue import label
+from ssray.base.phrases import counted
+from ssray.outcomes import outcome_named
 from ssray.report import run_charts
 from ssray.report.style import (
     COLOURS,
@@ -23,7 +23,9 @@ from ssray.report.style import (
     log_axis,
     series_style,
 )
-from ssray.report.words import Record, counted
+from ssray.report.view import view_of
+from ssray.results.records import StudyRecord, SweepRecord
+from ssray.results.stored import Stored, record_of
 from ssray.settings.checks import show
 
 if TYPE_CHECKING:
@@ -37,6 +39,7 @@ _AXIS_NAMES = {
     "scenario.r2": "R²",
 }
 _MOST_CHARTS = 12
+Row = Mapping[str, Any]  # of a summary, or a panel in a study's file
 
 
 def _short(key: str, value: Any) -> str:
@@ -48,14 +51,14 @@ def _short(key: str, value: Any) -> str:
     ]
 
 
-def _groups(rows: Sequence[Record], keys: Sequence[str]) -> dict[str, list[Record]]:
+def _groups(rows: Sequence[Row], keys: Sequence[str]) -> dict[str, list[Row]]:
     groups = defaultdict(list)
     for row in rows:
         groups[", ".join(_short(key, row[key]) for key in keys)].append(row)
     return groups
 
 
-def _draw_lines(rows: Sequence[Record], panel: Record, axes: "Axes") -> None:
+def _draw_lines(rows: Sequence[Row], panel: Row, axes: "Axes") -> None:
     """`panel` has x, y (the axis's label) and series; and optionally by, target, shade and log."""
     key = panel["x"]
     numeric = all(isinstance(row[key], Real) for row in rows)
@@ -111,7 +114,7 @@ def _draw_lines(rows: Sequence[Record], panel: Record, axes: "Axes") -> None:
     legend_above(axes)
 
 
-def _line_charts(name: str, rows: Sequence[Record], panel: Record) -> list[Chart]:
+def _line_charts(name: str, rows: Sequence[Row], panel: Row) -> list[Chart]:
     """One for each value of the keys in `split`."""
     charts: list[Chart] = []
     for title, group in list(_groups(rows, panel.get("split", [])).items())[:_MOST_CHARTS]:
@@ -123,8 +126,8 @@ def _line_charts(name: str, rows: Sequence[Record], panel: Record) -> list[Chart
     return charts
 
 
-def sweep_charts(record: Record) -> list[Chart]:
-    rows, swept = record["summary"], record["swept"]
+def sweep_charts(record: SweepRecord) -> list[Chart]:
+    rows, swept = record.summary, record.swept
     if not swept:
         return []
     distinct = {key: len({repr(row[key]) for row in rows}) for key in swept}
@@ -157,7 +160,7 @@ def sweep_charts(record: Record) -> list[Chart]:
         ],
     }
     validated = [{"y": "Corrected calibration slope", "series": lines("slope_corrected")}]
-    panels = by_command.get(record["of"], validated)
+    panels = by_command.get(record.of, validated)
     charts = []
     for number, panel in enumerate(panels):
         # The other keys become lines while there are colours for them, and then further charts.
@@ -173,7 +176,7 @@ def sweep_charts(record: Record) -> list[Chart]:
     return charts
 
 
-def _draw_densities(step: Result, rows: Sequence[Record], panel: Record, axes: "Axes") -> None:
+def _draw_densities(step: Stored, rows: Sequence[Row], panel: Row, axes: "Axes") -> None:
     measure = panel["density"]
     for place, row in enumerate(rows):
         point = step.part(place)
@@ -184,7 +187,7 @@ def _draw_densities(step: Result, rows: Sequence[Record], panel: Record, axes: "
         axes.plot(
             middles,
             shares / np.diff(edges),
-            label=f"n = {point.n:,}",
+            label=f"n = {point['n']:,}",
             **series_style(place, markersize=2),
         )
         if "normal" in panel:
@@ -197,25 +200,22 @@ def _draw_densities(step: Result, rows: Sequence[Record], panel: Record, axes: "
             )
     if "shade" in panel:
         axes.axvspan(*panel["shade"], color=SHADE, alpha=0.15, linewidth=0, zorder=0)
-    axes.set(xlabel=capital(label(measure, point["outcome"])), ylabel="Density")
+    axes.set(xlabel=capital(outcome_named(point["outcome"]).label(measure)), ylabel="Density")
     legend_above(axes)
 
 
-def study_charts(result: Result) -> list[Chart]:
-    record, charts = result.to_dict(), []
-    for number, panel in enumerate(record["config"].get("panels", []), start=1):
+def study_charts(record: StudyRecord, result: Stored) -> list[Chart]:
+    charts = []
+    for number, panel in enumerate(record.config.get("panels", []), start=1):
         name, caption = f"panel_{number}", panel.get("caption", "")
         if "series" in panel:
-            charts += _line_charts(name, record["summary"], panel)
+            charts += _line_charts(name, record.summary, panel)
         elif "density" in panel:
-            draw = partial(_draw_densities, result.part(panel["step"]), record["summary"], panel)
+            draw = partial(_draw_densities, result.part(panel["step"]), record.summary, panel)
             charts.append(Chart(name, caption, draw))
         else:  # one of the charts of the step's first point
             point = result.part(panel["step"]).part(0)
-            own = run_charts.measure_charts(
-                point.to_dict(), point.table
-            ) + run_charts.individual_charts(point.to_dict())
-            charts += [
-                Chart(name, caption, chart.draw) for chart in own if chart.name == panel["chart"]
-            ]
+            kinds = view_of(record_of(point)).charts(point).values()
+            own = (chart for kind in kinds for chart in kind if chart.name == panel["chart"])
+            charts += [Chart(name, caption, chart.draw) for chart in own]
     return charts

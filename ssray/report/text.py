@@ -2,8 +2,7 @@
 
 import textwrap
 
-from ssray.report.grids import Grid, grids_of
-from ssray.report.words import Record, facts, headline
+from ssray.report.view import Grid, View
 
 _WIDTH = 100
 
@@ -31,23 +30,13 @@ def _aligned(grid: Grid) -> list[str]:
     ]
 
 
-def notes(record: Record) -> list[str]:
-    """The warnings that do not already stand beside the answer."""
-    return [note for note in record["warnings"] if note not in record.get("cautions", [])]
-
-
-def render(record: Record) -> str:
-    beside = [record.get("message") or "", *record.get("cautions", [])]
-    blocks = [
-        [headline(record), *(line for text in beside for line in textwrap.wrap(text, _WIDTH))]
+def render(view: View) -> str:
+    beside = (line for text in view.beside() for line in textwrap.wrap(text, _WIDTH))
+    facts = [
+        textwrap.fill(text, _WIDTH, initial_indent=name.ljust(12), subsequent_indent=" " * 12)
+        for name, text in view.facts()
     ]
-    blocks.append(
-        [
-            textwrap.fill(text, _WIDTH, initial_indent=name.ljust(12), subsequent_indent=" " * 12)
-            for name, text in facts(record)
-        ]
-    )
-    blocks += [_aligned(grid) for grid in grids_of(record, whole=False)]
+    blocks = [[view.headline(), *beside], facts, *map(_aligned, view.grids(whole=False))]
     text = "\n\n".join("\n".join(block) for block in blocks if block)
     # A column's name must not be able to send commands to the terminal.
     return "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text)

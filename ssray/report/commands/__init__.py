@@ -1,0 +1,1 @@
+"""One view a command: its headline, facts, tables, charts and paragraph."""

@@ -1,0 +1,62 @@
+from ssray.base.phrases import listed
+from ssray.report import grids, run_charts
+from ssray.report.sensitivity import sensitivity
+from ssray.report.style import Chart
+from ssray.report.view import SOURCE, Facts, Grid, RunView
+from ssray.report.words import number
+from ssray.results.records import (
+    AnalyticRecord,
+)
+from ssray.results.stored import Stored
+
+
+class AnalyticView(RunView):
+    record: AnalyticRecord
+    cites_riley, shows_horizon = True, False
+
+    def assumed_keys(self) -> list[str]:
+        riley = self.outcome.riley_keys(self.record.scenario)
+        return super().assumed_keys() if self.record.analytic.refined else riley
+
+    def headline(self) -> str:
+        found = self.record.analytic
+        source = "the refined formula" if found.refined else "Riley's criteria"
+        return f"n = {found.best:,} by {source}, with no simulation"
+
+    def facts(self) -> Facts:
+        criteria = self.record.criteria if self.record.analytic.refined else []
+        return super().facts() + [("Criterion", goal.criterion) for goal in criteria]
+
+    def grids(self, whole: bool) -> list[Grid]:
+        found = self.record.analytic
+        grid = grids.formulas(found, self.riley_inputs())
+        named = zip(self.outcome.riley_criteria, found.riley_criteria, strict=False)
+        grid.rows.extend(["", f"{k + 1}. {name}", number(n)] for k, (name, n) in enumerate(named))
+        notes = [grid.note, f"Adjusted C {found.c_adj:.3f}." if found.c_adj else ""]
+        if found.r2_cox_snell and not self.record.scenario.r2:
+            notes.append(f"Cox-Snell R² {found.r2_cox_snell:.3g}.")
+        if ends := found.overall_risk_interval:
+            notes.append(
+                f"Overall risk {found.overall_risk:.3f} "
+                f"(95% interval {ends[0]:.3f} to {ends[1]:.3f})."
+            )
+        moved = sensitivity(self, found.best, bool(found.refined), False) if whole else []
+        return [grid._replace(note=" ".join(filter(None, notes))), *moved]
+
+    def charts(self, result: Stored) -> dict[str, list[Chart]]:
+        return {"formulas": run_charts.formula_charts(self.record.analytic)}
+
+    def account(self) -> str:
+        found, own = self.record.analytic, self.riley_inputs()
+        text = (
+            f"{self.assumed()} The criteria of Riley et al. (2019), with an expected calibration "
+            f"slope of {found.riley_slope:g}, need {found.riley:,} participants"
+            f"{f', from {own}' * bool(own)}."
+        )
+        if found.pavlou and found.refined:
+            text += (
+                f" We also required {listed(goal.in_words for goal in self.record.criteria)}. For "
+                f"that, the formula of {SOURCE} gives {found.pavlou:,} and a second-order "
+                f"expansion gives {found.refined:,}."
+            )
+        return f"{text} These are approximations for a model fitted without shrinkage."

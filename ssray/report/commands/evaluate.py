@@ -1,0 +1,189 @@
+from ssray.base.phrases import counted, listed
+from ssray.measures.catalogue import MEASURES, measure_of
+from ssray.report import grids, run_charts, words
+from ssray.report.style import Chart
+from ssray.report.view import SOURCE, Facts, Grid, RunView
+from ssray.report.words import number
+from ssray.results.records import (
+    SimulatedRecord,
+)
+from ssray.results.stored import Stored
+from ssray.settings.checks import show
+
+
+class EvaluateView(RunView):
+    record: SimulatedRecord
+
+    @property
+    def shows_horizon(self) -> bool:  # type: ignore[override]
+        return self.record.follow_up is not None
+
+    def about_events(self) -> str:
+        return "" if self.record.events is None else f", about {self.record.events:,} events"
+
+    def headline(self) -> str:
+        return f"Performance at n = {self.record.n:,}{self.about_events()}"
+
+    def _judged_by(self) -> list[str]:
+        """Whose risk, and which threshold, where a criterion depends on them."""
+        record, phrases = self.record, []
+        names = dict.fromkeys(goal.measure for goal in record.criteria)
+        if any(MEASURES[measure_of(name)].at_threshold for name in names):
+            phrases.append(f"a risk above {record.threshold:.4g} counts as positive")
+        person = record.config.get("individual", {})
+        who = (
+            f"the person with predictors {show(person['x'])}, who has"
+            if "x" in person
+            else "a person drawn from those with"
+        )
+        return phrases + [
+            f"{self.outcome.label(name)} is that predicted for {who} a true risk of "
+            f"{record.measures[name].optimal:.3g}{', the upper quartile' * (not person)}"
+            for name in names
+            if name.startswith("individual_risk") and name in record.measures
+        ]
+
+    def criterion_facts(self) -> Facts:
+        return []
+
+    def facts(self) -> Facts:
+        record = self.record
+        follow_up = words.follow_up_phrase(record.follow_up, bool(record.data))
+        lines = [
+            *super().facts(),
+            ("Predictors", words.predictors_phrase(record.scenario, record.data)),
+        ]
+        lines += [("Follow-up", follow_up)] * bool(follow_up) + self.criterion_facts()
+        lines += [("Where", phrase) for phrase in self._judged_by()]
+        lines += [("Method", self.method_phrases()[0])] * (len(self.methods) == 1)
+        done = f"{counted(record.replicates, 'replicate')}, "
+        done += counted(record.failed_fits, "failed fit")
+        done += f", {record.separated_fits:,} separated" * bool(record.separated_fits)
+        return lines + [("Simulated", f"{done}, seed {self.seed}")] * bool(record.replicates)
+
+    def measures(self, wanted: list[str] | None, mean_errors: bool, note: str = "") -> Grid:
+        record = self.record
+        rows = [
+            [
+                self.outcome.label(name),
+                number(stats.optimal),
+                grids.with_error(stats.mean, stats.mcse["mean"] if mean_errors else None),
+                *map(number, (stats.median, stats.sd)),
+                grids.interval(stats),
+                grids.prap(stats),
+            ]
+            for name, stats in record.measures.items()
+            if wanted is None or name in wanted
+        ]
+        note = grids.error_note(record.measures.values()) + note
+        if wanted is None and any(MEASURES[measure_of(k)].at_threshold for k in record.measures):
+            note += f" The threshold is {record.threshold:.3g}."
+        header = ["", "optimal", "mean", "median", "SD", "95% of models", "PrAP"]
+        return Grid(f"Models developed on n = {record.n:,}", header, rows, note)
+
+    def main_grid(self, whole: bool) -> Grid:
+        if len(self.methods) == 1:
+            return self.measures(None, whole)
+        return grids.comparison(
+            f"Models developed on n = {self.record.n:,}", self.record.methods or {}, self.outcome
+        )
+
+    def _criteria(self, methods: grids.Methods) -> Grid:
+        rows = [
+            [
+                *[name] * (len(methods) > 1),
+                goal.criterion,
+                grids.with_error(goal.estimate, goal.mcse),
+            ]
+            for name, result in methods.items()
+            for goal in result.criteria or []
+        ]
+        texts = len(rows[0]) - 1
+        return Grid(
+            f"Criteria at n = {self.record.n:,}", [""] * texts + ["estimate"], rows, "", texts
+        )
+
+    def _individuals(self, whole_range: bool) -> Grid:
+        record = self.record
+        chosen = [
+            ("chosen person", s.optimal, s)
+            for s in record.measures.values()
+            if s.wrong_side is not None
+        ]
+        curve = [
+            (f"percentile {p.percentile:g}", p.true_risk, p)
+            for p in record.risk_curve or []
+            if whole_range
+        ]
+        rows = [
+            [
+                who,
+                number(risk),
+                number(s.median),
+                grids.interval(s),
+                number(s.width),
+                f"{s.wrong_side:.1%}",
+            ]
+            for people in (chosen, curve)
+            for who, risk, s in people
+        ]
+        header = ["", "true risk", "median", "95% of models", "width", "wrong side"]
+        note = "Wrong side: predicted and true risk lie either side of the threshold"
+        return Grid(
+            f"Individual risks, by {self.methods[0].name}",
+            header,
+            rows,
+            f"{note}, {record.threshold:.3g}.",
+        )
+
+    def grids(self, whole: bool) -> list[Grid]:
+        record = self.record
+        if not record.methods:
+            return []
+        shown = [self.main_grid(whole)]
+        if len(record.criteria) > 1 or self.criteria[0].name != "prap":
+            shown.append(self._criteria(record.methods))
+        if record.risk_curve and (whole or "individual" in record.config):
+            shown.append(self._individuals(whole))
+        return shown + grids.tuning(record.methods)
+
+    def charts(self, result: Stored) -> dict[str, list[Chart]]:
+        methods = self.record.methods or {}
+        return {
+            "measures": run_charts.measure_charts(methods, result.table, self.outcome),
+            "individuals": run_charts.individual_charts(methods, self.record.threshold),
+        }
+
+    def assumptions(self) -> str:
+        record = self.record
+        columns = f" ({listed(record.data.columns)})" if record.data else ""
+        drawn = words.predictors_phrase(record.scenario, record.data)
+        follow_up = words.follow_up_phrase(record.follow_up, bool(record.data))
+        return (
+            f"{self.assumed()} In the simulation the predictors{columns} were {drawn}."
+            f"{f' Event times followed {follow_up}.' * bool(follow_up)} {self.models()}"
+        )
+
+    def definitions(self) -> str:
+        return "".join(f" Here {phrase}." for phrase in self._judged_by())
+
+    def participants(self) -> str:
+        return words.with_events(self.record.n or 0, "participant", self.record.events, "about ")
+
+    def account(self) -> str:
+        record, methods, found = self.record, self.record.methods or {}, []
+        for place, goal in enumerate(record.criteria):
+            each = {name: (result.criteria or [])[place] for name, result in methods.items()}
+            values = (
+                f"{number(own.estimate)} ({number(own.mcse)})" + f" with {name}" * (len(each) > 1)
+                for name, own in each.items()
+            )
+            found.append(f"{goal.statistic} was {listed(values)}")
+        separated = f" and {record.separated_fits:,} separated" * bool(record.separated_fits)
+        return (
+            f"We assessed a development sample of {self.participants()} by simulation, following "
+            f"{SOURCE}. {self.assumptions()} Over {record.replicates:,} simulated studies (seed "
+            f"{self.seed}), with {counted(record.failed_fits, 'failed fit')}{separated}, "
+            f"{'; '.join(found)}. Monte Carlo standard errors are in brackets.{self.definitions()}"
+            + self.separation_rule(record.separated_fits, "A separated")
+        )
