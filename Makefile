@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 TEST := -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: setup demo test lint check-long check-lowest bench
+.PHONY: setup demo test lint docs check-long check-lowest bench
 
 setup: .venv/.dev
 
@@ -37,6 +37,10 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+docs: .venv/.main
+	$(BIN)/python -c 'from ssray.cli.help import keys_page; print(keys_page(), end="")' > docs/keys.md
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -9,9 +9,10 @@ from benchmarks.timing import SSRAY, best_times, peak_megabytes, process, ratio,
 from ssray.cluster.connect import Cluster, executor_for
 from ssray.cluster.scheduler import Job, Scheduler
 from ssray.report.progress import Progress
+from ssray.results.batches import Request
 from ssray.results.checkpoint import Checkpoint
 from ssray.runs.commands import make_run
-from ssray.runs.steps import Request, Simulate
+from ssray.runs.steps import Simulate
 
 SWEEP = (
     "size",

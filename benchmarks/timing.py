@@ -9,8 +9,8 @@ import time
 
 import psutil
 
+from ssray.results.batches import Request
 from ssray.runs.commands import make_run
-from ssray.runs.steps import Request
 
 SSRAY = [sys.executable, "-m", "ssray"]
 

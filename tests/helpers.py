@@ -11,12 +11,17 @@ from scipy.special import expit
 from scipy.stats import rankdata
 
 import ssray
+from ssray.outcomes import outcome_named
+from ssray.report.view import view_of
+from ssray.results.stored import record_of
+from ssray.settings.keys import OUTCOMES
 
 ROOT = Path(__file__).resolve().parent.parent
 SSRAY = [sys.executable, "-m", "ssray"]
 # A right implementation misses a check at this many standard errors once in 16,000 times.
 Z = 4.0
 
+FAMILIES = {name: outcome_named(name).family for name in OUTCOMES}
 STRONG = {"prevalence": 0.2, "c_statistic": 0.85, "predictors": 10}
 SMALL = {"prevalence": 0.3, "c_statistic": 0.8, "predictors": 5}
 CONTINUOUS = {"outcome": "continuous", "r2": 0.3, "predictors": 10}
@@ -41,6 +46,15 @@ def size(scenario=None, **options):
 
 def evaluate(scenario=None, **options):
     return ssray.evaluate(scenario, cluster="inline", **options)
+
+
+def told(result):
+    """Its paragraph for a protocol."""
+    return view_of(record_of(result)).paragraph()
+
+
+def build_population(scenario):
+    return outcome_named(scenario.outcome).population(scenario)
 
 
 def logistic_data(seed, n=400, p=5, intercept=-1.0, strength=1.0):

@@ -7,11 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ssray.cli.help import keys_page
 from ssray.cluster.connect import Cluster
-from ssray.runs.evaluate import EvaluateRun
-from ssray.runs.fit import FitRun
-from ssray.runs.resample import ResampleRun
-from ssray.runs.size import SizeRun
+from ssray.runs.settings import Settings, keys_of
 from tests.helpers import ROOT, patients
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,12 +17,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.fixture
 def _small(monkeypatch):
-    for kind in (SizeRun, EvaluateRun, FitRun, ResampleRun):
+    def shrunk(command, config, read=Settings.read):
+        small = {"precision": 0.3, "replicates": 3}
+        return read(
+            command, {**config, **{k: v for k, v in small.items() if k in keys_of(command)}}
+        )
 
-        def shrunk(self, config, start=kind.__init__):
-            start(self, {**config, "precision": 0.3, "replicates": 3})
-
-        monkeypatch.setattr(kind, "__init__", shrunk)
+    monkeypatch.setattr(Settings, "read", shrunk)
     monkeypatch.setattr(Cluster, "__post_init__", lambda self: vars(self).update(name="inline"))
     days = np.random.default_rng(1).exponential(600, 1500).round() + 1
     patients(1500).assign(days=days).to_csv("cohort.csv", index=False)
@@ -64,6 +63,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_table_of_keys_is_up_to_date():
+    assert (ROOT / "docs/keys.md").read_text() == keys_page(), "run `make docs`"
 
 
 def test_the_readmes_result_is_the_real_one(cli):

@@ -1,7 +1,7 @@
+import inspect
 import json
 import subprocess
 import sys
-from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
@@ -9,9 +9,11 @@ import pytest
 import yaml
 
 import ssray
-from ssray.cli.keys import COMMANDS, MEANINGS
+from ssray.api.keys import COMMANDS, all_keys
 from ssray.fitting.registry import METHODS
 from ssray.measures.criterion import CRITERIA
+from ssray.runs.settings import COMMANDS as RUNS
+from ssray.runs.settings import OWN_DEFAULTS, keys_of
 from ssray.settings.presets import preset, preset_names
 from tests.helpers import patients
 
@@ -111,7 +113,11 @@ def test_exit_statuses(cli):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_keys_and_an_example(name, cli):
     out = cli(f"{name} --help").out
-    assert COMMANDS[name][1] in out
+    assert COMMANDS[name].example in out
+    assert len(out.splitlines()) <= 36
+    keys = [key for key, one in all_keys().items() if name in one.commands and "cluster" not in key]
+    everything = cli(f"{name} --help all").out
+    assert all(f"\n  {key} " in everything for key in keys)
     assert ("scenario.prevalence" in out) == (name in ("size", "analytic", "evaluate", "resample"))
 
 
@@ -125,23 +131,19 @@ def test_presets_help_and_classes_agree():
         set(METHODS),
         set(CRITERIA),
     )
-    for name, kind in METHODS.items():
-        assert preset("method", name) == kind().config()
-    for name in ("prap", "median", "mean"):
-        assert preset("criterion", name) == ssray.Criterion(name).config()
-    classes = {
-        "scenario": [ssray.Scenario],
-        "data": [ssray.Data],
-        "criterion": [ssray.Criterion],
-        "method": METHODS.values(),
-    }
-    keys = {
-        f"{group}.{f.name}"
-        for group, kinds in classes.items()
-        for kind in kinds
-        for f in fields(kind)
-    }
-    assert keys - set(MEANINGS) == {"scenario.sampler", "criterion.name"}
+    for group in ("method", "criterion", "cluster"):
+        assert all(preset(group, name) == {"name": name} for name in preset_names(group))
+
+
+@pytest.mark.parametrize("command", [name for name in RUNS if name != "fit"])
+def test_a_functions_arguments_are_its_commands_keys(command):
+    arguments = inspect.signature(getattr(ssray, command)).parameters
+    assert set(arguments) - {"cluster", "output", "report", "progress"} == set(keys_of(command))
+    for name, argument in arguments.items():
+        if name in all_keys() and argument.default not in (None, argument.empty):
+            assert argument.default == OWN_DEFAULTS.get(command, {}).get(
+                name, all_keys()[name].default
+            )
 
 
 def test_the_slopes_bounds_do_not_follow_another_measure(cli):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ssray.cli.keys import MEANINGS
+from ssray.api.keys import all_keys
 from tests.helpers import followed_patients
 
 _TIMES = "scenario.rate=0.05 scenario.timepoint=1 scenario.mean_follow_up=2"
@@ -112,7 +112,7 @@ _ECHOES = ("config", "fingerprint", "scenario", "follow_up", "threshold", "warni
 
 
 def test_every_key_has_a_value_here():
-    assert set(VALUES) | DELIVERY == set(MEANINGS)
+    assert set(VALUES) | DELIVERY == set(all_keys()) | {"method.estimator._target_"}
 
 
 def write_files():

@@ -9,8 +9,10 @@ from pathlib import Path
 import filelock
 import pytest
 
-from ssray.report import quoting, rerun
+from ssray.base import quoting
+from ssray.report import rerun
 from ssray.results.folder import RunFolder
+from ssray.results.records import Record
 from tests.helpers import command
 
 
@@ -24,7 +26,7 @@ def test_a_narrow_code_page_gets_plain_signs(encoding, sign):
 
 def test_the_rerun_command_reads_the_same_in_cmd_and_sh(monkeypatch):
     data = {"path": r"C:\My data\cohort.csv", "outcome": "death", "predictors": ["age", "sex m/f"]}
-    record = {"command": "fit", "config": {"data": data}}
+    record = Record(command="fit", config={"data": data}, fingerprint="", warnings=[])
     line = rerun.rerun_command(record)
     as_cmd = [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^ "])+', line)]
     assert as_cmd == shlex.split(line)

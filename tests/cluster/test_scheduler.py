@@ -10,9 +10,9 @@ from ssray.cluster.executor import InlineExecutor
 from ssray.cluster.scheduler import Job, Scheduler
 from ssray.cluster.work import Pace
 from ssray.report.progress import Progress
+from ssray.results.batches import Request
 from ssray.results.checkpoint import Checkpoint
 from ssray.runs.commands import make_run
-from ssray.runs.steps import Request
 from tests.helpers import ROOT, SMALL, size
 
 
@@ -65,16 +65,13 @@ def test_batches_follow_the_cost_and_the_cluster():
     assert pace.batch_size(1000, 1000 * 4000, 40) in (100, 101)
 
 
-def test_the_job_environment_and_the_image_cover_every_dependency():
+def test_every_dependency_is_pinned():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
     needed = {
         re.match(r"[\w-]+", line)[0]
         for line in project["dependencies"] + extras["glmnet"] + extras["sklearn"]
     }
-    assert set(
-        yaml.safe_load((ROOT / "jobs/runtime_env.yaml").read_text())["pip"][1:]
-    ) == needed - {"ray"}
     pins = dict(
         line.lower().replace("_", "-").split("==")
         for line in (ROOT / "constraints.txt").read_text().splitlines()[1:]

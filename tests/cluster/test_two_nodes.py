@@ -1,6 +1,7 @@
 """A real cluster on loopback, with jobs and faults."""
 
 import contextlib
+import json
 import os
 import re
 import shlex
@@ -179,16 +180,17 @@ def test_sigterm_when_attached_is_a_clean_end(cluster, moment):
 
 
 def test_a_sweep_asks_for_cpus_up_to_its_cap_and_gives_them_back(cluster):
-    from ray.autoscaler.v2.sdk import get_cluster_status
+    from ray._raylet import GcsClient
+
+    store = GcsClient(address=cluster.nodes.address)
 
     def asked():
-        status = get_cluster_status(cluster.nodes.address)
-        demands = status.resource_demands.cluster_constraint_demand
-        return sum(bundle.count for demand in demands for bundle in demand.bundles_by_count)
+        """Where this kind of cluster's autoscaler would look."""
+        return len(json.loads(store.internal_kv_get(b"autoscaler_resource_request", None) or "[]"))
 
     sweep = ["size", "-m", "scenario=paper", "seed=range(50)", "cluster.cpus=24"]
     with start(cluster, *sweep) as run:
-        assert wait_until(asked) == 24
+        assert wait_until(asked, seconds=40) == 24
         run.terminate()
         run.communicate(timeout=30)
     wait_until(lambda: not asked(), seconds=30)

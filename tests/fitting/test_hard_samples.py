@@ -8,7 +8,7 @@ import ssray
 from ssray.fitting.registry import METHODS, make_method
 from ssray.kernels import codes
 from ssray.kernels.sample import observed_sample
-from tests.helpers import SMALL, evaluate, logistic_data
+from tests.helpers import FAMILIES, SMALL, evaluate, logistic_data
 
 UNPENALISED = {"mle", "lsf"}
 CROSS_VALIDATED = {"ridge", "modified_ridge", "lasso", "modified_lasso"}
@@ -53,7 +53,7 @@ SEPARATES = {
 @pytest.mark.parametrize("name", METHODS)
 @pytest.mark.parametrize("case", MUST_FAIL)
 def test_binary(case, name):
-    sample = observed_sample("binary", *hard_sample(case))
+    sample = observed_sample(FAMILIES["binary"], *hard_sample(case))
     fit = make_method(name).fit(sample, 1)
     assert (fit.separated is not None) == (name in SEPARATES.get(case, ())) or "event" in case
     if name in SEPARATES.get(case, ()):
@@ -76,7 +76,7 @@ def test_binary(case, name):
 def test_survival(case, name):
     x, y = hard_sample(case)
     time = x[:, 0].max() + 1 - x[:, 0] if case == "separation" else 1.0 + np.arange(len(y))
-    sample = observed_sample("survival", x, y, time, time.max())
+    sample = observed_sample(FAMILIES["survival"], x, y, time, time.max())
     fit = make_method(name).fit(sample, 1)
     assert bool(fit.failure) == (case == "no event")
     assert (fit.separated is not None) == (name in UNPENALISED and case != "no event")

@@ -13,7 +13,7 @@ from ssray.fitting.lsf import Lsf
 from ssray.fitting.mle import Mle
 from ssray.kernels.sample import observed_sample
 from ssray.kernels.streams import fill_counts, substream
-from tests.helpers import logistic_data
+from tests.helpers import FAMILIES, logistic_data
 
 
 def coefficients(*data, **options):
@@ -67,7 +67,7 @@ def test_cox_risks_use_breslows_baseline_at_the_horizon():
 def test_lsf_matches_a_plain_bootstrap_of_the_same_rows(outcome):
     x, y, time = survival_data(1) if outcome == "survival" else (*logistic_data(1), None)
     sample = observed_sample(
-        outcome, x, y + x[:, 0] / 50 if outcome == "continuous" else y, time, 3
+        FAMILIES[outcome], x, y + x[:, 0] / 50 if outcome == "continuous" else y, time, 3
     )
     design, y = sample.design[1:].T, sample.y
 
@@ -118,7 +118,7 @@ def test_a_fit_is_called_separated_exactly_when_a_linear_program_finds_separatio
         y = np.r_[rng.random(n - 2) < expit(x[:-2] @ [2.5, 1, 0]), 0, 1]
         signed = (2 * y - 1)[:, None] * sm.add_constant(x)
         gain = -linprog(-signed.sum(axis=0), -signed, np.zeros(n), bounds=(-1, 1)).fun
-        fit = Mle().fit(observed_sample("binary", x, y), 0)
+        fit = Mle().fit(observed_sample(FAMILIES["binary"], x, y), 0)
         verdicts.append((gain > 1e-7, fit.separated is not None))
     separated, called = np.array(verdicts).T
     assert 50 < separated.sum() < 350  # both kinds of sample are well represented

@@ -8,7 +8,7 @@ from ssray.fitting.lasso import Lasso, ModifiedLasso
 from ssray.fitting.penalised import lambda_grid
 from ssray.fitting.ridge import ModifiedRidge, Ridge
 from ssray.kernels.sample import observed_sample
-from tests.helpers import logistic_data, reference
+from tests.helpers import FAMILIES, logistic_data, reference
 
 
 def engine_of(method, sample, draws):
@@ -19,7 +19,7 @@ def engine_of(method, sample, draws):
 def test_against_r_glmnet(method):
     data, golden = reference("penalised_input"), reference("penalised_glmnet")
     golden = golden[golden.alpha == method.alpha]
-    sample = observed_sample("binary", data.filter(like="x").to_numpy(), data.y)
+    sample = observed_sample(FAMILIES["binary"], data.filter(like="x").to_numpy(), data.y)
     edges = np.r_[0, data.fold.value_counts().sort_index().cumsum()]
     draws = [Folds(np.argsort(data.fold.to_numpy()), edges, np.ones(sample.n))]
 
@@ -41,7 +41,7 @@ def test_the_short_search_finds_the_whole_grids_lambda():
         n, p = int(np.exp(rng.uniform(np.log(40), np.log(600)))), int(rng.integers(1, 25))
         x, y = logistic_data(len(agreed), n, p, rng.uniform(-2.5, 0), rng.choice([0, 0.5, 1, 3]))
         method = ModifiedRidge(repeats=2) if len(agreed) % 5 == 0 else Ridge()
-        sample = observed_sample("binary", x, y)
+        sample = observed_sample(FAMILIES["binary"], x, y)
         draws = method.draws(len(agreed), n)
         if method.fit_with(sample, draws).failure:
             continue
@@ -57,7 +57,7 @@ def test_the_short_search_finds_the_whole_grids_lambda():
 def test_our_engine_is_glmnet(outcome, kind, n, p):
     x, y = logistic_data(3, n, p, intercept=0, strength=2)
     y = y if outcome == "binary" else 40 * y + x[:, 0]
-    sample = observed_sample(outcome, x, y)
+    sample = observed_sample(FAMILIES[outcome], x, y)
     draws = kind().draws(5, n)[:2]
     ours, theirs = (engine_of(kind(engine=name), sample, draws) for name in ("ssray", "glmnet"))
     for place in (5, 50, 70, 99):
@@ -82,7 +82,7 @@ def test_a_continuous_lambda_is_in_the_outcomes_units():
 def test_cox_ridge_solves_its_score_equation_and_scores_folds_by_partial_likelihood():
     x, event = logistic_data(5, 150, 4, intercept=1)
     time = np.ceil(10 * np.random.default_rng(0).exponential(np.exp(-x[:, 0] / x[:, 0].std() / 3)))
-    sample = observed_sample("survival", x, event, time, np.median(time))
+    sample = observed_sample(FAMILIES["survival"], x, event, time, np.median(time))
     design, draws = sample.design[1:].T, Ridge(folds=3).draws(0, 150)
     engine = engine_of(Ridge(), sample, draws)
 
@@ -106,7 +106,7 @@ def test_cox_ridge_solves_its_score_equation_and_scores_folds_by_partial_likelih
 def test_modified_folds_train_on_n_rows_and_search_further():
     for folds in enlarged_folds(1, 900, 10, 3):
         assert [weights.sum() for weights in folds.training()] == [900] * 10
-    sample = observed_sample("binary", *logistic_data(0))
+    sample = observed_sample(FAMILIES["binary"], *logistic_data(0))
     for plain, modified in ((Ridge(), ModifiedRidge()), (Lasso(), ModifiedLasso())):
         usual, longer = (m.grid(sample, lambda_grid(sample, m.alpha)) for m in (plain, modified))
         np.testing.assert_allclose(longer[: usual.size], usual)

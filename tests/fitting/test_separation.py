@@ -11,9 +11,8 @@ import ssray
 from ssray.fitting.lsf import Lsf
 from ssray.kernels.sample import observed_sample
 from ssray.kernels.streams import fill_counts, substream
-from ssray.report.protocol import paragraph
 from tests import plain
-from tests.helpers import evaluate, reference, size
+from tests.helpers import FAMILIES, evaluate, reference, size, told
 
 RARE = {"prevalence": 0.2, "c_statistic": 0.8, "predictors": 4}
 RARE |= {"binary_predictors": 1, "binary_prevalence": 0.02, "effects": [-0.2, 1, 1, 1]}
@@ -67,7 +66,7 @@ def test_lsf_averages_over_separated_refits_too():
         fill_counts(substream(4, b), counts)
         rows = np.repeat(np.arange(120), counts.astype(int))
         slopes.append(plain.glm(x @ plain.glm(x[rows], y[rows])[1:, None], y)[1])
-    sample = observed_sample("binary", x, y)
+    sample = observed_sample(FAMILIES["binary"], x, y)
     kept = Lsf(bootstraps=30).fit(sample, 4).tuning
     assert kept == pytest.approx(np.mean(slopes), abs=1e-4)
     assert Lsf(bootstraps=30, separation="fail").fit(sample, 4).tuning > kept + 0.05
@@ -94,7 +93,7 @@ def test_columns_beyond_the_first_thirty_two_are_named():
 @pytest.mark.parametrize(("method", "word"), [("mle", "Separated"), (FAIL, "Failed")])
 def test_fits_that_decide_n_stand_beside_the_answer_and_in_the_paragraph(method, word):
     result = size(RARE, precision=0.1, method=method)
-    for text in (repr(result).split("\n\n")[0], paragraph(result.to_dict())):
+    for text in (repr(result).split("\n\n")[0], told(result)):
         assert f"{word} fits decide this answer" in text
         assert "Firth" in text
 

@@ -8,8 +8,6 @@ from scipy.special import expit
 from ssray.fitting.method import Fit
 from ssray.fitting.mle import Mle
 from ssray.kernels.newton import calibration_slope
-from ssray.measures.exact import ExactScorer
-from ssray.measures.large_sample import LargeSampleScorer
 from ssray.runs.commands import make_run
 from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, Z, auc, harrell_by_sampling
 
@@ -20,8 +18,7 @@ def scored(scenario, n, kind=None, fit=None, **config):
     run = make_run("evaluate", {"scenario": scenario, "n": n, **config})
     simulation = run.simulation
     fit = fit or Mle().fit(simulation.population.draw(1, n), 0)
-    kind = kind or type(simulation.new_scorer(linear=True))
-    scorer = kind(simulation.population, simulation.threshold, simulation.people)
+    scorer = simulation.new_scorer(linear=kind != "rows")
     names = [name for name in run.columns if "risk_curve" not in name and "individual" not in name]
     scores = scorer.score([fit] * 96, range(96), names)  # every block of rows, equally or nearly
     return simulation, fit, {name: scores[name].mean() for name in names}
@@ -131,12 +128,12 @@ def test_mape_is_accurate_across_its_kink(c):
 
 @pytest.mark.parametrize("scenario", [SMALL | {"correlation": 0.3}, CONTINUOUS, SURVIVAL], ids=str)
 def test_the_large_sample_agrees_with_the_integrals(scenario):
-    exact, sampled = (scored(scenario, 300, kind)[2] for kind in (ExactScorer, LargeSampleScorer))
+    exact, sampled = (scored(scenario, 300, kind)[2] for kind in ("integrals", "rows"))
     # Only the fit's error, with an SD of about 0.3, is sampled, on 100,000 rows or so.
     assert sampled == pytest.approx(exact, abs=Z * 0.3 / np.sqrt(100_000))
 
 
-@pytest.mark.parametrize("kind", [ExactScorer, LargeSampleScorer])
+@pytest.mark.parametrize("kind", ["integrals", "rows"])
 def test_a_model_with_no_predictor_has_no_slope_but_has_the_rest(kind):
     null = Fit(coefficients=np.array([np.log(0.3 / 0.7), 0, 0, 0, 0, 0]))
     scores = scored(SMALL, 100, kind, null, threshold=0.2)[2]
@@ -145,24 +142,22 @@ def test_a_model_with_no_predictor_has_no_slope_but_has_the_rest(kind):
     assert {name: scores[name] for name in expected} == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("kind", [ExactScorer, LargeSampleScorer])
+@pytest.mark.parametrize("kind", ["integrals", "rows"])
 def test_a_person_is_drawn_from_those_with_that_true_risk(kind):
     simulation, fit, _ = scored(SMALL, 150, individual={"risk": 0.27})
     design = simulation.population.draw(2, 2_000_000).design
     near = np.abs(expit(simulation.population.true_eta(design)) - 0.27) < 0.002
     expected = expit(fit.eta(design))[near]
-    scorer = kind(simulation.population, 0.3, simulation.people)
+    scorer = simulation.new_scorer(linear=kind != "rows")
     risks = scorer.score([fit] * 1500, range(1500), ["individual_risk"])["individual_risk"]
     error = expected.std() * np.sqrt(1 / 1500 + 1 / 500)  # the draws, and the neighbours drawn from
     assert risks.mean() == pytest.approx(expected.mean(), abs=Z * error)
     assert risks.std() == pytest.approx(expected.std(), abs=Z * error)
 
 
-@pytest.mark.parametrize("kind", [ExactScorer, LargeSampleScorer])
+@pytest.mark.parametrize("kind", ["integrals", "rows"])
 def test_an_exact_person_gets_the_models_own_prediction(kind):
     x = [0.5, -1, 0, 2, 1]
     simulation, fit, _ = scored(SMALL, 150, individual={"x": x})
-    risk = kind(simulation.population, 0.3, simulation.people).score(
-        [fit], [0], ["individual_risk"]
-    )
+    risk = simulation.new_scorer(linear=kind != "rows").score([fit], [0], ["individual_risk"])
     assert risk["individual_risk"][0] == pytest.approx(expit(fit.coefficients @ [1, *x]))

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ssray.kernels.sample import observed_sample
-from ssray.measures.observed import observed_measures
 from ssray.measures.summary import summarise
-from tests.helpers import Z, auc
+from ssray.outcomes import outcome_named
+from tests.helpers import FAMILIES, Z, auc
 
 
 def test_failed_fits_are_unacceptable_rank_worst_and_leave_the_mean():
@@ -29,13 +29,15 @@ def test_observed_concordance_counts_every_pair_with_ties(seed):
     rng = np.random.default_rng(seed)
     x, time = rng.integers(0, 5, 40).astype(float), rng.integers(1, 8, 40).astype(float)
     y = np.r_[0.0, 1.0, rng.random(38) < 0.6]
-    binary = observed_sample("binary", x[:, None], y)
-    assert observed_measures(binary, x)[1] == pytest.approx(auc(x, y))
+    binary = observed_sample(FAMILIES["binary"], x[:, None], y)
+    assert outcome_named("binary").observed_measures(binary, x)[0] == pytest.approx(auc(x, y))
 
-    sample = observed_sample("survival", x[:, None], y, time, 5.0)
+    sample = observed_sample(FAMILIES["survival"], x[:, None], y, time, 5.0)
     outlives = (time > time[:, None]) | ((time == time[:, None]) & (y == 0))
     expected = ((np.sign(x[:, None] - x) + 1) / 2)[outlives & (y[:, None] > 0)].mean()
-    assert observed_measures(sample, sample.design[1].copy())[1] == pytest.approx(expected)
+    assert outcome_named("survival").observed_measures(sample, sample.design[1].copy())[
+        0
+    ] == pytest.approx(expected)
 
 
 def test_the_censored_brier_score_recovers_the_uncensored_one():
@@ -43,10 +45,10 @@ def test_the_censored_brier_score_recovers_the_uncensored_one():
     x = rng.normal(size=200_000)
     failure, censoring = rng.exponential(np.exp(0.5 - x)), rng.exponential(1.5, x.size)
     sample = observed_sample(
-        "survival", x[:, None], failure < censoring, np.minimum(failure, censoring)
+        FAMILIES["survival"], x[:, None], failure < censoring, np.minimum(failure, censoring)
     )
     eta = sample.units.natural(sample.design)[:, 0] - 0.5
     expected = np.mean(((failure <= 1) + np.expm1(-np.exp(x - 0.5))) ** 2)
-    assert observed_measures(sample, eta)[2] == pytest.approx(
+    assert outcome_named("survival").observed_measures(sample, eta)[1] == pytest.approx(
         expected, abs=Z * 0.3 / np.sqrt(x.size)
     )

@@ -8,10 +8,9 @@ from scipy.special import expit
 
 import ssray
 from ssray.population.logistic_model import LogisticModel
-from ssray.population.population import build_population
 from ssray.population.risk_model import normal_theory
 from ssray.runs.commands import make_run
-from tests.helpers import SMALL, SURVIVAL, auc, harrell_by_sampling, patients
+from tests.helpers import SMALL, SURVIVAL, auc, build_population, harrell_by_sampling, patients
 
 # At a million rows, the standard errors of prevalence and C are below 0.0006.
 ROWS, TOLERANCE = 1_000_000, 0.003

@@ -7,12 +7,7 @@ import pytest
 
 import ssray
 from ssray.report.page import report_html
-from ssray.report.protocol import paragraph
-from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, evaluate, patients, size
-
-
-def told(result):
-    return paragraph(result.to_dict())
+from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, evaluate, patients, size, told
 
 
 def test_the_paragraph_has_what_a_reader_needs_to_repeat_it():

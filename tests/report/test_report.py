@@ -119,7 +119,8 @@ def test_no_answer_gets_no_protocol_paragraph(options):
 
 
 def test_a_run_in_which_every_fit_fails_still_has_a_report():
-    result = evaluate(SMALL, n=4, replicates=5, method=["mle", "lsf"])
+    methods = [{"name": name, "separation": "fail"} for name in ("mle", "lsf")]
+    result = evaluate(SMALL, n=4, replicates=5, method=methods)
     assert "10 failed fits" in page.report_html(result)
 
 

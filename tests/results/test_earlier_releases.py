@@ -25,7 +25,7 @@ def copied(name):
         ),
         ("format_1/evaluate", "evaluate --config old", False),
         ("format_1/resample", "resample --config old", True),
-        ("format_1/sweep", "size --config old", False),
+        ("format_1/sweep", "evaluate --config old", False),
         ("format_1/study", "study old/config.yaml", False),
         ("from_0_1_0/rare", "evaluate --config old", True),
     ],
@@ -54,5 +54,5 @@ def test_an_unfinished_folder_starts_again_with_a_note(name, command, parts, not
 def test_an_unfinished_sweep_keeps_the_points_that_would_be_the_same(cli):
     before = copied("format_1/sweep")
     shutil.rmtree("old/1")
-    assert "1 of 2 points" in cli(f"size --config old output=old {QUIETLY}").err
+    assert "1 of 2 points" in cli(f"evaluate --config old output=old {QUIETLY}").err
     assert Path("old/0/result.json").read_bytes() == before[Path("old/0/result.json")]

@@ -31,6 +31,8 @@ def test_a_changed_copy_runs_resumes_and_shows_the_papers_figures(cli):
     assert table.n_adj[0.8] == pytest.approx(500, abs=13)
     assert "c_adj: over 3 values" in done.out
     assert Path("run/study.png").exists()
+    Path("run/result.json").unlink()
+    Path("run/formulas/result.json").unlink(missing_ok=True)
     assert "4 of 4 points" in cli("study mine.yaml quick=true cluster=inline output=run").err
     assert cli("study run/config.yaml cluster=inline output=again").status == 0
     assert ssray.load("again").summary.equals(ssray.load("run").summary)
