@@ -8,6 +8,7 @@ excludes:
 pip:
   - --constraint ${RAY_RUNTIME_ENV_CREATE_WORKING_DIR}/constraints.txt
   - filelock
+  - formulaic
   - hydra-core
   - jinja2
   - matplotlib
@@ -18,7 +19,9 @@ pip:
   - pandas
   - platformdirs
   - pyarrow
+  - pyreadstat
   - pyyaml
+  - rdata
   - rich
   - scikit-learn
   - scipy

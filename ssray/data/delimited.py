@@ -13,17 +13,13 @@ import pyarrow as pa
 
 from ssray.base.decoding import find_encoding
 from ssray.base.errors import InputError
+from ssray.data.headers import column_names, header_row, likely_header, looks_numeric
+from ssray.data.names import names_an_identifier, tidy
 from ssray.data.options import Data
-from ssray.data.table import (
-    RawTable,
-    header_row,
-    likely_header,
-    needed_places,
-    no_such_column,
-    tidy,
-)
+from ssray.data.table import RawTable, needed_places, no_such_column
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
+ROW_NAMES = "(row names)"
 _PREVIEW_LINES = 100
 _CHUNK_CELLS = 200_000
 
@@ -34,32 +30,71 @@ def _reader(lines: Iterator[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _layout(preview: list[str], outcome: str, notes: list[str]) -> tuple[str, int]:
-    """The separator, and the number of lines above the header."""
-    found, tried = [], []
-    for separator in _SEPARATORS:
-        reader = _reader(iter(preview), separator)
-        starts, rows = [0], []
-        # With the wrong separator, a long line is one field, and too long a one.
-        with contextlib.suppress(csv.Error):
-            for row in reader:
-                rows.append(row)
-                starts.append(reader.line_num)
-        place = header_row(rows, outcome)
-        if place is None:
-            tried.append(rows)
+def _parsed(preview: list[str], separator: str) -> tuple[list[list[str]], list[int]]:
+    """Rows, and the line at which each ends."""
+    reader, rows, ends = _reader(iter(preview), separator), [], []
+    # With the wrong separator, a long line is one field, and too long a one.
+    with contextlib.suppress(csv.Error):
+        for row in reader:
+            rows.append(row)
+            ends.append(reader.line_num)
+    return rows, ends
+
+
+def _layout(preview: list[str], data: Data, notes: list[str]) -> tuple[str, list[str], int]:
+    """The separator, the columns' names, and the number of lines above the first patient."""
+    found, parsed = [], {separator: _parsed(preview, separator) for separator in _SEPARATORS}
+    if data.header is not None:
+        return _without_header(parsed, list(data.header))
+    for separator, (rows, _) in parsed.items():
+        if (place := header_row(rows, data.outcome or "")) is None:
             continue
         width = len(rows[place])
         below = [len(row) for row in rows[place + 1 :] if row]
         agreeing = sum(abs(length - width) <= 1 and length > 1 for length in below)
         # Spaces split a title too, so they count only if the rows below agree.
         if separator != " " or 2 * agreeing > len(below):
-            found.append((separator != " " and width > 1, agreeing, separator, starts[place]))
+            found.append((separator != " " and width > 1, agreeing, separator, place))
     if not found:
-        tried = tried[: len(_SEPARATORS) - 1] or [[]]
+        tried = (rows for separator, (rows, _) in parsed.items() if separator != " ")
         widest = max(tried, key=lambda rows: max(map(len, rows[:10]), default=0))
-        raise no_such_column("data.outcome", outcome, likely_header(widest), notes)
-    return max(found, key=lambda option: option[:2])[2:]
+        raise no_such_column("data.outcome", data.outcome or "", likely_header(widest), notes)
+    separator, place = max(found, key=lambda option: option[:2])[2:]
+    rows, ends = parsed[separator]
+    names, last = column_names(rows, place, notes)
+    if _has_row_names(names, rows[last + 1 :], "".join(preview[ends[last] :][:1]), separator):
+        notes.append("Each line has a field before the named ones, which is taken as R's row name.")
+        names.insert(0, ROW_NAMES)
+    return separator, names, ends[last]
+
+
+def _without_header(parsed: dict[str, Any], names: list[str]) -> tuple[str, list[str], int]:
+    for separator, (rows, _) in parsed.items():
+        first: list[str] = next(filter(None, rows), [])
+        if len(first) == len(names) and any(map(looks_numeric, first)):
+            return separator, names, 0
+    raise InputError(
+        f"data.header has {len(names)} names, but the file does not start with a row of "
+        f"{len(names)} values. It is only for a file that has no names of its own."
+    )
+
+
+def _has_row_names(names: list[str], rows: list[list[str]], line: str, separator: str) -> bool:
+    """As write.table gives them. A decimal comma with no quotes also makes a field too many."""
+    rows = list(filter(None, rows))
+    firsts = [row[0] for row in rows]
+    if (
+        not rows
+        or {len(row) for row in rows} != {len(names) + 1}
+        or not any(tidy(r[-1]) for r in rows)
+    ):
+        return False
+    counts_up = firsts == [str(k + 1) for k in range(len(rows))] and not names_an_identifier(
+        names[0], False
+    )
+    return len(set(firsts)) == len(firsts) and (
+        line.startswith('"') or (counts_up and separator != ",")
+    )
 
 
 def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
@@ -73,12 +108,11 @@ def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
     lines = io.TextIOWrapper(io.BytesIO(content), encoding=encoding.name, newline=None)
     preview = list(itertools.islice(lines, _PREVIEW_LINES))
     try:
-        separator, above = _layout(preview, data.outcome or "", notes)
+        separator, names, above = _layout(preview, data, notes)
         reader = _reader(itertools.chain(preview[above:], lines), separator)
-        names = [tidy(cell) for cell in next(reader)]
         places = needed_places(names, data)
         table = RawTable([names[k] for k in places], [], "line", separator, notes, header=names)
-        table.used = ("encoding",) * (encoding.name == data.encoding)
+        table.used = ("header", *["encoding"] * (encoding.name == data.encoding))
         _read_rows(reader, table, places, above, source)
     except csv.Error as error:
         raise InputError(
@@ -113,8 +147,7 @@ def _read_rows(reader: Any, table: RawTable, places: list[int], above: int, sour
             if any(tidy(cell) for cell in row[len(names) :]):
                 raise InputError(
                     f"{source}, line {first}: it has {len(row)} fields, but the header has "
-                    f"{len(names)}. A value with {table.separator!r} in it needs quotes, and a "
-                    "column of row names needs a name."
+                    f"{len(names)}. A value with {table.separator!r} in it needs quotes."
                 )
             if filled > 1 and len(row) < named:
                 short.append(first)

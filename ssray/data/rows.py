@@ -1,13 +1,21 @@
 """Which rows of a table are patients. Files also have blank rows, footers and repeated headers."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from ssray.base.errors import InputError
-from ssray.data.columns import cleaned
-from ssray.data.table import RawTable, folded
+from ssray.data.cells import cleaned, is_text
+from ssray.data.headers import looks_numeric
+from ssray.data.names import folded
+from ssray.data.table import RawTable
 
-_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
+_STATISTIC = re.compile(
+    r"(grand )?totals?|sum|mean|average|avg|median|sd|s\.d|std?\.? ?dev(iation)?|std|standard "
+    r"deviation"
+)
+_MAYBE_STATISTIC = re.compile(r"n|count|min(imum)?|max(imum)?|se|sem|iqr|range|variance|%|q[13]")
+_LOOKED_AT = 20  # rows at the foot
 
 
 def keep_patient_rows(table: RawTable, outcome: int) -> None:
@@ -19,7 +27,7 @@ def keep_patient_rows(table: RawTable, outcome: int) -> None:
         filled = filled + table.others_filled
     keep = filled > 0
     labels = table.columns[outcome]
-    if isinstance(labels.dtype, pd.StringDtype):
+    if is_text(labels):
         named = (labels.str.casefold() == table.names[outcome].casefold()).fillna(False)
         # "death" may be a value of the column death, so the rest of the row has to match too.
         for row in np.flatnonzero(named.to_numpy(dtype=bool))[:1000]:
@@ -28,7 +36,7 @@ def keep_patient_rows(table: RawTable, outcome: int) -> None:
                 for name, cells in zip(table.names, table.columns, strict=True)
             )
     first = next(cells for cells in table.columns if cells.notna().any()) if keep.any() else labels
-    if isinstance(first.dtype, pd.StringDtype) and len(table.columns) > 2:
+    if is_text(first) and len(table.columns) > 2:
         remarks = (
             keep
             & (filled == 1)
@@ -43,17 +51,66 @@ def keep_patient_rows(table: RawTable, outcome: int) -> None:
                 f"{remarks.sum():,} {table.unit}s with only a remark in the first column were "
                 f"skipped, first {table.unit} {first.index[remarks.argmax()]}."
             )
-    if not keep.all():
-        table.columns[:] = [cells[keep] for cells in table.columns]
-    _refuse_totals(table)
+    _keep(table, keep)
+    _drop_head_and_foot(table)
 
 
-def _refuse_totals(table: RawTable) -> None:
-    for cells in table.columns[:2]:
-        last = cells.iloc[-1] if len(cells) else None
-        marked = isinstance(last, str) and folded(last).rstrip(":") in _TOTALS
-        if marked and (cells == last).sum() == 1:
-            raise InputError(
-                f"The last {table.unit}, {cells.index[-1]}, is marked {last!r}, so it is not a "
-                "patient. Remove it."
-            )
+def _keep(table: RawTable, rows: np.ndarray) -> None:
+    if not rows.all():
+        table.columns[:] = [cells[rows] for cells in table.columns]
+
+
+def _label(table: RawTable, row: int, pattern: re.Pattern[str]) -> bool:
+    for cells in filter(is_text, table.columns):
+        cell = cells.iloc[row]
+        if (
+            isinstance(cell, str)
+            and pattern.fullmatch(folded(cell).rstrip(":."))
+            and (cells == cell).sum() == 1
+        ):
+            return True
+    return False
+
+
+def _only_words(table: RawTable, row: int) -> bool:
+    """It has no number, has words where the others have numbers, and nothing that a patient has."""
+    among_numbers = False
+    for cells in table.columns:
+        cell = cells.iloc[row]
+        if pd.isna(cell):
+            continue
+        if not isinstance(cell, str) or looks_numeric(cell):
+            return False
+        others = cells.iloc[len(cells) // 4 :].head(50).dropna()
+        if others.size and np.mean([looks_numeric(other) for other in others]) > 0.5:
+            among_numbers = True
+        elif (cells == cell).sum() > 1:
+            return False
+    return among_numbers
+
+
+def _drop_head_and_foot(table: RawTable) -> None:
+    """Units or descriptions under the header; statistics and footnotes under the patients."""
+    count, index = len(table.columns[0]), table.columns[0].index
+    if count < 5:
+        return
+    first = next((row for row in range(2) if not _only_words(table, row)), 2)
+    last = row = count
+    while (row := row - 1) > max(count - _LOOKED_AT, first + 2):
+        if _label(table, row, _STATISTIC) or _only_words(table, row):
+            last = row
+        elif not _label(table, row, _MAYBE_STATISTIC):  # Max may be a patient
+            break
+        elif last < count:
+            last = row
+    if first:
+        table.notes.append(
+            f"{table.unit.capitalize()} {' and '.join(map(str, index[:first]))}, under the header, "
+            "has words such as units and no numbers, and was skipped."
+        )
+    if last < count:
+        table.notes.append(
+            f"From {table.unit} {index[last]} on there are statistics or notes, not patients, and "
+            "they were skipped."
+        )
+    _keep(table, (np.arange(count) >= first) & (np.arange(count) < last))

@@ -1,19 +1,21 @@
 """A file's cells before they are given a meaning, and finding a column by its name."""
 
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from ssray.base import limits
 from ssray.base.arrays import Flags
 from ssray.base.errors import InputError
+from ssray.data import names as naming
+from ssray.data.formula import columns_in
+from ssray.data.names import folded, tidy
 from ssray.data.options import Data
 from ssray.settings import checks
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _MOST_LISTED = 30
 
 
@@ -27,6 +29,8 @@ class RawTable:
     used: tuple[str, ...] = ()  # of the keys `encoding` and `sheet`, those that reading took
     header: Sequence[str] = ()  # every name, where only some columns were read
     others_filled: Flags | None = None  # by row: whether any of the unread columns has a value
+    labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)  # by column, then code
+    factors: Sequence[str] = ()  # the columns that are stored as categories
 
     def find(self, key: str, name: str) -> int:
         """By its exact name, or failing that whatever its case and spacing."""
@@ -48,10 +52,19 @@ class RawTable:
 
 
 def needed_places(names: Sequence[str], data: Data) -> list[int]:
-    """Reading a column is slow, so only those asked for are read, and two that may hold labels."""
-    if data.predictors is not None:
-        wanted = set(map(folded, [data.outcome, data.time or data.outcome, *data.predictors]))
-        return [k for k, name in enumerate(names) if k < 2 or folded(name) in wanted]
+    """Reading a column is slow, so only those asked for are read, and those that may label rows."""
+    asked = columns_in(data.formula) if data.formula else None
+    if asked is not None or data.predictors is not None:
+        roles = [data.outcome, data.time, data.id, *(column for _, column in data.by_column())]
+        wanted = set(map(folded, filter(None, [*roles, *(asked or ()), *(data.predictors or ())])))
+        return [
+            k
+            for k, name in enumerate(names)
+            if k < 2
+            or folded(name) in wanted
+            or naming.names_a_patient(name)
+            or naming.names_a_start(name)
+        ]
     # Some would be left out as unusable, but hardly half.
     if (count := sum(map(bool, names))) > 2 * limits.PREDICTORS:
         raise InputError(
@@ -61,16 +74,18 @@ def needed_places(names: Sequence[str], data: Data) -> list[int]:
     return list(range(len(names)))
 
 
-def tidy(text: object) -> str:
-    return " ".join(unicodedata.normalize("NFC", str(text)).translate(_INVISIBLE).split())
-
-
-def folded(text: object) -> str:
-    return unicodedata.normalize("NFKC", tidy(text)).casefold()
-
-
-def looks_numeric(cell: object) -> bool:
-    return tidy(cell).lstrip("-").replace(".", "").replace(",", "").isdigit()
+def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1) -> RawTable:
+    """With `data`, only the columns that it needs."""
+    frame = frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
+    names = [tidy(name) for name in frame.columns]
+    places = list(range(len(names))) if data is None else needed_places(names, data)
+    table = RawTable([names[k] for k in places], [frame.iloc[:, k] for k in places], header=names)
+    kinds = zip(table.names, table.columns, strict=True)
+    table.factors = [name for name, cells in kinds if isinstance(cells.dtype, pd.CategoricalDtype)]
+    if len(places) < len(names):
+        others = frame.iloc[:, np.setdiff1d(np.arange(len(names)), places)]
+        table.others_filled = others.notna().to_numpy().any(axis=1)
+    return table
 
 
 def no_such_column(
@@ -78,7 +93,7 @@ def no_such_column(
 ) -> InputError:
     names = [tidy(cell) for cell in header if tidy(cell)]
     if not names:
-        detail = " No row of column names was found: the file needs one above the data."
+        detail = " No row of column names was found: add one above the data, or give data.header."
     else:
         more = ", ..." if len(names) > _MOST_LISTED else ""
         detail = (
@@ -86,24 +101,3 @@ def no_such_column(
             f"{', '.join(names[:_MOST_LISTED])}{more}."
         )
     return InputError(" ".join([f"{key}: there is no column {name!r}.{detail}", *notes]))
-
-
-def header_row(rows: Sequence[Sequence[object]], outcome: str) -> int | None:
-    """The row that names the outcome. If several do, as a title may, the first of the fullest."""
-    wanted = folded(outcome)
-    naming = [
-        k
-        for k, row in enumerate(rows)
-        if wanted in folded(" ".join(map(str, row))) and any(folded(cell) == wanted for cell in row)
-    ]
-    return max(naming, key=lambda k: _filled(rows[k]), default=None)
-
-
-def likely_header(rows: Sequence[Sequence[object]]) -> list[str]:
-    """For a message only. Nothing if the row has numbers, since it may then be a patient's."""
-    fullest = max(rows, key=_filled, default=[])
-    return [] if any(map(looks_numeric, fullest)) else [str(cell) for cell in fullest]
-
-
-def _filled(row: Sequence[object]) -> int:
-    return sum(bool(str(cell).strip()) for cell in row)
