@@ -1,6 +1,41 @@
-"""What a result says of the data: counts and names, never a patient's values."""
+"""What a result says of the data: counts, names and ranges, never a patient's row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from ssray.base.records import optional
+from ssray.data.bases import Basis
+
+
+@dataclass(kw_only=True)
+class ColumnSummary:
+    name: str
+    read_as: str
+    missing: int  # of the rows read; the range and the counts are of the rows used
+    range: list[float] | None = optional()
+    levels: dict[str, int] | None = optional()
+    reference: str | None = optional()
+    labels: dict[str, str] | None = optional()  # the file's, by code
+    parameters: int = 0
+
+
+@dataclass(kw_only=True)
+class Factor:
+    """A column or an expression; or one of its levels; or one column of its spline."""
+
+    column: str | None = optional()
+    expression: str | None = optional()
+    level: str | None = optional()
+    basis: Basis | None = optional()
+    place: int | None = optional()
+
+
+@dataclass
+class Term:
+    """One predictor parameter: the product of its factors."""
+
+    name: str
+    group: str  # a category's or a spline's terms share it
+    factors: list[Factor]
 
 
 @dataclass(kw_only=True)
@@ -17,3 +52,7 @@ class DataSummary:
     columns: list[str]
     parameters: list[str]
     columns_left_out: dict[str, str]
+    as_read: list[ColumnSummary] = field(default_factory=list)
+    id: str | None = optional()
+    patients: int | None = optional()  # where some have several rows
+    formula: str | None = optional()
