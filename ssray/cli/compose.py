@@ -10,7 +10,7 @@ from typing import Any
 from ssray.api.keys import all_keys, applies
 from ssray.base.errors import InputError
 from ssray.cli.layers import GROUPS, Layer, Library
-from ssray.cli.overrides import check_key
+from ssray.cli.overrides import by_column, check_key, kind_of
 from ssray.measures.criterion import Criterion
 from ssray.runs.settings import OWN_DEFAULTS
 from ssray.runs.sweep import with_values
@@ -23,7 +23,7 @@ Values = dict[str, Any]  # by dotted key; a group's own key holds the name of on
 def flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in content.items():
         key = f"{prefix}{name}"
-        if isinstance(value, Mapping) and key != "method.estimator":
+        if isinstance(value, Mapping) and key != "method.estimator" and kind_of(key) != "columns":
             yield from flattened(value, f"{key}.")
         else:
             yield (key.removesuffix(".name") if prefix[:-1] in GROUPS else key), value
@@ -122,6 +122,10 @@ class Composer:
         for group in set(GROUPS) & set(values):
             config[group] = self._group(group, values[group])
         details = {key: value for key, value in values.items() if key not in GROUPS}
+        for key in list(details):
+            if found := by_column(key):  # a column's name may have dots of its own
+                earlier = checks.mapping_of(found[0], details.get(found[0]))
+                details[found[0]] = earlier | {found[1]: details.pop(key)}
         config = with_values(config, details)
         _share_method_keys(config, details)
         return config

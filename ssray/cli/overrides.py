@@ -5,6 +5,7 @@ That grammar has no place for the spaces, accents and brackets in paths and colu
 
 import itertools
 import os
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -21,10 +22,32 @@ _DEEPEST = 20
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 
 
+_ENTRY = re.compile(r"""('[^']*'|"[^"]*"|[^:]+)\s*:\s*(\S.*)""")
+
+
+def by_column(key: str) -> tuple[str, str] | None:
+    """For a key such as data.reference.sex: its mapping, and the column."""
+    mapping = ".".join(key.split(".")[:2])
+    declared = all_keys(of_methods=False).get(mapping)
+    mapped = mapping != key and declared and declared.kind.type == "columns"
+    return (mapping, key[len(mapping) + 1 :]) if mapped else None
+
+
+def kind_of(key: str) -> str:
+    declared = all_keys(of_methods=False).get(key)
+    return (
+        declared.kind.type
+        if declared
+        else "values"
+        if by_column(key)
+        else "text" * key.endswith(".dir")
+    )
+
+
 def check_key(key: str) -> None:
     if key in all_keys(key.startswith("method.")) or key in ("data", "individual"):
         return
-    if key.startswith("method.estimator."):
+    if key.startswith("method.estimator.") or by_column(key):
         return
     # The nearest key, also for one typed without its group or in the wrong one.
     spellings = {known.rpartition(".")[2]: known for known in reversed(all_keys())}
@@ -50,9 +73,8 @@ def parse_override(
     """The key's values, and whether they are a sweep."""
     if not text.strip():
         raise InputError(f"{key} has no value: write {key}=VALUE, with no space after =.")
-    declared = all_keys(of_methods=False).get(key)
-    if key.endswith(".dir") or (declared and declared.kind.type in ("text", "names")):
-        return _text_values(key, text, multirun, bool(declared and declared.kind.type == "names"))
+    if (kind := kind_of(key)) in ("text", "names", "values", "columns"):
+        return _text_values(key, text, multirun, kind)
     if max(itertools.accumulate((c in "[{(") - (c in "]})") for c in text)) > _DEEPEST:
         raise InputError(f"{key} has brackets nested more than {_DEEPEST} deep.")
     try:
@@ -93,23 +115,30 @@ def _plain(value: Any) -> Any:
     return value.text if isinstance(value, QuotedString) else value
 
 
-def _text_values(key: str, text: str, multirun: bool, names: bool) -> tuple[list[Any], bool]:
-    whole = (
-        not multirun
-        or key in ("output", "data.decimal")
-        or key.startswith("hydra.")
-        or os.path.exists(text)
-    )
-    values: list[Any] = []
-    for item in [text] if whole else _split(text):
-        if item == "null":
-            values.append(None)
-        elif names:
-            inner = item[1:-1] if item.startswith("[") and item.endswith("]") else item
-            values.append([_unquoted(name) for name in _split(inner) if name])
-        else:
-            values.append(_unquoted(item))
+def _text_values(key: str, text: str, multirun: bool, kind: str) -> tuple[list[Any], bool]:
+    whole = not multirun or key in ("output", "data.decimal") or key.startswith("hydra.")
+    values = [
+        _text_value(key, item, kind)
+        for item in ([text] if whole or os.path.exists(text) else _split(text))
+    ]
     return values, len(values) > 1
+
+
+def _text_value(key: str, text: str, kind: str) -> Any:
+    text = text if kind == "text" else text.strip()
+    if text == "null":
+        return None
+    if kind == "columns" and text[0] + text[-1] == "{}":
+        entries = [_ENTRY.fullmatch(item) for item in _split(text[1:-1]) if item]
+        if not all(entries):
+            raise InputError(
+                f"{key}={text} is not understood: write {{COLUMN:VALUE,COLUMN:VALUE}}."
+            )
+        return {_unquoted(e[1].strip()): _text_value(key, e[2], "values") for e in entries if e}
+    listed = kind != "text" and text[0] + text[-1] == "[]"
+    if listed or kind in ("names", "columns"):
+        return [_unquoted(name) for name in _split(text[1:-1] if listed else text) if name]
+    return _unquoted(text)
 
 
 def _split(text: str) -> list[str]:
@@ -121,7 +150,11 @@ def _split(text: str) -> list[str]:
             closers.pop()
         elif not quoted and character in _CLOSERS:
             closers.append(_CLOSERS[character])
-        elif not quoted and character in "'\"" and items[-1].rstrip()[-1:] in ("", "[", ","):
+        elif (
+            not quoted
+            and character in "'\""
+            and items[-1].rstrip()[-1:] in ("", "[", ",", "{", ":")
+        ):
             closers.append(character)
         elif character == "," and len(closers) == 1:
             items.append("")

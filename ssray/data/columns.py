@@ -1,110 +1,156 @@
 """Giving a column's cells a meaning: numbers or categories, and which are missing."""
 
-import datetime
-from collections.abc import Sequence
-from dataclasses import dataclass
-from numbers import Real
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ssray.base.arrays import Flags, Floats
 from ssray.base.errors import InputError
-from ssray.data.table import RawTable, folded, tidy
+from ssray.data.cells import Text, is_text
+from ssray.data.names import folded, means_unknown, tidy, typed_for
+from ssray.data.table import RawTable
+from ssray.settings.checks import show
 
-_MISSING: tuple[str, ...] = (
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "#na",
-    "<na>",
-    "nan",
-    "nat",
-    "null",
-    "#null!",
-    ".",
-    "\\n",
-)
-_MISSING += ("-", "--", "–", "—", "?", "missing")
-_SPACES = " \t\r\n\u00a0\u202f\u2009\u3000\ufeff\u200b\u200e\u200f\x1a"
-_YES = {"yes": 1.0, "y": 1.0, "true": 1.0, "t": 1.0, "no": 0.0, "n": 0.0, "false": 0.0, "f": 0.0}
-_EXPONENT = r"([eE][-+]?\d+)?"
-_NUMBER = {  # by decimal mark; the other mark, a space or an apostrophe may group thousands
-    "point": r"[-+]?((\d+|[1-9]\d{0,2}([, '’]\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?|\.\d+)"
-    + _EXPONENT,
-    "comma": r"[-+]?((\d+|[1-9]\d{0,2}([. '’]\d{3})+)(,\d*)?|,\d+)" + _EXPONENT,
-}
+YES = {"yes": 1.0, "y": 1.0, "true": 1.0, "t": 1.0, "no": 0.0, "n": 0.0, "false": 0.0, "f": 0.0}
+BLANK = "(blank)"
 _DATE = (
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?[- ]?[A-Za-z]{3,9}[- ]?\d{2,4}"
     r"|[A-Za-z]{3,9} \d\d?, \d{4})([ T].*)?"
 )
 _NUMBER_WITH_UNIT = r"[<>≤≥=~$€£(]* ?[-+]?\d+([.,]\d+)* ?[%$€£)*]?"
+_WITH_WORD = r"[-+]?\d+([.,]\d+)? ?([^\d\s.,+-].{0,11})"
+_LIMIT = r"([<>]=?|[≤≥]) ?\d*[.,]?\d+"
+_BAND = r"\d+|\d+ ?(\+|or more)|([<>]=?|[≤≥]) ?\d+|\d+ ?- ?\d+"
+_FEW = 10
 
 
 @dataclass
 class Column:
     name: str
     values: Floats  # numbers, or places in `levels`; NaN where missing
-    levels: list[str] | None = None
+    levels: list[str] | None = None  # the first is the reference
     is_date: bool = False
+    yes_or_no: bool = False  # and so read as 1 or 0
+    labels: Mapping[float, str] = field(default_factory=dict)  # the file's, by code
+    problem: str = ""  # why it cannot be a predictor as it stands
 
     @property
     def missing(self) -> Flags:
         return np.isnan(self.values)
 
+    def take(self, rows: Any) -> "Column":
+        return replace(self, values=self.values[rows])
 
-def cleaned(cells: pd.Series) -> pd.Series:
-    """Numbers stay numbers. Anything else becomes trimmed text, with NA where it is missing."""
-    if pd.api.types.is_numeric_dtype(cells) or pd.api.types.is_datetime64_any_dtype(cells):
-        return cells
-    if not isinstance(cells.dtype, pd.StringDtype):
-        cells = cells.astype(object)
-        cells = cells.mask(
-            cells.isna() | cells.map(lambda cell: isinstance(cell, str) and not cell.strip())
+    def distinct(self) -> tuple[Floats, list[str]]:
+        """The values that occur, and each in words."""
+        values = np.unique(self.values[~self.missing])
+        if self.yes_or_no:
+            return values, [("no", "yes")[int(value)] for value in values]
+        return values, [self.levels[int(v)] if self.levels else show(float(v)) for v in values]
+
+    def as_categories(self) -> "Column":
+        if self.levels is not None and len(self.levels) > 1:
+            return self
+        values, levels = self.distinct()
+        places = np.where(self.missing, np.nan, np.searchsorted(values, self.values))
+        if len(levels) == 1:  # a flag that is ticked or left empty
+            places, levels = np.where(self.missing, 0.0, 1.0), [BLANK, *levels]
+        return replace(self, values=places, levels=levels, yes_or_no=False)
+
+    def place_of(self, typed: str) -> float | None:
+        """The value that a user means by a code or a label."""
+        values, words = self.distinct()
+        by_word = dict(zip(map(folded, words), values, strict=True))
+        code, wanted = number_in(typed), folded(typed)
+        if code is not None and code in self.labels:
+            label = folded(self.labels[code])
+            if wanted in by_word and wanted != label:
+                raise InputError(
+                    f"In column {self.name!r}, {typed} is one value's code and another's label."
+                )
+            return YES.get(label) if self.yes_or_no else by_word.get(label)
+        if self.levels is None:
+            number = code if code is not None else YES.get(wanted)
+            return number if number in values and not (self.labels and code is not None) else None
+        return by_word.get(wanted, by_word.get(show(code)) if code is not None else None)
+
+
+def number_in(text: str) -> float | None:
+    plain = text.replace("−", "-").replace(",", ".")
+    return float(plain) if re.fullmatch(r"[-+]?\d*\.?\d+(e[-+]?\d+)?", plain, re.I) else None
+
+
+def without(
+    cells: pd.Series, codes: Sequence[str], labels: Mapping[float, str]
+) -> tuple[pd.Series, set[str]]:
+    """The cells with these codes or labels made missing, and which of them occurred."""
+    seen: set[str] = set()
+    for code in codes:
+        numbers = [n for n in [number_in(code)] if n is not None]
+        numbers += [number for number, label in labels.items() if folded(label) == folded(code)]
+        if is_text(cells):
+            spellings = [
+                cell
+                for cell in _candidates(cells, code, numbers)
+                if folded(cell) == folded(code) or number_in(cell) in numbers
+            ]
+            found = cells.isin(spellings)
+        elif pd.api.types.is_numeric_dtype(cells):
+            found = pd.Series(
+                np.isclose(cells.to_numpy(float, na_value=np.nan)[:, None], numbers, 1e-7, 0).any(
+                    axis=1
+                ),
+                cells.index,
+            )
+        else:
+            continue
+        if found.any():
+            cells, seen = cells.mask(found), seen | {code}
+    return cells, seen
+
+
+def _candidates(cells: pd.Series, code: str, numbers: list[float]) -> Any:
+    """So that Python need not look at each of a million measurements."""
+    if not numbers:
+        return cells[~cells.str.fullmatch(r"[-+]?[\d.,]+").fillna(True)].unique()
+    digits = "[.,]?".join(
+        f"{abs(numbers[0]):.6e}".partition("e")[0].replace(".", "").rstrip("0")[:3]
+    )
+    return cells[cells.str.match(rf"[-+−]?[0.,]*{digits}").fillna(False)].unique()
+
+
+def _in_order(keys: Sequence[str]) -> list[str]:
+    """Alphabetical, except that numbers rise and a minus comes before a plus."""
+    if all(re.fullmatch(_BAND, key) or number_in(key) is not None for key in keys):
+        return sorted(
+            keys,
+            key=lambda key: (
+                number_in(key) or float(re.findall(r"\d+", key)[0]),
+                not key.startswith(("<", "≤")),
+                key,
+            ),
         )
-        if all(isinstance(cell, Real | np.bool_) for cell in cells.dropna()):
-            return cells.astype(float)
-        cells = cells.map(_as_text, na_action="ignore")
-    text = cells.astype("string[pyarrow]").str.strip(_SPACES)
-    return text.mask(text.str.lower().isin(_MISSING))
+    return sorted(keys, key=lambda key: (key != "-", key))
 
 
-def _as_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.17e}" if cell % 1 else f"{cell:.0f}"  # never to be read as thousands
-    return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)
-
-
-class _Text:
-    """A text column's cells, and which of them each decimal mark can read."""
-
-    def __init__(self, cells: pd.Series) -> None:
-        self.cells = cells.dropna()
-        self.digits = self.cells
-        if not self.cells.str.isascii().all():
-            self.digits = self.cells.str.normalize("NFKC").str.replace("[−–]", "-", regex=True)
-        if self.digits.str.startswith(("=", "'")).any():  # a spreadsheet's guards for text
-            self.digits = self.digits.str.replace(r"""^="(.*)"$|^'(.*)$""", r"\1\2", regex=True)
-        self.reads = {
-            mark: self.digits.str.fullmatch(pattern).to_numpy(dtype=bool)
-            for mark, pattern in _NUMBER.items()
-        }
-        self.numeric = self.reads["point"] | self.reads["comma"]
-        # The marks that some cell proves, as 0,5 or 1.25 does and 1,250 does not.
-        self.proven = {
-            mark for mark, read in self.reads.items() if not self.reads[_other(mark)][read].all()
-        }
-
-    def numbers(self, mark: str) -> pd.Series:
-        grouping = "," if mark == "point" else "."
-        digits = self.digits.str.replace(f"[{grouping} '’+]", "", regex=True)
-        return digits.str.replace(",", ".").astype("float64[pyarrow]").astype(float)
-
-
-def _other(mark: str) -> str:
-    return "comma" if mark == "point" else "point"
+def _categories(name: str, cells: pd.Series) -> Column:
+    codes, spellings = pd.factorize(cells)
+    keys = [folded(spelling) for spelling in spellings]
+    # F beside Y or N is "former" or "female", and not "false".
+    mixed = set(keys) & {"t", "f"} and set(keys) & {"y", "n", "yes", "no"}
+    if set(keys) <= {*YES, "0", "1"} and set(keys) - {"f", "t", "n"} and not mixed:
+        values = np.array([YES[key] if key in YES else float(key) for key in keys])
+        return Column(name, np.append(values, np.nan)[codes], yes_or_no=bool(set(keys) & set(YES)))
+    # Spellings that differ in case or spacing are one category, named by the commonest.
+    counts = np.bincount(codes[codes >= 0])
+    levels = {keys[k]: tidy(spellings[k]) for k in np.argsort(counts, kind="stable")}
+    order = {key: float(place) for place, key in enumerate(_in_order(list(levels)))}
+    values = np.array([*(order[key] for key in keys), np.nan])[codes]
+    return Column(name, values, [levels[key] for key in order])
 
 
 class Interpreter:
@@ -112,26 +158,57 @@ class Interpreter:
 
     def __init__(self, table: RawTable, places: Sequence[int], decimal: str | None) -> None:
         self._table, self._decimal = table, decimal
-        textual = (k for k in places if isinstance(table.columns[k].dtype, pd.StringDtype))
-        self._texts = {k: _Text(table.columns[k]) for k in textual}
+        self._texts = {k: Text(table.columns[k]) for k in places if is_text(table.columns[k])}
         self.has_text = any(text.numeric.any() for text in self._texts.values())
         self._proven = {
             m for text in self._texts.values() if text.numeric.all() for m in text.proven
         }
 
-    def column(self, place: int) -> Column:
+    def column(self, place: int, categories: bool = False, numbers: bool = False) -> Column:
+        """Either flag says what the user has asked for. With neither, the file decides."""
         name, cells = self._table.names[place], self._table.columns[place]
-        if pd.api.types.is_datetime64_any_dtype(cells):
-            return Column(name, np.where(cells.isna(), np.nan, 0.0), is_date=True)
+        stored = not numbers and name in self._table.factors
         text = self._texts.get(place)
+        if pd.api.types.is_datetime64_any_dtype(cells) or (
+            text is not None
+            and not text.numeric.all()
+            and text.cells.str.fullmatch(_DATE).mean() > 0.5
+        ):
+            return Column(name, np.where(cells.isna(), np.nan, 0.0), is_date=True)
         if text is not None and not text.numeric.all():
-            return self._categories(name, cells, text)
+            problem = "" if categories or stored else self._not_categories(name, text)
+            column = replace(_categories(name, cells), problem=problem)
+            return column.as_categories() if categories else column
         if text is not None:
             cells = text.numbers(self._mark(name, text)).reindex(cells.index)
         values = cells.to_numpy(dtype=float, na_value=np.nan)
         if np.isinf(values).any():
             raise self._at(name, cells, np.isinf(values), "is not a finite number")
-        return Column(name, values)
+        column = self._labelled(
+            Column(name, values, labels=self._table.labels.get(name, {})), numbers
+        )
+        # A stored factor of 0 and 1 is its own indicator.
+        stored = stored and not np.isin(values[~column.missing], (0.0, 1.0)).all()
+        return column.as_categories() if categories or stored else column
+
+    def _labelled(self, column: Column, numbers: bool) -> Column:
+        present = np.unique(column.values[~column.missing]) if column.labels else np.empty(0)
+        named = {value: column.labels[value] for value in present if value in column.labels}
+        unknown = [value for value, label in named.items() if means_unknown(label)]
+        coded = len(named) == present.size or (
+            present.size <= _FEW and len(named) - len(unknown) > 1
+        )
+        if named and coded and not numbers:
+            words = pd.Series(column.values).map({v: named.get(v, show(float(v))) for v in present})
+            return replace(_categories(column.name, words), labels=column.labels)
+        if unknown:
+            codes = [show(float(value)) for value in unknown]
+            raise InputError(
+                f"Column {column.name!r} holds numbers, but {codes[0]} is labelled "
+                f"{named[unknown[0]]!r}. To treat it as missing, add "
+                f"{typed_for('missing_values', column.name, codes)}."
+            )
+        return replace(column, labels={})
 
     def _at(self, name: str, cells: pd.Series, bad: Flags, problem: str) -> InputError:
         first = int(bad.argmax())
@@ -140,7 +217,7 @@ class Interpreter:
             f"Column {name!r}, {self._table.unit} {cells.index[first]}: {value!r} {problem}."
         )
 
-    def _mark(self, name: str, text: _Text) -> str:
+    def _mark(self, name: str, text: Text) -> str:
         marks = {self._decimal} if self._decimal else text.proven
         if len(marks) == 2:
             marks = {max(marks, key=lambda mark: text.reads[mark].sum())}
@@ -164,30 +241,34 @@ class Interpreter:
             "data.decimal=point or data.decimal=comma",
         )
 
-    def _categories(self, name: str, cells: pd.Series, text: _Text) -> Column:
-        if text.cells.str.fullmatch(_DATE).mean() > 0.5:
-            return Column(name, np.where(cells.isna(), np.nan, 0.0), is_date=True)
-        codes, spellings = pd.factorize(cells)
-        keys = [folded(spelling) for spelling in spellings]
-        if set(keys) <= {*_YES, "0", "1"} and set(keys) - {"f", "t", "n"}:
-            values = np.array([_YES[key] if key in _YES else float(key) for key in keys])
-            return Column(name, np.append(values, np.nan)[codes])
-        self._refuse_stray_text(name, text)
-        # Spellings that differ in case or spacing are one category, named by the commonest.
-        counts = np.bincount(codes[codes >= 0])
-        levels = {keys[k]: tidy(spellings[k]) for k in np.argsort(counts, kind="stable")}
-        order = {key: float(place) for place, key in enumerate(sorted(levels))}
-        values = np.array([*(order[key] for key in keys), np.nan])[codes]
-        return Column(name, values, [levels[key] for key in order])
-
-    def _refuse_stray_text(self, name: str, text: _Text) -> None:
+    def _not_categories(self, name: str, text: Text) -> str:
+        """Refuses stray text among numbers. Returns what is wrong with numbers that have a unit."""
+        distinct = text.digits.nunique()
+        if distinct <= _FEW and pd.Series(text.digits.unique()).str.fullmatch(_BAND).all():
+            return ""
         decorated = text.digits.str.fullmatch(_NUMBER_WITH_UNIT).to_numpy(dtype=bool)
-        many = text.cells.nunique() > 10
-        if text.numeric.mean() > 0.5 or (many and (text.numeric | decorated).mean() > 0.5):
-            raise self._at(
-                name,
-                text.cells,
-                ~text.numeric,
-                f"is text in a column of numbers ({np.count_nonzero(~text.numeric):,} such cells). "
-                "Correct it or leave it empty; to mean categories, give every value a letter",
+        if text.numeric.mean() > 0.5 or (
+            distinct > _FEW and (text.numeric | decorated).mean() > 0.5
+        ):
+            stray = text.cells[~text.numeric]
+            advice = (
+                "Correct it, or if it means missing add "
+                f"{typed_for('missing_values', name, [stray.iloc[0][:40]])}"
             )
+            advice += f"; for categories, add {typed_for('categorical', name)}" * (distinct <= 100)
+            if re.fullmatch(_LIMIT, stray.iloc[0]):
+                advice = (
+                    "It is a limit of detection: put a number in its place, such as the limit or "
+                    "half of it. Emptying such cells would drop the most extreme patients"
+                )
+            problem = f"is text in a column of numbers ({stray.size:,} such cells). {advice}"
+            raise self._at(name, text.cells, ~text.numeric, problem)
+        units = (
+            text.digits.head(1000).str.extract(f"^{_WITH_WORD}$")[1]
+            if distinct > _FEW
+            else pd.Series()
+        )
+        if units.notna().mean() > 0.5 and units.nunique() <= 3:
+            example = text.cells.head(1000)[units.notna()].iloc[0]
+            return f"holds numbers with a unit, such as {example!r}; remove the unit from the cells"
+        return ""

@@ -2,7 +2,7 @@
 
 import codecs
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,21 @@ _DECIMAL = Kind(
 )
 
 
+def _levels(name: str, value: Any) -> dict[str, str]:
+    if not isinstance(value, Mapping) or any(isinstance(v, list | tuple) for v in value.values()):
+        raise InputError(
+            f"{name}={checks.show(value)} is not allowed: give a level for each column, as "
+            f"{{sex:M}}."
+        )
+    return {checks.show(column): checks.show(level) for column, level in value.items()}
+
+
+def _codes(name: str, value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {checks.show(column): NAMES.check(name, codes) for column, codes in value.items()}
+    return NAMES.check(name, value)
+
+
 @dataclass(frozen=True, eq=False)
 class Data(Group):
     """A file or a DataFrame, and which of its columns to use: the `data.*` keys."""
@@ -25,12 +40,14 @@ class Data(Group):
     prefix = "data"
     __eq__, __hash__ = object.__eq__, object.__hash__
 
-    path: Any = key(None, Kind("text"), "a CSV, TSV, Excel, Stata, SAS or Parquet file", usual=True)
+    path: Any = key(
+        None, Kind("text"), "a CSV, Excel, SPSS, Stata, SAS, R or Parquet file", usual=True
+    )
     outcome: str | None = key(None, TEXT, "the outcome's column", usual=True)
     predictors: Sequence[str] | None = key(
         None, NAMES, "columns, as [age,sex]", "every other usable one", usual=True
     )
-    event: Any = key(None, Kind("text"), "which value is the event", "1, yes or true")
+    event: Any = key(None, Kind("values"), "which value is the event, or a list", "1, yes or true")
     time: str | None = key(None, TEXT, "the column of follow-up times, for survival")
     horizon: float | None = key(
         None, POSITIVE, "survival: when risk is predicted", "the median follow-up"
@@ -38,8 +55,28 @@ class Data(Group):
     missing: str = key("drop", choice(("drop", "error")), "what to do with incomplete rows")
     decimal: str | None = key(None, _DECIMAL, "the decimal mark, if the file leaves it in doubt")
     encoding: str | None = key(None, TEXT, "a code page such as cp1250", "Unicode or cp1252")
-    sheet: str | None = key(None, TEXT, "an Excel sheet, if several have the outcome")
+    sheet: str | None = key(
+        None, TEXT, "a sheet, R data frame or zipped file, if several could be meant"
+    )
     example: str | None = key(None, choice(["rand"]), "public data, in place of data.path")
+
+    formula: str | None = key(
+        None, TEXT, "the model's terms as in R, such as ns(age, df=3) + sex*stage"
+    )
+    exclude: Sequence[str] | None = key(None, NAMES, "columns to leave out")
+    categorical: Sequence[str] | None = key(
+        None, NAMES, "columns whose numbers are codes for categories"
+    )
+    reference: Mapping[str, str] | None = key(
+        None, Kind("columns", _levels), "reference levels, as {sex:M}", "the first in order"
+    )
+    missing_values: Any = key(
+        None, Kind("columns", _codes), "codes for missing: [-1,99], or by column as {age:[888,999]}"
+    )
+    id: str | None = key(None, TEXT, "the column that names the patient")
+    header: Sequence[str] | None = key(
+        None, NAMES, "the columns' names, for a text file that has none"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -60,6 +97,20 @@ class Data(Group):
             raise InputError("data.path must be the path of a file, or a DataFrame.")
         elif self.outcome is None:
             raise InputError("data.outcome is missing: give the name of the outcome's column.")
+
+    def by_column(self) -> list[tuple[str, str]]:
+        """The columns that keys say something about, each with its key."""
+        said = {
+            "exclude": self.exclude,
+            "categorical": self.categorical,
+            "reference": self.reference,
+        }
+        said["missing_values"] = (
+            self.missing_values if isinstance(self.missing_values, dict) else None
+        )
+        return [
+            (f"data.{name}", column) for name, columns in said.items() for column in columns or ()
+        ]
 
     @property
     def is_file(self) -> bool:

@@ -1,41 +1,63 @@
 """Columns that should not be predictors, each with its reason."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ssray.base.arrays import Flags, Floats
 from ssray.data.columns import Column
+from ssray.data.names import names_a_date, names_a_patient, names_an_identifier, typed_for
 
-_IDENTIFIER_NAME = re.compile(
-    r"(^|[^a-z])(id|mrn|nhs|no|nr|number|record|index|subject|patient|unnamed)([^a-z]|$)"
-    r"|^(pat|patient|subj|usubj|subject|record|case|study|person|p)id$|^rownames$"
-)
 _MOST_LEVELS = 100
 _ENOUGH = 5  # of each outcome, for a perfect prediction not to be chance
-_CODES = (-9999.0, -999.0, -99.0, -9.0, 999.0, 9999.0, 99999.0)
+_SPREADSHEET_DAYS = (32_874, 51_136)  # 1990 to 2039
 
 
-def unusable(column: Column, y: Floats, events: bool) -> str | None:
-    """Judged on the rows whose outcome is known, before any are left out."""
+def unusable(column: Column, y: Floats, events: bool, plain: bool = True) -> str | None:
+    """Judged on the rows whose outcome is known. A `plain` column enters the model as it is."""
     present = column.values[~column.missing]
     if present.size == 0:
         return "is empty"
-    if column.is_date:
-        return "holds dates; turn them into a number, such as years since a fixed day"
     distinct = np.unique(present)
+    if column.is_date or (plain and column.levels is None and _is_date(column.name, distinct)):
+        return "holds dates; turn them into a number, such as years since a fixed day"
     if events and _same_split(column.missing, y):
         return "gives the outcome away: whether it is missing says who had the event"
+    if distinct.size == 1 and column.missing.mean() > 0.1:
+        return (
+            f"holds only {column.distinct()[1][0]!r} and {column.missing.sum():,} blanks; if a "
+            f"blank means no, add {typed_for('categorical', column.name)}"
+        )
     if distinct.size == 1:
         return "is constant"
-    if _is_identifier(column, present.size, distinct):
-        return "is an identifier: nearly every row has its own value"
+    if column.problem:
+        return column.problem
+    if _is_identifier(column, present, distinct):
+        own = ": nearly every row has its own value" * (distinct.size > 0.5 * present.size)
+        return f"is an identifier{own}"
     if column.levels is not None and distinct.size > _MOST_LEVELS:
         return f"has {distinct.size:,} different texts, too many for categories"
     if _predicts_perfectly(column, y[~column.missing], events):
         return "gives the outcome away: it predicts it perfectly"
     return None
+
+
+def _is_date(name: str, distinct: Floats) -> bool:
+    """Stored as a count of days or seconds, or as 20210315."""
+    if names_a_date(name):
+        return bool(np.median(np.abs(distinct)) > 3000)
+    if distinct.size <= 10 or (distinct % 1).any() or not (distinct % 10).any():
+        return False
+    month, day = distinct // 100 % 100, distinct % 100
+    written = (
+        distinct[0] > 19_000_000
+        and distinct[-1] < 21_000_000
+        and month.max() <= 12
+        and day.max() <= 31
+    )
+    return bool(
+        written or (_SPREADSHEET_DAYS[0] <= distinct[0] and distinct[-1] <= _SPREADSHEET_DAYS[1])
+    )
 
 
 def _same_split(missing: Flags, y: Floats) -> bool:
@@ -46,14 +68,23 @@ def _same_split(missing: Flags, y: Floats) -> bool:
     return bool(high > 0.98 and low < 0.5)
 
 
-def _is_identifier(column: Column, rows: int, distinct: Floats) -> bool:
-    if column.levels is not None:
-        return rows >= 10 and distinct.size > 0.5 * rows
-    if (distinct % 1).any() or rows < 10:
+def _is_identifier(column: Column, present: Floats, distinct: Floats) -> bool:
+    rows, name = present.size, column.name
+    if rows < 10 or (column.levels is None and (distinct % 1).any()):
         return False
-    named = not column.name or _IDENTIFIER_NAME.search(column.name.lower())
-    counts_up = distinct.size == rows and np.ptp(distinct) < 1.05 * rows
-    return bool(counts_up or (named and distinct.size > 0.9 * rows))
+    if column.levels is not None:  # a centre's may rightly be a factor
+        return distinct.size > 0.5 * rows or (names_a_patient(name) and distinct.size > 10)
+    if names_an_identifier(name, surely=distinct.size <= 0.9 * rows):
+        return distinct.size > min(10, 0.9 * rows)
+    # With no name to go by: each row has its own, and they count up or are long and of one length.
+    rising = rows >= 50 and (np.diff(present) > 0).all()
+    codes = (
+        distinct[0] >= 1e5
+        and len(f"{distinct[0]:.0f}") == len(f"{distinct[-1]:.0f}")
+        and rows >= 50
+    )
+    close = np.ptp(distinct) < 1.05 * rows
+    return distinct.size == rows and bool(close or ((rising or codes) and (distinct % 10).any()))
 
 
 def _predicts_perfectly(column: Column, y: Floats, events: bool) -> bool:
@@ -70,21 +101,6 @@ def _predicts_perfectly(column: Column, y: Floats, events: bool) -> bool:
     return bool(cases.min() > others.max() or cases.max() < others.min())
 
 
-def lone_values(column: Column) -> int:
-    return int((np.unique(column.values[~column.missing], return_counts=True)[1] == 1).sum())
-
-
-def missing_value_code(column: Column) -> float | None:
-    """A value such as -999 that lies far outside all the others."""
-    values = column.values[~column.missing]
-    for code in {values.min(), values.max()} & set(_CODES):
-        rest = values[values != code]
-        gap = np.abs(rest - code).min()
-        if np.ptp(rest) > 0 and (gap > 2.0 * np.ptp(rest) or code < 0.0 <= rest.min()):
-            return float(code)
-    return None
-
-
 def collinear(design: Floats, names: Sequence[str]) -> Iterator[tuple[int, str]]:
     """Each standardised column that earlier ones determine, with a reason that names them."""
     correlation = design[1:] @ design[1:].T / design.shape[1]
@@ -98,4 +114,4 @@ def collinear(design: Floats, names: Sequence[str]) -> Iterator[tuple[int, str]]
         else:
             weights = np.linalg.solve(correlation[np.ix_(kept, kept)], correlation[kept, j])
             others = [repr(names[k]) for k, w in zip(kept, weights, strict=True) if abs(w) > 1e-4]
-            yield j, f"is collinear with {', '.join(others[:8])}"
+            yield j, f"is collinear with {', '.join(others[:8])}" if others else "is constant"

@@ -16,14 +16,20 @@ _NAMED = ("method", "criterion")
 def _written(value: Any, raw: bool = False) -> str:
     """In Hydra's grammar or, for the data keys, as the user's own text."""
     if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{_written(item)}" for key, item in value.items()) + "}"
+        return (
+            "{"
+            + ",".join(
+                f"{_written(key) if raw else key}:{_written(item)}" for key, item in value.items()
+            )
+            + "}"
+        )
     if isinstance(value, list):
         return "[" + ",".join(_written(item) for item in value) + "]"
     if not isinstance(value, str):
         return "null" if value is None else repr(value).lower()
     if _BARE.fullmatch(value) and value.lower() not in ("null", "true", "false", "inf", "nan"):
         return value
-    if raw and value != "null" and not set(value) & set("'\","):
+    if raw and value != "null" and not set(value) & set("'\",["):
         return value
     return f"'{value}'" if "'" not in value else f'"{value}"'
 
@@ -31,7 +37,7 @@ def _written(value: Any, raw: bool = False) -> str:
 def _overrides(config: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
     for name, value in config.items():
         key = prefix + name
-        if isinstance(value, Mapping) and key != "method.estimator":
+        if isinstance(value, Mapping) and key != "method.estimator" and prefix != "data.":
             yield from _overrides(value, f"{key}.")
         elif value is not None or key in ("criterion.lower", "criterion.upper"):
             key = key.removesuffix(".name") if prefix[:-1] in _NAMED else key

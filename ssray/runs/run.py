@@ -44,7 +44,7 @@ class Run(ABC):
         self.outcome = outcome_named(settings.scenario.outcome)
         self.cohort: Cohort | None = None  # the points of a sweep share one
         if settings.data is not None:
-            from ssray.data.cohort import load_cohort  # with pandas
+            from ssray.data.loading import load_cohort  # with pandas
 
             self.cohort = load_cohort(settings.data, self.outcome)
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]

@@ -1,0 +1,114 @@
+"""Notes on a column that is used as it stands, and may not mean what it seems to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ssray.base.arrays import Floats
+from ssray.base.phrases import listed
+from ssray.data.columns import Column
+from ssray.data.names import means_unknown, typed_for
+from ssray.settings.checks import show
+
+_HIGH = {float(digit * count) for digit in "789" for count in range(1, 8)} | {
+    97,
+    98,
+    99.9,
+    99.99,
+    666,
+    997,
+    998,
+    999.9,
+    9997,
+    9998,
+}
+_LOW = {-1.0, -2.0, -3.0, -7.0, -8.0, -9.0, *(-code for code in _HIGH)}
+_MOST_CODED = 7  # whole values; more are a count or a score
+_LONE_SHOWN = 3
+
+
+def missing_codes(values: Floats) -> list[float]:
+    """Values such as -1, 9 or 999, at an end of the range and apart from all the others."""
+    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    low = [float(value) for value in distinct[:5] if value < 0.0]
+    if not (set(low) <= _LOW and distinct.size - len(low) > 1 and distinct[len(low)] >= 0.0):
+        far = distinct.size > 2 and distinct[1] - distinct[0] > 2.0 * (distinct[-1] - distinct[1])
+        low = [float(distinct[0])] if far and distinct[0] in _LOW else []
+    elif (
+        len(low) > 1
+        and max(low) == -1.0
+        and (np.diff(low) == 1.0).all()
+        and counts[0] < counts[len(low)]
+        and distinct[len(low)] == 0.0
+    ):
+        low = []  # the tail of a scale that runs through zero
+    distinct, counts = distinct[len(low) :], counts[len(low) :]
+    for top in (4, 3, 2, 1):
+        rest, codes = distinct[:-top], distinct[-top:]
+        if (
+            rest.size > 1
+            and set(codes) <= _HIGH
+            and _apart(rest, counts[:-top], codes[0], counts[-top:].sum())
+        ):
+            return [*low, *map(float, codes)]
+    return low
+
+
+def _apart(rest: Floats, counts: Floats, code: float, times: int) -> bool:
+    gap, spread = code - rest[-1], rest[-1] - rest[0]
+    if code < 10:  # after a short list of codes, and unlike the tail of a count
+        return (
+            not (rest % 1).any()
+            and gap >= 2
+            and (rest[-1] <= 2 or times > max(counts[-1], 1) or (gap >= 4 and times > 1))
+        )
+    heaped = times >= 5 and times > 4 * counts[-5:].max() and gap >= 2
+    return bool(heaped or gap > spread * (0.5 if times > 1 else 2.0))
+
+
+def suspect_values(column: Column) -> list[str]:
+    """Those that may stand for missing."""
+    if column.levels is None:
+        return [show(code) for code in missing_codes(column.values)]
+    words = column.distinct()[1]
+    return [word for word in words if means_unknown(word)]
+
+
+def missing_hint(column: Column, values: list[str]) -> str:
+    stands = "it stands" if len(values) == 1 else "they stand"
+    return f"If {stands} for missing, add {typed_for('missing_values', column.name, values)}."
+
+
+def hints(column: Column, places: Floats, unit: str, plain: bool) -> Iterator[str]:
+    """`places` are the rows' numbers in the file. A `plain` column enters the model as it is."""
+    name = f"Column {column.name!r}"
+    if values := suspect_values(column):
+        use = "used as a number" if column.levels is None else "fitted as a category"
+        yield (
+            f"{name} has the value {listed(values)}, which is {use}. {missing_hint(column, values)}"
+        )
+    if column.missing.mean() > 0.5:
+        yield (
+            f"{name} is missing in {column.missing.mean():.0%} of rows, and every such row is lost."
+        )
+    distinct, counts = np.unique(column.values[~column.missing], return_counts=True)
+    if column.levels is not None and (lone := distinct[counts == 1]).size:
+        shown = (
+            f"{column.levels[int(v)]!r} ({unit} {places[column.values == v][0]})"
+            for v in lone[:_LONE_SHOWN]
+        )
+        yield (
+            f"{name} has {lone.size} of its values in one row only: {', '.join(shown)}. Each "
+            "counts as a parameter: check for misspellings, or merge them."
+        )
+    few = (
+        2 < distinct.size <= _MOST_CODED
+        and not (distinct % 1).any()
+        and distinct[0] >= 0
+        and distinct[-1] < 10
+    )
+    if plain and few and column.levels is None and not values:
+        yield (
+            f"{name} has only the whole values {listed(map(show, distinct.tolist()))}, and is used "
+            f"as a number. If they are categories, add {typed_for('categorical', column.name)}."
+        )

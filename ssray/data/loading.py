@@ -1,0 +1,240 @@
+"""From a file to a cohort, step by step."""
+
+from collections import Counter
+from pathlib import Path
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from ssray.base import limits
+from ssray.base.arrays import Flags, Floats
+from ssray.base.errors import InputError
+from ssray.base.phrases import no_effect
+from ssray.data import screening
+from ssray.data.cohort import Cohort, refusal
+from ssray.data.columns import Column, Interpreter
+from ssray.data.examples import RAND_SOURCE, rand_data
+from ssray.data.formats import read_table
+from ssray.data.hints import hints
+from ssray.data.options import Data
+from ssray.data.patients import check_intervals, find_patients, join_events
+from ssray.data.responses import event_indicator, follow_up_times, measurements
+from ssray.data.rows import keep_patient_rows
+from ssray.data.selection import Selection
+from ssray.data.summary import ColumnSummary, DataSummary, Term
+from ssray.data.table import RawTable
+from ssray.data.terms import columns_of, formula_terms, plain_terms, term_values
+from ssray.kernels.sample import Sample, observed_sample, still_followed
+from ssray.outcomes.outcome import Outcome
+from ssray.settings.checks import show
+
+_loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()
+
+
+def load_cohort(data: Data, outcome: Outcome) -> Cohort:
+    """The points of a sweep that name the same file share one copy of it."""
+    if outcome.timed != (data.time is not None):
+        raise InputError(
+            "data.time is missing: give the column of follow-up times."
+            if data.time is None
+            else f"data.time does not apply to a {outcome.name} outcome."
+        )
+    if data.path is not None and not (data.is_file and Path(data.path).expanduser().is_file()):
+        return _read(data, outcome)
+    path = Path(data.path or ".").expanduser().resolve()
+    state = (str(path), path.stat().st_mtime_ns, path.stat().st_size) if data.path else ()
+    key = repr((data.config(), outcome.name, state))
+    cohort = _loaded[key] = _loaded.get(key) or _read(data, outcome)
+    return cohort
+
+
+def _read(data: Data, outcome: Outcome) -> Cohort:
+    source = RAND_SOURCE if data.example else None
+    data = rand_data(data, outcome.has_events) if data.example else data
+    table = read_table(data)
+    try:
+        cohort = _interpret(table, data, outcome)
+    except InputError as error:
+        raise refusal(error, table.notes) from error
+    cohort.summary.source = source
+    return cohort
+
+
+def _interpret(table: RawTable, data: Data, outcome: Outcome) -> Cohort:
+    roles = [table.find("data.outcome", data.outcome or "")]
+    roles += [] if data.time is None else [table.find("data.time", data.time)]
+    keep_patient_rows(table, roles[0])
+    if not len(table.columns[roles[0]]):
+        raise InputError("The data have a header, but no rows.")
+    patients, notes = find_patients(table, data), table.notes
+    choice = Selection(data, table, notes)
+    places = choice.places(roles + ([patients.place] if patients and patients.declared else []))
+    choice.blank_codes(roles + places)
+    if patients and join_events(table, patients, roles[0], roles[1:] + places):
+        patients = None
+    reader = Interpreter(table, roles + places, data.decimal)
+    notes += _unused_keys(data, outcome, table.used, reader.has_text)
+
+    required = [reader.column(k, numbers=k != roles[0] or not outcome.has_events) for k in roles]
+    if outcome.has_events:
+        y, event = event_indicator(required[0], data.event, outcome.timed, notes)
+    else:
+        y, event = measurements("data.outcome", required[0]), None
+        notes += hints(required[0], table.columns[0].index.to_numpy(), table.unit, plain=False)
+    time = follow_up_times(required[1]) if outcome.timed else None
+    if time is not None:
+        repeated = bool(patients and np.bincount(patients.numbers).max() > 1)
+        notes += check_intervals(table, time, roles[1], repeated)
+    columns = choice.usable([choice.read(reader, k) for k in places], y, outcome.has_events)
+    unit_of_rows = table.names[patients.place] if patients else None
+    del reader
+    table.columns.clear()
+
+    known = [Column(required[0].name, y), *required[1:]]
+    used = _complete_rows([*known, *columns], data.missing, notes)
+    y, time = y[used], None if time is None else time[used]
+    sample, terms = _sample(data, outcome, columns, used, y, time, choice)
+    parameters = Counter(name for term in terms for name in set(columns_of(term)))
+    as_read = [_summary(required[0], used, "event" if event else "outcome", known[0].missing)]
+    as_read += [_summary(column, used, "time") for column in required[1:]]
+    as_read += [
+        _summary(c, used, parameters=parameters[c.name]) for c in columns if parameters[c.name]
+    ]
+    summary = DataSummary(
+        source=None,
+        outcome=required[0].name,
+        event=event,
+        time=required[1].name if outcome.timed else None,
+        horizon=sample.horizon if outcome.timed else None,
+        rows_read=used.size,
+        rows=sample.n,
+        rows_left_out=used.size - sample.n,
+        events=None if event is None else int(sample.y.sum()),
+        columns=[column.name for column in columns if parameters[column.name]],
+        parameters=[term.name for term in terms],
+        columns_left_out=choice.left_out,
+        as_read=as_read,
+        formula=data.formula,
+    )
+    cohort = Cohort(outcome, sample, terms, summary, notes)
+    if patients is not None:
+        distinct, numbers = np.unique(patients.numbers[used], return_inverse=True)
+        if distinct.size < sample.n:
+            summary.id, summary.patients = unit_of_rows, distinct.size
+            in_order = numbers if time is None else numbers[np.lexsort((y, -time))]
+            cohort.patients = in_order if patients.declared else None
+        elif patients.declared:
+            notes += no_effect(["data.id"], ": no patient has more than one row")
+    return cohort
+
+
+def _summary(
+    column: Column, used: Flags, role: str = "", missing: Flags | None = None, parameters: int = 0
+) -> ColumnSummary:
+    kind = "categories" if column.levels else "yes or no" if column.yes_or_no else "number"
+    count = int((column.missing if missing is None else missing).sum())
+    found = ColumnSummary(
+        name=column.name, read_as=role or kind, missing=count, parameters=parameters
+    )
+    values = column.values[used & ~column.missing]
+    distinct, counts = np.unique(values, return_counts=True)
+    if kind != "number" or role == "event" or np.isin(distinct, (0.0, 1.0)).all():
+        found.levels = dict(zip(column.take(used).distinct()[1], counts.tolist(), strict=True))
+    else:  # rounded, since each end is somebody's own value
+        found.range = [float(f"{value:.4g}") for value in distinct[[0, -1]]]
+    found.reference = next(iter(found.levels or ())) if column.levels and not role else None
+    found.labels = {show(float(code)): label for code, label in column.labels.items()} or None
+    return found
+
+
+def _unused_keys(data: Data, outcome: Outcome, used: tuple[str, ...], has_text: bool) -> list[str]:
+    reasons = {
+        "sheet": "sheet" not in used and "the data are not a workbook",
+        "encoding": "encoding" not in used and "these data say what their own encoding is",
+        "header": "header" not in used and "it is for text files",
+        "decimal": not has_text and "the numbers in these data are not stored as text",
+        "event": not outcome.has_events and f"a {outcome.name} outcome has no event",
+    }
+    return [
+        f"data.{key} has no effect: {reason}."
+        for key, reason in reasons.items()
+        if reason and getattr(data, key) is not None
+    ]
+
+
+def _complete_rows(columns: list[Column], missing: str, warnings: list[str]) -> Flags:
+    complete = ~np.logical_or.reduce([column.missing for column in columns])
+    if not complete.all():
+        counts = ", ".join(f"{c.name!r}: {c.missing.sum():,}" for c in columns if c.missing.any())
+        lacking = f"{(~complete).sum():,} of {complete.size:,} rows have missing values ({counts})"
+        if missing == "error" or complete.sum() < 3:
+            why = "data.missing=error" if missing == "error" else "too few rows are complete"
+            raise InputError(
+                f"{lacking}, and {why}. Fill them in, or choose other data.predictors."
+            )
+        warnings.append(f"{lacking} and are left out.")
+    return complete
+
+
+def _terms(columns: list[Column], used: Flags, choice: Selection) -> list[Term]:
+    varying = []
+    for column in columns:
+        if np.ptp(column.values[used]) == 0.0 and choice.screens:
+            choice.reject(column.name, "is constant in the complete rows")
+        else:
+            varying.append(column)
+    if choice.formula is None:
+        return plain_terms(varying, used)
+    return formula_terms(choice.formula, {column.name: column for column in varying}, used)
+
+
+def _sample(
+    data: Data,
+    outcome: Outcome,
+    columns: list[Column],
+    used: Flags,
+    y: Floats,
+    time: Floats | None,
+    choice: Selection,
+) -> tuple[Sample, list[Term]]:
+    if np.ptp(y) == 0.0:
+        raise InputError(f"data.outcome: all {y.size:,} complete rows have the same outcome.")
+    terms = _terms(columns, used, choice)
+    if not terms:
+        raise InputError("No column can be used as a predictor.")
+    if len(terms) > limits.PREDICTORS or len(terms) * y.size > limits.CELLS:
+        raise InputError(
+            f"The data have {y.size:,} rows and {len(terms):,} predictor parameters. The limits "
+            f"are {limits.PREDICTORS:,} parameters and {limits.CELLS:,} for their product."
+        )
+    names = [term.name for term in terms]
+    clash, count = Counter([*names, "intercept"]).most_common(1)[0]
+    if count > 1 and (choice.formula is None or clash == "intercept"):
+        raise InputError(f"Two coefficients would be named {clash!r}. Rename that column.")
+    rows = term_values(terms, {column.name: column.take(used) for column in columns})
+    horizon = 1.0 if time is None else _horizon(data.horizon, time, y)
+    sample = observed_sample(outcome.family, rows, y, time, horizon)
+    # With more parameters than rows all are collinear, and only a penalty can help.
+    screened = choice.screens and len(names) < y.size
+    redundant = dict(screening.collinear(sample.design, names)) if screened else {}
+    for j, reason in redundant.items():
+        if choice.formula is None:
+            choice.reject(names[j], reason, terms[j].group)
+        else:  # R gives it no coefficient either
+            choice.leave_out(names[j], reason)
+    kept = [j for j in range(len(names)) if j not in redundant]
+    if redundant:
+        sample = observed_sample(outcome.family, rows[:, kept], y, time, horizon)
+    return sample, [terms[j] for j in kept]
+
+
+def _horizon(stated: float | None, time: Floats, event: Floats) -> float:
+    """By default the median follow-up, which is the end of follow-up if everyone shares one."""
+    times, followed = still_followed(time, event)
+    horizon = stated or float(times[min(int(np.count_nonzero(followed > 0.5)), times.size - 1)])
+    if not time[event > 0.0].min() <= horizon <= times[-1]:
+        raise InputError(
+            f"data.horizon={horizon:g} is before the first event or after the last follow-up: "
+            "give a time between them."
+        )
+    return horizon
