@@ -2,7 +2,9 @@
 
 import csv
 import gzip
+import io
 import re
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ssray
-from ssray.data.cohort import load_cohort
+from ssray.data.loading import load_cohort
+from ssray.outcomes import outcome_named
 from tests.helpers import patients
 
 FRAME = patients(60).rename(columns={"age": "âge (years)"})
@@ -25,7 +28,7 @@ def read(source, outcome="death", kind="binary", **options):
     if isinstance(source, str | bytes):
         Path("rows.csv").write_bytes(source.encode() if isinstance(source, str) else source)
         source = "rows.csv"
-    return load_cohort(ssray.Data(source, outcome, **options), kind)
+    return load_cohort(ssray.Data(source, outcome, **options), outcome_named(kind))
 
 
 def assert_same(cohort, frame=FRAME):
@@ -38,6 +41,13 @@ def assert_same(cohort, frame=FRAME):
 
 def with_outcome(yes, no):
     return FRAME.assign(death=np.where(FRAME.death, yes, no)).to_csv(index=False)
+
+
+def zipped(files):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return stream.getvalue()
 
 
 WAYS = {
@@ -58,6 +68,10 @@ WAYS = {
     "spaces": TEXT.replace(",", " ,\u00a0"),
     "trailing separators": TEXT.replace("\n", ",,\n"),
     "footer": TEXT + "\nSource: the hospital's register\n",
+    "totals": TEXT + "Total,1,,,1\n",
+    "units": "\n".join([HEADER, "years,mg/l,,,0/1", *LINES]),
+    "statistics": TEXT + "\n,Mean,,,0.4\n,SD,,,0.5\n* as recorded,,,,\n",
+    "zip": zipped({"export/rows.csv": TEXT, "__MACOSX/._rows.csv": "x"}),
     "two files joined": "\n".join([HEADER, *LINES[:9], HEADER, *LINES[9:]]),
     "row numbers": FRAME.to_csv(),
     "header in capitals": "\n".join([HEADER.upper(), *LINES]),
@@ -150,7 +164,6 @@ def changed(line, text):
         (changed(5, "50,0,5,male,I,0"), "line 5: it has 6 fields"),
         (changed(5, '50,"0.5,male,I,0'), "line 5: a quote is left open"),
         (changed(5, "50,0.5,male,I,2"), "must have two values"),
-        (TEXT + "Total,1,,,1\n", "marked 'Total'"),
         (TEXT.replace("stage", "sex"), "2 columns are named 'sex'"),
         (TEXT.replace("death", "deaths"), "Did you mean deaths?"),
         ("\n".join(LINES), "No row of column names"),
@@ -195,3 +208,34 @@ def test_a_code_for_missing_is_pointed_out():
 
 def test_a_misspelt_category_is_pointed_out():
     assert "'sex' has 1 of its values in one row" in read(changed(5, "50,1,mael,I,0")).warnings[0]
+
+
+def test_ordinary_extremes_get_no_note():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        frame = patients(400, rng.integers(1000)).assign(
+            age=rng.integers(50, 100, 400),
+            stay=rng.negative_binomial(1, 0.1, 400),
+            crp=rng.lognormal(2, 1.2, 400).round(1),
+            change=rng.normal(0, 3, 400).round(),
+            saturation=100 - rng.poisson(3, 400),
+        )
+        assert read(frame).warnings == []
+
+
+def test_declared_missing_values_and_labels_of_spss():
+    frame = patients(60).assign(stage=lambda rows: rows.stage.str.len().astype(float))
+    frame.loc[:2, "age"] = 999
+    labels = {"stage": {1: "I", 2: "II", 3: "III"}}
+    pyreadstat.write_sav(
+        frame, "a.sav", missing_ranges={"age": [999]}, variable_value_labels=labels
+    )
+    assert_same(read(Path("a.sav")), patients(60)[3:])
+
+
+def test_bands_are_categories_and_start_and_stop_times_are_refused():
+    frame = FRAME.assign(nodes=["0", "1", "2", "3+"] * 15)
+    assert read(frame).names[-3:] == ["nodes=1", "nodes=2", "nodes=3+"]
+    long = FRAME.assign(id=np.arange(60) // 2, start=[0, 5] * 30, stop=[5, 9] * 30)
+    with pytest.raises(ssray.InputError, match="start and stop times"):
+        read(long, kind="survival", time="stop")
