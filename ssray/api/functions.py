@@ -197,6 +197,7 @@ def fit(
     horizon: float | None = None,
     event: Any = None,
     replicates: int = 0,
+    threshold: float | None = None,
     seed: int = Settings.seed,
     cluster: ClusterSpec = "inline",
     output: Folder = None,
@@ -210,6 +211,7 @@ def fit(
         time, horizon: Follow-up times, and the time at which risk is predicted.
         event: Which value of y is the event, where that is not 1, yes or true.
         replicates: How many bootstrap samples validate the fit. The command uses 200.
+        threshold: The risk that a refit may move a person across. By default the mean risk.
 
     >>> model = fit([[1], [2], [3], [4], [5], [6]], [0, 0, 1, 0, 1, 1])
     >>> round(model.coefficients["x1"], 3)
@@ -222,13 +224,13 @@ def fit(
         X = data_from_arrays(X, y, time, horizon, event)  # noqa: N806
     elif any(value is not None for value in (y, time, horizon, event)):
         raise InputError("With a Data, give the outcome, time, horizon and event inside it.")
-    config = {"method": method, "replicates": replicates, "seed": seed}
+    config = {"method": method, "replicates": replicates, "seed": seed, "threshold": threshold}
     with _runner(cluster, report, progress) as runner:
         run = FitRun(Settings.read("fit", {"data": X, "scenario": {"outcome": outcome}, **config}))
         result = runner.run(run, _path(output))
     for caution in result.to_dict().get("cautions", []):  # a model is used without being printed
         warnings.warn(caution, stacklevel=2)
-    return Model(run, result)
+    return Model(result, run.learner())
 
 
 def sweep(

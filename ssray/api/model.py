@@ -1,15 +1,17 @@
 """The fitted model that `ssray.fit` returns."""
 
+import os
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ssray.api.result import Result
+from ssray.api.predicting import Predict, model_record, predictions
+from ssray.api.result import Result, load
 from ssray.base.errors import InputError
+from ssray.data.new_rows import as_frame
 from ssray.data.options import Arrays, Data
-from ssray.data.terms import rows_for
-from ssray.runs.fit import FitRun
+from ssray.results.stored import record_of
 
 
 class Model:
@@ -24,46 +26,32 @@ class Model:
         result: The same as a Result, to save or to plot.
     """
 
-    def __init__(self, run: FitRun, result: Result) -> None:
+    def __init__(self, result: Result, learner: Predict | None = None) -> None:
+        self._record = model_record(record_of(result), learner)
         tuning = result["tuning"] or {"name": None}
         self.coefficients: dict[str, float] | None = result["coefficients"]
         self.penalty: float | None = tuning["value"] if tuning["name"] == "lambda" else None
         self.shrinkage: float | None = tuning["value"] if tuning["name"] == "shrinkage" else None
         self.validation: dict[str, Any] = result["validation"]
-        self.result = result
-        self._fit, self._outcome = run.fitted, run.outcome
-        self._terms, self._units = run.rows.terms, run.rows.sample.units
+        self.result, self._learner = result, learner
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> "Model":
+        """From the run folder of a fit. It reads JSON, and runs no code from the folder."""
+        return cls(load(folder))
 
     def predict(self, X: Any) -> np.ndarray:  # noqa: N803
         """Each row's risk (by the horizon, for survival) or mean outcome; NaN if it lacks a value.
 
         A DataFrame's columns are found by name. An array's are taken in the fitted order.
         """
-        if not isinstance(X, pd.DataFrame):
-            names = list(dict.fromkeys(term.column for term in self._terms))
-            X = as_frame(X, names)  # noqa: N806
-        rows = rows_for(self._terms, X)
-        known, eta = ~np.isnan(rows).any(axis=1), np.full(len(rows), np.nan)
-        if known.any():
-            eta[known] = self._fit.eta(self._units.standardised(rows[known]))
-        return self._outcome.prediction(eta, self._units)
+        return predictions(self._record, X, self._learner)
 
     def __repr__(self) -> str:
         return repr(self.result)
 
     def _repr_html_(self) -> str:
         return self.result._repr_html_()
-
-
-def as_frame(values: Any, names: list[str] | None = None) -> pd.DataFrame:
-    """An array as a DataFrame, with columns x1, x2, ... unless they are named."""
-    array = np.asarray(values)
-    if array.ndim == 1:
-        array = array.reshape(-1, 1) if names is None or len(names) == 1 else array.reshape(1, -1)
-    if array.ndim != 2 or (names is not None and array.shape[1] != len(names)):
-        wanted = "predictors" if names is None else f"the {len(names)} fitted columns"
-        raise InputError(f"X has shape {array.shape}: give rows by {wanted}.")
-    return pd.DataFrame(array, columns=names or [f"x{k + 1}" for k in range(array.shape[1])])
 
 
 def data_from_arrays(values: Any, y: Any, time: Any, horizon: float | None, event: Any) -> Data:

@@ -90,6 +90,12 @@ class Result(Stored):
 
         return pd.DataFrame(self._json.get("summary", []))
 
+    def predict(self, X: Any) -> Any:  # noqa: N803
+        """Of a fit: as `Model.predict`."""
+        from ssray.api.predicting import model_record, predictions  # with pandas
+
+        return predictions(model_record(record_of(self)), X)
+
     def plot(self, kind: str | None = None) -> "Figure":
         """The main figure, or one of "search", "measures" and "individuals".
 

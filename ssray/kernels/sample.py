@@ -34,6 +34,9 @@ class Units(NamedTuple):
         return design
 
 
+OWN_UNITS = Units(np.empty(0), np.empty(0))  # for a linear predictor that was never standardised
+
+
 def units_of(rows: Floats) -> Units:
     constant = rows.min(axis=0) == rows.max(axis=0)
     spread = np.array([column.std() for column in rows.T])

@@ -31,7 +31,7 @@ _ON_THE_SLOPE = {"pavlou": pavlou_size, "refined": refined_size}
 class Binary(RiskOutcome):
     name = kind = "binary"
     family = LOGISTIC
-    model, in_r = "logistic regression", "glm"
+    model, in_r, ratio = "logistic regression", "glm", "odds ratio"
     measures = (
         "slope",
         "calibration_in_the_large",

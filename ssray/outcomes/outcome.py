@@ -70,6 +70,8 @@ class Outcome(ABC):
     in_r: ClassVar[str]  # the function that fits it
     labels: ClassVar[Mapping[str, str]] = {}  # for measures and keys, where they are its own
     coefficients_note: ClassVar[str] = ""
+    ratio: ClassVar[str] = ""  # what the exponential of a coefficient is
+    predicted: ClassVar[str] = "value"
 
     # Inputs and columns
     strength: ClassVar[str]  # the key, and the measure, that says how good the true model is

@@ -27,7 +27,7 @@ class RiskOutcome(Outcome):
     strength = "c_statistic"
     needs = ("prevalence", "c_statistic", "predictors")
     assumes = ("prevalence", "c_statistic", "dropout")
-    has_events = True
+    has_events, predicted = True, "risk"
     observed = ("slope", "c_statistic", "brier")
 
     @abstractmethod

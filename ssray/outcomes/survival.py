@@ -31,6 +31,7 @@ class Survival(RiskOutcome):
     family, timed = COX, True
     model, usual_fit, in_r = "Cox regression", "maximum partial likelihood", "coxph"
     labels = {"c_statistic": "Harrell's C", "prevalence": "event proportion"}  # noqa: RUF012
+    ratio = "hazard ratio"
     coefficients_note = (
         "Risk = 1 - exp(-exp(linear predictor)); the intercept is the log baseline hazard."
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ssray.base.phrases import counted
+from ssray.data.summary import ColumnSummary, DataSummary
 from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import Formulas, Outcome
 from ssray.report.view import Grid
@@ -96,3 +97,22 @@ def validation(found: Validation, whose: str, outcome: Outcome) -> Grid:
     ]
     title = f"Validation of {whose}, with {counted(found.bootstraps, 'bootstrap sample')}"
     return Grid(title, ["", "apparent", "corrected", "Monte Carlo error"], rows)
+
+
+def _values(column: ColumnSummary) -> str:
+    if column.levels is None:
+        return " to ".join(f"{end:g}" for end in column.range or ())
+    return ", ".join(
+        f"{level}{'*' * (level == column.reference)} ({count:,})"
+        for level, count in column.levels.items()
+    )
+
+
+def columns_as_read(data: DataSummary | None) -> list[Grid]:
+    rows = [
+        [c.name, c.read_as, _values(c), number(c.missing), str(c.parameters or "")]
+        for c in (data.as_read if data else ())
+    ]
+    header = ["", "read as", "range, or levels (rows)", "missing", "parameters"]
+    marked = data is not None and any(column.reference for column in data.as_read)
+    return [Grid("Columns", header, rows, "* is the reference level." * marked, 3)] * bool(rows)

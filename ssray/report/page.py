@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 
 from ssray.report.figures import chart_svg, charts_of
+from ssray.report.grids import columns_as_read
 from ssray.report.rerun import rerun_command
 from ssray.report.view import view_of
 from ssray.results.stored import Stored, record_of
@@ -20,6 +21,7 @@ _SECTIONS = {
     ),
     "individuals": ("Individual risks", ""),
     "coefficients": ("The fitted effects", ""),
+    "calibration": ("Calibration and instability", ""),
     "sweep": ("Across the sweep", ""),
     "study": ("Figure", ""),
 }
@@ -67,6 +69,7 @@ def report_html(result: Stored) -> str:
         record=record,
         view=view_of(record),
         outdated=result.outdated,
+        columns=columns_as_read(getattr(record, "data", None)),
         sections=_sections(result),
         command=rerun_command(record),
     )

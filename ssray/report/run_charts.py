@@ -28,8 +28,6 @@ from ssray.results.stored import Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_COEFFICIENTS = 20
-
 
 def _draw_search(record: SizeRecord, goal: Judged, axes: "Axes") -> None:
     rows = [row for row in record.search if None not in (row.estimate, row.mcse)]
@@ -218,7 +216,7 @@ def individual_charts(methods: Methods, threshold: float | None) -> list[Chart]:
     ]
 
 
-def _draw_bars(values: dict[str, float], xlabel: str, ylabel: str, axes: "Axes") -> None:
+def draw_bars(values: dict[str, float], xlabel: str, ylabel: str, axes: "Axes") -> None:
     names = [name if len(name) <= 28 else name[:27] + "…" for name in values]
     axes.barh(range(len(values)), list(values.values()), color=COLOURS[0], height=0.6)
     axes.set_yticks(range(len(values)), list(map(literal, names)))
@@ -228,15 +226,6 @@ def _draw_bars(values: dict[str, float], xlabel: str, ylabel: str, axes: "Axes")
     axes.set(xlabel=xlabel, ylabel=ylabel)
 
 
-def coefficient_charts(coefficients: dict[str, float]) -> list[Chart]:
-    slopes = {name: value for name, value in coefficients.items() if name != "intercept"}
-    largest = sorted(slopes, key=lambda name: -abs(slopes[name]))[:_MOST_COEFFICIENTS]
-    values = {name: value for name, value in slopes.items() if name in largest}
-    caption = f"The {len(values)} largest coefficients." if len(values) < len(slopes) else ""
-    draw = partial(_draw_bars, values, "Coefficient, per unit", "Predictor")
-    return [Chart("coefficients", caption, draw)] if values else []
-
-
 def formula_charts(found: Formulas) -> list[Chart]:
     values = {name: n for name in ("refined", "pavlou", "riley") if (n := getattr(found, name))}
-    return [Chart("formulas", "", partial(_draw_bars, values, "Sample size n", "Formula"))]
+    return [Chart("formulas", "", partial(draw_bars, values, "Sample size n", "Formula"))]

@@ -119,12 +119,9 @@ class RunView(View):
         lines = []
         if data := self.record.data:
             lines.append(("Data", words.data_phrase(data, self.shows_horizon)))
-            lines.append(
-                (
-                    "Columns",
-                    f"{', '.join(data.columns)} ({counted(len(data.parameters), 'parameter')})",
-                )
-            )
+            model = f"{data.formula or ', '.join(data.columns)} "
+            model += f"({counted(len(data.parameters), 'parameter')})"
+            lines.append(("Formula" if data.formula else "Columns", model))
             lines += [("Source", data.source)] if data.source else []
         return lines + ([("Scenario", ", ".join(self.scenario_parts()))] if self.scenario else [])
 
@@ -161,6 +158,7 @@ class RunView(View):
         left_out = f", after leaving out {data.rows_left_out:,} with missing values"
         return (
             f"The data had {counted(len(data.parameters), 'predictor parameter')} "
-            f"({listed(data.columns)}) and {words.with_events(data.rows, 'row', data.events)}"
+            f"({words.terms(data)}) and {words.with_events(data.rows, 'row', data.events)}"
+            f"{f' from {data.patients:,} patients' if data.patients else ''}"
             f"{left_out * bool(data.rows_left_out)}."
         ) + (f" Risks were predicted at time {data.horizon:g}." if data.time else "")

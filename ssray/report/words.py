@@ -102,6 +102,8 @@ def predictors_phrase(scenario: Scenario, data: DataSummary | None) -> str:
 
 def data_phrase(data: DataSummary, with_horizon: bool) -> str:
     parts = [f"{data.rows:,} rows used of {data.rows_read:,}"]
+    if data.patients:
+        parts.append(counted(data.patients, "patient"))
     if data.rows_left_out:
         parts.append(f"{data.rows_left_out:,} left out for missing values")
     if data.events is None:
@@ -111,3 +113,7 @@ def data_phrase(data: DataSummary, with_horizon: bool) -> str:
     if data.time and with_horizon:
         parts.append(f"risk by {data.time} = {data.horizon:g}")
     return ", ".join(parts)
+
+
+def terms(data: DataSummary) -> str:
+    return data.formula or listed(data.columns)

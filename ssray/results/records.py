@@ -7,7 +7,7 @@ from importlib import metadata
 from typing import Any
 
 from ssray.base.records import inlined, optional
-from ssray.data.summary import DataSummary
+from ssray.data.summary import DataSummary, Term
 from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import FollowUp, Formulas
 from ssray.population.scenario import Scenario
@@ -123,6 +123,45 @@ class FitTuning:
 
 
 @dataclass(kw_only=True)
+class Effect:
+    estimate: float
+    standard_error: float
+    interval: list[float]
+    ratio: float | None = optional()
+    ratio_interval: list[float] | None = optional()
+
+
+@dataclass(kw_only=True)
+class CalibrationPoint:
+    predicted: float
+    observed: float
+    q025: float | None  # over the refits
+    q975: float | None
+
+
+@dataclass(kw_only=True)
+class RiskBand:
+    """Means over the people whose predictions are in one tenth of the ranking."""
+
+    people: int
+    predicted: float
+    q025: float  # of a person's predictions over the refits
+    q975: float
+    mean_absolute_change: float
+    crossing: float | None
+
+
+@dataclass(kw_only=True)
+class Instability:
+    refits: int
+    people: int
+    threshold: float | None
+    mean_absolute_change: float
+    crossing: float | None
+    bands: list[RiskBand]
+
+
+@dataclass(kw_only=True)
 class ResampledSize:
     name: str
     criterion: str | None = optional()
@@ -199,6 +238,10 @@ class FitRecord(RunRecord):
     separated_columns: list[str] = field(default_factory=list)
     validation: Validation
     separated_by_column: dict[str, float] = field(default_factory=dict)
+    effects: dict[str, Effect] | None = None
+    calibration: list[CalibrationPoint] = field(default_factory=list)
+    instability: Instability | None = None
+    terms: list[Term] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)

@@ -3,10 +3,17 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ssray.data.names import names_a_date, names_an_identifier
 from ssray.version import __version__
 
 Record = Mapping[str, Any]
 _FEW_EVENTS = 10  # for each parameter; with more, bootstraps of normal predictors hardly separate
+
+
+def _may_be_misread(data: Record, path: str) -> bool:
+    named = (names_an_identifier(name) or names_a_date(name) for name in data["columns"])
+    stored = path.lower().endswith((".dta", ".parquet", ".xls", ".xlsx"))
+    return bool(stored or data["rows_left_out"] or any(named))
 
 
 def _since_0_1(record: Record) -> Iterator[str]:
@@ -26,6 +33,8 @@ def _since_0_1(record: Record) -> Iterator[str]:
         yield "scores survival risks at the horizon"
     if survival and "r2" not in scenario and ("analytic" in record or "sizes" in record):
         yield "takes Riley's own route from C to R²"
+    if "data" in record and _may_be_misread(record["data"], config["data"].get("path", "")):
+        yield "reads codes, factors and identifiers in a file more carefully"
     key = "r2" if record["outcome"] == "continuous" else "c_statistic"
     if "data" in record and scenario and key not in config["scenario"]:
         yield "allows for the error in a file's own C or R²"

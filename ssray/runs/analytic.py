@@ -85,6 +85,8 @@ class AnalyticRun(Run):
                 if value != getattr(Criterion(criterion.name), key)
             ]
             yield from no_effect(dict.fromkeys(keys), " on Riley's criteria")
+        if self.cohort:
+            yield from self.cohort.repeated_rows(self.strength is not None, True)
         if data := self.settings.data:
             yield from no_effect(data.among(["horizon"]), " on the formulas")
         if data or scenario.binary_predictors or scenario.sampler:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssray.base.errors import InputError
-from ssray.data.cohort import Cohort
+from ssray.data.cohort import Cohort, refusal
 from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import FAILURES, SEPARATED, SINGULAR
 from ssray.kernels.streams import substream
@@ -14,6 +14,7 @@ from ssray.results.batches import BOOKKEEPING, Batch, Request
 from ssray.results.records import Validated, Validation
 from ssray.runs import fit_notes, tables
 from ssray.runs.experiments import Bootstraps, measured_on
+from ssray.runs.stability import Probe
 from ssray.runs.steps import Simulate, Steps
 
 
@@ -51,21 +52,31 @@ def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
             names = ", ".join(map(repr, cohort.marked(fit.separated)[:10]))
             advice = f" There is no finite estimate for {names}." * bool(names)
             advice += fit_notes.remedy(method, cohort.outcome)
-        raise InputError(
+        raise refusal(
             f"method={method.name} cannot be fitted to these {cohort.sample.n:,} rows and "
             f"{len(cohort.names)} predictor parameters: "
-            f"{fit.note or FAILURES[fit.failure]}.{advice}"
+            f"{fit.note or FAILURES[fit.failure]}.{advice}",
+            cohort.warnings,
         )
     return fit
 
 
-def _step(cohort: Cohort, method: Method, seed: int, bootstraps: int) -> Simulate:
+def _step(
+    cohort: Cohort, method: Method, seed: int, bootstraps: int, probe: Probe | None = None
+) -> Simulate:
     names = cohort.outcome.observed
     return Simulate(
         "validation",
-        Bootstraps(cohort.outcome, cohort.sample, [method], seed),
+        Bootstraps(
+            cohort.outcome,
+            cohort.sample,
+            [method],
+            seed,
+            cohort.patients,
+            probe.values if probe else None,
+        ),
         [Request(cohort.sample.n, 0, bootstraps)],
-        [*(f"{name}_in_bootstrap" for name in names), *names],
+        [*(f"{name}_in_bootstrap" for name in names), *names, *(probe.columns if probe else ())],
         "bootstrap validation",
     )
 
@@ -95,9 +106,9 @@ def _summarised(cohort: Cohort, fit: Fit, step: Simulate, batch: Batch | None) -
 
 
 def validate(
-    cohort: Cohort, method: Method, fit: Fit, seed: int, bootstraps: int
+    cohort: Cohort, method: Method, fit: Fit, seed: int, bootstraps: int, probe: Probe | None = None
 ) -> Steps[Bootstrapped]:
-    step = _step(cohort, method, seed, bootstraps)
+    step = _step(cohort, method, seed, bootstraps, probe)
     return _summarised(cohort, fit, step, (yield step)[0] if bootstraps else None)
 
 

@@ -1,13 +1,13 @@
 """The three ways of making a replicate: simulate it, split the user's rows, or bootstrap them."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ssray.base.arrays import Floats
+from ssray.base.arrays import Floats, Integers
 from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import FITTED, LEARNER_ERROR
 from ssray.kernels.sample import Sample
@@ -119,6 +119,8 @@ class _OnRows:
     sample: Sample
     methods: Sequence[Method]
     seed: int
+    patients: Integers | None = None  # by row, where a patient's rows must stay together
+    more: Callable[[Sample, Fit], Floats] | None = None  # further values of each fit
 
     def divide(self, key: int, n: int) -> tuple[Sample, list[Sample]]:
         """The rows to fit, and the sets of rows to measure the fit on."""
@@ -133,7 +135,8 @@ class _OnRows:
                 if table.record(row, m, fit):
                     with table.scoring(row, m):
                         scores = [measured_on(rows, fit, self.outcome) for rows in validations]
-                        table.measures[row, m] = np.concatenate(scores)
+                        more = self.more(self.sample, fit) if self.more else ()
+                        table.measures[row, m] = np.concatenate([*scores, more])
         return table.batch()
 
 
@@ -141,7 +144,12 @@ class Splits(_OnRows):
     """Develop on n rows drawn without replacement, and validate on the rest."""
 
     def divide(self, key: int, n: int) -> tuple[Sample, list[Sample]]:
-        order = np.argsort(uniforms(key, self.sample.n))
+        draws = uniforms(key, self.sample.n)
+        if self.patients is not None:  # whole patients, as near n rows as they come
+            draws = draws[self.patients]
+            ends = np.cumsum(np.unique(draws, return_counts=True)[1])[:-1]
+            n = int(ends[np.abs(ends - n).argmin()])
+        order = np.argsort(draws)
         return self.sample.take(order[:n]), [self.sample.take(order[n:])]
 
 
@@ -149,5 +157,9 @@ class Bootstraps(_OnRows):
     """Develop on a bootstrap sample, and measure on it and then on the original rows."""
 
     def divide(self, key: int, n: int) -> tuple[Sample, list[Sample]]:
-        resampled = self.sample.take((uniforms(key, n) * self.sample.n).astype(np.int64))
+        count = n if self.patients is None else int(self.patients.max()) + 1
+        drawn = (uniforms(key, count) * count).astype(np.int64)
+        if self.patients is not None:
+            drawn = np.repeat(np.arange(n), np.bincount(drawn, minlength=count)[self.patients])
+        resampled = self.sample.take(drawn)
         return resampled, [resampled, self.sample]

@@ -1,15 +1,26 @@
 """`fit`: one method on the user's rows, with bootstrap validation."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
+import numpy as np
+
+from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.phrases import no_effect
+from ssray.fitting.method import Fit, LearnerError
+from ssray.fitting.mle import Mle
+from ssray.kernels.sample import Units
+from ssray.outcomes.outcome import Outcome
 from ssray.results.batches import Request
 from ssray.results.records import FitRecord, FitTuning
 from ssray.runs import fit_notes, tables
 from ssray.runs.bootstrap import fit_all_rows, validate
+from ssray.runs.inference import effects
 from ssray.runs.run import Finished, Run
 from ssray.runs.settings import Settings
+from ssray.runs.stability import Probe
 from ssray.runs.steps import Steps
 
 
@@ -30,32 +41,57 @@ class FitRun(Run):
             self.warnings += no_effect(
                 settings.among(["seed"]), f" on {self.method.name} with replicates=0"
             )
+        if settings.threshold and not (self.simulates and self.outcome.has_events):
+            why = " with replicates=0" if self.outcome.has_events else " without risks"
+            self.warnings += no_effect(["threshold"], why)
+        self.warnings += self.rows.repeated_rows(True, False)
+        self.warnings += self.rows.tuning_on_rows([self.method])
         self.fitted = fit_all_rows(self.rows, self.method, settings.seed)
 
+    def learner(self) -> Callable[[Floats], Floats] | None:
+        """From rows to predictions, for a model with no coefficients."""
+        fit, units, outcome = self.fitted, self.rows.sample.units, self.outcome
+        return None if fit.predict is None else partial(_predicted, fit, units, outcome)
+
     def steps(self) -> Steps[Finished]:
-        cohort, fit, method, count = (
-            self.rows,
-            self.fitted,
-            self.method,
-            self.settings.replicates or 0,
-        )
-        validation = yield from validate(cohort, method, fit, self.settings.seed, count)
+        cohort, fit, method = self.rows, self.fitted, self.method
+        sample, count = cohort.sample, self.settings.replicates or 0
+        try:
+            eta = fit.eta(sample.design)
+        except LearnerError as error:
+            raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
+        probe = Probe.of(self.outcome, eta, count)
+        validation = yield from validate(cohort, method, fit, self.settings.seed, count, probe)
+        refits = np.column_stack([validation.columns.pop(name) for name in probe.columns])
+        own = probe.values(sample, fit)
+        threshold = self.settings.threshold or self.outcome.prediction(eta, sample.units).mean()
         at_end = None if math.isnan(fit.at_grid_end) else bool(fit.at_grid_end)
         separated = cohort.marked(fit.separated)
+        wald = isinstance(method, Mle) and not separated
+        notes = fit_notes.separated_fit(separated, method, self.outcome) + validation.warnings
         record = FitRecord(
-            **self.header(
-                fit_notes.separated_fit(separated, method, self.outcome) + validation.warnings
-            ),
-            rows=cohort.sample.n,
+            **self.header(notes),
+            rows=sample.n,
             events=cohort.summary.events,
             coefficients=None if fit.coefficients is None else cohort.named(fit.coefficients),
             tuning=FitTuning(method.tuning, fit.tuning, at_end) if method.tuning else None,
             separated_columns=separated,
             validation=validation.record,
             separated_by_column=validation.separated_by_column,
+            effects=effects(cohort, fit.coefficients)
+            if wald and fit.coefficients is not None
+            else None,
+            calibration=probe.calibration(sample, own, refits),
+            instability=probe.instability(
+                own, refits, threshold if self.outcome.has_events else None
+            ),
+            terms=cohort.terms,
         )
-        request = Request(cohort.sample.n, 0, count)
-        return Finished(
-            record,
-            tables.table_rows(request, method.name, method, validation.columns) if count else None,
+        rows = tables.table_rows(
+            Request(sample.n, 0, count), method.name, method, validation.columns
         )
+        return Finished(record, rows if count else None)
+
+
+def _predicted(fit: Fit, units: Units, outcome: Outcome, rows: Floats) -> Floats:
+    return outcome.prediction(fit.eta(units.standardised(rows)), units)

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.base.phrases import Caution
-from ssray.data.cohort import Cohort
+from ssray.data.cohort import Cohort, refusal
 from ssray.fitting.firth import Firth
 from ssray.fitting.mle import Mle
 from ssray.outcomes.outcome import Observed
@@ -58,9 +58,10 @@ def completed(
 def _filled(stated: Scenario, cohort: Cohort, own: dict[str, Any]) -> Scenario:
     for name, (low, high) in limits.SCENARIO.items():
         if name in own and not low <= own[name] <= high:
-            raise InputError(
+            raise refusal(
                 f"The data's own {name} is {own[name]:.4g}, outside {low:g} to {high:g}. "
-                f"State the value that you expect with scenario.{name}."
+                f"State the value that you expect with scenario.{name}.",
+                cohort.warnings,
             )
     return replace(stated, predictors=len(cohort.names), **own)
 

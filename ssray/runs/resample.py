@@ -44,7 +44,8 @@ class ResampleRun(Run):
             sizes = (checks.whole("n", n, 2, self._most) for n in checks.as_list(settings.n))
             settings.settle(n=list(dict.fromkeys(sizes)))
         self.fitted = fit_all_rows(self.rows, Mle(), settings.seed)
-        self.warnings += self._unused()
+        self.warnings += self._unused() + self.rows.repeated_rows(True, settings.n is None)
+        self.warnings += self.rows.tuning_on_rows(settings.method.values())
 
     def _unused(self) -> list[str]:
         settings, stated = self.settings, self.settings.scenario
@@ -81,7 +82,8 @@ class ResampleRun(Run):
             cohort.marked(self.fitted.separated), Mle(), self.outcome
         )
         requests = {size.n: Request(size.n, 0, self._splits) for size in usable if size.n}
-        splits = Splits(self.outcome, cohort.sample, list(settings.method.values()), settings.seed)
+        methods = list(settings.method.values())
+        splits = Splits(self.outcome, cohort.sample, methods, settings.seed, cohort.patients)
         step = Simulate(
             "splits", splits, list(requests.values()), self.outcome.observed, "resampling"
         )

@@ -50,7 +50,7 @@ class Settings(Group):
         number(1e-4, 1 - 1e-4),
         "the risk above which a person counts as positive",
         "the mean risk",
-        commands=SIMULATIONS,
+        commands=(*SIMULATIONS, "fit"),
         outcomes=RISKS,
     )
     seed: int = key(

@@ -67,6 +67,7 @@ class SimulatedRun(Run):
 
             self.scenario, self.strength = from_data.completed(stated, self.cohort)
             self.warnings += from_data.effects_cautions(stated, self.cohort)
+            self.warnings += self.cohort.repeated_rows(self.strength is not None, True)
         self.simulation = self.simulation_for(self.scenario)
         self.check_methods(self.scenario.parameters)
         self.largest_n = limits.CELLS // self.scenario.parameters

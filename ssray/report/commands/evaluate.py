@@ -156,7 +156,7 @@ class EvaluateView(RunView):
 
     def assumptions(self) -> str:
         record = self.record
-        columns = f" ({listed(record.data.columns)})" if record.data else ""
+        columns = f" ({words.terms(record.data)})" if record.data else ""
         drawn = words.predictors_phrase(record.scenario, record.data)
         follow_up = words.follow_up_phrase(record.follow_up, bool(record.data))
         return (

@@ -1,11 +1,17 @@
-from ssray.report import grids, run_charts, words
+from ssray.report import fit_charts, grids, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
-from ssray.results.records import (
-    FitRecord,
-)
+from ssray.results.records import FitRecord, Instability, RiskBand
 from ssray.results.stored import Stored
+
+
+def _range(ends: list[float], digits: int = 3) -> str:
+    return " to ".join(number(end, digits) for end in ends)
+
+
+def _ratio(value: float | None) -> str:
+    return number(value) if value is None or 1e-4 < value < 1e4 else f"{value:.3g}"
 
 
 class FitView(RunView):
@@ -21,26 +27,86 @@ class FitView(RunView):
             lines.append((tuning.name.capitalize(), f"{tuning.value:.4g}{end}"))
         return lines
 
+    def _coefficients(self) -> list[Grid]:
+        record, rows = self.record, []
+        for name, value in (record.coefficients or {}).items():
+            rows.append([name, number(value, 6), "", "", "", ""])
+            if effect := (record.effects or {}).get(name):
+                rows[-1][2:4] = number(effect.standard_error, 4), _range(effect.interval, 4)
+                if effect.ratio_interval:
+                    rows[-1][4:] = (
+                        _ratio(effect.ratio),
+                        " to ".join(map(_ratio, effect.ratio_interval)),
+                    )
+        header = ["", "estimate", "SE", "95% interval", self.outcome.ratio, "95% interval"]
+        used = [k for k in range(len(header)) if any(row[k] for row in rows)]
+        notes = [self.outcome.coefficients_note]
+        if record.effects:
+            notes.append(
+                "The intervals are Wald's" + ", robust to repeated rows" * self._by_patient + "."
+            )
+        cells = [[row[k] for k in used] for row in rows]
+        note = " ".join(filter(None, notes))
+        return [Grid("Coefficients", [header[k] for k in used], cells, note)] * bool(rows)
+
+    @property
+    def _by_patient(self) -> bool:
+        data = self.record.data
+        return bool(data and data.patients and "id" in self.record.config["data"])
+
+    def _instability(self, found: Instability) -> Grid:
+        def changes(part: Instability | RiskBand) -> list[str]:
+            crossing = [] if part.crossing is None else [f"{part.crossing:.1%}"]
+            return [number(part.mean_absolute_change), *crossing]
+
+        rows = [
+            [
+                f"band {k + 1}",
+                number(band.predicted),
+                _range([band.q025, band.q975]),
+                *changes(band),
+            ]
+            for k, band in enumerate(found.bands)
+        ]
+        header = ["", self.outcome.predicted, "95% of refits", "mean absolute change"]
+        note = (
+            f"Means over {found.people:,} people in bands of their predicted "
+            f"{self.outcome.predicted}, from {found.refits:,} refits."
+        )
+        if found.threshold:
+            header.append("crossing")
+            note += f" Crossing: a refit puts the risk on the other side of {found.threshold:.3g}."
+        return Grid("Instability", header, [*rows, ["everyone", "", "", *changes(found)]], note)
+
     def grids(self, whole: bool) -> list[Grid]:
-        rows = [[name, number(v, 6)] for name, v in (self.record.coefficients or {}).items()]
-        terms = Grid("Coefficients", ["", "estimate"], rows, self.outcome.coefficients_note)
+        found = self.record.instability
         return [
-            *[terms] * bool(rows),
+            *self._coefficients(),
             grids.validation(self.record.validation, "the fit", self.outcome),
+            *([self._instability(found)] if found else []),
         ]
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
-        return {"coefficients": run_charts.coefficient_charts(self.record.coefficients or {})}
+        return {
+            "coefficients": fit_charts.coefficient_charts(self.record),
+            "calibration": fit_charts.calibration_charts(self.record, self.outcome.predicted),
+        }
 
     def account(self) -> str:
         found = self.record.validation
         validated = (
             f" Its performance was corrected for optimism with {found.bootstraps:,} bootstrap "
-            f"samples (seed {self.seed}){words.troubled(found)}."
+            f"samples{' of whole patients' * self._by_patient} (seed "
+            f"{self.seed}){words.troubled(found)}."
         )
         validated += " Those that could not be fitted were left out." * bool(found.failed_fits)
         for name, stats in found.measures.items():
             if stats.undefined:
                 validated += f" The {self.outcome.label(name)} leaves out {stats.undefined:,} "
                 validated += "that gave it no value."
+        if moved := self.record.instability:
+            validated += (
+                f" In those refits a person's predicted {self.outcome.predicted} changed by "
+                f"{number(moved.mean_absolute_change)} on average (Riley and Collins 2023)."
+            )
         return f"{self.rows()} {self.models()}{validated * bool(found.bootstraps)}"

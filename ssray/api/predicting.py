@@ -1,0 +1,36 @@
+"""Predictions for new rows, from the record of a fit."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
+from ssray.data.new_rows import new_rows
+from ssray.kernels.sample import OWN_UNITS
+from ssray.outcomes import outcome_named
+from ssray.results.records import FitRecord, Record
+
+Predict = Callable[[Floats], Floats]
+
+
+def model_record(record: Record, learner: Predict | None = None) -> FitRecord:
+    if not isinstance(record, FitRecord):
+        raise InputError(f"This is a result of `{record.command}`, and only `fit` has a model.")
+    if record.coefficients is None and learner is None:
+        raise InputError("A learner has no coefficients to save: fit it again with ssray.fit.")
+    return record
+
+
+def predictions(record: FitRecord, table: Any, learner: Predict | None = None) -> Floats:
+    assert record.data is not None
+    rows = new_rows(table, record.data, record.terms, record.config["data"].get("missing_values"))
+    known, found = ~np.isnan(rows).any(axis=1), np.full(len(rows), np.nan)
+    if record.coefficients:
+        intercept, *slopes = record.coefficients.values()
+        eta = intercept + rows[known] @ slopes
+        found[known] = outcome_named(record.outcome).prediction(eta, OWN_UNITS)
+    elif learner and known.any():
+        found[known] = learner(rows[known])
+    return found
