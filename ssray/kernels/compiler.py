@@ -6,7 +6,9 @@ install and the temporary copy of a checkout that a Ray job runs from.
 """
 
 import contextlib
+import gc
 import hashlib
+import importlib
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -15,9 +17,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
-from llvmlite.binding import Linkage
 from numba.core import caching
 from numba.core.compiler import Compiler
+from numba.core.types import unliteral
 
 from ssray.base.cache import cache_directory
 
@@ -29,6 +31,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
+_LONGEST_WAIT = 120.0  # seconds
 
 
 @cache
@@ -61,13 +64,33 @@ class _Locator(caching._CacheLocator):
 
 
 class _Storage(caching.CompileResultCacheImpl):
+    """An entry names the kernels that it calls, which have to be loaded before it."""
+
     _locator_classes: Any = [_Locator]  # noqa: RUF012
+
+    def reduce(self, cres: Any) -> Any:
+        return cres.library.kernel, cres.library.callees, super().reduce(cres)
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        own, callees, code = payload
+        for module, name, arguments in callees:
+            getattr(importlib.import_module(module), name).compile(arguments)
+        result = super().rebuild(target_context, code)
+        result.library.kernel = own
+        return result
 
 
 class _Cache(caching.FunctionCache):
+    """One process compiles a kernel, and the others wait for it."""
+
     _impl_class = _Storage
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        name = f"{function.__module__}.{function.__name__}.lock"
+        self.lock = FileLock(Path(self.cache_path) / name, timeout=_LONGEST_WAIT)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
         except Exception:  # a damaged entry costs a compilation, not the run
@@ -75,41 +98,71 @@ class _Cache(caching.FunctionCache):
                 self.flush()
             return None
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if (found := self._load(sig, target_context)) is not None:
+            return found
+        with contextlib.suppress(OSError, NotImplementedError):  # a file system with no locks
+            self.lock.acquire()
+        return self._load(sig, target_context)
+
     def save_overload(self, sig: Any, data: Any) -> None:
-        # Workers compile side by side, and Numba's index is not safe against that.
-        with contextlib.suppress(OSError), FileLock(Path(self.cache_path) / "lock", timeout=30):
-            super().save_overload(sig, data)
+        if self.lock.is_locked:  # Numba's index is not safe against two writers
+            with contextlib.suppress(OSError):
+                super().save_overload(sig, data)
 
 
-class _SelfContained(Compiler):
-    """Gives a kernel private copies of the kernels that it calls.
+class _CompiledOnce(Compiler):
+    """A kernel calls other kernels by name.
 
-    Each caller optimises its copies again, which reorders their sums. Numba would let all callers
-    share whichever copy a process loaded first, and last digits would depend on what it ran before.
+    Numba would copy them in and optimise them again for each caller. That takes most of a first
+    run, and reorders their sums, so that last digits would depend on which copy was loaded first.
     """
 
     def define_pipelines(self) -> Any:
         state: Any = self.state
-        library = state.library = state.targetctx.codegen().create_library(
-            state.func_id.func_qualname
-        )
+        identity = state.func_id
+        identity.unique_id, identity.unique_name = (
+            0,
+            f"{identity.func_qualname}$0",
+        )  # in any process
+        library = state.library = state.targetctx.codegen().create_library(identity.func_qualname)
         library.enable_object_caching()
-        optimise = library._optimize_final_module
+        library.kernel, library.callees = (identity.modname, identity.func_name, state.args), []
+        copy_in = library.add_linking_library
 
-        def make_private_and_optimise() -> None:
-            for function in library._final_module.functions:
-                if function.linkage == Linkage.linkonce_odr and "ssray" in function.name:
-                    function.linkage = Linkage.internal
-            optimise()
+        def link(other: Any) -> None:
+            if not hasattr(other, "kernel"):
+                copy_in(other)
+            elif other.kernel not in library.callees:
+                library.callees.append(other.kernel)
 
-        library._optimize_final_module = make_private_and_optimise
+        library.add_linking_library = link
         return super().define_pipelines()
 
 
 def kernel(function: Function) -> Function:
-    dispatcher: Any = numba.njit(pipeline_class=_SelfContained, nogil=True, **_OPTIONS)(function)
-    if kernel_cache() is not None and dispatcher is not function:
-        dispatcher._cache = _Cache(function)
+    """One whose name starts with an underscore can be called only from another kernel."""
+    private = function.__name__.startswith("_")
+    options: dict[str, Any] = _OPTIONS | {"nogil": True, "no_cpython_wrapper": private}
+    dispatcher: Any = numba.njit(pipeline_class=_CompiledOnce, **options)(function)
+    if dispatcher is function:  # NUMBA_DISABLE_JIT
+        return function
+    template, compile_for = dispatcher.get_call_template, dispatcher.compile
+    # Each constant argument would otherwise get a copy of its own.
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+
+    def compile_and_unlock(signature: Any) -> Any:
+        collecting = gc.isenabled()
+        gc.disable()  # it would take a fifth of the time
+        try:
+            return compile_for(signature)
+        finally:
+            if collecting:
+                gc.enable()
+            dispatcher._cache.lock.release(force=True)
+
+    if kernel_cache() is not None:
+        dispatcher._cache, dispatcher.compile = _Cache(function), compile_and_unlock
     return cast(Function, dispatcher)
 
 

@@ -3,6 +3,8 @@
 Rows run from the longest time to the shortest, so a risk set is a leading block of rows. Row g of
 `ties` is the range of rows with an event at one time. Weights are counts: a row of weight 2 acts
 as two tied rows.
+
+Other outcomes have None for `ties`, and for them Numba compiles none of this.
 """
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels.compiler import kernel
 from ssray.kernels.elementary import exp, log
-from ssray.kernels.linalg import gram
+from ssray.kernels.linalg import filled, gram
 
 
 @kernel
@@ -69,7 +71,9 @@ def _terms(ties: Integers, weights: Floats, running: Floats) -> tuple[Integers, 
 
 
 @kernel
-def loss(event: Floats, ties: Integers, weights: Floats, eta: Floats) -> float:
+def loss(event: Floats, ties: Integers | None, weights: Floats, eta: Floats) -> float:
+    if ties is None:
+        return 0.0
     _, running, shift = _risks(eta, weights)
     totals = _terms(ties, weights, running)[2]
     value = 0.0
@@ -82,9 +86,16 @@ def loss(event: Floats, ties: Integers, weights: Floats, eta: Floats) -> float:
 
 @kernel
 def derivatives(
-    event: Floats, ties: Integers, weights: Floats, eta: Floats, residual: Floats, expected: Floats
+    event: Floats,
+    ties: Integers | None,
+    weights: Floats,
+    eta: Floats,
+    residual: Floats,
+    expected: Floats,
 ) -> None:
     """Martingale residuals, and each row's expected number of events."""
+    if ties is None:
+        return
     n = eta.size
     risk, running, _ = _risks(eta, weights)
     tie, share, totals = _terms(ties, weights, running)
@@ -107,14 +118,21 @@ def derivatives(
 
 @kernel
 def subtract_risk_set_means(
-    design: Floats, ties: Integers, weights: Floats, eta: Floats, information: Floats
+    design: Floats,
+    ties: Integers | None,
+    weights: Floats,
+    eta: Floats,
+    information: Floats,
+    rough: bool,
 ) -> None:
     """Turn X' diag(expected) X into the information. The intercept gets a row of its own."""
+    if ties is None:
+        return
     columns, n = design.shape
     risk, running, _ = _risks(eta, weights)
     tie, share, totals = _terms(ties, weights, running)
     means = np.empty((columns - 1, tie.size))
-    sums = np.zeros(n + 1)
+    sums = filled(n + 1, 0.0)
     for j in range(1, columns):
         total = 0.0
         for i in range(n):
@@ -123,7 +141,7 @@ def subtract_risk_set_means(
         for term in range(tie.size):
             before, after = sums[ties[tie[term], 0]], sums[ties[tie[term], 1]]
             means[j - 1, term] = (before + share[term] * (after - before)) / totals[term]
-    outer = gram(means, np.ones(tie.size))
+    outer = gram(means, filled(tie.size, 1.0), rough)
     information[0, 0] = 1.0
     for j in range(1, columns):
         information[j, 0] = 0.0
@@ -134,7 +152,7 @@ def subtract_risk_set_means(
 @kernel
 def log_baseline(ties: Integers, eta: Floats, first_row: int) -> float:
     """Log cumulative baseline hazard, over the events from `first_row` on."""
-    weights = np.ones(eta.size)
+    weights = filled(eta.size, 1.0)
     _, running, shift = _risks(eta, weights)
     tie, _, totals = _terms(ties, weights, running)
     hazard = 1e-300

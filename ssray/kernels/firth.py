@@ -52,7 +52,7 @@ def firth(design: Floats, response: Response) -> tuple[int, Floats, Flags]:
     for iteration in range(2000):
         combine(design, beta, eta)
         derivatives(response, ones, eta, residual, curvature)
-        cholesky_without(gram(design, curvature), aliased, iteration == 0, factor)
+        cholesky_without(gram(design, curvature, False), aliased, iteration == 0, factor)
         objective = loss(response, ones, eta)
         for j in range(columns):
             if not aliased[j]:  # a step that makes the matrix singular has gone too far
@@ -70,7 +70,7 @@ def firth(design: Floats, response: Response) -> tuple[int, Floats, Flags]:
             # The penalty's own curvature; without it, steps overshoot in small samples.
             curvature[i] *= 1.0 + leverage[i]
         project(design, residual, gradient)
-        cholesky_without(gram(design, curvature), aliased, False, factor)
+        cholesky_without(gram(design, curvature, False), aliased, False, factor)
         length = solve(factor, gradient, step)
         for j in range(columns):
             beta[j] += step[j]

@@ -1,18 +1,19 @@
 """The data term of each outcome, behind one interface: minus the log-likelihood."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ssray.base.arrays import Floats, Integers
+from ssray.base.arrays import Floats
 from ssray.kernels import cox
 from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
 from ssray.kernels.compiler import kernel, scalar
 from ssray.kernels.elementary import exp, expit, log
 from ssray.kernels.linalg import gram
 
-# The family, the outcome, and for Cox the ranges of tied events.
-Response = tuple[int, Floats, Integers]
+# The family, the outcome, and for Cox the ranges of tied events; else None.
+Response = tuple[int, Floats, Any]
 
 
 @scalar
@@ -57,11 +58,12 @@ def derivatives(
 
 @kernel
 def information(
-    design: Floats, response: Response, weights: Floats, eta: Floats, curvature: Floats
+    design: Floats, response: Response, weights: Floats, eta: Floats, curvature: Floats, rough: bool
 ) -> Floats:
-    matrix = gram(design, curvature)
+    """A `rough` one may have only six good digits."""
+    matrix = gram(design, curvature, rough)
     if response[0] == COX:
-        cox.subtract_risk_set_means(design, response[2], weights, eta, matrix)
+        cox.subtract_risk_set_means(design, response[2], weights, eta, matrix, rough)
     return matrix
 
 

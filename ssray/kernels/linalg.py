@@ -5,10 +5,29 @@ import math
 import numpy as np
 
 from ssray.base.arrays import Flags, Floats
+from ssray.kernels.blas import add_outer
 from ssray.kernels.compiler import kernel
 
 _BLOCK_ROWS = 512  # a block of every column stays in the fastest cache
-_BLAS_FROM = 64  # columns; below this the call costs more than it saves
+_BLAS_FROM, SINGLE_FROM = 64, 32  # columns; below this the call costs more than it saves
+
+
+@kernel
+def filled(size: int, value: float) -> Floats:
+    """Numba would compile np.zeros and np.ones again in each process and for each caller."""
+    out = np.empty(size)
+    for i in range(size):
+        out[i] = value
+    return out
+
+
+@kernel
+def zero_matrix(rows: int, columns: int) -> Floats:
+    out = np.empty((rows, columns))
+    for j in range(rows):
+        for k in range(columns):
+            out[j, k] = 0.0
+    return out
 
 
 @kernel
@@ -61,7 +80,7 @@ def project(design: Floats, values: Floats, out: Floats) -> None:
 
 @kernel
 def _add_tiles(design: Floats, weights: Floats, start: int, stop: int, out: Floats) -> None:
-    """Nine sums at a time share six loads. `out` is padded to a multiple of three."""
+    """Nine sums at a time share six loads."""
     last = design.shape[0] - 1
     for j in range(0, last + 1, 3):
         j1, j2 = min(j + 1, last), min(j + 2, last)
@@ -78,41 +97,55 @@ def _add_tiles(design: Floats, weights: Floats, start: int, stop: int, out: Floa
                 s20, s21, s22 = s20 + a2 * b0, s21 + a2 * b1, s22 + a2 * b2
             sums = (s00, s01, s02, s10, s11, s12, s20, s21, s22)
             for cell in range(9):
-                out[j + cell // 3, k + cell % 3] += sums[cell]
+                row, column = j + cell // 3, k + cell % 3
+                if column <= row <= last:
+                    out[row, column] += sums[cell]
 
 
 @kernel
-def gram(design: Floats, weights: Floats) -> Floats:
-    """X'WX. Only the lower triangle is meaningful."""
+def _by_blas(design: Floats, weights: Floats, one: Floats, out: Floats) -> None:
+    """In the precision of `one`."""
     columns, n = design.shape
-    padded = np.zeros((columns + 2, columns + 2))
+    block, total = (
+        np.empty((columns, _BLOCK_ROWS), one.dtype),
+        np.empty((columns, columns), one.dtype),
+    )
+    roots, settings = np.empty(_BLOCK_ROWS), np.empty(5, np.int32)
+    one[0] = 1.0
+    for j in range(columns):
+        for k in range(columns):
+            total[j, k] = 0.0
     for start in range(0, n, _BLOCK_ROWS):
-        stop = min(start + _BLOCK_ROWS, n)
-        if columns < _BLAS_FROM:
-            _add_tiles(design, weights, start, stop, padded)
-            continue
-        block = np.empty((columns, stop - start))
-        roots = np.empty(stop - start)
-        for i in range(stop - start):
-            roots[i] = math.sqrt(max(weights[start + i], 0.0))
+        rows = min(_BLOCK_ROWS, n - start)
+        for i in range(rows):
+            roots[i] = math.sqrt(max(weights[np.uint64(start + i)], 0.0))
         for j in range(columns):
-            source = design[j, start:stop]
-            for i in range(stop - start):
-                block[j, i] = roots[i] * source[i]
-        product = np.dot(block, block.T)
-        for j in range(columns):
-            for k in range(j + 1):
-                padded[j, k] += product[j, k]
-    out = np.zeros((columns, columns))
+            for i in range(rows):
+                block[j, i] = roots[i] * design[j, np.uint64(start + i)]
+        add_outer(block, rows, total, one, settings)
     for j in range(columns):
         for k in range(j + 1):
-            out[j, k] = padded[j, k]
+            out[j, k] = total[j, k]
+
+
+@kernel
+def gram(design: Floats, weights: Floats, rough: bool) -> Floats:
+    """X'WX, in its lower triangle. A `rough` one is in single precision."""
+    columns, n = design.shape
+    out = zero_matrix(columns, columns)
+    if rough:
+        _by_blas(design, weights, np.empty(1, np.float32), out)
+    elif columns >= _BLAS_FROM:
+        _by_blas(design, weights, np.empty(1), out)
+    else:
+        for start in range(0, n, _BLOCK_ROWS):
+            _add_tiles(design, weights, start, min(start + _BLOCK_ROWS, n), out)
     return out
 
 
 @kernel
-def cholesky(matrix: Floats, ridge: Floats, factor: Floats) -> bool:
-    """Factorise matrix + diag(ridge). False if, on standardised columns, it is singular."""
+def cholesky(matrix: Floats, ridge: Floats, factor: Floats, least: float) -> bool:
+    """Factorise matrix + diag(ridge). False if a pivot is below this share of its diagonal."""
     for j in range(matrix.shape[0]):
         for k in range(j):
             total = matrix[j, k]
@@ -122,7 +155,7 @@ def cholesky(matrix: Floats, ridge: Floats, factor: Floats) -> bool:
         diagonal = pivot = matrix[j, j] + ridge[j]
         for i in range(j):
             pivot -= factor[j, i] * factor[j, i]
-        if not pivot > max(1e-11 * diagonal, 1e-9):
+        if not pivot > max(least * diagonal, 1e-9):
             return False
         factor[j, j] = math.sqrt(pivot)
     return True

@@ -20,13 +20,14 @@ from ssray.kernels.likelihood import (
     moments,
     null_intercept,
 )
-from ssray.kernels.linalg import cholesky, combine, project, solve
+from ssray.kernels.linalg import SINGLE_FROM, cholesky, combine, project, solve
 
 TOLERANCE = 1e-8  # on the distance to the optimum, with standardised predictors
 _MAX_STEPS = 80
 _SLOW = 0.25  # steps that shrink by less than this call for a new information matrix
 _SAFE_STEP = 1.0  # early steps shorter than this are taken without checking the loss
 _UNCHECKED_STEPS = 12
+_ROUGH_PIVOT = 1e-3  # single precision cannot tell a smaller one from a singular matrix
 # How many steps in a row may fail to shrink. A separated fit's never do.
 SHORT_PATIENCE, LONG_PATIENCE = 3, _MAX_STEPS
 
@@ -77,7 +78,7 @@ def minimise(
     gradient, step = np.empty(columns), np.empty(columns)
     cold = renew = factor[0, 0] == 0.0
     previous = length = np.inf
-    stalled = 0
+    stalled, rough = 0, columns >= SINGLE_FROM  # the matrix only steers
     for iteration in range(_MAX_STEPS):
         combine(design, beta, eta)
         derivatives(response, weights, eta, residual, curvature)
@@ -89,7 +90,11 @@ def minimise(
         if not renew:
             length = solve(factor, gradient, step)
         if renew or length > _SLOW * previous:
-            if not cholesky(information(design, response, weights, eta, curvature), ridge, factor):
+            matrix = information(design, response, weights, eta, curvature, rough)
+            if rough and not cholesky(matrix, ridge, factor, _ROUGH_PIVOT):
+                rough = False
+                matrix = information(design, response, weights, eta, curvature, rough)
+            if not (rough or cholesky(matrix, ridge, factor, 1e-11)):
                 return SINGULAR if iteration == 0 else SEPARATED
             length = solve(factor, gradient, step)
         stalled = stalled + 1 if length > 0.7 * previous else 0
@@ -109,18 +114,14 @@ def minimise(
     return SEPARATED
 
 
-@kernel
 def calibration_slope(response: Response, weights: Floats, eta: Floats) -> float:
     """The coefficient of eta as the only predictor; NaN where there is none."""
-    n = eta.size
     mean, variance = moments(eta, weights)
     line, no_ridge, factor = np.zeros(2), np.zeros(2), np.zeros((2, 2))
     line[0] = null_intercept(response, weights)
     if not variance > 0.0 or math.isnan(line[0]):
         return np.nan
-    spread = math.sqrt(variance)
-    design = np.ones((2, n))
-    for i in range(n):
-        design[1, i] = (eta[i] - mean) / spread
+    spread, design = math.sqrt(variance), np.ones((2, eta.size))
+    design[1] = (eta - mean) / spread
     failure = minimise(design, response, weights, no_ridge, line, factor, TOLERANCE, LONG_PATIENCE)
-    return line[1] / spread if failure == FITTED else np.nan
+    return float(line[1] / spread) if failure == FITTED else np.nan

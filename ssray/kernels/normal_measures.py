@@ -14,6 +14,7 @@ from ssray.kernels.codes import LOGISTIC
 from ssray.kernels.compiler import kernel, scalar
 from ssray.kernels.elementary import exp, expit
 from ssray.kernels.likelihood import logistic_shift
+from ssray.kernels.linalg import filled
 
 _REACH = 8.0  # standard deviations
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -114,7 +115,7 @@ def risk_measures(
         unshared = math.sqrt(max(1.0 - rho * rho, 0.0))
         z, weights = _trapezoid(_steepness(family, max(sigma, tau)))
         w, w_weights = _trapezoid(_steepness(family, sigma * unshared))
-        fitted, true_risk = np.empty(z.size), np.zeros(z.size)
+        fitted, true_risk = np.empty(z.size), filled(z.size, 0.0)
         for k in range(w.size):
             centre, weight = mu + sigma * unshared * w[k], w_weights[k]
             for i in range(z.size):

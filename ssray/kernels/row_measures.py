@@ -31,9 +31,18 @@ def risk_sums(family: int, eta: Floats, weights: Floats, truth: Floats, cut: flo
     return out
 
 
-@kernel
 def limiting_logistic_slope(eta: Floats, weights: Floats, truth: Floats) -> float:
-    """Plain Newton steps from a slope of 1; the careful solver where they do not shrink fast."""
+    slope = quick_logistic_slope(eta, weights, truth)
+    return (
+        calibration_slope((LOGISTIC, truth, None), weights * 1e6, eta)
+        if math.isnan(slope)
+        else slope
+    )
+
+
+@kernel
+def quick_logistic_slope(eta: Floats, weights: Floats, truth: Floats) -> float:
+    """Plain Newton steps from a slope of 1; NaN where they do not shrink fast."""
     events = with_eta = 0.0
     for i in range(eta.size):
         events += weights[i] * truth[i]
@@ -59,10 +68,7 @@ def limiting_logistic_slope(eta: Floats, weights: Floats, truth: Floats) -> floa
         if length < 1e-3:
             return slope
         previous = length
-    counts = np.empty(eta.size)
-    for i in range(eta.size):
-        counts[i] = weights[i] * 1e6
-    return calibration_slope((LOGISTIC, truth, np.empty((0, 2), np.uint32)), counts, eta)
+    return np.nan
 
 
 @kernel

@@ -11,8 +11,6 @@ from ssray.kernels.codes import COX, GAUSSIAN
 from ssray.kernels.likelihood import Response, logistic_shift
 from ssray.kernels.linalg import combine
 
-_NO_TIES = np.empty((0, 2), np.uint32)
-
 
 class Units(NamedTuple):
     """How to get back from standardised columns, which keep the fits well conditioned."""
@@ -97,7 +95,7 @@ class Sample:
 
 
 def plain_sample(family: int, design: Floats, y: Floats, units: Units) -> Sample:
-    return Sample(design, (family, y, _NO_TIES), units)
+    return Sample(design, (family, y, None), units)
 
 
 def survival_sample(

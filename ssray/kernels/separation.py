@@ -19,7 +19,15 @@ from ssray.kernels.likelihood import (
     moments,
     null_intercept,
 )
-from ssray.kernels.linalg import cholesky_without, combine, copy_into, gram, project, solve
+from ssray.kernels.linalg import (
+    cholesky_without,
+    combine,
+    copy_into,
+    gram,
+    project,
+    solve,
+    zero_matrix,
+)
 from ssray.kernels.newton import SHORT_PATIENCE, TOLERANCE, minimise
 
 _GLM_STEPS, _GLM_CHANGE = 25, 1e-8
@@ -52,12 +60,14 @@ def _newton_step(
 ) -> None:
     columns, n = design.shape
     residual, curvature, gradient = np.empty(n), np.empty(n), np.empty(columns)
-    factor = np.zeros((columns, columns))
+    factor = zero_matrix(columns, columns)
     derivatives(response, weights, eta, residual, curvature)
     project(design, residual, gradient)
     if response[0] == COX:
         gradient[0] = 0.0
-    cholesky_without(information(design, response, weights, eta, curvature), aliased, first, factor)
+    cholesky_without(
+        information(design, response, weights, eta, curvature, False), aliased, first, factor
+    )
     solve(factor, gradient, step)
 
 
@@ -67,13 +77,13 @@ def _start_as_glm(
 ) -> float:
     """The first step, from risks of 1/4 and 3/4. Returns the loss at those risks."""
     columns, n = design.shape
-    working, right, factor = np.empty(n), np.empty(columns), np.zeros((columns, columns))
+    working, right, factor = np.empty(n), np.empty(columns), zero_matrix(columns, columns)
     rows = 0.0
     for i in range(n):
         working[i] = weights[i] * (2.0 * y[i] - 1.0) * (math.log(3.0) + 4.0 / 3.0)
         rows += weights[i]
     project(design, working, right)
-    cholesky_without(gram(design, weights), aliased, True, factor)
+    cholesky_without(gram(design, weights, False), aliased, True, factor)
     solve(factor, right, beta)
     return -rows * math.log(0.75)
 
@@ -125,7 +135,6 @@ def fit_as_r(
     separated[0] = False
 
 
-@kernel
 def unpenalised(design: Floats, response: Response) -> tuple[int, Floats, Flags]:
     """The maximum of the likelihood or, where Newton's method finds none, R's model."""
     columns, n = design.shape
@@ -139,7 +148,6 @@ def unpenalised(design: Floats, response: Response) -> tuple[int, Floats, Flags]
     return FITTED, beta, separated
 
 
-@kernel
 def slope_as_r(response: Response, eta: Floats) -> float:
     """The calibration slope, also on rows that eta separates. NaN if eta is constant."""
     ones = np.ones(eta.size)
@@ -147,7 +155,6 @@ def slope_as_r(response: Response, eta: Floats) -> float:
     if not variance > 0.0:
         return np.nan
     design, spread = np.ones((2, eta.size)), math.sqrt(variance)
-    for i in range(eta.size):
-        design[1, i] = (eta[i] - mean) / spread
+    design[1] = (eta - mean) / spread
     failure, line, _ = unpenalised(design, response)
-    return np.nan if failure else line[1] / spread
+    return np.nan if failure else float(line[1] / spread)

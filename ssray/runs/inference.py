@@ -32,7 +32,7 @@ def _covariance(cohort: Cohort, coefficients: Floats) -> Floats:
     sample, ones = cohort.sample, np.ones(cohort.sample.n)
     eta, residual, curvature = coefficients @ sample.design, ones.copy(), ones.copy()
     derivatives(sample.response, ones, eta, residual, curvature)
-    lower = np.tril(information(sample.design, sample.response, ones, eta, curvature))
+    lower = np.tril(information(sample.design, sample.response, ones, eta, curvature, False))
     inverse = np.linalg.inv(lower + np.tril(lower, -1).T)
     if cohort.patients is None:
         noise = residual @ residual / (sample.n - len(inverse)) if sample.numeric else 1.0

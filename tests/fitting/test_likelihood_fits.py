@@ -1,3 +1,5 @@
+import warnings
+
 """MLE, LSF and Firth against statsmodels and against plain implementations."""
 
 import numpy as np
@@ -125,3 +127,16 @@ def test_a_fit_is_called_separated_exactly_when_a_linear_program_finds_separatio
     assert called[separated].all()
     # A maximum that exists only thanks to risks below 1e-9 is separation for any practical purpose.
     assert called[~separated].mean() < 0.02
+
+
+@pytest.mark.parametrize("noise", [1.0, 1e-3, 0.0], ids=["apart", "nearly aliased", "aliased"])
+def test_single_precision_only_steers_a_fit_with_many_predictors(noise):
+    x, y = logistic_data(7, 1500, 40)
+    x[:, -1] = x[:, 0] + noise * x[:, -1]
+    with warnings.catch_warnings(action="ignore"):
+        model = ssray.fit(x, y)
+    assert model.result["separated_columns"] == ["x40"] * (noise == 0.0)
+    design = sm.add_constant(x if noise else x[:, :-1])
+    np.testing.assert_allclose(
+        model.predict(x), sm.Logit(y, design).fit(disp=0).predict(), atol=1e-7
+    )

@@ -33,7 +33,9 @@ def test_products_match_numpy(predictors, n):
     np.testing.assert_allclose(eta, beta @ design, atol=1e-10)
     np.testing.assert_allclose(projected, design @ weights, atol=1e-10)
     expected = np.tril(design * weights @ design.T)
-    np.testing.assert_allclose(linalg.gram(design, weights), expected, atol=1e-9)
+    np.testing.assert_allclose(linalg.gram(design, weights, False), expected, atol=1e-9)
+    rough = linalg.gram(design, weights, True)
+    np.testing.assert_allclose(rough, expected, atol=1e-5 * abs(expected).max())
 
 
 def test_normal_draws_are_normal_into_the_tails():
