@@ -25,6 +25,9 @@ os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 for name in ("RAY_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "SSRAY_RESULTS"):
     os.environ.pop(name, None)
 
+# The tests' runs are so short that the driver would finish them before Ray had started.
+os.environ["SSRAY_HEAD_START"] = "0"
+
 
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""Whole commands, warm."""
+"""Whole commands."""
 
 import sys
 import tempfile
@@ -23,8 +23,15 @@ def bare_ray():
 
 
 def main():
-    times = best_times(4, size=process(*SSRAY, "size", *SCENARIO), bare=bare_ray)
-    ratio("ssray size / a bare Ray script", times["size"], times["bare"], at_most=2.5)
+    size = process(*SSRAY, "size", *SCENARIO)
+
+    def first_run():
+        with tempfile.TemporaryDirectory() as empty, environment({"SSRAY_CACHE_DIR": empty}):
+            size()
+
+    times = best_times(3, size=size, bare=bare_ray, first=first_run)
+    ratio("ssray size / a bare Ray script", times["size"], times["bare"], at_most=1.4)
+    ratio("its first run / a later one", times["first"], times["size"], at_most=1.5)
 
     scipy = process(sys.executable, "-c", "import scipy.stats")
     times = best_times(8, analytic=process(*SSRAY, "analytic", *SCENARIO), scipy=scipy)

@@ -1,13 +1,14 @@
 """Carrying out runs and sweeps: their folders, one cluster session, progress and reports."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ssray.api.result import Result, load, write_report
 from ssray.base.errors import InputError, RunError
+from ssray.cluster import head_start
 from ssray.cluster.connect import Cluster, executor_for
 from ssray.cluster.environment import one_thread
 from ssray.cluster.executor import Executor, InlineExecutor
@@ -43,10 +44,21 @@ class Runner(contextlib.ExitStack):
             self._connected = self.enter_context(executor_for(self._cluster))
         return self._connected or InlineExecutor()
 
-    def _schedule(self, jobs: Iterator[Job], total: int, needs_cluster: bool) -> None:
+    def _schedule(self, jobs: Iterator[Job], runs: Sequence[Run]) -> None:
+        total, simulates = len(runs), any(run.simulates for run in runs)
         self.progress.begin(total)
-        scheduler = Scheduler(self._executor(needs_cluster), self.progress)
-        with one_thread() if needs_cluster else contextlib.nullcontext():
+        scheduler = Scheduler(InlineExecutor(), self.progress)
+        with one_thread() if simulates else contextlib.nullcontext():
+            # The user's own code stays in the workers, where a crash is survived.
+            if (
+                simulates
+                and head_start.worth_it(self._cluster)
+                and not any(r.has_user_code for r in runs)
+            ):
+                head_start.meanwhile(
+                    scheduler, jobs, total, runs[0].outcome.family, partial(self._executor, True)
+                )
+            scheduler.move_to(self._executor(simulates))
             scheduler.run(jobs, total)
         if self._cluster.name == "attach" and (nodes := scheduler.batches_by_node):
             counts = ", ".join(map(str, sorted(nodes.values(), reverse=True)))
@@ -95,15 +107,20 @@ class Runner(contextlib.ExitStack):
         return result
 
     def run(self, run: Run, path: Path | None) -> Result:
+        results: list[Result] = []
+
+        def finish(result: Result) -> None:
+            results.append(result)
+            self.report(result)
+
         def reraise(error: Exception) -> None:
             raise error
 
         with claimed(path, run.command, run.config, run.fingerprint) as folder:
-            results = [result] if (result := self.finished(folder)) else []
-            if not results:
-                job = self._job(run, folder, results.append, reraise)
-                self._schedule(iter([job]), 1, run.simulates)
-            self.report(results[0])
+            if earlier := self.finished(folder):
+                finish(earlier)
+            else:
+                self._schedule(iter([self._job(run, folder, finish, reraise)]), [run])
         return results[0]
 
     def sweep(self, sweep: Sweep, path: Path | None, part: bool = False) -> Result:
@@ -158,7 +175,7 @@ class Runner(contextlib.ExitStack):
                 self.progress.say(f"{len(rows)} of {len(names)} points in {path} are already done.")
             left = [number for number in range(len(names)) if number not in rows]
             try:
-                self._schedule(jobs(left), len(left), any(sweep.runs[k].simulates for k in left))
+                self._schedule(jobs(left), [sweep.runs[k] for k in left])
             finally:
                 for folder in held.values():
                     folder.release()

@@ -2,9 +2,10 @@
 
 import contextlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from ssray.api.keys import DELIVERY, Delivery
 from ssray.api.result import load, write_report
@@ -33,38 +34,45 @@ from ssray.settings.presets import preset_names
 _NO_ANSWER = {UNATTAINABLE, BUDGET_EXHAUSTED}
 
 
-@contextlib.contextmanager
-def _running(config: dict[str, Any], name: str) -> Iterator[tuple[Runner, Path]]:
-    delivery, cluster = _delivery(config), make_cluster(config.get("cluster"))
+def _carry_out(config: dict[str, Any], name: str, work: Callable[[Runner, Path], Stored]) -> int:
+    """The result is shown before Ray stops."""
+    delivery, cluster, out = _delivery(config), make_cluster(config.get("cluster")), sys.stdout
     typed = delivery.output
     path = location.new_folder(name) if typed is None else location.resolve(typed)
     resuming.remember(path, typed or str(Path("outputs", path.name)))
-    try:
-        # Standard output carries the result alone, whatever Ray or a learner prints.
-        with (
-            contextlib.redirect_stdout(sys.stderr),
-            Progress() as progress,
-            Runner(cluster, progress, delivery.report) as runner,
-        ):
-            yield runner, path
-    except UnsavedResult as error:
-        _show(error.result, delivery)
-        raise
+    progress = Progress()
+    # Standard output carries the result alone, whatever Ray or a learner prints.
+    with (
+        contextlib.redirect_stdout(sys.stderr),
+        Runner(cluster, progress, delivery.report) as runner,
+    ):
+        try:
+            with progress:
+                result = work(runner, path)
+        except UnsavedResult as error:
+            _show(error.result, delivery, out)
+            raise
+        return _show(result, delivery, out)
 
 
 def _delivery(config: dict[str, Any]) -> Delivery:
     return Delivery.of({key: config[key] for key in Delivery.declared() if key in config})
 
 
-def _show(result: Stored, delivery: Delivery) -> int:
+def _show(result: Stored, delivery: Delivery, out: TextIO) -> int:
     """And give the exit status."""
     view, as_json = view_of(record_of(result)), delivery.format == "json"
-    print(files.json_text(result.to_dict()) if as_json else render(view) + "\n", end="", flush=True)
+    print(
+        files.json_text(result.to_dict()) if as_json else render(view) + "\n",
+        end="",
+        file=out,
+        flush=True,
+    )
     _show_notes(result["warnings"] if as_json else view.notes())
     if saved := result.folder:
         _save_figures(result, saved, delivery)
         report = f" (open {REPORT})" if (saved / REPORT).exists() else ""
-        print(f"\nSaved in {saved}{report}", file=sys.stderr if as_json else sys.stdout, flush=True)
+        print(f"\nSaved in {saved}{report}", file=sys.stderr if as_json else out, flush=True)
     statuses = {
         result["status"],
         *(row.get("status") for row in result.to_dict().get("summary", [])),
@@ -101,7 +109,7 @@ def run_command(request: Request) -> int:
             end="",
         )
         return 0
-    delivery = _delivery(config)
+    _delivery(config)  # checked before anything slow
     sys.path.append(str(Path.cwd()))  # a `_target_` may name the user's own module
     if request.axes or request.multirun:
         whole = _settings(composer.standalone(request.values, request.axes))
@@ -123,9 +131,13 @@ def run_command(request: Request) -> int:
             if key.partition(".")[0] == "cluster":
                 request.pass_over(key)
     _show_notes(request.notes)
-    with _running(config, request.command) as (runner, path):
-        result = runner.sweep(work, path) if isinstance(work, Sweep) else runner.run(work, path)
-    return _show(result, delivery)
+    return _carry_out(
+        config,
+        request.command,
+        lambda runner, path: (
+            runner.sweep(work, path) if isinstance(work, Sweep) else runner.run(work, path)
+        ),
+    )
 
 
 def study_command(request: Request) -> int:
@@ -151,13 +163,8 @@ def study_command(request: Request) -> int:
     ):
         request.notes.append("seed has no effect: the study's file sets its own.")
     _show_notes(request.notes)
-    with _running(config, Path(request.subject).stem) as (runner, path):
-        result = (
-            run_all(studies, runner, path)
-            if len(names) > 1
-            else run_study(studies[0], runner, path)
-        )
-    return _show(result, delivery)
+    work = partial(run_all, studies) if len(names) > 1 else partial(run_study, studies[0])
+    return _carry_out(config, Path(request.subject).stem, work)
 
 
 def report_command(request: Request) -> int:

@@ -1,6 +1,8 @@
 """The entry point: one message and an exit status for every way of ending."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import sys
@@ -62,6 +64,7 @@ def _in_plain_signs(error: UnicodeError) -> tuple[str | bytes, int]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    atexit.register(gc.freeze)  # or Python spends most of a second on garbage as it ends
     codecs.register_error("ssray", _in_plain_signs)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow locale must not cost the result

@@ -28,6 +28,9 @@ class Executor(Protocol):
     def ask_for(self, cpus: int) -> None:
         """Tell a cluster that can grow how many would be of use."""
 
+    def warm_up(self, needless: Callable[[], bool]) -> None:
+        """Wait a little for the workers to have started, unless that becomes needless."""
+
     def share(self, experiment: Experiment) -> Any:
         """A handle that `simulate` takes. Dropping it frees what was shared."""
 
@@ -100,6 +103,9 @@ class InlineExecutor:
         return 1
 
     def ask_for(self, cpus: int) -> None:
+        pass
+
+    def warm_up(self, needless: Callable[[], bool]) -> None:
         pass
 
     def share(self, experiment: Experiment) -> Worker:

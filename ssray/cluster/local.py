@@ -23,6 +23,8 @@ from ssray.cluster.environment import ONE_THREAD, environment
 from ssray.cluster.taming import replaced, tamed
 
 _LONGEST_TEMPORARY_PATH = 20  # Ray's sockets go below it, and a socket's path has a short limit
+# The autoscaler, the dashboard and the relay of logs, which would take half of the start.
+_NEEDLESS_SERVICES = ("start_monitor", "start_api_server", "start_log_monitor")
 
 
 def quiet_settings(home: Path) -> dict[str, str]:
@@ -114,6 +116,7 @@ class LocalRay:
                     for member in family:
                         with contextlib.suppress(psutil.Error):
                             member.kill()
+                    process.wait()
 
     def tidy(self) -> None:
         shutil.rmtree(self.folder / "home" if self.failed and self.logs else self.folder, True)
@@ -131,8 +134,11 @@ def local_ray(cpus: int | None) -> Iterator[None]:
 
     def stop() -> None:
         with interrupts.held_back():
+            # Ray would wait a second for its processes to save what nobody will read.
+            if (node := ray._private.worker._global_node) and not ours.failed:
+                vars(node)["kill_all_processes"] = lambda **_: None
             ray.shutdown()
-            ours.kill()  # whatever a failed start has left
+            ours.kill()
             ours.tidy()
             running.clear()
 
@@ -145,6 +151,8 @@ def local_ray(cpus: int | None) -> Iterator[None]:
             stack.enter_context(tamed())
             ours.processes = stack.enter_context(quiet_ray(ours.folder / "home", workers))
             stack.callback(stop)
+            skipped = dict.fromkeys(_NEEDLESS_SERVICES, lambda *_, **__: None)
+            stack.enter_context(replaced(ray._private.node.Node, **skipped))
             try:
                 ray.init(
                     address="local",

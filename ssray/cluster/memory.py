@@ -12,7 +12,12 @@ OUT_OF_MEMORY = (
 )
 _LOOK_AFTER, _STOP_AFTER = 3.0, 15.0  # seconds with nothing finished
 _ENOUGH_KILLS = 2
-_SIGNS = ("killed due to memory pressure", "running low on memory", "due to oom")
+_SIGNS = (
+    "killed due to memory pressure",
+    "running low on memory",
+    "due to oom",
+    "Selected to kill",
+)
 
 
 def failure(message: str) -> RunError:

@@ -18,7 +18,7 @@ from ssray.cluster.memory import OUT_OF_MEMORY, MemoryWatch, failure
 from ssray.results.batches import Request
 from ssray.runs.steps import Consult, Experiment
 
-_RECOUNT_SECONDS = 1.0
+_RECOUNT_SECONDS, _WARM_UP_SECONDS = 1.0, 5.0
 _MOST_SLOTS = 4096
 
 
@@ -53,6 +53,15 @@ class RayExecutor:
             with contextlib.suppress(Exception):  # a cluster that cannot grow may refuse
                 request_resources(num_cpus=cpus)
 
+    def warm_up(self, needless: Callable[[], bool]) -> None:
+        if needless():
+            return
+        deadline = time.monotonic() + _WARM_UP_SECONDS
+        self._search_actor()
+        tickets: list[Any] = [self.call(tasks.load_kernels) for _ in range(self.cpus())]
+        while tickets and not needless() and time.monotonic() < deadline:
+            tickets = ray.wait(tickets, num_returns=len(tickets), timeout=0.02)[1]
+
     def share(self, experiment: Experiment) -> Any:
         name, packed, arrays = tasks.pack(experiment)
         shared = (name, packed, [self._store(array) for array in arrays])
@@ -72,7 +81,7 @@ class RayExecutor:
     def simulate(self, shared: Any, request: Request, columns: Sequence[str]) -> Ticket:
         return self._track(tasks.run_batch.remote(shared, request, columns))
 
-    def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
+    def _search_actor(self) -> Any:
         if self._actor is None:
             # Beside the driver, whose node is the one that the run cannot outlive anyway.
             here = NodeAffinitySchedulingStrategy(
@@ -80,7 +89,10 @@ class RayExecutor:
             )
             kind: Any = tasks.SearchActor
             self._actor = kind.options(scheduling_strategy=here).remote()
-        ticket: Ticket = self._actor.advise.remote(key, step, first_round)
+        return self._actor
+
+    def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
+        ticket: Ticket = self._search_actor().advise.remote(key, step, first_round)
         return ticket
 
     def forget(self, key: str) -> None:

@@ -59,16 +59,26 @@ class Scheduler:
         self._flight: dict[Ticket, tuple[_Active, Request | None]] = {}
         self._keys = map(str, itertools.count())
         self._replicates = self._finished = 0
+        self.seconds_left = math.inf
         self.batches_by_node: Counter[str] = Counter()
 
-    def run(self, jobs: Iterable[Job], total: int = 1) -> None:
+    def move_to(self, executor: Executor) -> None:
+        """After a pause."""
+        self._executor = executor
+        for active in self._active:
+            active.experiment = active.shared = None
+            active.rounds_told.clear()
+
+    def run(self, jobs: Iterable[Job], total: int = 1, pause: Callable[[], bool] = bool) -> None:
         """The `total` jobs are taken from the iterable only as there is room for them."""
         waiting = iter(jobs)
         while True:
-            self._fill(waiting)
+            if not pause():
+                self._fill(waiting)
             if not self._flight:
                 return
             snapshot = self._snapshot()
+            self.seconds_left = snapshot.seconds_left or self.seconds_left
             self._watcher.update(snapshot)
             self._executor.ask_for(_usable_cpus(snapshot, total))
             for ticket in self._executor.wait(list(self._flight), timeout=0.5):

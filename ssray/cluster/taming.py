@@ -12,11 +12,13 @@ heard: Counter[str] = Counter()  # what Ray has said of its cluster
 @contextlib.contextmanager
 def replaced(owner: Any, **values: Any) -> Iterator[None]:
     before = {name: getattr(owner, name) for name in values}
-    vars(owner).update(values)
+    for name, value in values.items():
+        setattr(owner, name, value)
     try:
         yield
     finally:
-        vars(owner).update(before)
+        for name, value in before.items():
+            setattr(owner, name, value)
 
 
 def _relay(data: dict[str, Any], ignore_prefix: bool) -> None:

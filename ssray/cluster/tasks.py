@@ -57,6 +57,15 @@ def _limit_threads() -> None:
     ThreadpoolController().limit(limits=1)
 
 
+def load_kernels() -> None:
+    """Most of what a worker's first batch would wait for."""
+    import ssray.runs.experiments  # noqa: F401
+    from ssray.kernels.streams import substream
+
+    substream(0, 0)
+    _limit_threads()
+
+
 @ray.remote(num_cpus=1, max_retries=_RETRIES)
 def run_batch(
     shared: tuple[str, bytes, list[Any]], request: Request, columns: Sequence[str]

@@ -36,7 +36,7 @@ class RunFolder:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             self._refuse_another_run()
-            lock = FileLock(self.path / _LOCK, timeout=0)
+            lock = FileLock(self.path / _LOCK, timeout=0, thread_local=False)
             lock.acquire()
             self._lock = lock
             self._refuse_another_run()  # one may have started and ended since the first look

@@ -60,6 +60,11 @@ class Run(ABC):
             )
         return self.cohort
 
+    @property
+    def has_user_code(self) -> bool:
+        learners = (not method.linear for method in self.settings.method.values())
+        return self.settings.scenario.sampler is not None or any(learners)
+
     def check_methods(self, predictors: int) -> None:
         from ssray.fitting.registry import check_method  # with Numba
 

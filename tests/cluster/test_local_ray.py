@@ -175,3 +175,16 @@ def test_a_full_machine_stops_the_run_and_keeps_rays_logs():
     assert "memory" in (logs / "raylet.out").read_text()
     assert not list(logs.parent.parent.rglob("auth_token"))
     shutil.rmtree(logs.parent.parent)
+
+
+@pytest.mark.parametrize("precision", [0.2, 0.007], ids=["ends first", "hands over"])
+def test_the_driver_works_while_ray_starts_and_changes_nothing(precision, monkeypatch):
+    from ssray.cluster.ray_executor import RayExecutor
+
+    sent, simulate = [], RayExecutor.simulate
+    monkeypatch.setattr(RayExecutor, "simulate", lambda *a: sent.append(a[2]) or simulate(*a))
+    monkeypatch.delenv("SSRAY_HEAD_START")
+    inline = ssray.size("paper", precision=precision, cluster="inline")
+    assert ssray.size("paper", precision=precision).to_dict() == inline.to_dict()
+    on_ray = sum(request.stop - request.start for request in sent)
+    assert (precision < 0.1) <= on_ray < inline["replicates"]

@@ -6,6 +6,7 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ssray import Result
 from ssray.cluster.executor import InlineExecutor
 from ssray.cluster.scheduler import Job, Scheduler
 from ssray.cluster.work import Pace
@@ -43,7 +44,7 @@ def test_results_do_not_depend_on_order_or_cluster_size(seed):
         Job(
             make_run("size", config).steps(),
             Checkpoint(),
-            lambda r: results.update({r.config["seed"]: r}),
+            lambda r: results.update({r.record.config["seed"]: Result(*r)}),
             errors.append,
         )
         for config in CONFIGS
