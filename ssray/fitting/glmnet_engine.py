@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.fitting.engine import WholePath
 from ssray.fitting.extras import require_extra
-from ssray.fitting.folds import Folds
 from ssray.kernels.codes import GAUSSIAN, LOGISTIC
 from ssray.kernels.ridge import ETA_LIMIT
 from ssray.kernels.sample import Sample
@@ -49,17 +49,14 @@ def own_grid_length(sample: Sample, grid: Floats, alpha: float) -> int:
     return max(len(path), 2)
 
 
-class GlmnetEngine:
-    def __init__(self, sample: Sample, grid: Floats, draws: list[Folds], alpha: float) -> None:
-        self._sample, self.grid, self._draws, self._alpha = sample, grid, draws, alpha
-
+class GlmnetEngine(WholePath):
     def _path(self, counts: Floats, places: int) -> Floats:
-        return _path(self._sample, counts, self._alpha, lambda_path=self.grid[:places].copy())
+        return _path(self.sample, counts, self.alpha, lambda_path=self.grid[:places].copy())
 
     @cached_property
     def deviances(self) -> Floats:
-        sample, total = self._sample, np.zeros(self.grid.size)
-        for folds in self._draws:
+        sample, total = self.sample, np.zeros(self.grid.size)
+        for folds in self.draws:
             for held, counts in zip(folds.held_out(), folds.training(), strict=True):
                 eta, y = self._path(counts, self.grid.size) @ sample.design[:, held], sample.y[held]
                 if sample.numeric:
@@ -69,16 +66,10 @@ class GlmnetEngine:
                     losses = 2.0 * (np.logaddexp(0.0, eta) - y * eta)
                 total[: len(eta)] += losses.sum(axis=1) / folds.rows.size
                 total[len(eta) :] = np.inf
-        return total / len(self._draws)
-
-    def deviance(self, place: int) -> float:
-        return float(self.deviances[place])
-
-    def best(self) -> int | None:
-        return int(self.deviances.argmin()) if np.isfinite(self.deviances).any() else None
+        return total / len(self.draws)
 
     def coefficients(self, place: int) -> Floats | None:
-        path = self._path(np.ones(self._sample.n), place + 1)
+        path = self._path(np.ones(self.sample.n), place + 1)
         if len(path) <= place:
             return None
         # At the lambda that just keeps nothing, rounding can leave a speck of a coefficient.

@@ -44,6 +44,10 @@ class Learner(Method):
         if isinstance(self.estimator, str):
             self.settle(estimator={"_target_": self.estimator})
 
+    @property
+    def cost(self) -> float:
+        return 200.0
+
     def phrase(self, model: str, usual_fit: str) -> str:
         options = dict(self.estimator or {})
         target = options.pop("_target_", None)

@@ -20,6 +20,10 @@ class Lsf(Unpenalised):
 
     bootstraps: int = key(200, whole(2, 100_000), "bootstrap refits")
 
+    @property
+    def cost(self) -> float:
+        return 1.0 + 0.5 * self.bootstraps
+
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
         slopes = bootstrap_slopes(
             sample.design,

@@ -52,6 +52,7 @@ class Method(Group, ABC):
     tuning: ClassVar[str | None] = None  # what Fit.tuning is called
     linear: ClassVar[bool] = True
     random: ClassVar[bool] = True  # whether a fit draws random numbers
+    selects: ClassVar[bool] = False  # whether it can leave predictors out
 
     @abstractmethod
     def fit(self, sample: Sample, key: int) -> Fit:
@@ -59,6 +60,11 @@ class Method(Group, ABC):
 
     def check(self, family: int, predictors: int) -> None:
         """Raise an InputError if this method cannot run here."""
+
+    @property
+    def cost(self) -> float:
+        """Roughly, in fits by maximum likelihood. It plans a search, which may use no clock."""
+        return 1.0
 
     @property
     def as_in_r(self) -> bool:

@@ -3,31 +3,22 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
 
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
+from ssray.fitting.engine import Engine
 from ssray.fitting.folds import Folds, enlarged_folds, shuffled_folds
+from ssray.fitting.glmnet_engine import GLMNET_FAMILIES, GlmnetEngine, require_glmnet
 from ssray.fitting.method import Fit, Method
 from ssray.kernels.codes import EMPTY_FOLD, NO_VARIATION, SEPARATED, SINGULAR
 from ssray.kernels.likelihood import derivatives, moments, null_intercept
 from ssray.kernels.sample import Sample
-from ssray.settings.keys import key, whole
+from ssray.settings.keys import choice, key, whole
 
 _GRID_POINTS = 100
 _EXTENSION = 20.0
-
-
-class Engine(Protocol):
-    """Cross-validates one sample over a grid of lambda."""
-
-    grid: Floats
-
-    def best(self) -> int | None:
-        """The place of the least deviance; None if no lambda can be fitted."""
-
-    def coefficients(self, place: int) -> Floats | None: ...
 
 
 def lambda_grid(sample: Sample, alpha: float) -> Floats:
@@ -54,9 +45,20 @@ def extended(grid: Floats) -> Floats:
 @dataclass(frozen=True)
 class Penalised(Method):
     tuning = "lambda"
-    alpha: ClassVar[float]
+    alpha = 0.0  # the share of the penalty that is the lasso's
 
     folds: int = key(10, whole(3, 1000), "cross-validation folds")
+    engine: str = key("ssray", choice(("ssray", "glmnet")), "whose code fits it")
+
+    @property
+    def cost(self) -> float:
+        return 4.0 * self.folds
+
+    def check(self, family: int, predictors: int) -> None:
+        if self.engine == "glmnet":
+            if family not in GLMNET_FAMILIES:
+                raise InputError("method.engine=glmnet has no Cox model: use method.engine=ssray.")
+            require_glmnet("method.engine=glmnet")
 
     def phrase(self, model: str, usual_fit: str) -> str:
         return f"{super().phrase(model, usual_fit)}, tuned by {self.tuned_by}"
@@ -66,7 +68,12 @@ class Penalised(Method):
         return f"{self.folds}-fold cross-validation"
 
     @abstractmethod
-    def engine_for(self, sample: Sample, grid: Floats, draws: list[Folds]) -> Engine: ...
+    def own_engine(self, sample: Sample, grid: Floats, draws: list[Folds]) -> Engine: ...
+
+    def engine_for(self, sample: Sample, grid: Floats, draws: list[Folds]) -> Engine:
+        if self.engine == "glmnet":
+            return GlmnetEngine(sample, grid, draws, self.alpha)
+        return self.own_engine(sample, grid, draws)
 
     def draws(self, key: int, n: int) -> list[Folds]:
         return [shuffled_folds(key, n, self.folds)]
@@ -106,6 +113,10 @@ class Modified(Penalised):
     """
 
     repeats: int = key(5, whole(1, 1000), "enlarged draws to cross-validate on")
+
+    @property
+    def cost(self) -> float:
+        return self.repeats * super().cost
 
     @property
     def tuned_by(self) -> str:

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.base.errors import InputError
+from ssray.fitting.engine import Engine
 from ssray.fitting.folds import Folds
-from ssray.fitting.glmnet_engine import GLMNET_FAMILIES, GlmnetEngine, require_glmnet
-from ssray.fitting.penalised import Engine, Modified, Penalised
+from ssray.fitting.penalised import Modified, Penalised
 from ssray.kernels.likelihood import null_intercept
 from ssray.kernels.newton import LONG_PATIENCE, TOLERANCE, minimise
 from ssray.kernels.ridge import cross_validate, unit_penalty
 from ssray.kernels.sample import Sample
-from ssray.settings.keys import choice, key
 
 _COARSE_STEP = 16  # places on the grid: a factor of 4.4 in lambda
 
@@ -94,19 +92,8 @@ class RidgeEngine:
 class Ridge(Penalised):
     name = "ridge"
     words = "with a ridge penalty"
-    alpha = 0.0
 
-    engine: str = key("ssray", choice(("ssray", "glmnet")), "whose code fits it")
-
-    def check(self, family: int, predictors: int) -> None:
-        if self.engine == "glmnet":
-            if family not in GLMNET_FAMILIES:
-                raise InputError("method.engine=glmnet has no Cox model: use method.engine=ssray.")
-            require_glmnet("method.engine=glmnet")
-
-    def engine_for(self, sample: Sample, grid: Floats, draws: list[Folds]) -> Engine:
-        if self.engine == "glmnet":
-            return GlmnetEngine(sample, grid, draws, self.alpha)
+    def own_engine(self, sample: Sample, grid: Floats, draws: list[Folds]) -> Engine:
         return RidgeEngine(sample, grid, draws)
 
 

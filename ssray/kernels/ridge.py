@@ -7,8 +7,9 @@ import numpy as np
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels.codes import COX, GAUSSIAN
 from ssray.kernels.compiler import kernel
+from ssray.kernels.draws import take_rows
 from ssray.kernels.likelihood import Response, logistic_loss, loss, moments
-from ssray.kernels.linalg import combine, copy_into
+from ssray.kernels.linalg import combine, copy_into, filled, zero_matrix
 from ssray.kernels.newton import LONG_PATIENCE, minimise
 
 # glmnet keeps held-out risks between 1e-5 and 1 - 1e-5.
@@ -27,7 +28,7 @@ def unit_penalty(design: Floats, response: Response, weights: Floats) -> Floats:
         scale += weights[i]
     if response[0] == GAUSSIAN:  # glmnet standardises a continuous outcome too
         scale /= math.sqrt(moments(response[1], weights)[1])
-    penalty = np.zeros(design.shape[0])
+    penalty = filled(design.shape[0], 0.0)
     for j in range(1, design.shape[0]):
         variance = moments(design[j], weights)[1]
         # Any penalty sends a constant column's coefficient to zero.
@@ -36,27 +37,38 @@ def unit_penalty(design: Floats, response: Response, weights: Floats) -> Floats:
 
 
 @kernel
-def _held_out_loss(
-    design: Floats, response: Response, beta: Floats, held: Integers, whole: Floats, train: Floats
-) -> float:
+def held_out_losses(
+    design: Floats, response: Response, betas: Floats, held: Integers, whole: Floats, train: Floats
+) -> Floats:
+    """For each row of coefficients."""
     family, y, _ = response
-    eta = np.empty(y.size)
-    combine(design, beta, eta)
+    losses = np.empty(betas.shape[0])
     if family == COX:  # a partial likelihood does not split by row
-        return loss(response, whole, eta) - loss(response, train, eta)
-    total = 0.0
-    for k in range(held.size):
-        i = held[k]
+        eta = np.empty(y.size)
+        for k in range(losses.size):
+            combine(design, betas[k], eta)
+            losses[k] = loss(response, whole, eta) - loss(response, train, eta)
+        return losses
+    rows, eta, seen = take_rows(design, held), np.empty(held.size), np.empty(held.size)
+    for i in range(held.size):
+        seen[i] = y[held[i]]
+    for k in range(losses.size):
+        combine(rows, betas[k], eta)
+        total = 0.0
         if family == GAUSSIAN:
-            total += 0.5 * (y[i] - eta[i]) ** 2
+            for i in range(held.size):
+                total += 0.5 * (seen[i] - eta[i]) ** 2
         else:
-            total += logistic_loss(y[i], min(max(eta[i], -ETA_LIMIT), ETA_LIMIT))
-    return total
+            for i in range(held.size):
+                total += logistic_loss(seen[i], min(max(eta[i], -ETA_LIMIT), ETA_LIMIT))
+        losses[k] = total
+    return losses
 
 
 @kernel
 def training_weights(whole: Floats, held: Integers) -> Floats:
-    train = whole.copy()
+    train = np.empty(whole.size)
+    copy_into(whole, train)
     for k in range(held.size):
         train[held[k]] -= 1.0
     return train
@@ -78,10 +90,12 @@ def cross_validate(
     last penalty is for the whole sample, whose fit updates `beta` and starts every fold's.
     """
     folds, columns = edges.size - 1, design.shape[0]
-    factor = np.zeros((columns, columns))
+    factor = zero_matrix(columns, columns)
     if minimise(design, response, whole, ridges[folds], beta, factor, 1e-4, LONG_PATIENCE):
         return np.inf
-    shared_factor, fold_beta = factor.copy(), beta.copy()
+    shared_factor, fold_betas = zero_matrix(columns, columns), zero_matrix(1, columns)
+    fold_beta = fold_betas[0]
+    copy_into(factor, shared_factor)
     for j in range(columns):
         for k in range(j + 1):
             shared_factor[j, k] *= math.sqrt(1.0 - 1.0 / folds)
@@ -95,5 +109,5 @@ def cross_validate(
             design, response, train, ridges[f], fold_beta, factor, _TOLERANCE, LONG_PATIENCE
         ):
             return np.inf
-        total += _held_out_loss(design, response, fold_beta, held, whole, train)
+        total += held_out_losses(design, response, fold_betas, held, whole, train)[0]
     return 2.0 * total / rows.size

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 
 import ssray
 from ssray.fitting.folds import Folds, enlarged_folds
-from ssray.fitting.lasso import Lasso, ModifiedLasso
+from ssray.fitting.lasso import ElasticNet, Lasso, ModifiedLasso
 from ssray.fitting.penalised import lambda_grid
 from ssray.fitting.ridge import ModifiedRidge, Ridge
 from ssray.kernels.sample import observed_sample
@@ -15,7 +15,9 @@ def engine_of(method, sample, draws):
     return method.engine_for(sample, method.grid(sample, lambda_grid(sample, method.alpha)), draws)
 
 
-@pytest.mark.parametrize("method", [Ridge(), Ridge(engine="glmnet"), Lasso()], ids=repr)
+@pytest.mark.parametrize(
+    "method", [Ridge(), Ridge(engine="glmnet"), Lasso(), Lasso(engine="glmnet")], ids=repr
+)
 def test_against_r_glmnet(method):
     data, golden = reference("penalised_input"), reference("penalised_glmnet")
     golden = golden[golden.alpha == method.alpha]
@@ -52,7 +54,7 @@ def test_the_short_search_finds_the_whole_grids_lambda():
 
 
 @pytest.mark.parametrize("outcome", ["binary", "continuous"])
-@pytest.mark.parametrize("kind", [Ridge, ModifiedRidge])
+@pytest.mark.parametrize("kind", [Ridge, ModifiedRidge, ModifiedLasso, ElasticNet])
 @pytest.mark.parametrize(("n", "p"), [(200, 6), (40, 60)])
 def test_our_engine_is_glmnet(outcome, kind, n, p):
     x, y = logistic_data(3, n, p, intercept=0, strength=2)
@@ -60,7 +62,7 @@ def test_our_engine_is_glmnet(outcome, kind, n, p):
     sample = observed_sample(FAMILIES[outcome], x, y)
     draws = kind().draws(5, n)[:2]
     ours, theirs = (engine_of(kind(engine=name), sample, draws) for name in ("ssray", "glmnet"))
-    for place in (5, 50, 70, 99):
+    for place in (5, *(np.array([0.5, 0.7, 0.99]) * min(ours.grid.size, 100)).astype(int)):
         assert ours.deviance(place) == pytest.approx(theirs.deviance(place), rel=1e-3)
         np.testing.assert_allclose(ours.coefficients(place), theirs.coefficients(place), atol=1e-3)
 

@@ -1,0 +1,1 @@
+name: modified_elastic_net
