@@ -45,7 +45,7 @@ class Cohort:
             sample.design,
             sample.y,
             sample.time,
-            *sample.units,
+            *sample.units[:4],
             *[self.patients] * (self.patients is not None),
         ):
             digest.update(np.ascontiguousarray(0.0 if values is None else values).data)

@@ -225,7 +225,10 @@ def _sample(
     kept = [j for j in range(len(names)) if j not in redundant]
     if redundant:
         sample = observed_sample(outcome.family, rows[:, kept], y, time, horizon)
-    return sample, [terms[j] for j in kept]
+    terms = [terms[j] for j in kept]
+    groups = (frozenset(f.expression or f.column or "" for f in term.factors) for term in terms)
+    sample.units = sample.units._replace(groups=tuple(groups))
+    return sample, terms
 
 
 def _horizon(stated: float | None, time: Floats, event: Floats) -> float:

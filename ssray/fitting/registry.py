@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ssray.base.errors import InputError
+from ssray.fitting.backward import Backward
 from ssray.fitting.firth import Firth
-from ssray.fitting.lasso import Lasso, ModifiedLasso
+from ssray.fitting.lasso import ElasticNet, Lasso, ModifiedElasticNet, ModifiedLasso
 from ssray.fitting.learner import Learner
 from ssray.fitting.lsf import Lsf
 from ssray.fitting.method import Method
@@ -20,6 +21,9 @@ _KINDS: tuple[type[Method], ...] = (
     ModifiedRidge,
     Lasso,
     ModifiedLasso,
+    ElasticNet,
+    ModifiedElasticNet,
+    Backward,
     Firth,
     Learner,
 )

@@ -19,6 +19,9 @@ class Units(NamedTuple):
     scale: Floats
     y_centre: float = 0.0
     y_scale: float = 1.0
+    groups: tuple[
+        frozenset[str], ...
+    ] = ()  # by predictor, its term's variables; empty if all differ
 
     def natural(self, design: Floats) -> Floats:
         """Rows by predictors. Rounded, so that an indicator is again exactly 0 or 1."""

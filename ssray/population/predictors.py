@@ -113,7 +113,7 @@ class FileRows(Predictors):
     """The rows of the user's file, drawn with replacement."""
 
     def __init__(self, design: Floats, units: Units) -> None:
-        self._design, self.units = design, Units(units.centre, units.scale)
+        self._design, self.units = design, units._replace(y_centre=0.0, y_scale=1.0)
         self.rows = design.shape[1]
 
     def draw(self, key: int, n: int) -> Floats:

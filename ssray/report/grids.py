@@ -1,8 +1,8 @@
 """The tables that several commands share, as cells of text for the terminal and the page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
-from ssray.base.phrases import counted
+from ssray.base.phrases import counted, percent
 from ssray.data.summary import ColumnSummary, DataSummary
 from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import Formulas, Outcome
@@ -116,3 +116,19 @@ def columns_as_read(data: DataSummary | None) -> list[Grid]:
     header = ["", "read as", "range, or levels (rows)", "missing", "parameters"]
     marked = data is not None and any(column.reference for column in data.as_read)
     return [Grid("Columns", header, rows, "* is the reference level." * marked, 3)] * bool(rows)
+
+
+def kept(
+    shares: Mapping[str, Mapping[str, float] | None], noise: Sequence[bool] = ()
+) -> list[Grid]:
+    """By method, then by predictor."""
+    found = {method: own for method, own in shares.items() if own}
+    rows = [
+        [
+            name + " (no effect)" * (k < len(noise) and bool(noise[k])),
+            *(percent(own[name]) for own in found.values()),
+        ]
+        for k, name in enumerate(next(iter(found.values()), ()))
+    ]
+    note = "A predictor that is dropped was still a candidate, and counts towards the sample size."
+    return [Grid("Kept in the model", ["", *found], rows, note)] * bool(rows)

@@ -31,6 +31,6 @@ class Request(NamedTuple):
 
 class Batch(NamedTuple):
     # Replicates by methods by: BOOKKEEPING, the columns asked for, then `packed` flags that say
-    # which predictors separated.
+    # which predictors separated, and as many that say which were left out.
     values: Floats
     note: str = ""  # a learner's first error

@@ -77,6 +77,7 @@ class MethodResult(Counts):
     separated_by_column: dict[str, float] = field(default_factory=dict)
     measures: dict[str, Summary]
     tuning: Tuning | None
+    kept: dict[str, float] | None = optional()
     risk_curve: list[RiskPoint] | None = optional()
     criteria: list[Judged] | None = optional()
 
@@ -227,6 +228,7 @@ class SizeRecord(SimulatedRecord):
     n_range: list[int]
     analytic: Formulas
     search: list[SearchPoint]
+    twin_replicates: int | None = optional()  # of the replicates, those with only the twin's fit
 
 
 @dataclass(kw_only=True)
@@ -241,6 +243,7 @@ class FitRecord(RunRecord):
     effects: dict[str, Effect] | None = None
     calibration: list[CalibrationPoint] = field(default_factory=list)
     instability: Instability | None = None
+    kept: dict[str, float] | None = optional()  # over the refits
     terms: list[Term] = field(default_factory=list)
 
 

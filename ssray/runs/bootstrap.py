@@ -87,7 +87,7 @@ def _summarised(cohort: Cohort, fit: Fit, step: Simulate, batch: Batch | None) -
         apparent = measured_on(cohort.sample, fit, cohort.outcome)
     except LearnerError as error:
         raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
-    nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(step.columns) + 1)))
+    nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(step.columns) + 2)))
     columns = tables.columns_of(batch or nothing, 0, step.columns)
     counts, measures = tables.counts(columns), {}
     for name, value in zip(cohort.outcome.observed, apparent, strict=True):

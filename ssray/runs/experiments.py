@@ -30,12 +30,12 @@ def replicate_keys(seed: int, request: Request) -> Iterator[int]:
 class _Table:
     """A batch being filled in."""
 
-    def __init__(self, request: Request, methods: int, columns: int, predictors: int) -> None:
+    def __init__(self, rows: int, methods: int, columns: int, predictors: int) -> None:
         edge, unmarked = len(BOOKKEEPING) + columns, packed(np.zeros(predictors, bool))
-        self.values = np.full((request.stop - request.start, methods, edge + unmarked.size), np.nan)
+        self.values = np.full((rows, methods, edge + 2 * unmarked.size), np.nan)
         self.measures = self.values[:, :, len(BOOKKEEPING) : edge]
-        self._separated = self.values[:, :, edge:]
-        self._separated[:] = unmarked
+        self.values[:, :, edge:] = 0.0
+        self._separated, self._dropped = np.split(self.values[:, :, edge:], 2, axis=2)
         self.note = ""
 
     def record(self, row: int, method: int, fit: Fit) -> bool:
@@ -43,6 +43,8 @@ class _Table:
         self.values[row, method, : len(BOOKKEEPING)] = fit.failure, fit.tuning, fit.at_grid_end
         if fit.separated is not None:
             self._separated[row, method] = packed(fit.separated)
+        if fit.coefficients is not None and not fit.coefficients[1:].all():
+            self._dropped[row, method] = packed(fit.coefficients[1:] == 0.0)
         self.note = self.note or fit.note
         return fit.failure == FITTED
 
@@ -84,13 +86,18 @@ class Simulation:
         return np.column_stack([scores[column] for column in columns])
 
     def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        table = _Table(request, len(self.methods), len(columns), self.population.predictors.count)
         keys = list(replicate_keys(self.seed, request))
+        return self.on_samples(request.n, keys, self.methods, columns)
+
+    def on_samples(
+        self, n: int, keys: list[int], methods: Sequence[Method], columns: Sequence[str]
+    ) -> Batch:
+        table = _Table(len(keys), len(methods), len(columns), self.population.predictors.count)
         # Linear fits are small and are scored together; a forest is scored and dropped at once.
-        linear: list[dict[int, Fit]] = [{} for _ in self.methods]
+        linear: list[dict[int, Fit]] = [{} for _ in methods]
         for row, key in enumerate(keys):
-            sample = self.population.draw(substream(key, _SAMPLE), request.n)
-            for m, method in enumerate(self.methods):
+            sample = self.population.draw(substream(key, _SAMPLE), n)
+            for m, method in enumerate(methods):
                 fit = method.fit(sample, substream(key, _METHOD))
                 if not table.record(row, m, fit):
                     continue
@@ -127,7 +134,12 @@ class _OnRows:
         raise NotImplementedError
 
     def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        table = _Table(request, len(self.methods), len(columns), len(self.sample.design) - 1)
+        table = _Table(
+            request.stop - request.start,
+            len(self.methods),
+            len(columns),
+            len(self.sample.design) - 1,
+        )
         for row, key in enumerate(replicate_keys(self.seed, request)):
             development, validations = self.divide(substream(key, _SAMPLE), request.n)
             for m, method in enumerate(self.methods):

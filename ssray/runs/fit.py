@@ -85,6 +85,7 @@ class FitRun(Run):
             instability=probe.instability(
                 own, refits, threshold if self.outcome.has_events else None
             ),
+            kept=tables.kept(method, validation.columns, cohort.names),
             terms=cohort.terms,
         )
         rows = tables.table_rows(

@@ -6,26 +6,19 @@ from scipy.special import ndtri, stdtrit
 from ssray.base.arrays import Floats
 from ssray.data.cohort import Cohort
 from ssray.kernels.likelihood import derivatives, information
+from ssray.kernels.risk_sets import RiskSets
 from ssray.kernels.sample import Sample
 from ssray.results.records import Effect
 
 
 def _cox_scores(sample: Sample, eta: Floats, martingale: Floats) -> Floats:
     """Score residuals under Efron's ties, by row and column."""
-    x, risk = sample.design.T, np.exp(eta - eta.mean())
-    starts, stops = sample.response[2].astype(np.int64).T
-    tied = stops - starts
-    start, stop, count = (np.repeat(values, tied) for values in (starts, stops, tied))
-    rows = np.flatnonzero(sample.y)  # one term of the likelihood each
-    share = ((stop - rows) / count)[:, None]
-    sums = np.vstack([np.zeros(x.shape[1]), np.cumsum(risk[:, None] * x, axis=0)])
-    totals = sums[start] + share * (sums[stop] - sums[start])
-    means = totals / totals[:, :1]
-    steps, own = np.zeros((sample.n + 1, x.shape[1])), np.zeros_like(x)
-    np.add.at(steps, stop, share * means / totals[:, :1])
-    np.add.at(steps, start, (1.0 - share) * means / totals[:, :1])
-    own[rows] = np.repeat(np.add.reduceat(means, np.cumsum(tied) - tied) / tied[:, None], tied, 0)
-    return x * martingale[:, None] - own + risk[:, None] * np.cumsum(steps[:0:-1], axis=0)[::-1]
+    x, sets = sample.design.T, RiskSets(sample.response[2], eta)
+    means, tied, own = sets.means(x), sets.tied, np.zeros_like(x)
+    own[sample.y > 0.0] = np.repeat(
+        np.add.reduceat(means, tied.cumsum() - tied) / tied[:, None], tied, axis=0
+    )
+    return x * martingale[:, None] - own + sets.shared_out(means)
 
 
 def _covariance(cohort: Cohort, coefficients: Floats) -> Floats:

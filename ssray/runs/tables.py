@@ -20,17 +20,15 @@ from ssray.results.records import Counts, MethodResult, Tuning
 from ssray.results.stored import Table
 
 Columns = dict[str, Floats]
-_MARKS = "separated_predictors"
+_MARKS, _DROPPED = "separated_predictors", "dropped_predictors"
 _REASONS = np.array(["", *(FAILURES[code] for code in sorted(FAILURES))], dtype=object)
 
 
 def columns_of(batch: Batch, method: int, names: Sequence[str]) -> Columns:
     values, edge = batch.values[:, method], len(BOOKKEEPING) + len(names)
     columns = dict(zip((*BOOKKEEPING, *names), values[:, :edge].T, strict=True))
-    return columns | {
-        "separated": values[:, edge:].any(axis=1).astype(int),
-        _MARKS: values[:, edge:],
-    }
+    marks, dropped = np.split(values[:, edge:], 2, axis=1)
+    return columns | {"separated": marks.any(axis=1).astype(int), _MARKS: marks, _DROPPED: dropped}
 
 
 def counts(columns: Columns) -> dict[str, Any]:
@@ -50,6 +48,14 @@ def separated_by_column(columns: Columns, predictors: Sequence[str]) -> dict[str
     return {predictors[k]: shares[k] for k in commonest}
 
 
+def kept(method: Method, columns: Columns, predictors: Sequence[str]) -> dict[str, float] | None:
+    """For each predictor, the share of the fitted models that have it."""
+    dropped = columns[_DROPPED][columns["failure"] == 0]
+    if not (method.selects and len(dropped)):
+        return None
+    return dict(zip(predictors, 1.0 - unpacked(dropped, len(predictors)).mean(axis=0), strict=True))
+
+
 def table_rows(
     request: Request, name: str, method: Method, columns: Columns, **constants: Any
 ) -> Table:
@@ -66,7 +72,7 @@ def table_rows(
         **{
             key: v
             for key, v in columns.items()
-            if key not in (*BOOKKEEPING, *CURVE_COLUMNS, _MARKS)
+            if key not in (*BOOKKEEPING, *CURVE_COLUMNS, _MARKS, _DROPPED)
         },
         **tuning,
     }
@@ -121,5 +127,6 @@ def method_result(
         separated_by_column=separated_by_column(columns, predictors),
         measures=measures,
         tuning=tuning,
+        kept=kept(method, columns, predictors),
         **counts(columns),
     )

@@ -11,7 +11,8 @@ from ssray.kernels.sample import observed_sample
 from tests.helpers import FAMILIES, SMALL, evaluate, logistic_data
 
 UNPENALISED = {"mle", "lsf"}
-CROSS_VALIDATED = {"ridge", "modified_ridge", "lasso", "modified_lasso"}
+PENALTIES = {"ridge", "lasso", "elastic_net"}
+CROSS_VALIDATED = PENALTIES | {f"modified_{name}" for name in PENALTIES}
 
 
 def hard_sample(case):
@@ -31,7 +32,7 @@ def hard_sample(case):
 MUST_FAIL = {
     "five events": set(),
     "two events": set(),
-    "one event": CROSS_VALIDATED - {"modified_ridge", "modified_lasso"},
+    "one event": PENALTIES,
     "no event": set(METHODS),
     "separation": set(),
     "constant column": set(),
@@ -55,7 +56,8 @@ SEPARATES = {
 def test_binary(case, name):
     sample = observed_sample(FAMILIES["binary"], *hard_sample(case))
     fit = make_method(name).fit(sample, 1)
-    assert (fit.separated is not None) == (name in SEPARATES.get(case, ())) or "event" in case
+    either = "event" in case or name == "backward"  # it may drop what separates
+    assert (fit.separated is not None) == (name in SEPARATES.get(case, ())) or either
     if name in SEPARATES.get(case, ()):
         assert make_method({"name": name, "separation": "fail"}).fit(sample, 1).failure
     if fit.failure:
@@ -71,7 +73,7 @@ def test_binary(case, name):
         assert fit.coefficients[2] == pytest.approx(0, abs=1e-12)
 
 
-@pytest.mark.parametrize("name", ["mle", "lsf", "ridge", "modified_ridge"])
+@pytest.mark.parametrize("name", ["mle", "lsf", "ridge", "modified_ridge", "lasso", "elastic_net"])
 @pytest.mark.parametrize("case", ["no event", "p > n", "constant column", "separation"])
 def test_survival(case, name):
     x, y = hard_sample(case)

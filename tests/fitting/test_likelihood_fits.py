@@ -1,6 +1,6 @@
-import warnings
-
 """MLE, LSF and Firth against statsmodels and against plain implementations."""
+
+import warnings
 
 import numpy as np
 import pytest

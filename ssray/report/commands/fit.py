@@ -84,6 +84,7 @@ class FitView(RunView):
             *self._coefficients(),
             grids.validation(self.record.validation, "the fit", self.outcome),
             *([self._instability(found)] if found else []),
+            *grids.kept({"of refits": self.record.kept}),
         ]
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
