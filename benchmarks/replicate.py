@@ -28,3 +28,13 @@ def main():
     ratio("ten times the n / n", each["tenfold"], ours, at_most=12)
     ratio("Cox / logistic", each["cox"], ours, at_most=4)
     ratio("continuous / logistic", each["linear"], ours, at_most=1)
+
+    wide = {"prevalence": 0.1, "c_statistic": 0.7, "predictors": 100}
+    times = best_times(
+        10,
+        ours=replicates(5, n=20_000, scenario=wide),
+        numpy=lambda: [baselines.rng.standard_normal((20_000, 100)).size for _ in range(5)],
+    )
+    ratio(
+        "n 20,000 and p 100: ours / NumPy drawing", times["ours"] / 5, times["numpy"] / 5, at_most=1
+    )

@@ -20,6 +20,7 @@ SWEEP = (
     "scenario=paper",
     "method=lsf",
     "precision=0.08",
+    "twin=false",
     "replicates=500",
     "scenario.predictors=6,8,10,12",
 )
@@ -42,8 +43,8 @@ def sweeps():
     contenders = {name: process(*SSRAY, *SWEEP, place) for name, place in places.items()}
     contenders["pair"] = twice_at_once(contenders["inline"])
     inline, one, two, pair = best_times(2, warm_up=False, **contenders).values()
-    ratio("a sweep on 1 CPU / on 2", one, two, at_least=1.8)
     ratio("two inline sweeps in turn / at once", 2 * inline, pair)
+    ratio("Ray on 2 CPUs / two independent processes", two, pair / 2, at_most=1.1)
     ratio("Ray on 1 CPU / inline", one, inline, at_most=1.15)
 
 

@@ -105,6 +105,7 @@ def size(
     max_replicates: int = Settings.max_replicates,
     start_n: int | None = None,
     max_n: int | None = None,
+    twin: bool | None = None,
     replicates: int | None = None,
     threshold: float | None = None,
     individual: Mapping[str, Any] | None = None,
@@ -125,6 +126,7 @@ def size(
         method: A method, a scikit-learn model, or a function fit(X, y, rng) -> predict(X).
         precision: The interval's half-width, relative to n.
         start_n, max_n: Where the search starts, and the largest n that it may try.
+        twin: False fits a slow method to every sample, where by default mle spares it most.
         replicates: How many describe every measure at the answer. By default up to 2,000.
         threshold: The risk above which a person counts as positive. By default the mean risk.
         individual: {"risk": 0.27} or {"x": [...]}: whose predicted risk to follow.

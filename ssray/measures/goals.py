@@ -70,6 +70,9 @@ class ShareGoal(Goal):
     def evidence(self, values: Floats) -> Evidence:
         return Count(summary.count_within(values, self.bounds), values.size, self.target)
 
+    def hits(self, values: Floats) -> Floats:
+        return summary.within(values, self.bounds)
+
     @property
     def fewest_replicates(self) -> int:
         return math.ceil(10.0 / min(self.target, 1.0 - self.target))

@@ -25,13 +25,17 @@ class Estimate(NamedTuple):
 _UNKNOWN = Estimate(math.nan, math.nan)
 
 
-def count_within(values: Floats, bounds: Range) -> int:
+def within(values: Floats, bounds: Range) -> Floats:
     lower, upper = bounds
     inside = values >= (-np.inf if lower is None else lower)
-    return int(np.count_nonzero(inside & (values <= (np.inf if upper is None else upper))))
+    return inside & (values <= (np.inf if upper is None else upper))
 
 
-def share(count: int, total: int) -> Estimate:
+def count_within(values: Floats, bounds: Range) -> int:
+    return int(np.count_nonzero(within(values, bounds)))
+
+
+def share(count: float, total: int) -> Estimate:
     value = count / total
     # Half a replicate, so that a share of 0 or 1 is not reported as certain.
     guarded = min(max(value, 0.5 / total), 1.0 - 0.5 / total)

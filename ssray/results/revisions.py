@@ -35,6 +35,8 @@ def _since_0_1(record: Record) -> Iterator[str]:
         yield "takes Riley's own route from C to R²"
     if "data" in record and _may_be_misread(record["data"], config["data"].get("path", "")):
         yield "reads codes, factors and identifiers in a file more carefully"
+    if command == "size" and methods - {"mle", "firth"}:
+        yield "searches with a twin, which moves n within its interval"
     key = "r2" if record["outcome"] == "continuous" else "c_statistic"
     if "data" in record and scenario and key not in config["scenario"]:
         yield "allows for the error in a file's own C or R²"

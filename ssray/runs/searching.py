@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ssray.fitting.method import Method
+from ssray.fitting.mle import Mle
+from ssray.measures import summary
 from ssray.measures.goals import Goal
 from ssray.results.batches import Request
 from ssray.results.records import SearchPoint
@@ -13,14 +16,16 @@ from ssray.results.stored import Table
 from ssray.runs import tables
 from ssray.runs.experiments import Simulation
 from ssray.runs.steps import Consult, Simulate, Steps
+from ssray.runs.twin import Twinned
 from ssray.search.planner import Bounds
-from ssray.search.search import Advice
+from ssray.search.search import Advice, Round
 
 _NEAR = 0.15  # in log n
 
 
 @dataclass
 class History:
+    twinned: Twinned | None = None
     rounds: list[dict[int, tables.Columns]] = field(default_factory=list)
     used: Counter[int] = field(default_factory=Counter)  # replicates so far, by n
     rows: list[Table] = field(default_factory=list)
@@ -30,15 +35,29 @@ class History:
         self.used[n] += count
         return Request(n, self.used[n] - count, self.used[n])
 
+    @property
+    def twins_alone(self) -> int:
+        """Replicates that only the twin was fitted to."""
+        return sum(int(np.count_nonzero(part["stage"] == "twin")) for part in self.rows)
+
     def near(self, n: int, column: str) -> tables.Columns:
-        """The replicates at about this n, or at the nearest that was tried."""
-        gaps = [abs(math.log(part["n"][0] / n)) for part in self.rows]
-        parts = [p for p, gap in zip(self.rows, gaps, strict=True) if gap <= max(_NEAR, min(gaps))]
+        """The replicates at about this n, or at the nearest where every sample was fitted."""
+        whole = [part for part in self.rows if np.all(part.get("inclusion", 1.0) == 1.0)]
+        gaps = [abs(math.log(part["n"][0] / n)) for part in whole]
+        parts = [p for p, gap in zip(whole, gaps, strict=True) if gap <= max(_NEAR, min(gaps))]
         pooled = {
             key: np.concatenate([part[key] for part in parts])
             for key in ("failure", "separated", column)
         }
         return pooled | {"failure": pooled["failure"] != ""}
+
+    def _estimate(self, goal: Goal, columns: tables.Columns) -> tuple[float, float]:
+        if self.twinned is None:
+            return goal.estimate(columns[goal.column])
+        target = self.twinned.targets[[*map(str, self.twinned.goals)].index(str(goal))]
+        count = target.evidence(self.twinned.told(columns)[target.column])
+        value, error = summary.share(count.hits, count.replicates)
+        return value, error * math.sqrt(count.inflation)
 
     def log(self, goal: Goal) -> list[SearchPoint]:
         return [
@@ -52,8 +71,19 @@ class History:
             )
             for number, results in enumerate(self.rounds)
             for n, columns in results.items()
-            for estimate, error in [goal.estimate(columns[goal.column])]
+            for estimate, error in [self._estimate(goal, columns)]
         ]
+
+
+def _rows(request: Request, method: Method, columns: tables.Columns) -> Table:
+    """A sample that only the twin saw has the twin's row."""
+    rows = tables.table_rows(request, method.name, method, columns, stage="search")
+    if "twin_fitted" in rows:
+        alone = rows["twin_fitted"] == 0.0
+        for name in [name for name in rows if f"twin_{name}" in rows and name != "shrinkage"]:
+            rows[name] = np.where(alone, rows[f"twin_{name}"], rows[name])
+        rows["stage"][alone], rows["method"][alone] = "twin", Mle.name
+    return {name: values for name, values in rows.items() if not name.startswith("twin_")}
 
 
 def search(
@@ -61,25 +91,35 @@ def search(
 ) -> Steps[Advice]:
     """`afterwards` is how many replicates will follow at the answer, for the progress display."""
     names, (method,) = list(dict.fromkeys(goal.column for goal in goals)), simulation.methods
+    twinned = history.twinned
+    told: list[Round] = []
     while True:
-        told = [
-            {n: {name: columns[name] for name in names} for n, columns in results.items()}
-            for results in history.rounds
-        ]
-        advice: Advice = yield Consult("search", goals, bounds, told)
+        advice: Advice = yield Consult(
+            "search", twinned.targets if twinned else goals, bounds, told[:]
+        )
         if advice.status is not None:
             return advice
         requests = [history.request(n, count) for n, count in advice.requests.items()]
         later = max(advice.replicates_left - sum(advice.requests.values()), 0)
         rows_after = (later + afterwards) * (advice.n or bounds.start)
-        batches = yield Simulate("search", simulation, requests, names, _doing(advice), rows_after)
+        if twinned:
+            twinned = twinned.next_round(history.rounds, advice.n)
+            names = twinned.columns
+            rows_after //= 1 if twinned.forecasts else 4  # later rows will be cheaper
+        batches = yield Simulate(
+            "search", twinned or simulation, requests, names, _doing(advice), rows_after
+        )
         history.rounds.append({})
         for request, batch in zip(requests, batches, strict=True):
             columns = history.rounds[-1][request.n] = tables.columns_of(batch, 0, names)
             history.note = history.note or batch.note
-            history.rows.append(
-                tables.table_rows(request, method.name, method, columns, stage="search")
-            )
+            history.rows.append(_rows(request, method, columns))
+        told.append(
+            {
+                n: twinned.told(columns) if twinned else {name: columns[name] for name in names}
+                for n, columns in history.rounds[-1].items()
+            }
+        )
 
 
 def _doing(advice: Advice) -> str:

@@ -11,7 +11,7 @@ from ssray.measures.criterion import Criterion
 from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
 from ssray.settings import checks
-from ssray.settings.keys import RISKS, SIMULATIONS, Group, Kind, key, number, whole
+from ssray.settings.keys import FLAG, RISKS, SIMULATIONS, Group, Kind, key, number, whole
 
 if TYPE_CHECKING:
     from ssray.fitting.method import Method
@@ -85,6 +85,10 @@ class Settings(Group):
     )
     max_n: int | None = key(
         None, _SIZE, "the largest n that the search may try", commands=("size",)
+    )
+
+    twin: bool | None = key(
+        None, FLAG, "let mle fits spare most of a slow method's", "true", commands=("size",)
     )
 
     @classmethod

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.measures.goals import Goal
+from ssray.base.phrases import no_effect
+from ssray.measures.goals import Goal, ShareGoal
 from ssray.population.scenario import Scenario
 from ssray.results.records import SizeRecord
-from ssray.runs import fit_notes, tables
+from ssray.runs import fit_notes, tables, twin
+from ssray.runs.experiments import Simulation
 from ssray.runs.run import Finished
 from ssray.runs.searching import History, search
 from ssray.runs.settings import EVALUATE_REPLICATES, Settings
@@ -76,9 +78,17 @@ class SizeRun(SimulatedRun):
         start = min(max(start, smallest), largest)
         return Bounds(start, smallest, largest, settings.precision, budget, seeded=seed is not None)
 
+    def _history(self, simulation: Simulation, goals: list[Goal]) -> History:
+        wanted, helps = self.settings.twin, twin.helps(self.method, goals)
+        if wanted is not None and not helps:
+            self.warnings += no_effect(["twin"], ": it is for a PrAP with a slow method")
+        shares = [goal for goal in goals if isinstance(goal, ShareGoal)]
+        return History(twin.Twinned(simulation, shares) if helps and wanted is not False else None)
+
     def steps(self) -> Steps[Finished]:
-        optimal, history, at_limits = self.optimal(self.simulation), History(), None
+        optimal, at_limits = self.optimal(self.simulation), None
         goals = self.goals(optimal)
+        history = self._history(self.simulation, goals)
         reasons = [goal.out_of_reach(self.method.linear) for goal in goals]
         if any(reasons):
             binding = next(index for index, reason in enumerate(reasons) if reason)
@@ -91,7 +101,9 @@ class SizeRun(SimulatedRun):
         look = Look(warnings=[f"The learner's first error was {history.note}"] * bool(history.note))
         if advice.status == CONVERGED and advice.n is not None:
             # A slow method, searched loosely, should not spend most of its time here.
-            count = self.settings.replicates or max(history.used.total() // 2, 200)
+            count = self.settings.replicates or max(
+                (history.used.total() - history.twins_alone) // 2, 200
+            )
             request = history.request(advice.n, min(count, self._most_at_answer))
             look = yield from self.look_at(request, optimal, stage="answer")
             history.rows += look.rows
@@ -114,6 +126,7 @@ class SizeRun(SimulatedRun):
             replicates=history.used.total(),
             analytic=self.formulas,
             search=log,
+            twin_replicates=history.twins_alone or None,
             **tables.totals([*log, *look.methods.values()]),
         )
         return Finished(record, table)
@@ -143,7 +156,7 @@ class SizeRun(SimulatedRun):
         precision = max(min(2.0 * bounds.precision, 0.2), min(0.5 * abs(math.log(inflation)), 0.1))
         start = bounds.clip(n * inflation if goals[0].column == "slope" else n)
         bounds = replace(bounds, start=start, precision=precision, seeded=True)
-        return (yield from search(simulation, goals, bounds, History())).n
+        return (yield from search(simulation, goals, bounds, self._history(simulation, goals))).n
 
     def _explain(self, advice: Advice, goals: list[Goal]) -> tuple[Advice, str | None]:
         if advice.status == MET_AT_MINIMUM:

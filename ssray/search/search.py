@@ -59,7 +59,7 @@ class Search:
         for n, columns in results.items():
             pooled = self._values.setdefault(n, {})
             for name, values in columns.items():
-                pooled[name] = np.concatenate([pooled.get(name, []), values])
+                pooled[name] = np.concatenate([pooled.get(name, values[:0]), values])
             self._used += len(next(iter(columns.values())))
             for goal, points in zip(self._goals, self._points, strict=True):
                 points[n] = goal.evidence(pooled[goal.column])

@@ -43,6 +43,9 @@ class EvaluateView(RunView):
             if name.startswith("individual_risk") and name in record.measures
         ]
 
+    def twins(self) -> str:
+        return ""
+
     def criterion_facts(self) -> Facts:
         return []
 
@@ -56,7 +59,7 @@ class EvaluateView(RunView):
         lines += [("Follow-up", follow_up)] * bool(follow_up) + self.criterion_facts()
         lines += [("Where", phrase) for phrase in self._judged_by()]
         lines += [("Method", self.method_phrases()[0])] * (len(self.methods) == 1)
-        done = f"{counted(record.replicates, 'replicate')}, "
+        done = f"{counted(record.replicates, 'replicate')}{self.twins()}, "
         done += counted(record.failed_fits, "failed fit")
         done += f", {record.separated_fits:,} separated" * bool(record.separated_fits)
         return lines + [("Simulated", f"{done}, seed {self.seed}")] * bool(record.replicates)
@@ -145,7 +148,9 @@ class EvaluateView(RunView):
             shown.append(self._criteria(record.methods))
         if record.risk_curve and (whole or "individual" in record.config):
             shown.append(self._individuals(whole))
-        return shown + grids.tuning(record.methods)
+        shares = {name: result.kept for name, result in record.methods.items()}
+        noise = [effect == 0.0 for effect in record.scenario.relative_effects()]
+        return shown + grids.tuning(record.methods) + grids.kept(shares, noise)
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         methods = self.record.methods or {}

@@ -28,6 +28,17 @@ class SizeView(EvaluateView):
         rough, (lower, upper) = "Not converged: " * (record.status != "converged"), record.interval
         return f"{rough}n = {record.n:,} (95% interval {lower:,} to {upper:,}){self.about_events()}"
 
+    def twins(self) -> str:
+        fitted = self.record.replicates - (self.record.twin_replicates or 0)
+        return f" ({fitted:,} by {self.methods[0].name})" * (fitted < self.record.replicates)
+
+    def _two_phases(self) -> str:
+        fitted = self.record.replicates - (self.record.twin_replicates or 0)
+        return (
+            f" Each had an unpenalised fit, and a random {fitted:,}, weighted by their chance of "
+            "being chosen, had this model's (two-phase sampling)."
+        ) * (fitted < self.record.replicates)
+
     def criterion_facts(self) -> Facts:
         names = [goal.criterion for goal in self.record.criteria]
         return [
@@ -70,7 +81,8 @@ class SizeView(EvaluateView):
             f"{lower:,} to {upper:,} participants; it does not include any error in the "
             f"assumptions. It rests on {record.replicates:,} simulated studies (seed {self.seed}, "
             f"precision {record.config['precision']:g}){words.troubled(record)}."
-            f"{self.separation_rule(record.separated_fits)} In a fresh check at that size, which "
+            f"{self._two_phases()}{self.separation_rule(record.separated_fits)} In a fresh check "
+            "at that size, which "
             f"may fall either side of the target, {check.statistic} was {number(check.estimate)} "
             f"(Monte Carlo standard error {number(check.mcse)}). The criteria of Riley et al. "
             f"(2019), which aim at average performance, give {record.analytic.riley:,}"
