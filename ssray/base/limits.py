@@ -1,6 +1,6 @@
 """What ssray accepts. Anything beyond is refused before a run starts."""
 
-PREVALENCE = (0.001, 0.999)
+PREVALENCE, PREVALENCE_IN_FORMULAS = (0.001, 0.999), (0.0001, 0.9999)
 C_STATISTIC = (0.51, 0.99)
 R2 = (0.001, 0.99)
 SCENARIO = {"prevalence": PREVALENCE, "c_statistic": C_STATISTIC, "r2": R2}

@@ -16,7 +16,7 @@ from hydra.errors import HydraException
 from ssray.api.keys import all_keys
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.settings import checks
+from ssray.settings import checks, r_names
 
 _DEEPEST = 20
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
@@ -53,7 +53,7 @@ def check_key(key: str) -> None:
     spellings = {known.rpartition(".")[2]: known for known in reversed(all_keys())}
     spellings |= {known: known for known in all_keys()}
     close = spellings.get(key.rpartition(".")[2]) or spellings.get(checks.closest(key, spellings))
-    hint = f" Did you mean {close}?" if close else ""
+    hint = r_names.hint(key.rpartition(".")[2]) or f" Did you mean {close}?" * bool(close)
     raise InputError(f"{key} is not a key.{hint} `ssray COMMAND --help` lists them.")
 
 

@@ -1,18 +1,17 @@
 """The criteria of Riley et al. (Statistics in Medicine 2019, parts I and II)."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from ssray.base.errors import InputError
+from ssray.formulas.solving import least
 from ssray.population.logistic_model import cox_snell_of, null_log_likelihood
 from ssray.population.quadrature import Points, smooth_normal_points
 
 _OPTIMISM = 0.05  # the most by which the apparent R² may exceed the adjusted one
 _RISK_MARGIN = 0.05
-_MEAN_MARGIN = 0.1
 
 
 def calibration_size(predictors: int, r2: float, slope: float) -> float:
@@ -29,19 +28,27 @@ def retrospective_r2(prevalence: float, c: float) -> float:
     return cox_snell_of(Points(values, np.outer([1.0 - prevalence, prevalence], z.weights).ravel()))
 
 
-def _overfitting(predictors: int, r2: float, largest_r2: float, slope: float) -> list[int]:
+def check_r2(r2: float, largest_r2: float) -> None:
     if r2 >= largest_r2:
         raise InputError(
             f"scenario.r2={r2:.3g} is not possible: with so many events, Cox-Snell R² is below "
-            f"{largest_r2:.3g}. Nagelkerke's R² times that number gives Cox-Snell's."
+            f"{largest_r2:.3g}. If it is Nagelkerke's, give it as scenario.nagelkerke."
         )
+
+
+def _overfitting(predictors: int, r2: float, largest_r2: float, slope: float) -> list[int]:
+    check_r2(r2, largest_r2)
     slopes = (slope, r2 / (r2 + _OPTIMISM * largest_r2))
     # Where R² exceeds the slope asked for, any n will do.
     return [math.ceil(calibration_size(predictors, r2, s)) if r2 < s else 0 for s in slopes]
 
 
+def largest_binary_r2(prevalence: float) -> float:
+    return -math.expm1(2.0 * null_log_likelihood(prevalence))
+
+
 def binary_criteria(predictors: int, r2: float, prevalence: float, slope: float) -> list[int]:
-    largest_r2 = -math.expm1(2.0 * null_log_likelihood(prevalence))
+    largest_r2 = largest_binary_r2(prevalence)
     overall_risk = math.ceil((1.96 / _RISK_MARGIN) ** 2 * prevalence * (1.0 - prevalence))
     return [*_overfitting(predictors, r2, largest_r2, slope), overall_risk]
 
@@ -74,7 +81,12 @@ def overall_risk(rate: float, timepoint: float, person_time: float) -> list[floa
 
 
 def continuous_criteria(
-    predictors: int, r2: float, slope: float, mean: float | None, sd: float | None
+    predictors: int,
+    r2: float,
+    slope: float,
+    mean: float | None,
+    sd: float | None,
+    most: float = 1.1,
 ) -> list[int]:
     """The fourth, on the precision of the mean outcome, needs its mean and SD."""
     p = predictors
@@ -84,22 +96,12 @@ def continuous_criteria(
         return 1.0 + (p - 2) / (n * math.log1p(-apparent)) >= slope
 
     optimism = math.ceil(round(1.0 + p * (1.0 - r2) / _OPTIMISM, 9))
-    sizes = [_least(shrinks_little, p + 2), optimism, 234 + p]
+    sizes = [least(shrinks_little, p + 2), optimism, 234 + p]
     if mean and sd:
 
         def mean_is_precise(n: int) -> bool:
             margin = stdtrit(n - p - 1, 0.975) * sd * math.sqrt((1.0 - r2) / n)
-            return bool(margin <= _MEAN_MARGIN * abs(mean))
+            return bool(margin <= (most - 1.0) * abs(mean))
 
-        sizes.append(_least(mean_is_precise, max(sizes)))
+        sizes.append(least(mean_is_precise, max(sizes)))
     return sizes
-
-
-def _least(holds: Callable[[int], bool], start: int) -> int:
-    low, high = start - 1, start
-    while not holds(high):
-        low, high = high, 2 * high
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return high

@@ -39,3 +39,14 @@ def last_crossing(margin: Callable[[float], float], smallest: float, start: floa
 def rarer(prevalence: float) -> float:
     """Which outcome is called the event makes no difference."""
     return round(min(prevalence, 1.0 - prevalence), 15)
+
+
+def least(holds: Callable[[int], bool], start: int) -> int:
+    """The first whole number from `start` at which it holds, given that it does from there on."""
+    low, high = start - 1, start
+    while not holds(high):
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high

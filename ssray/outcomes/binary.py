@@ -53,10 +53,13 @@ class Binary(RiskOutcome):
     def _r2_from_c(self, share: float, c: float) -> float:
         return riley.retrospective_r2(share, c)
 
+    def _largest_r2(self, share: float) -> float:
+        return riley.largest_binary_r2(share)
+
     def _riley(self, scenario: Scenario, slope: float) -> Formulas:
         scenario.require(*self.riley_keys(scenario), "predictors")
         share = rarer(scenario.prevalence or 0.0)
-        r2 = scenario.r2 or self._r2_from_c(share, scenario.c_statistic or 0.0)
+        r2 = self._r2(scenario, share)
         sizes = riley.binary_criteria(scenario.parameters, r2, share, slope)
         return Formulas(riley_criteria=sizes, r2_cox_snell=r2)
 

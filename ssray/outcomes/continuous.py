@@ -39,11 +39,19 @@ class Continuous(Outcome):
 
     def _riley(self, scenario: Scenario, slope: float) -> Formulas:
         scenario.require(*self.needs)
-        inputs = (scenario.parameters, scenario.r2 or 0.0, slope, scenario.mean, scenario.sd)
+        inputs = (
+            scenario.parameters,
+            scenario.r2 or 0.0,
+            slope,
+            scenario.mean,
+            scenario.sd,
+            scenario.margin,
+        )
         return Formulas(riley_criteria=riley.continuous_criteria(*inputs))
 
     def riley_keys(self, scenario: Scenario) -> list[str]:
-        return ["r2", "mean", "sd"] if scenario.mean and scenario.sd else ["r2"]
+        margin = ["margin"] * bool(scenario.among(["margin"]))
+        return ["r2", "mean", "sd", *margin] if scenario.mean and scenario.sd else ["r2"]
 
     def near_strengths(self, value: float) -> list[float]:
         return [value * step for step in (0.8, 0.9, 1.0, 1.1, 1.2)]
@@ -54,13 +62,19 @@ class Continuous(Outcome):
     def unused_in_formulas(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
         if "mean" not in self.riley_keys(scenario):
             why = ": Riley's fourth criterion needs a mean, not 0, and an SD"
-            yield from no_effect(scenario.among(("mean", "sd")), why)
+            yield from no_effect(scenario.among(("mean", "sd", "margin")), why)
 
     def unused_in_simulation(
         self, stated: Scenario, scenario: Scenario, with_riley: bool, from_file: bool
     ) -> Iterator[str]:
         if not (with_riley and "mean" in self.riley_keys(scenario)):
-            yield from no_effect(stated.among(["mean"]), " on how a linear model performs")
+            yield from no_effect(
+                stated.among(["mean", "margin"]), " on how a linear model performs"
+            )
+        else:
+            yield from no_effect(
+                stated.among(["margin"]), " on the simulation, only on Riley's criteria"
+            )
 
     def own_numbers(self, sample: Sample) -> dict[str, float]:
         return {"mean": sample.units.y_centre, "sd": sample.units.y_scale}

@@ -51,6 +51,18 @@ class FollowUp:
     censoring: str  # "data" or "dropout"
 
 
+@dataclass(kw_only=True)
+class Implied:
+    """One model's strength in each of the usual measures."""
+
+    c_statistic: float | None = None
+    r2_cox_snell: float | None = None
+    r2_nagelkerke: float | None = None
+    r2_largest: float | None = None
+    events_per_parameter: float | None = None
+    participants_per_parameter: float | None = None
+
+
 class Observed(NamedTuple):
     """The user's rows, as the model for a population."""
 
@@ -129,6 +141,11 @@ class Outcome(ABC):
         """Of the events, or of whatever else is scarce."""
         return scenario.prevalence
 
+    def implied(self, scenario: Scenario, n: int | None) -> Implied:
+        return Implied(
+            participants_per_parameter=n and scenario.predictors and n / scenario.predictors
+        )
+
     def contradictions(self, scenario: Scenario) -> Iterator[str]:
         yield from ()
 
@@ -140,6 +157,13 @@ class Outcome(ABC):
     def unused_in_simulation(
         self, stated: Scenario, scenario: Scenario, with_riley: bool, from_file: bool
     ) -> Iterator[str]: ...
+
+    def gives_strength(self, scenario: Scenario) -> bool:
+        return getattr(scenario, self.strength) is not None
+
+    def with_strength(self, stated: Scenario) -> Scenario:
+        """Where it is stated in another measure."""
+        return stated
 
     def completed(self, stated: Scenario) -> Scenario:
         """With what a simulation needs, where other inputs give it."""

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ssray.base.phrases import no_effect
-from ssray.outcomes.outcome import Outcome
+from scipy.optimize import brentq
+
+from ssray.base import limits
+from ssray.base.errors import InputError
+from ssray.base.phrases import Caution, no_effect
+from ssray.formulas import riley
+from ssray.outcomes.outcome import Implied, Outcome
 from ssray.population.people import Individual, Person, choose_people
 from ssray.population.scenario import Scenario
 
@@ -17,6 +23,11 @@ if TYPE_CHECKING:
     from ssray.population.population import Population
 
 _AGREEMENT = 0.05
+_PLAUSIBLE = (0.55, 0.9)  # for the C of a clinical model
+
+
+def r2_key(scenario: Scenario) -> str | None:
+    return "r2" if scenario.r2 else "nagelkerke" if scenario.nagelkerke else None
 
 
 def differ(one: float | None, other: float | None) -> bool:
@@ -34,9 +45,72 @@ class RiskOutcome(Outcome):
     def _r2_from_c(self, share: float, c: float) -> float:
         """Cox-Snell's, as Riley et al. find it."""
 
+    @abstractmethod
+    def _largest_r2(self, share: float) -> float: ...
+
+    def _stated_r2(self, scenario: Scenario, share: float) -> float | None:
+        return scenario.r2 or (
+            scenario.nagelkerke and scenario.nagelkerke * self._largest_r2(share)
+        )
+
+    def _r2(self, scenario: Scenario, share: float) -> float:
+        return self._stated_r2(scenario, share) or self._r2_from_c(
+            share, scenario.c_statistic or 0.0
+        )
+
+    def _c_from_r2(self, share: float, r2: float) -> float | None:
+        ends = (0.5 + 1e-9, 0.9999)
+        if not self._r2_from_c(share, ends[0]) < r2 < self._r2_from_c(share, ends[1]):
+            return None
+        return float(brentq(lambda c: self._r2_from_c(share, c) - r2, *ends, xtol=1e-10))
+
     def riley_keys(self, scenario: Scenario) -> list[str]:
         share = ["rate", "timepoint", "mean_follow_up"] if scenario.rate else ["prevalence"]
-        return [*share, "r2" if scenario.r2 else "c_statistic"]
+        return [*share, r2_key(scenario) or "c_statistic"]
+
+    def gives_strength(self, scenario: Scenario) -> bool:
+        return bool(scenario.c_statistic or r2_key(scenario))
+
+    def completed(self, stated: Scenario) -> Scenario:
+        if stated.prevalence is None:
+            return stated
+        if not limits.PREVALENCE[0] <= stated.prevalence <= limits.PREVALENCE[1]:
+            raise InputError(
+                f"scenario.prevalence={stated.prevalence:g} is too extreme to simulate: give a "
+                "number from 0.001 to 0.999. `ssray analytic` goes down to 0.0001."
+            )
+        return self.with_strength(stated)
+
+    def with_strength(self, stated: Scenario) -> Scenario:
+        share, name = stated.events_by_rate or stated.prevalence, r2_key(stated)
+        if stated.c_statistic or not (share and name):
+            return stated
+        riley.check_r2(r2 := self._r2(stated, share), self._largest_r2(share))
+        c, (low, high) = self._c_from_r2(share, r2) or 1.0, limits.C_STATISTIC
+        if not low <= c <= high:
+            raise InputError(
+                f"scenario.{name}={getattr(stated, name):g} means a C-statistic of {c:.3f} here, "
+                f"outside the {low:g} to {high:g} that can be simulated."
+            )
+        return replace(stated, c_statistic=c)
+
+    def implied(self, scenario: Scenario, n: int | None) -> Implied:
+        found, share = super().implied(scenario, n), scenario.events_by_rate or scenario.prevalence
+        if not (share and self.gives_strength(scenario)):
+            return found
+        r2, largest, each = (
+            self._r2(scenario, share),
+            self._largest_r2(share),
+            found.participants_per_parameter,
+        )
+        return replace(
+            found,
+            c_statistic=scenario.c_statistic or self._c_from_r2(share, r2),
+            r2_cox_snell=r2,
+            r2_nagelkerke=r2 / largest,
+            r2_largest=largest,
+            events_per_parameter=each and each * share,
+        )
 
     def near_strengths(self, value: float) -> list[float]:
         return [value + step for step in (-0.05, -0.02, 0.0, 0.02)]
@@ -46,20 +120,31 @@ class RiskOutcome(Outcome):
 
     def contradictions(self, scenario: Scenario) -> Iterator[str]:
         share, c = scenario.events_by_rate or scenario.prevalence, scenario.c_statistic
-        if (
-            scenario.r2
-            and c
-            and share
-            and differ(scenario.r2, r2 := self._r2_from_c(min(share, 1.0), c))
-        ):
+        if not (share and (name := r2_key(scenario))):
+            return
+        typed, stated = f"scenario.{name}={getattr(scenario, name):g}", self._r2(scenario, share)
+        if c and differ(stated, r2 := self._r2_from_c(share, c)):
             yield (
-                f"scenario.r2={scenario.r2:g} contradicts scenario.c_statistic={c:.3g}, which "
-                f"means a Cox-Snell R² of {r2:.3g}. Riley's criteria take the first, and "
-                "everything else the second."
+                f"{typed} contradicts scenario.c_statistic={c:.3g}, which means a Cox-Snell R² of "
+                f"{r2:.3g}. Riley's criteria take the first, and everything else the second."
+            )
+        implied = self._c_from_r2(share, stated) or 1.0
+        if not _PLAUSIBLE[0] <= implied <= _PLAUSIBLE[1]:
+            kind = (
+                "Nagelkerke's, give it as scenario.nagelkerke"
+                if name == "r2"
+                else "Cox-Snell's, give it as scenario.r2"
+            )
+            mixed_up = (name == "r2") == (implied > _PLAUSIBLE[1])
+            yield Caution(
+                f"{typed} is implausible: it means a C-statistic of {implied:.2f}, since Cox-Snell "
+                f"R² is at most {self._largest_r2(share):.3g} here."
+                + f" If it is {kind}."
+                * mixed_up
             )
 
     def _riley_only(self, stated: Scenario, from_file: bool) -> list[str]:
-        return ["r2"]
+        return ["r2", "nagelkerke"] if stated.c_statistic else []
 
     def unused_in_simulation(
         self, stated: Scenario, scenario: Scenario, with_riley: bool, from_file: bool

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from ssray.base import limits
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import no_effect
+from ssray.base.phrases import Caution, no_effect
 from ssray.formulas import riley
 from ssray.kernels.codes import COX
 from ssray.outcomes.outcome import FollowUp, Formulas, Observed
-from ssray.outcomes.risks import RiskOutcome, differ
+from ssray.outcomes.risks import RiskOutcome, differ, r2_key
 from ssray.population.hazard_model import HazardModel
 from ssray.population.scenario import Scenario
 from ssray.settings import checks
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from ssray.population.predictors import Predictors
 
 _PMSAMPSIZE_TIMES = ("rate", "timepoint", "mean_follow_up")
+_MOST_EVENTS = 2.5  # a person; at 2.72 the largest R² has fallen to zero
+_PER_UNIT = "The rate must be per unit of person-time, not per 100 or 1,000."
 
 
 class Survival(RiskOutcome):
@@ -45,6 +47,14 @@ class Survival(RiskOutcome):
     def _r2_from_c(self, share: float, c: float) -> float:
         return riley.survival_r2(share, c)
 
+    def _largest_r2(self, share: float) -> float:
+        if share > _MOST_EVENTS:
+            raise InputError(
+                f"scenario.rate times scenario.mean_follow_up is {share:.3g} events a person, more "
+                f"than the {_MOST_EVENTS:g} that Riley's criteria allow. {_PER_UNIT}"
+            )
+        return riley.largest_survival_r2(share)
+
     def _riley(self, scenario: Scenario, slope: float) -> Formulas:
         rate, timepoint, follow_up = scenario.rate, scenario.timepoint, scenario.mean_follow_up
         if 0 < len(scenario.among(_PMSAMPSIZE_TIMES)) < 3:
@@ -52,16 +62,12 @@ class Survival(RiskOutcome):
                 "scenario.rate, scenario.timepoint and scenario.mean_follow_up go together: give "
                 "all three, in one unit of time."
             )
-        if (scenario.events_by_rate or 0.0) > 1.0:
-            raise InputError(
-                f"scenario.rate={rate:g} times scenario.mean_follow_up={follow_up:g} is more than "
-                "one event a person. Give the rate per unit of person-time, not per 100 or 1,000."
-            )
         scenario.require(
             *(k for k in self.riley_keys(scenario) if k not in _PMSAMPSIZE_TIMES), "predictors"
         )
         events = scenario.events_by_rate or scenario.prevalence or 0.0
-        r2 = scenario.r2 or self._r2_from_c(events, scenario.c_statistic or 0.0)
+        self._largest_r2(events)
+        r2 = self._r2(scenario, events)
         sizes = riley.survival_criteria(scenario.parameters, r2, events, slope)
         found = Formulas(riley_criteria=sizes, r2_cox_snell=r2)
         if rate and timepoint and follow_up:
@@ -79,12 +85,17 @@ class Survival(RiskOutcome):
                 f"which contradicts scenario.prevalence={scenario.prevalence:.3g}. Riley's "
                 "criteria take the first, and a simulation the second."
             )
+        if events and events > 1.0:
+            yield Caution(
+                f"scenario.rate times scenario.mean_follow_up is {events:.3g} events a person, "
+                f"which only recurrent events allow. {_PER_UNIT}"
+            )
         yield from super().contradictions(scenario)
 
     def unused_in_formulas(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
         yield from no_effect(stated.among(("dropout", "horizon", "follow_up")), " on the formulas")
-        if scenario.r2:
-            yield from no_effect(stated.among(["c_statistic"]), " beside scenario.r2")
+        if name := r2_key(scenario):
+            yield from no_effect(stated.among(["c_statistic"]), f" beside scenario.{name}")
         if scenario.events_by_rate:
             yield from no_effect(stated.among(["prevalence"]), " beside scenario.rate")
 
@@ -107,13 +118,14 @@ class Survival(RiskOutcome):
             "timepoint": not stated.horizon and bool(stated.follow_up or stated.mean_follow_up),
             "mean_follow_up": gives_events or gives_length,
         }
-        return ["r2", *(key for key in _PMSAMPSIZE_TIMES if from_file or not used[key])]
+        unused = (key for key in _PMSAMPSIZE_TIMES if from_file or not used[key])
+        return [*super()._riley_only(stated, from_file), *unused]
 
     def completed(self, stated: Scenario) -> Scenario:
         if stated.prevalence is None and (events := stated.events_by_rate):
             share = checks.number("scenario.rate × mean_follow_up", events, *limits.PREVALENCE)
-            return replace(stated, prevalence=share)
-        return stated
+            stated = replace(stated, prevalence=share)
+        return super().completed(stated)
 
     def restated(self, scenario: Scenario, observed: Observed) -> dict[str, float]:
         """They hold under the file's own censoring: keep its hazards, and censor them anew."""

@@ -66,7 +66,7 @@ class Scenario(Group):
     outcome: str = key("binary", choice(OUTCOMES), "the kind of outcome", usual=True)
     prevalence: float | None = key(
         None,
-        number(*limits.PREVALENCE),
+        number(*limits.PREVALENCE_IN_FORMULAS),
         "share with the outcome, or with an observed event",
         outcomes=RISKS,
         usual=True,
@@ -85,8 +85,16 @@ class Scenario(Group):
     )
     r2: float | None = key(
         None,
-        number(*limits.R2),
-        "the true R² if continuous; else Cox-Snell's, for Riley's criteria",
+        number(1e-6, limits.R2[1]),
+        "the true R² if continuous; else Cox-Snell's, in place of C",
+        usual=True,
+        **_SIZING,
+    )
+    nagelkerke: float | None = key(
+        None,
+        number(0.001, 0.99),
+        "Nagelkerke's R², in place of C; 0.15 is usual when nothing is known",
+        outcomes=RISKS,
         usual=True,
         **_SIZING,
     )
@@ -108,6 +116,9 @@ class Scenario(Group):
     sampler: Callable[[int, np.random.Generator], Any] | None = None
     mean: float | None = key(None, number(), "the outcome's mean", **_CONTINUOUS)
     sd: float | None = key(None, POSITIVE, "the outcome's SD", **_CONTINUOUS)
+    margin: float = key(
+        1.1, number(1.001, 10.0), "pmsampsize's mmoe, for the mean outcome", **_CONTINUOUS
+    )
     dropout: float = key(
         _NotGiven(0.0),
         number(0.0, 0.95),
@@ -125,6 +136,10 @@ class Scenario(Group):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.check_outcome(self.outcome)
+        if self.r2 and self.nagelkerke:
+            raise InputError("scenario.r2 and scenario.nagelkerke are both set: give one of them.")
+        if self.r2 and self.outcome not in RISKS:
+            checks.number("scenario.r2", self.r2, *limits.R2)
         if self.sampler is not None:
             if not callable(self.sampler):
                 raise InputError("scenario.sampler must be a Python function sampler(n, rng).")

@@ -24,7 +24,9 @@ def sensitivity(view: RunView, answer: int, refined: bool, simulated: bool) -> l
         shares = [v for v in near if limits.PREVALENCE[0] <= v <= limits.PREVALENCE[1]]
 
     def by_formula(strength: float, prevalence: float | None) -> int | None:
-        changes: dict[str, Any] = dict.fromkeys(("r2", "rate", "timepoint", "mean_follow_up"))
+        changes: dict[str, Any] = dict.fromkeys(
+            ("r2", "nagelkerke", "rate", "timepoint", "mean_follow_up")
+        )
         changes |= {key: min(max(strength, low), high), "prevalence": prevalence}
         found = outcome.formulas(replace(scenario, **changes), view.criteria, ["refined"] * refined)
         # Of Riley's criteria only the first is about the slope.

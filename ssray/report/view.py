@@ -93,7 +93,11 @@ class RunView(View):
 
     def assumed_keys(self) -> list[str]:
         """The scenario's numbers that the answer comes from."""
-        return list(self.outcome.assumes)
+        stated = self.record.config.get("scenario", {})
+        instead = [
+            k for k in ("r2", "nagelkerke") if k in stated and self.outcome.strength not in stated
+        ]
+        return [*self.outcome.assumes, *instead]
 
     def scenario_parts(self) -> list[str]:
         assert self.scenario is not None
@@ -123,7 +127,9 @@ class RunView(View):
             model += f"({counted(len(data.parameters), 'parameter')})"
             lines.append(("Formula" if data.formula else "Columns", model))
             lines += [("Source", data.source)] if data.source else []
-        return lines + ([("Scenario", ", ".join(self.scenario_parts()))] if self.scenario else [])
+        lines += [("Scenario", ", ".join(self.scenario_parts()))] if self.scenario else []
+        implied = words.implied_phrase(self.record.implied)
+        return lines + [("That is", implied)] * bool(implied)
 
     def paragraph(self) -> str | None:
         if self.record.status not in ("converged", "done"):

@@ -6,7 +6,7 @@ from typing import Any
 
 from ssray.base.phrases import counted, listed
 from ssray.data.summary import DataSummary
-from ssray.outcomes.outcome import FollowUp, Outcome
+from ssray.outcomes.outcome import FollowUp, Implied, Outcome
 from ssray.population.scenario import Scenario
 from ssray.results.records import Counts
 from ssray.settings.checks import show
@@ -15,6 +15,8 @@ _NAMES = {
     "prevalence": "prevalence",
     "c_statistic": "C-statistic",
     "r2": "Cox-Snell R²",
+    "nagelkerke": "Nagelkerke's R²",
+    "margin": "margin of error",
     "sd": "SD",
     "rate": "event rate",
     "timepoint": "time point",
@@ -117,3 +119,20 @@ def data_phrase(data: DataSummary, with_horizon: bool) -> str:
 
 def terms(data: DataSummary) -> str:
     return data.formula or listed(data.columns)
+
+
+def implied_phrase(found: Implied | None) -> str:
+    """Empty if there is nothing to add to the scenario."""
+    if found is None:
+        return ""
+    parts = [f"C {found.c_statistic:.3f}"] if found.c_statistic else []
+    if found.r2_cox_snell:
+        parts.append(f"Cox-Snell R² {found.r2_cox_snell:.3g} of at most {found.r2_largest:.3g}")
+        parts.append(f"Nagelkerke's {found.r2_nagelkerke:.3g}")
+    each = found.events_per_parameter or found.participants_per_parameter
+    if each:
+        parts.append(
+            f"{each:,.1f} {'events' if found.events_per_parameter else 'participants'} per "
+            "parameter"
+        )
+    return ", ".join(parts)

@@ -9,7 +9,7 @@ from typing import Any
 from ssray.base.records import inlined, optional
 from ssray.data.summary import DataSummary, Term
 from ssray.measures.summary import Summary
-from ssray.outcomes.outcome import FollowUp, Formulas
+from ssray.outcomes.outcome import FollowUp, Formulas, Implied
 from ssray.population.scenario import Scenario
 from ssray.version import __version__
 
@@ -193,6 +193,7 @@ class RunRecord(Record):
     outcome: str
     data: DataSummary | None = optional()
     estimated: Estimated | None = optional()
+    implied: Implied | None = optional()
 
 
 @dataclass(kw_only=True)

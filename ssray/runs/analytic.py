@@ -60,6 +60,7 @@ class AnalyticRun(Run):
                 criteria=required,
                 analytic=self.formulas,
                 estimated=estimated,
+                implied=outcome.implied(self.scenario, self.formulas.best),
             )
         )
 

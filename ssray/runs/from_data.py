@@ -42,14 +42,16 @@ def completed(
             "predictor parameters. Leave it out, or choose columns with data.predictors."
         )
     outcome, own = cohort.outcome, cohort.outcome.own_numbers(cohort.sample)
-    if getattr(stated, outcome.strength) is None:
+    if not outcome.gives_strength(stated):
         validated = validated or _own_strength(cohort)
         own[outcome.strength] = validated.corrected
     own = {name: float(value) for name, value in own.items() if getattr(stated, name) is None}
-    scenario = _filled(stated, cohort, own)
+    scenario = outcome.with_strength(_filled(stated, cohort, own))
     if own and stated.given_dropout is not None and outcome.timed:
         anew = outcome.restated(scenario, observed(scenario, cohort))
-        scenario = _filled(stated, cohort, {name: anew[name] for name in own})
+        scenario = outcome.with_strength(
+            _filled(stated, cohort, {name: anew[name] for name in own})
+        )
     if validated is None or outcome.strength not in own:
         return scenario, None
     return scenario, Strength(outcome, scenario, validated, cohort.sample.n)

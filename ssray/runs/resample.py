@@ -56,7 +56,9 @@ class ResampleRun(Run):
             )
             return no_effect(keys, " when n is given")
         scenario = completed(stated, self.rows)[0]  # refuses data outside the limits now
-        used = stated.among([*self.outcome.needs, "dropout"])
+        used = stated.among(
+            [*self.outcome.needs, "dropout", *["r2", "nagelkerke"] * (not stated.c_statistic)]
+        )
         why = " on the simulated sizes, which are for the slope with normal predictors"
         return [
             *self.outcome.contradictions(scenario),
@@ -95,6 +97,7 @@ class ResampleRun(Run):
             status="done" if usable else UNATTAINABLE,
             message=None if usable else "No size leaves rows to validate on: set n.",
             scenario=scenario,
+            implied=self.outcome.implied(scenario, cohort.sample.n) if scenario else None,
             estimated=strength.record(sizes[-1].n_at_limits) if strength else None,
             rows=cohort.sample.n,
             validation=validation.record,

@@ -10,7 +10,7 @@ from ssray.base.phrases import no_effect
 from ssray.measures import summary
 from ssray.measures.goals import Goal, goals_of
 from ssray.measures.summary import Summary
-from ssray.outcomes.outcome import FollowUp
+from ssray.outcomes.outcome import FollowUp, Implied
 from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES
 from ssray.population.scenario import Scenario
 from ssray.results.batches import Request
@@ -38,6 +38,7 @@ class SimulatedFields(Header):
     scenario: Scenario
     threshold: float | None
     follow_up: FollowUp | None
+    implied: Implied
     estimated: Estimated | None
     n: int | None
     events: int | None
@@ -66,6 +67,7 @@ class SimulatedRun(Run):
             from ssray.runs import from_data  # with pandas
 
             self.scenario, self.strength = from_data.completed(stated, self.cohort)
+            self.scenario = outcome.completed(self.scenario)
             self.warnings += from_data.effects_cautions(stated, self.cohort)
             self.warnings += self.cohort.repeated_rows(self.strength is not None, True)
         self.simulation = self.simulation_for(self.scenario)
@@ -169,6 +171,7 @@ class SimulatedRun(Run):
             threshold=self.simulation.threshold or None,
             follow_up=self._follow_up,
             estimated=self.strength.record(at_limits) if self.strength and first else None,
+            implied=self.outcome.implied(self.scenario, n),
             n=n,
             events=None if n is None or prevalence is None else round(n * prevalence),
             methods=look.methods or None,

@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 from ssray.base.errors import InputError
+from ssray.settings import r_names
 
 
 def show(value: Any) -> str:
@@ -85,7 +86,7 @@ def known_keys(group: str, given: Iterable[Any], allowed: Iterable[str], owner: 
     names = list(allowed)
     for key in given:
         if key not in names:
-            close = nearest(str(key), names, f"{group}.")
+            close = r_names.hint(str(key)) or nearest(str(key), names, f"{group}.")
             listing = f"Its keys are: {', '.join(names)}." if names else "It has no keys."
             raise InputError(f"{group}.{key} is not a key of {owner or group}.{close} {listing}")
 

@@ -19,6 +19,8 @@ VALUES = {
     "scenario.c_statistic": "0.75",
     "scenario.predictors": "3",
     "scenario.r2": "0.2",
+    "scenario.nagelkerke": "0.3",
+    "scenario.margin": "1.01",
     "scenario.effects": "[3,1]",
     "scenario.noise_predictors": "1",
     "scenario.binary_predictors": "1",
@@ -118,7 +120,16 @@ CASES = [
     for inputs in INPUTS
     if "file" in inputs or command in ("size", "evaluate", "analytic")
 ]
-_ECHOES = ("config", "fingerprint", "scenario", "follow_up", "threshold", "warnings", "cautions")
+_ECHOES = (
+    "config",
+    "implied",
+    "fingerprint",
+    "scenario",
+    "follow_up",
+    "threshold",
+    "warnings",
+    "cautions",
+)
 
 
 def test_every_key_has_a_value_here():

@@ -33,7 +33,7 @@ class AnalyticView(RunView):
         named = zip(self.outcome.riley_criteria, found.riley_criteria, strict=False)
         grid.rows.extend(["", f"{k + 1}. {name}", number(n)] for k, (name, n) in enumerate(named))
         notes = [grid.note, f"Adjusted C {found.c_adj:.3f}." if found.c_adj else ""]
-        if found.r2_cox_snell and not self.record.scenario.r2:
+        if found.r2_cox_snell and not self.record.implied:
             notes.append(f"Cox-Snell R² {found.r2_cox_snell:.3g}.")
         if ends := found.overall_risk_interval:
             notes.append(
