@@ -6,7 +6,7 @@ replicate picks, so that a block's small error averages out over replicates.
 
 from collections.abc import Collection, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ssray.kernels.streams import uniforms
 from ssray.measures.scorer import Scorer, Scores, continuous_measures, risk_scores
 from ssray.population.people import Person
 from ssray.population.population import Population, RiskPopulation
-from ssray.population.scoring_rows import Rows, scoring_rows
+from ssray.population.scoring_rows import Rows, ScoringRows, scoring_rows
 
 _CELLS = 2_500_000
 _NEIGHBOURS = 0.005  # the share of the population that counts as having a person's true risk
@@ -102,13 +102,19 @@ class LargeSampleScorer(Scorer):
         threshold: float,
         people: dict[str, Person],
         kind: type[MeanRows],
+        source: ScoringRows | None = None,
     ) -> None:
         super().__init__(population, threshold, people)
         self._on = partial(kind, population, threshold=threshold)
-        self._source = scoring_rows(population, kind.most(population))
+        self._kind, self._source = kind, source or scoring_rows(population, kind.most(population))
         self._whole = self._on(self._source.whole)
         self._blocks: dict[int, MeanRows] = {}
         self._offsets: dict[tuple[int | None, str], float] = {}
+
+    def for_truth(self, population: Population, number: int) -> Self:
+        scale = population.sigma / self.population.sigma
+        source = self._source.moved(population.mu - scale * self.population.mu, scale, number)
+        return type(self)(population, self.threshold, self.people, self._kind, source)
 
     def _true_scores(self, wanted: Collection[str]) -> dict[str, float]:
         cheap = set(wanted) - {"slope", "c_statistic", *self.people}
@@ -148,12 +154,17 @@ class LargeSampleScorer(Scorer):
         in_file = self.population.predictors.rows
         share = max(_NEIGHBOURS, _FEWEST_NEIGHBOURS / (in_file or np.inf))
         reach = _FILE_REACH * self.population.sigma if in_file else 0.0
-        found = []
+        found, below = [], weights.cumsum()
         for person in self.people.values():
-            distance = np.abs(eta - person.eta).round(9)
+            # The nearest share lies within twice that share on either side.
+            place = min(int(eta.searchsorted(person.eta)), eta.size - 1)
+            first, last = below.searchsorted(below[place] + np.array([-2.0, 2.0]) * share)
+            near = slice(max(min(first, place - 1), 0), last + 2)
+            distance = np.abs(eta[near] - person.eta).round(9)
             order = np.argsort(distance, kind="stable")
-            last = order[np.searchsorted(weights[order].cumsum()[:-1], share)]
-            rows = np.flatnonzero(distance <= max(distance[last], reach))
+            farthest = distance[order[np.searchsorted(weights[near][order].cumsum()[:-1], share)]]
+            ends = person.eta + np.array([-1.0, 1.0]) * (max(farthest, reach) + 1e-9)
+            rows = np.arange(*eta.searchsorted(ends))
             found.append((rows, weights[rows].cumsum() / weights[rows].sum()))
         return found
 

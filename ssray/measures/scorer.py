@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
+from typing import Self
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class Scorer(ABC):
 
     @abstractmethod
     def _true_scores(self, wanted: Collection[str]) -> dict[str, float]: ...
+
+    def for_truth(self, population: Population, number: int) -> Self:
+        """For the same people under another true model."""
+        return type(self)(population, self.threshold, self.people)
 
     def optimal(self, wanted: Collection[str]) -> dict[str, float]:
         """The performance of the true model."""
@@ -52,9 +57,11 @@ def continuous_measures(
 ) -> Scores:
     """From the errors against the true mean, on the scale where the outcome has variance 1."""
     unit, unexplained = population.units.y_scale, 1.0 - population.sigma**2 + squared_error
+    spread = population.scores.moments()[1] if population.scores else 1.0  # less in a subgroup
+    variance = 1.0 + population.sigma**2 * (spread**2 - 1.0)
     return {
         "calibration_in_the_large": -unit * bias,
-        "r2": 1.0 - unexplained,
+        "r2": 1.0 - unexplained / variance,
         "mse": unit**2 * unexplained,
         "mape": unit * absolute_error,
     }

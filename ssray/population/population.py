@@ -16,8 +16,8 @@ from ssray.kernels.linalg import combine
 from ssray.kernels.sample import Sample, Units, plain_sample, survival_sample
 from ssray.kernels.streams import fill_normal, substream
 from ssray.population.hazard_model import HazardModel
-from ssray.population.predictors import GeneratedPredictors, Predictors
-from ssray.population.quadrature import Points
+from ssray.population.predictors import FileRows, GeneratedPredictors, Predictors
+from ssray.population.quadrature import Points, empirical_points
 from ssray.population.risk_model import STANDARD_NORMAL, NormalTheory, RiskModel, normal_theory
 from ssray.population.scenario import Scenario
 
@@ -33,7 +33,7 @@ class Population(ABC):
 
     def draw(self, key: int, n: int) -> Sample:
         design = self.predictors.draw(substream(key, 0), n)
-        return self._with_outcomes(substream(key, 1), design, self.true_eta(design))
+        return self.with_outcomes(substream(key, 1), design, self.true_eta(design))
 
     def true_eta(self, design: Floats) -> Floats:
         eta = np.empty(design.shape[1])
@@ -44,12 +44,17 @@ class Population(ABC):
         values, weights = self.scores or STANDARD_NORMAL
         return Points(self.mu + self.sigma * values, weights)
 
+    def within(self, design: Floats) -> Self:
+        """Those of a file's rows, under the same true model."""
+        scores = empirical_points((self.true_eta(design) - self.mu) / self.sigma)
+        return replace(self, predictors=FileRows(design, self.predictors.units), scores=scores)
+
     def uncertainty(self, eta: Floats) -> Floats:
         """The outcome's variance at each eta, relative to its mean over the population."""
         return np.ones_like(eta)
 
     @abstractmethod
-    def _with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample: ...
+    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample: ...
 
 
 @dataclass
@@ -62,7 +67,7 @@ class ContinuousPopulation(Population):
         units = predictors.units._replace(y_centre=scenario.mean or 0.0, y_scale=scenario.sd or 1.0)
         return cls(predictors, score.coefficients(0.0, sigma), sigma, units, 0.0, score.points)
 
-    def _with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
+    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
         noise = np.empty(eta.size)
         fill_normal(key, noise)
         y = eta + np.sqrt(1.0 - self.sigma**2) * noise
@@ -84,6 +89,20 @@ class RiskPopulation(Population):
     def mean_risk(self) -> float:
         eta = self.eta_distribution()
         return eta.mean(self.model.risk(eta.values))
+
+    def within(self, design: Floats) -> Self:
+        part = super().within(design)
+        part.c_statistic = self.model.concordance(
+            part.scores or STANDARD_NORMAL, self.mu, self.sigma
+        )
+        return part
+
+    def with_truth(self, prevalence: float, c: float) -> Self:
+        """The same predictors and relative effects."""
+        mu, sigma = self.model.calibrate(self.scores or STANDARD_NORMAL, prevalence, c, self.sigma)
+        coefficients = self.coefficients * (sigma / self.sigma)
+        coefficients[0] += mu - self.mu * sigma / self.sigma
+        return replace(self, coefficients=coefficients, mu=mu, sigma=sigma, c_statistic=c)
 
     def eta_quantiles(self, shares: Floats) -> Floats:
         if self.scores is None:
@@ -127,7 +146,7 @@ class RiskPopulation(Population):
 class BinaryPopulation(RiskPopulation):
     family = LOGISTIC
 
-    def _with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
+    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
         return plain_sample(LOGISTIC, design, draws.binary_outcomes(key, eta), self.units)
 
 
@@ -149,7 +168,7 @@ class SurvivalPopulation(RiskPopulation):
         eta = self.eta_distribution()
         return eta.mean(self.model.time_followed(eta.values))
 
-    def _with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
+    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
         model = self.model
         time, event = draws.survival_outcomes(
             key, model.by_the_end(eta), model.dropout_rate, model.exits

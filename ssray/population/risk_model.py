@@ -71,13 +71,15 @@ class RiskModel(ABC):
         below = controls.cumsum(axis=1) - 0.5 * controls
         return float((cases * below).sum() / (cases.sum(axis=1) @ controls.sum(axis=1)))
 
-    def calibrate(self, scores: Points, prevalence: float, c: float) -> tuple[float, float]:
+    def calibrate(
+        self, scores: Points, prevalence: float, c: float, guess: float = 1.0
+    ) -> tuple[float, float]:
         """The mu and sigma that give this prevalence and C-statistic."""
 
         def reached(sigma: float) -> float:
             return self.concordance(scores, self.intercept(scores, sigma, prevalence), sigma)
 
-        low, high = 0.0, 1.0
+        low, high = 0.0, guess
         while (best := reached(high)) < c:
             if high >= self.largest_sigma:
                 raise InputError(

@@ -33,6 +33,7 @@ SHAPE_KEYS = (
     "correlation",
     "sampler",
 )
+UNSURE_KEYS = ("c_statistic_sd", "prevalence_sd")
 _SIZING: dict[str, Any] = {"commands": (*SIMULATIONS, "analytic", "resample")}
 _SHAPE: dict[str, Any] = {"commands": SIMULATIONS}
 _CONTINUOUS: dict[str, Any] = _SIZING | {"outcomes": ("continuous",)}
@@ -97,6 +98,16 @@ class Scenario(Group):
         outcomes=RISKS,
         usual=True,
         **_SIZING,
+    )
+    c_statistic_sd: float | None = key(
+        None,
+        number(0.0, 0.2),
+        "how unsure C is: each replicate draws its own",
+        outcomes=RISKS,
+        **_SHAPE,
+    )
+    prevalence_sd: float | None = key(
+        None, number(0.0, 0.3), "the same for the prevalence", outcomes=RISKS, **_SHAPE
     )
     effects: Sequence[float] | None = key(
         None, NUMBERS, "relative effects per SD, as [3,2,1]", "equal", **_SHAPE

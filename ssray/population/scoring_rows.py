@@ -38,9 +38,19 @@ class ScoringRows:
     _copies: Integers | None = None  # a row that matters much is in several blocks
     _strata: Integers | None = None
 
+    _only: Rows | None = None
+
+    def moved(self, shift: float, scale: float, number: int) -> "ScoringRows":
+        """With another true linear predictor, and with that one block alone."""
+        whole, block = (
+            rows._replace(eta=shift + scale * rows.eta)
+            for rows in (self.whole, self.block(number % self.blocks))
+        )
+        return ScoringRows(whole, _only=block)
+
     def block(self, number: int) -> Rows:
         if self._copies is None or self._strata is None:
-            return self.whole
+            return self._only or self.whole
         design, weights, eta = self.whole
         rows = np.repeat(np.arange(eta.size), self._copies)[number :: self.blocks]
         masses = np.bincount(self._strata, weights)

@@ -136,3 +136,9 @@ def implied_phrase(found: Implied | None) -> str:
             "parameter"
         )
     return ", ".join(parts)
+
+
+def unsure_phrase(scenario: Scenario) -> str:
+    spreads = {"C-statistic": scenario.c_statistic_sd, "prevalence": scenario.prevalence_sd}
+    drawn = listed(f"{name} (SD {sd:g})" for name, sd in spreads.items() if sd)
+    return f"each simulated study drew its own true {drawn} from a beta distribution" * bool(drawn)

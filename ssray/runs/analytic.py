@@ -7,7 +7,7 @@ from ssray.base.phrases import Caution, no_effect
 from ssray.formulas.solving import slope_target
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
-from ssray.population.scenario import SHAPE_KEYS
+from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS
 from ssray.results.records import AnalyticRecord, Requirement
 from ssray.runs.run import Finished, Run
 from ssray.runs.settings import Settings
@@ -27,6 +27,8 @@ class AnalyticRun(Run):
 
             self.scenario, self.strength = completed(settings.scenario, self.cohort)
         for criterion in settings.criterion:
+            if criterion.subgroups:
+                raise InputError(f"No formula covers criterion.subgroups. {_SIMULATE}")
             if not criterion.has_formula:
                 raise InputError(
                     f"No formula covers criterion={criterion.name} on {criterion.measure}: they "
@@ -76,6 +78,7 @@ class AnalyticRun(Run):
         yield from self.outcome.contradictions(scenario)
         why = ": the formulas assume normal predictors, and count them only"
         yield from no_effect(stated.among(SHAPE_KEYS), why)
+        yield from no_effect(stated.among(UNSURE_KEYS), f" on the formulas. {_SIMULATE[:-1]}")
         yield from self.outcome.unused_in_formulas(stated, scenario)
         if not (found.refined or found.pavlou):  # Riley's take a target for the slope, and no more
             keys = [
@@ -89,7 +92,7 @@ class AnalyticRun(Run):
         if self.cohort:
             yield from self.cohort.repeated_rows(self.strength is not None, True)
         if data := self.settings.data:
-            yield from no_effect(data.among(["horizon"]), " on the formulas")
+            yield from no_effect(data.among(["horizon", "subgroup"]), " on the formulas")
         if data or scenario.binary_predictors or scenario.sampler:
             yield Caution(
                 "The formulas assume normal predictors. Rare binary or skewed ones can need far "

@@ -46,10 +46,17 @@ class Strength:
             f"rows, with 95% confidence limits of {found.interval[0]:.3f} and "
             f"{found.interval[1]:.3f}."
         )
+        allow = (
+            " To allow for that in a simulation, add "
+            f"scenario.{found.key}_sd={found.standard_error:.2g}."
+        )
+        allow *= f"{found.key}_sd" in Scenario.declared()
         if sizes is None:
-            return Caution(f"{text} These results take it as true.")
+            return Caution(f"{text} These results take it as true.{allow}")
         ends = [
             f"{'not found' if n is None else f'about {n:,}'} at {limit:.3f}"
             for n, limit in zip(sizes, found.interval, strict=True)
         ]
-        return Caution(f"{text} If it is wrong, so is {what}, which is {' and '.join(ends)}.")
+        return Caution(
+            f"{text} If it is wrong, so is {what}, which is {' and '.join(ends)}.{allow}"
+        )

@@ -15,11 +15,10 @@ from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream, uniforms
 from ssray.measures.goals import Goal, ShareGoal
 from ssray.results.batches import BOOKKEEPING, Batch, Request
-from ssray.runs.experiments import Simulation, replicate_keys
+from ssray.runs.experiments import INCLUDED, Simulation, replicate_keys
 from ssray.runs.tables import Columns
 from ssray.search.twin import CorrectedShare, Forecast, corrected_hits, fit_forecast
 
-_INCLUDED = 3  # a replicate's substream
 _SLOW = 10.0  # fits by maximum likelihood
 _NEAR = 0.6  # in log n
 
@@ -80,7 +79,7 @@ class Twinned:
             chances = np.array([f.chance(_twin_of(seen, goal, request.n)) for f, goal in pairs])
             wanted = zip(self.forecasts, chances, strict=True)
             inclusion = np.max([f.inclusion(chance, cost) for f, chance in wanted], axis=0)
-        fitted = np.array([uniforms(substream(key, _INCLUDED), 1)[0] for key in keys]) < inclusion
+        fitted = np.array([uniforms(substream(key, INCLUDED), 1)[0] for key in keys]) < inclusion
         chosen = [key for key, taken in zip(keys, fitted, strict=True) if taken]
         slow = self._own.on_samples(request.n, chosen, self.simulation.methods, names)
         values = np.zeros_like(twins)

@@ -24,8 +24,8 @@ def test_riley_is_pmsampsize(row):
     criterion = {"name": "mean", "target": row.shrinkage}
     result = ssray.analytic(scenario | {"outcome": OUTCOMES[row.type]}, criterion=criterion)
     assert result.analytic["riley"] == row.get("n_with_unrounded_r2", row.get("n4_intended"))
-    if "max_r2" in row:
-        assert result["implied"]["r2_largest"] == pytest.approx(row.max_r2, abs=1e-6)
+    if "max_r2" in row:  # pmsampsize rounds the events of 10,000 people up
+        assert result["implied"]["r2_largest"] == pytest.approx(row.max_r2, abs=1e-4)
         assert result["implied"]["events_per_parameter"] == pytest.approx(
             row.per_parameter, rel=0.07
         )

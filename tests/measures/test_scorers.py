@@ -18,7 +18,7 @@ def scored(scenario, n, kind=None, fit=None, **config):
     run = make_run("evaluate", {"scenario": scenario, "n": n, **config})
     simulation = run.simulation
     fit = fit or Mle().fit(simulation.population.draw(1, n), 0)
-    scorer = simulation.new_scorer(linear=kind != "rows")
+    scorer = simulation.new_scoring().scorer(linear=kind != "rows")
     names = [name for name in run.columns if "risk_curve" not in name and "individual" not in name]
     scores = scorer.score([fit] * 96, range(96), names)  # every block of rows, equally or nearly
     return simulation, fit, {name: scores[name].mean() for name in names}
@@ -148,7 +148,7 @@ def test_a_person_is_drawn_from_those_with_that_true_risk(kind):
     design = simulation.population.draw(2, 2_000_000).design
     near = np.abs(expit(simulation.population.true_eta(design)) - 0.27) < 0.002
     expected = expit(fit.eta(design))[near]
-    scorer = simulation.new_scorer(linear=kind != "rows")
+    scorer = simulation.new_scoring().scorer(linear=kind != "rows")
     risks = scorer.score([fit] * 1500, range(1500), ["individual_risk"])["individual_risk"]
     error = expected.std() * np.sqrt(1 / 1500 + 1 / 500)  # the draws, and the neighbours drawn from
     assert risks.mean() == pytest.approx(expected.mean(), abs=Z * error)
@@ -159,5 +159,9 @@ def test_a_person_is_drawn_from_those_with_that_true_risk(kind):
 def test_an_exact_person_gets_the_models_own_prediction(kind):
     x = [0.5, -1, 0, 2, 1]
     simulation, fit, _ = scored(SMALL, 150, individual={"x": x})
-    risk = simulation.new_scorer(linear=kind != "rows").score([fit], [0], ["individual_risk"])
+    risk = (
+        simulation.new_scoring()
+        .scorer(linear=kind != "rows")
+        .score([fit], [0], ["individual_risk"])
+    )
     assert risk["individual_risk"][0] == pytest.approx(expit(fit.coefficients @ [1, *x]))
