@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ssray.base.quoting import quoted
 from ssray.data.summary import DataSummary, Term
 from ssray.fitting.method import Method
 from ssray.kernels.sample import Sample
+from ssray.measures.catalogue import in_group
 from ssray.outcomes.outcome import Outcome
 
 
@@ -32,6 +33,14 @@ class Cohort:
     summary: DataSummary
     warnings: list[str]
     patients: Integers | None = None  # by row of the sample, where data.id shows repeats
+    groups: dict[str, Flags] = field(default_factory=dict)  # the same, for each subgroup
+
+    @property
+    def observed(self) -> list[str]:
+        """The measures that these rows can give."""
+        return [
+            in_group(name, group) for group in ("", *self.groups) for name in self.outcome.observed
+        ]
 
     @property
     def names(self) -> list[str]:
@@ -40,13 +49,14 @@ class Cohort:
     @property
     def digest(self) -> str:
         sample = self.sample
-        digest = hashlib.sha256(json.dumps([self.names, sample.horizon]).encode())
+        digest = hashlib.sha256(json.dumps([self.names, sample.horizon, *self.groups]).encode())
         for values in (
             sample.design,
             sample.y,
             sample.time,
             *sample.units[:4],
             *[self.patients] * (self.patients is not None),
+            *self.groups.values(),
         ):
             digest.update(np.ascontiguousarray(0.0 if values is None else values).data)
         return digest.hexdigest()

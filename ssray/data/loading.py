@@ -21,6 +21,7 @@ from ssray.data.patients import check_intervals, find_patients, join_events
 from ssray.data.responses import event_indicator, follow_up_times, measurements
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection
+from ssray.data.subgroups import groups_of
 from ssray.data.summary import ColumnSummary, DataSummary, Term
 from ssray.data.table import RawTable
 from ssray.data.terms import columns_of, formula_terms, plain_terms, term_values
@@ -69,10 +70,14 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome) -> Cohort:
     patients, notes = find_patients(table, data), table.notes
     choice = Selection(data, table, notes)
     places = choice.places(roles + ([patients.place] if patients and patients.declared else []))
-    choice.blank_codes(roles + places)
-    if patients and join_events(table, patients, roles[0], roles[1:] + places):
+    grouping = [] if data.subgroup is None else [table.find("data.subgroup", data.subgroup)]
+    if set(grouping) & set(roles):
+        raise InputError("data.subgroup names the outcome or its time: give a column of groups.")
+    others = list(dict.fromkeys(places + grouping))
+    choice.blank_codes(roles + others)
+    if patients and join_events(table, patients, roles[0], roles[1:] + others):
         patients = None
-    reader = Interpreter(table, roles + places, data.decimal)
+    reader = Interpreter(table, roles + others, data.decimal)
     notes += _unused_keys(data, outcome, table.used, reader.has_text)
 
     required = [reader.column(k, numbers=k != roles[0] or not outcome.has_events) for k in roles]
@@ -86,6 +91,7 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome) -> Cohort:
         repeated = bool(patients and np.bincount(patients.numbers).max() > 1)
         notes += check_intervals(table, time, roles[1], repeated)
     columns = choice.usable([choice.read(reader, k) for k in places], y, outcome.has_events)
+    grouped = [reader.column(k) for k in grouping]
     unit_of_rows = table.names[patients.place] if patients else None
     del reader
     table.columns.clear()
@@ -117,12 +123,15 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome) -> Cohort:
         formula=data.formula,
     )
     cohort = Cohort(outcome, sample, terms, summary, notes)
+    rows = np.flatnonzero(used)[slice(None) if time is None else np.lexsort((y, -time))]
+    for column in grouped:
+        cohort.groups = groups_of(column.take(rows), notes)
+        summary.subgroups = {name: int(inside.sum()) for name, inside in cohort.groups.items()}
     if patients is not None:
-        distinct, numbers = np.unique(patients.numbers[used], return_inverse=True)
+        distinct, numbers = np.unique(patients.numbers[rows], return_inverse=True)
         if distinct.size < sample.n:
             summary.id, summary.patients = unit_of_rows, distinct.size
-            in_order = numbers if time is None else numbers[np.lexsort((y, -time))]
-            cohort.patients = in_order if patients.declared else None
+            cohort.patients = numbers if patients.declared else None
         elif patients.declared:
             notes += no_effect(["data.id"], ": no patient has more than one row")
     return cohort

@@ -74,6 +74,7 @@ class Data(Group):
         None, Kind("columns", _codes), "codes for missing: [-1,99], or by column as {age:[888,999]}"
     )
     id: str | None = key(None, TEXT, "the column that names the patient")
+    subgroup: str | None = key(None, TEXT, "a column whose groups are also scored apart")
     header: Sequence[str] | None = key(
         None, NAMES, "the columns' names, for a text file that has none"
     )

@@ -56,3 +56,4 @@ class DataSummary:
     id: str | None = optional()
     patients: int | None = optional()  # where some have several rows
     formula: str | None = optional()
+    subgroups: dict[str, int] | None = optional()  # rows in each

@@ -55,7 +55,13 @@ def needed_places(names: Sequence[str], data: Data) -> list[int]:
     """Reading a column is slow, so only those asked for are read, and those that may label rows."""
     asked = columns_in(data.formula) if data.formula else None
     if asked is not None or data.predictors is not None:
-        roles = [data.outcome, data.time, data.id, *(column for _, column in data.by_column())]
+        roles = [
+            data.outcome,
+            data.time,
+            data.id,
+            data.subgroup,
+            *(column for _, column in data.by_column()),
+        ]
         wanted = set(map(folded, filter(None, [*roles, *(asked or ()), *(data.predictors or ())])))
         return [
             k

@@ -6,7 +6,7 @@ from typing import Any
 from ssray.base.errors import InputError
 from ssray.measures.catalogue import MEASURES
 from ssray.settings import checks
-from ssray.settings.keys import POSITIVE, Group, choice, key, number
+from ssray.settings.keys import FLAG, POSITIVE, SIMULATIONS, Group, choice, key, number
 
 _KEYS = {
     "prap": ("measure", "lower", "upper", "within", "probability"),
@@ -56,11 +56,20 @@ class Criterion(Group):
     target: float | None = key(
         None, number(), "the median or mean to reach; the most sd or width", "0.9 for the slope"
     )
+    subgroups: bool | None = key(
+        None,
+        FLAG,
+        "whether each group of data.subgroup must meet it too",
+        "false",
+        commands=SIMULATIONS,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         given = [
-            name for name, value in self.stated().items() if value is not None and name != "name"
+            name
+            for name, value in self.stated().items()
+            if value is not None and name not in ("name", "subgroups")
         ]
         checks.known_keys("criterion", given, _KEYS[self.name], f"criterion={self.name}")
         if self.within is not None and (clash := set(given) & set(SLOPE_DEFAULTS)):
@@ -89,7 +98,7 @@ class Criterion(Group):
 
     @property
     def has_formula(self) -> bool:
-        return self.measure == "slope" and self.name not in ("sd", "width")
+        return self.measure == "slope" and self.name not in ("sd", "width") and not self.subgroups
 
     def _check_complete(self) -> None:
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
@@ -105,7 +114,8 @@ class Criterion(Group):
             )
 
     def config(self) -> dict[str, Any]:
-        return {"name": self.name, **{name: getattr(self, name) for name in _KEYS[self.name]}}
+        names = [*_KEYS[self.name], *["subgroups"] * bool(self.subgroups)]
+        return {"name": self.name, **{name: getattr(self, name) for name in names}}
 
     def __repr__(self) -> str:
         return f"Criterion({', '.join(f'{k}={v!r}' for k, v in self.config().items())})"

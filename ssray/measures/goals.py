@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ssray.base.arrays import Floats
 from ssray.measures import summary
-from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, measure_of
+from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, better_of, measure_of, split
 from ssray.measures.criterion import Criterion
 from ssray.measures.summary import Estimate, Range
 from ssray.search.evidence import Count, Evidence, Margin
@@ -54,7 +54,7 @@ class Goal(ABC):
 
     @property
     def better(self) -> int:
-        return MEASURES[measure_of(self.column)].better
+        return better_of(self.column)
 
     def _beyond_the_best(self, value: float) -> bool:
         return self.better != NEITHER and self.better * (value - self.optimal) >= 0.0
@@ -145,7 +145,7 @@ class CentreGoal(Goal):
         return None
 
     def never_reached(self) -> str | None:
-        if self.column == "slope" and self.target > self.optimal:
+        if measure_of(self.column) == "slope" and self.target > self.optimal:
             return f"The {self.statistic} never rises to {self.target:.4g}: it tends to 1."
         return None
 
@@ -191,10 +191,12 @@ def acceptable_range(criterion: Criterion, optimal: float) -> Range:
 def goals_of(
     criterion: Criterion, optimal: dict[str, float], label: Callable[[str], str]
 ) -> list[Goal]:
-    """A goal for each person, and for each side of a centre that must be near its optimum."""
+    """A goal for each person or subgroup, and each side of a centre that must be near its best."""
     goals: list[Goal] = []
     for column, best in optimal.items():
         if measure_of(column) != criterion.measure or column.startswith("risk_curve"):
+            continue
+        if split(column)[1] and not criterion.subgroups:
             continue
         common = (column, label(column), best)
         lower, upper = acceptable_range(criterion, best)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.records import optional
-from ssray.measures.catalogue import LOWER, MEASURES, measure_of
+from ssray.measures.catalogue import LOWER, better_of
 
 Range = tuple[float | None, float | None]
 
@@ -59,7 +59,7 @@ def sd(values: Floats) -> Estimate:
 
 
 def ranked(values: Floats, column: str) -> Floats:
-    worst = np.inf if MEASURES[measure_of(column)].better == LOWER else -np.inf
+    worst = np.inf if better_of(column) == LOWER else -np.inf
     return np.sort(np.where(np.isnan(values), worst, values))
 
 

@@ -13,7 +13,7 @@ from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.records import optional
 from ssray.formulas.solving import slope_target
-from ssray.measures.catalogue import MEASURES, measure_of
+from ssray.measures.catalogue import MEASURES, measure_of, split
 from ssray.measures.criterion import SLOPE_DEFAULTS, Criterion
 from ssray.population.people import Individual, Person
 from ssray.population.scenario import Scenario
@@ -97,6 +97,9 @@ class Outcome(ABC):
     riley_criteria: ClassVar[tuple[str, ...]]
 
     def label(self, column: str) -> str:
+        column, group = split(column)
+        if group:
+            return f"{self.label(column)} in {group}"
         person = "" if column in MEASURES else f" {column.rpartition('_')[2]}"
         return self.labels.get(column) or MEASURES[measure_of(column)].label + person
 

@@ -132,3 +132,20 @@ def kept(
     ]
     note = "A predictor that is dropped was still a candidate, and counts towards the sample size."
     return [Grid("Kept in the model", ["", *found], rows, note)] * bool(rows)
+
+
+def subgroups(methods: Methods, outcome: Outcome, data: DataSummary | None) -> list[Grid]:
+    shown, rows_in = [], data.subgroups if data else None
+    for method, result in methods.items():
+        if groups := result.subgroups:
+            rows = [["rows in the data", *(number((rows_in or {}).get(name)) for name in groups)]]
+            for name in next(iter(groups.values())):
+                each = [own[name] for own in groups.values()]
+                rows.append([f"{outcome.label(name)}, median", *(number(s.median) for s in each)])
+                if each[0].acceptable:
+                    rows += [
+                        ["  95% of models", *map(interval, each)],
+                        ["  PrAP", *map(prap, each)],
+                    ]
+            shown.append(Grid(f"Within subgroups, by {method}", ["", *groups], rows))
+    return shown

@@ -78,6 +78,7 @@ class MethodResult(Counts):
     measures: dict[str, Summary]
     tuning: Tuning | None
     kept: dict[str, float] | None = optional()
+    subgroups: dict[str, dict[str, Summary]] | None = optional()
     risk_curve: list[RiskPoint] | None = optional()
     criteria: list[Judged] | None = optional()
 
@@ -219,6 +220,7 @@ class SimulatedRecord(Counts, RunRecord):
     tuning: Tuning | None = optional(beside="methods")
     risk_curve: list[RiskPoint] | None = optional()
     separated_by_column: dict[str, float] | None = optional()
+    subgroups: dict[str, dict[str, Summary]] | None = optional()
 
 
 @dataclass(kw_only=True)
@@ -226,6 +228,7 @@ class SizeRecord(SimulatedRecord):
     message: str | None
     interval: list[int] | None
     binding: str | None
+    worst_subgroup: str | None = optional()
     n_range: list[int]
     analytic: Formulas
     search: list[SearchPoint]

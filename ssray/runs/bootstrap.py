@@ -13,7 +13,7 @@ from ssray.measures import summary
 from ssray.results.batches import BOOKKEEPING, Batch, Request
 from ssray.results.records import Validated, Validation
 from ssray.runs import fit_notes, tables
-from ssray.runs.experiments import Bootstraps, measured_on
+from ssray.runs.on_rows import Bootstraps, OnRows
 from ssray.runs.stability import Probe
 from ssray.runs.steps import Simulate, Steps
 
@@ -64,17 +64,11 @@ def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
 def _step(
     cohort: Cohort, method: Method, seed: int, bootstraps: int, probe: Probe | None = None
 ) -> Simulate:
-    names = cohort.outcome.observed
+    names, experiment = cohort.observed, Bootstraps.of(cohort, [method], seed)
+    experiment.more = probe.values if probe else None
     return Simulate(
         "validation",
-        Bootstraps(
-            cohort.outcome,
-            cohort.sample,
-            [method],
-            seed,
-            cohort.patients,
-            probe.values if probe else None,
-        ),
+        experiment,
         [Request(cohort.sample.n, 0, bootstraps)],
         [*(f"{name}_in_bootstrap" for name in names), *names, *(probe.columns if probe else ())],
         "bootstrap validation",
@@ -84,13 +78,14 @@ def _step(
 def _summarised(cohort: Cohort, fit: Fit, step: Simulate, batch: Batch | None) -> Bootstrapped:
     """Apparent performance, less its mean drop from a bootstrap sample to the original rows."""
     try:
-        apparent = measured_on(cohort.sample, fit, cohort.outcome)
+        rows = OnRows.of(cohort, [], 0)
+        apparent = rows.measured(rows.parts(None), fit)
     except LearnerError as error:
         raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
     nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(step.columns) + 2)))
     columns = tables.columns_of(batch or nothing, 0, step.columns)
     counts, measures = tables.counts(columns), {}
-    for name, value in zip(cohort.outcome.observed, apparent, strict=True):
+    for name, value in zip(cohort.observed, apparent, strict=True):
         drops = columns[f"{name}_in_bootstrap"] - columns[name]
         optimism = summary.mean(drops)
         measures[name] = Validated(

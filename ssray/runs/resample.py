@@ -2,21 +2,23 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.base.phrases import Caution, no_effect
 from ssray.fitting.mle import Mle
+from ssray.measures.catalogue import measure_of
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
-from ssray.population.scenario import Scenario
+from ssray.population.scenario import UNSURE_KEYS, Scenario
 from ssray.results.batches import Batch, Request
 from ssray.results.records import ResampledSize, ResampleRecord, SizeRecord
 from ssray.results.stored import Table
 from ssray.runs import fit_notes, tables
 from ssray.runs.bootstrap import fit_all_rows, validate
-from ssray.runs.experiments import Splits
 from ssray.runs.from_data import completed
+from ssray.runs.on_rows import Splits
 from ssray.runs.run import Finished, Run
 from ssray.runs.settings import RESAMPLES, Settings
 from ssray.runs.size import SizeRun
@@ -33,7 +35,7 @@ class ResampleRun(Run):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.check_methods(len(self.rows.names))
-        if [(c.name, c.measure) for c in settings.criterion] != [("prap", "slope")]:
+        if [(c.name, c.has_formula) for c in settings.criterion] != [("prap", True)]:
             raise InputError(
                 "`resample` takes criterion=prap on the slope, and always adds the standard size. "
                 "For any other criterion, run `ssray size` and pass its answer as n."
@@ -84,11 +86,8 @@ class ResampleRun(Run):
             cohort.marked(self.fitted.separated), Mle(), self.outcome
         )
         requests = {size.n: Request(size.n, 0, self._splits) for size in usable if size.n}
-        methods = list(settings.method.values())
-        splits = Splits(self.outcome, cohort.sample, methods, settings.seed, cohort.patients)
-        step = Simulate(
-            "splits", splits, list(requests.values()), self.outcome.observed, "resampling"
-        )
+        splits = Splits.of(cohort, list(settings.method.values()), settings.seed)
+        step = Simulate("splits", splits, list(requests.values()), cohort.observed, "resampling")
         batches, rows = dict(zip(requests, (yield step), strict=True)), []
         for size in usable:
             rows += self._compare(size, requests[size.n or 0], batches[size.n or 0], warnings)
@@ -112,7 +111,8 @@ class ResampleRun(Run):
     ) -> Steps[ResampledSize]:
         """As in the paper, from the summary numbers alone, with normal predictors."""
         config = {key: getattr(self.settings, key) for key in ("precision", "seed")}
-        config |= {"scenario": replace(scenario, horizon=None, follow_up=None), "replicates": 2}
+        unset: dict[str, Any] = dict.fromkeys(("horizon", "follow_up", *UNSURE_KEYS))
+        config |= {"scenario": replace(scenario, **unset), "replicates": 2}
         run = SizeRun(Settings.read("size", config | {"criterion": criterion}))
         run.strength = strength
         found = (yield from within(f"{name} size", run.steps())).record
@@ -138,11 +138,11 @@ class ResampleRun(Run):
     ) -> list[Table]:
         """Adds each method's summary to the size."""
         cohort, outcome, settings, rows = self.rows, self.outcome, self.settings, []
-        optimal = {name: 1.0 if name == "slope" else None for name in outcome.observed}
+        optimal = {name: 1.0 if measure_of(name) == "slope" else None for name in cohort.observed}
         (goal,) = goals_of(settings.criterion[0], {"slope": 1.0}, outcome.label)
         size.validation_rows, size.methods = cohort.sample.n - request.n, {}
         for m, (name, method) in enumerate(settings.method.items()):
-            columns = tables.columns_of(batch, m, outcome.observed)
+            columns = tables.columns_of(batch, m, cohort.observed)
             size.methods[name] = tables.method_result(
                 method, columns, optimal, settings.criterion, cohort.names
             )

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ssray.base import limits
+from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.phrases import no_effect
 from ssray.measures import summary
+from ssray.measures.catalogue import in_group
 from ssray.measures.goals import Goal, goals_of
 from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import FollowUp, Implied
+from ssray.population import unsure
 from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES
+from ssray.population.population import Population
 from ssray.population.scenario import Scenario
 from ssray.results.batches import Request
 from ssray.results.records import Estimated, Judged, MethodResult, RiskPoint, Tuning
@@ -23,6 +28,8 @@ from ssray.runs.settings import Settings
 from ssray.runs.steps import Simulate, Steps
 from ssray.runs.strength import Sizes, Strength
 from ssray.settings import checks
+
+_SAME_IN_ANY_TRUTH = ("slope", "calibration_in_the_large", "mape", "individual_risk")
 
 
 @dataclass
@@ -48,6 +55,7 @@ class SimulatedFields(Header):
     tuning: Tuning | None
     risk_curve: list[RiskPoint] | None
     separated_by_column: dict[str, float] | None
+    subgroups: dict[str, dict[str, Summary]] | None
 
 
 class SimulatedRun(Run):
@@ -61,26 +69,38 @@ class SimulatedRun(Run):
                     f"{outcome.name} outcome choose from: {', '.join(outcome.measures)}."
                 )
         self.strength: Strength | None = None
-        if self.cohort is None:
-            self.scenario = outcome.completed(stated)
-        else:
-            from ssray.runs import from_data  # with pandas
-
-            self.scenario, self.strength = from_data.completed(stated, self.cohort)
-            self.scenario = outcome.completed(self.scenario)
-            self.warnings += from_data.effects_cautions(stated, self.cohort)
-            self.warnings += self.cohort.repeated_rows(self.strength is not None, True)
+        self.source = self.cohort  # the rows that predictors are drawn from
+        self.scenario = self.completed(stated)
+        if self.scenario.c_statistic_sd:  # that says how unsure the file's C is
+            self.strength = None
+        groups = self.source.groups if self.source else {}
+        if not groups and any(criterion.subgroups for criterion in settings.criterion):
+            raise InputError(
+                "criterion.subgroups needs a file as the population, and data.subgroup."
+            )
         self.simulation = self.simulation_for(self.scenario)
         self.check_methods(self.scenario.parameters)
         self.largest_n = limits.CELLS // self.scenario.parameters
         self.columns = list(dict.fromkeys([*outcome.measures, *self.simulation.people]))
+        shared = [name for name in outcome.measures if name != "individual_risk"]
+        self.columns += [in_group(name, group) for group in groups for name in shared]
         self._follow_up, notes = outcome.follow_up(
-            stated, self.simulation.population, self.cohort.sample if self.cohort else None
+            stated, self.simulation.population, self.source.sample if self.source else None
         )
         self.warnings += [*outcome.contradictions(self.scenario), *self._unused(stated), *notes]
 
+    def completed(self, stated: Scenario) -> Scenario:
+        if self.cohort is None:
+            return self.outcome.completed(stated)
+        from ssray.runs import from_data  # with pandas
+
+        scenario, self.strength = from_data.completed(stated, self.cohort)
+        self.warnings += from_data.effects_cautions(stated, self.cohort)
+        self.warnings += self.cohort.repeated_rows(self.strength is not None, True)
+        return self.outcome.completed(scenario)
+
     def _unused(self, stated: Scenario) -> Iterator[str]:
-        scenario, from_file = self.scenario, self.cohort is not None
+        scenario, from_file = self.scenario, self.source is not None
         if not scenario.binary_predictors:
             yield from no_effect(
                 stated.among(["binary_prevalence"]), " without scenario.binary_predictors"
@@ -97,16 +117,62 @@ class SimulatedRun(Run):
 
     def simulation_for(self, scenario: Scenario) -> Simulation:
         observed, settings = None, self.settings
-        if self.cohort is not None:
+        if self.source is not None:
             from ssray.runs import from_data  # with pandas
 
-            observed = from_data.observed(scenario, self.cohort)
+            observed = from_data.observed(scenario, self.source)
         population = self.outcome.population(scenario, observed)
         people, threshold = self.outcome.people(population, settings.individual, settings.threshold)
         methods = list(settings.method.values())
+        truths, notes = unsure.truths(scenario)
+        self.warnings += notes
+        guessed: Any = population
         return Simulation(
-            self.outcome, population, methods, threshold or 0.0, people, settings.seed
+            self.outcome,
+            self._with_groups(population),
+            methods,
+            threshold or 0.0,
+            people,
+            settings.seed,
+            [self._with_groups(guessed.with_truth(*truth)) for truth in truths],
+            self._relative() if truths else (),
         )
+
+    def _with_groups(self, population: Population) -> dict[str, Population]:
+        return {"": population} | {
+            name: population.within(rows) for name, rows in self._group_rows.items()
+        }
+
+    @cached_property
+    def _group_rows(self) -> dict[str, Floats]:
+        rows = self.source
+        return (
+            {k: rows.sample.design.compress(v, axis=1) for k, v in rows.groups.items()}
+            if rows
+            else {}
+        )
+
+    def _relative(self) -> list[str]:
+        """Under an unsure guess, `within` is of each replicate's own optimum."""
+        if self.settings.individual.x is not None:
+            raise InputError(
+                "individual.x has no one true risk under an unsure guess: give individual.risk."
+            )
+        moving = [c for c in self.settings.criterion if c.measure not in _SAME_IN_ANY_TRUTH]
+        relative = list(dict.fromkeys(c.measure for c in moving if c.within))
+        for criterion in moving:
+            if criterion.measure in relative and not criterion.within:
+                raise InputError(
+                    f"Under an unsure guess, {criterion.measure} cannot have both criterion.within "
+                    "and another criterion: run them apart."
+                )
+        self.warnings += [
+            f"Each replicate's {self.outcome.label(name)} is judged against its own truth's "
+            "optimum, "
+            "and is shown as the guessed optimum plus that gap."
+            for name in relative
+        ]
+        return relative
 
     def check_n(self, key: str, value: Any) -> int:
         n = checks.whole(key, value, 2, limits.CELLS)
@@ -118,7 +184,7 @@ class SimulatedRun(Run):
         return n
 
     def optimal(self, simulation: Simulation) -> dict[str, float]:
-        return simulation.new_scorer(linear=True).optimal(self.columns)
+        return simulation.new_scoring().optimal(self.columns)
 
     def goals(self, optimal: dict[str, float]) -> list[Goal]:
         criteria = self.settings.criterion
@@ -129,7 +195,7 @@ class SimulatedRun(Run):
         (batch,) = yield Simulate("measures", self.simulation, [request], self.columns, doing)
         reported = {name: best for name, best in optimal.items() if name not in CURVE_COLUMNS}
         names = [f"x{k + 1}" for k in range(self.scenario.parameters)]
-        names = self.cohort.names if self.cohort else names
+        names = self.source.names if self.source else names
         for m, (name, method) in enumerate(self.settings.method.items()):
             columns = tables.columns_of(batch, m, self.columns)
             result = tables.method_result(method, columns, reported, self.settings.criterion, names)
@@ -179,6 +245,7 @@ class SimulatedRun(Run):
             criteria=(first and first.criteria) or [_judged(goal, None) for goal in goals],
             tuning=first.tuning if first else None,
             risk_curve=first.risk_curve if first else None,
+            subgroups=first.subgroups if first else None,
             separated_by_column=first.separated_by_column if first else None,
         )
 

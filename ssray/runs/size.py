@@ -6,6 +6,7 @@ from dataclasses import replace
 from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.base.phrases import no_effect
+from ssray.measures.catalogue import split
 from ssray.measures.goals import Goal, ShareGoal
 from ssray.population.scenario import Scenario
 from ssray.results.records import SizeRecord
@@ -122,6 +123,7 @@ class SizeRun(SimulatedRun):
             message=message,
             interval=list(advice.interval) if advice.interval else None,
             binding=None if advice.binding is None else str(goal),
+            worst_subgroup=split(goal.column)[1] or None if advice.binding is not None else None,
             n_range=[self.bounds.smallest, self.bounds.largest],
             replicates=history.used.total(),
             analytic=self.formulas,

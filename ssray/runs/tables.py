@@ -10,10 +10,10 @@ from ssray.base.arrays import Floats
 from ssray.fitting.method import Method
 from ssray.kernels.codes import FAILURES
 from ssray.measures import summary
-from ssray.measures.catalogue import measure_of
+from ssray.measures.catalogue import measure_of, split
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import acceptable_range
-from ssray.measures.summary import Range
+from ssray.measures.summary import Range, Summary
 from ssray.population.people import CURVE_COLUMNS
 from ssray.results.batches import BOOKKEEPING, Batch, Request, unpacked
 from ssray.results.records import Counts, MethodResult, Tuning
@@ -106,10 +106,13 @@ def method_result(
 ) -> MethodResult:
     codes, acceptable = columns["failure"], acceptable_ranges(criteria, optimal)
     reasons = {reason: int(np.count_nonzero(codes == code)) for code, reason in FAILURES.items()}
-    measures, tuning = {}, None
-    for name, best in optimal.items():
-        measures[name] = summary.summarise(columns[name], name, best, acceptable.get(name))
-        measures[name].undefined = int(np.isnan(columns[name][codes == 0]).sum())
+    measures: dict[str, dict[str, Summary]] = {}
+    tuning = None
+    for column, best in optimal.items():
+        name, group = split(column)
+        stats = summary.summarise(columns[column], column, best, acceptable.get(column))
+        stats.undefined = int(np.isnan(columns[column][codes == 0]).sum())
+        measures.setdefault(group, {})[name] = stats
     if method.tuning and (values := columns["tuning"][codes == 0]).size:
         low, median, high = np.quantile(values, [0.025, 0.5, 0.975])
         at_end, sd = columns["at_grid_end"][codes == 0].mean(), summary.sd(values).value
@@ -125,7 +128,8 @@ def method_result(
     return MethodResult(
         failures={reason: count for reason, count in reasons.items() if count},
         separated_by_column=separated_by_column(columns, predictors),
-        measures=measures,
+        measures=measures.pop(""),
+        subgroups=measures or None,
         tuning=tuning,
         kept=kept(method, columns, predictors),
         **counts(columns),

@@ -56,6 +56,8 @@ class EvaluateView(RunView):
             *super().facts(),
             ("Predictors", words.predictors_phrase(record.scenario, record.data)),
         ]
+        unsure = words.unsure_phrase(record.scenario)
+        lines += [("Unsure", unsure)] * bool(unsure)
         lines += [("Follow-up", follow_up)] * bool(follow_up) + self.criterion_facts()
         lines += [("Where", phrase) for phrase in self._judged_by()]
         lines += [("Method", self.method_phrases()[0])] * (len(self.methods) == 1)
@@ -148,6 +150,7 @@ class EvaluateView(RunView):
             shown.append(self._criteria(record.methods))
         if record.risk_curve and (whole or "individual" in record.config):
             shown.append(self._individuals(whole))
+        shown += grids.subgroups(record.methods, self.outcome, record.data)
         shares = {name: result.kept for name, result in record.methods.items()}
         noise = [effect == 0.0 for effect in record.scenario.relative_effects()]
         return shown + grids.tuning(record.methods) + grids.kept(shares, noise)
@@ -164,8 +167,10 @@ class EvaluateView(RunView):
         columns = f" ({words.terms(record.data)})" if record.data else ""
         drawn = words.predictors_phrase(record.scenario, record.data)
         follow_up = words.follow_up_phrase(record.follow_up, bool(record.data))
+        unsure = words.unsure_phrase(record.scenario)
         return (
-            f"{self.assumed()} In the simulation the predictors{columns} were {drawn}."
+            f"{self.assumed()}{f' As that is unsure, {unsure}.' * bool(unsure)} In the simulation "
+            f"the predictors{columns} were {drawn}."
             f"{f' Event times followed {follow_up}.' * bool(follow_up)} {self.models()}"
         )
 

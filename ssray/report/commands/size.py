@@ -28,6 +28,12 @@ class SizeView(EvaluateView):
         rough, (lower, upper) = "Not converged: " * (record.status != "converged"), record.interval
         return f"{rough}n = {record.n:,} (95% interval {lower:,} to {upper:,}){self.about_events()}"
 
+    def beside(self) -> list[str]:
+        worst = self.record.worst_subgroup
+        return [f"The worst subgroup is {worst}, and it decides the answer."] * bool(
+            worst
+        ) + super().beside()
+
     def twins(self) -> str:
         fitted = self.record.replicates - (self.record.twin_replicates or 0)
         return f" ({fitted:,} by {self.methods[0].name})" * (fitted < self.record.replicates)
@@ -56,6 +62,7 @@ class SizeView(EvaluateView):
         shown = [grids.formulas(record.analytic, self.riley_inputs()), *super().grids(whole)]
         # The formulas are for maximum likelihood, and know nothing of fits that fail or separate.
         sound = record.failed_fits + record.separated_fits <= 0.01 * record.replicates
+        sound = sound and not words.unsure_phrase(record.scenario)
         if whole and record.n and record.methods and sound and self.methods[0].name == "mle":
             shown += sensitivity(self, record.n, bool(record.analytic.refined), True)
         return shown
@@ -78,7 +85,8 @@ class SizeView(EvaluateView):
             f"following {SOURCE}. {self.assumptions()} Over repeated development samples, we "
             f"required {listed(goal.in_words for goal in record.criteria)}.{self.definitions()}"
             f"{binding} This needs {self.participants()}. The 95% Monte Carlo interval is "
-            f"{lower:,} to {upper:,} participants; it does not include any error in the "
+            f"{lower:,} to {upper:,} participants; it does not include "
+            f"any{' further' * bool(words.unsure_phrase(record.scenario))} error in the "
             f"assumptions. It rests on {record.replicates:,} simulated studies (seed {self.seed}, "
             f"precision {record.config['precision']:g}){words.troubled(record)}."
             f"{self._two_phases()}{self.separation_rule(record.separated_fits)} In a fresh check "
