@@ -1,9 +1,9 @@
 """The charts of a single run."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -22,58 +22,69 @@ from ssray.report.style import (
     log_axis,
     series_style,
 )
-from ssray.results.records import Judged, ResampledSize, RiskPoint, SizeRecord
+from ssray.results.records import ResampledSize, RiskPoint, SearchPoint
 from ssray.results.stored import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _draw_search(record: SizeRecord, goal: Judged, axes: "Axes") -> None:
-    rows = [row for row in record.search if None not in (row.estimate, row.mcse)]
+class Searched(NamedTuple):
+    """A search as it is drawn."""
+
+    points: Sequence[SearchPoint]
+    statistic: str
+    target: float
+    answer: int | None
+    interval: list[int] | None
+    axis: str = "Development sample size n (log scale)"
+
+
+def _draw_search(found: Searched, axes: "Axes") -> None:
+    rows = [row for row in found.points if None not in (row.estimate, row.mcse)]
+    counts = rows[0].predictors is not None
     n, value, error = (
-        np.array([getattr(row, key) for row in rows], float) for key in ("n", "estimate", "mcse")
+        np.array([getattr(row, key) for row in rows], float)
+        for key in ("predictors" if counts else "n", "estimate", "mcse")
     )
     axes.errorbar(n, value, 1.96 * error, linestyle="none", label="simulated", **series_style(0))
-    near = np.abs(np.log(n / record.n)) < 0.9 if record.n else np.zeros(n.size, bool)
+    near = np.abs(np.log(n / found.answer)) < 0.9 if found.answer else np.zeros(n.size, bool)
     if np.unique(n[near]).size >= 3 and (error[near] > 0).all():
-        x = np.log(n[near] / record.n)
+        x = np.log(n[near] / found.answer)
         terms, covariance = np.polyfit(x, value[near], 2, w=1 / error[near], cov="unscaled")
         powers = np.vander(np.linspace(x.min(), x.max(), 40), 3)
         curve, band = powers @ terms, 1.96 * np.sqrt(((powers @ covariance) * powers).sum(axis=1))
-        at = record.n * np.exp(powers[:, 1])
-        axes.fill_between(
-            at,
-            curve - band,
-            curve + band,
-            color=COLOURS[0],
-            alpha=0.2,
-            linewidth=0,
-            label="95% band",
-        )
-    axes.axhline(goal.target, label="target", **GUIDE)
-    if record.n and record.interval:
+        at = found.answer * np.exp(powers[:, 1])
+        if np.abs(np.polyval(terms, x) - value[near]).max() < 4.0 * error[near].max():
+            axes.fill_between(
+                at,
+                curve - band,
+                curve + band,
+                linewidth=0,
+                label="95% band",
+                color=COLOURS[0],
+                alpha=0.2,
+            )
+    axes.axhline(found.target, label="target", **GUIDE)
+    if found.answer and found.interval:
         axes.axvspan(
-            record.interval[0], record.interval[1], color=COLOURS[1], alpha=0.25, linewidth=0
+            found.interval[0], found.interval[1], color=COLOURS[1], alpha=0.25, linewidth=0
         )
-        axes.axvline(record.n, color=COLOURS[1], linewidth=1.3, label=f"n = {record.n:,}")
-    log_axis(axes.xaxis, n.min(), n.max())
-    axes.set(
-        xlabel="Development sample size n (log scale)",
-        ylabel=capital(textwrap.fill(goal.statistic, 36)),
-    )
+        label = f"{'p' if counts else 'n'} = {found.answer:,}"
+        axes.axvline(found.answer, color=COLOURS[1], linewidth=1.3, label=label)
+    if counts:
+        axes.locator_params(axis="x", integer=True)
+    else:
+        log_axis(axes.xaxis, n.min(), n.max())
+    axes.set(xlabel=found.axis, ylabel=capital(textwrap.fill(found.statistic, 36)))
     legend_above(axes)
 
 
-def search_charts(record: SizeRecord) -> list[Chart]:
-    if not any(None not in (row.estimate, row.mcse) for row in record.search):
+def search_charts(found: Searched) -> list[Chart]:
+    if not any(None not in (row.estimate, row.mcse) for row in found.points):
         return []
-    goal = next(
-        (g for g in record.criteria if g.criterion == record.binding),
-        record.criteria[0],
-    )
-    caption = "The criterion at each n that the search tried, with 95% Monte Carlo intervals."
-    return [Chart("search", caption, partial(_draw_search, record, goal), plain=True)]
+    caption = "The criterion wherever the search tried it, with 95% Monte Carlo intervals."
+    return [Chart("search", caption, partial(_draw_search, found), plain=True)]
 
 
 def _shade(axes: "Axes", stats: Summary, vertical: bool) -> None:
@@ -109,13 +120,13 @@ def histogram(values: Floats) -> tuple[Floats, Floats]:
     return counts / values.size, edges
 
 
-def _draw_histogram(values: Floats, stats: Summary, words: str, axes: "Axes") -> None:
+def draw_histogram(values: Floats, stats: Summary, words: str, of: str, axes: "Axes") -> None:
     shares, edges = histogram(values)
     axes.stairs(100 * shares, edges, fill=True, color=COLOURS[0], alpha=0.85)
     _shade(axes, stats, vertical=False)
     axes.locator_params(nbins=4, min_n_ticks=3)
     axes.ticklabel_format(useOffset=False)
-    axes.set(xlabel=capital(words), ylabel="% of models")
+    axes.set(xlabel=capital(words), ylabel=f"% of {of}")
 
 
 def _draw_boxes(
@@ -173,7 +184,7 @@ def measure_charts(
                 draw = partial(_draw_boxes, groups, list(methods), stats, words)
                 charts.append(Chart(name, "", draw, plain=not sizes))
         elif (values := values_of(table, name, stage="answer")).size:
-            draw = partial(_draw_histogram, values, stats, words)
+            draw = partial(draw_histogram, values, stats, words, "models")
             charts.append(Chart(name, "", draw, small=True, plain=True))
     return charts
 
@@ -216,7 +227,7 @@ def individual_charts(methods: Methods, threshold: float | None) -> list[Chart]:
     ]
 
 
-def draw_bars(values: dict[str, float], xlabel: str, ylabel: str, axes: "Axes") -> None:
+def draw_bars(values: Mapping[str, float], xlabel: str, ylabel: str, axes: "Axes") -> None:
     names = [name if len(name) <= 28 else name[:27] + "…" for name in values]
     axes.barh(range(len(values)), list(values.values()), color=COLOURS[0], height=0.6)
     axes.set_yticks(range(len(values)), list(map(literal, names)))

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _AXIS_NAMES = {
-    "n": "Development sample size n",
+    "n": "Sample size n",
     "scenario.predictors": "Predictor parameters",
     "scenario.c_statistic": "C-statistic",
     "scenario.prevalence": "Prevalence",
@@ -152,6 +152,25 @@ def sweep_charts(record: SweepRecord) -> list[Chart]:
                 "log": True,
                 "caption": "Bars are 95% Monte Carlo intervals.",
             }
+        ],
+        "predictors": [
+            {
+                "y": "Predictor parameters",
+                "series": [
+                    {"y": "predictors", "lower": "predictors_lower", "upper": "predictors_upper"}
+                ],
+                "caption": "Bars are 95% Monte Carlo intervals.",
+            }
+        ],
+        "validation": [
+            {
+                "y": "Width of the 95% interval",
+                "series": [
+                    {"y": key, "label": key[6:]} for key in rows[0] if key.startswith("width_")
+                ],
+            }
+            if "n" in swept
+            else {"y": "Sample size n", "series": [{"y": "n"}], "log": True}
         ],
         "analytic": [{"y": "Sample size n", "series": formulas, "log": True}],
         "evaluate": [

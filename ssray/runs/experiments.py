@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -59,6 +59,20 @@ class Table:
 
     def batch(self) -> Batch:
         return Batch(self.values, self.note)
+
+
+class Simulating(Protocol):
+    @property
+    def methods(self) -> Sequence[Method]: ...
+
+    @property
+    def seed(self) -> int: ...
+
+    def run(self, request: Request, columns: Sequence[str]) -> Batch: ...
+
+    def on_samples(
+        self, n: int, keys: list[int], methods: Sequence[Method], columns: Sequence[str]
+    ) -> Batch: ...
 
 
 @dataclass

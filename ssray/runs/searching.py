@@ -14,10 +14,10 @@ from ssray.results.batches import Request
 from ssray.results.records import SearchPoint
 from ssray.results.stored import Table
 from ssray.runs import tables
-from ssray.runs.experiments import Simulation
+from ssray.runs.experiments import Simulating
 from ssray.runs.steps import Consult, Simulate, Steps
 from ssray.runs.twin import Twinned
-from ssray.search.planner import Bounds
+from ssray.search.planner import Bounds, CountBounds
 from ssray.search.search import Advice, Round
 
 _NEAR = 0.15  # in log n
@@ -87,7 +87,7 @@ def _rows(request: Request, method: Method, columns: tables.Columns) -> Table:
 
 
 def search(
-    simulation: Simulation, goals: list[Goal], bounds: Bounds, history: History, afterwards: int = 0
+    simulation: Simulating, goals: list[Goal], bounds: Bounds, history: History, afterwards: int = 0
 ) -> Steps[Advice]:
     """`afterwards` is how many replicates will follow at the answer, for the progress display."""
     names, (method,) = list(dict.fromkeys(goal.column for goal in goals)), simulation.methods
@@ -99,15 +99,15 @@ def search(
         )
         if advice.status is not None:
             return advice
-        requests = [history.request(n, count) for n, count in advice.requests.items()]
+        requests = [history.request(bounds.value(n), count) for n, count in advice.requests.items()]
         later = max(advice.replicates_left - sum(advice.requests.values()), 0)
-        rows_after = (later + afterwards) * (advice.n or bounds.start)
+        rows_after = (later + afterwards) * bounds.value(advice.n or bounds.start)
         if twinned:
-            twinned = twinned.next_round(history.rounds, advice.n)
+            twinned = twinned.next_round(history.rounds, advice.n and bounds.value(advice.n))
             names = twinned.columns
             rows_after //= 1 if twinned.forecasts else 4  # later rows will be cheaper
         batches = yield Simulate(
-            "search", twinned or simulation, requests, names, _doing(advice), rows_after
+            "search", twinned or simulation, requests, names, _doing(advice, bounds), rows_after
         )
         history.rounds.append({})
         for request, batch in zip(requests, batches, strict=True):
@@ -117,12 +117,20 @@ def search(
         told.append(
             {
                 n: twinned.told(columns) if twinned else {name: columns[name] for name in names}
-                for n, columns in history.rounds[-1].items()
+                for n, columns in zip(advice.requests, history.rounds[-1].values(), strict=True)
             }
         )
 
 
-def _doing(advice: Advice) -> str:
+def answer_of(advice: Advice, bounds: Bounds) -> tuple[int | None, list[int] | None]:
+    """In the terms of what the run varies."""
     if advice.n is None or advice.interval is None:
-        return f"trying n = {' and '.join(f'{n:,}' for n in advice.requests)}"
-    return f"n ≈ {advice.n:,} ({advice.interval[0]:,} to {advice.interval[1]:,})"
+        return None, None
+    return bounds.value(advice.n), sorted(map(bounds.value, advice.interval))
+
+
+def _doing(advice: Advice, bounds: Bounds) -> str:
+    (value, ends), name = answer_of(advice, bounds), "p" if isinstance(bounds, CountBounds) else "n"
+    if ends is None:
+        return f"trying {name} = {' and '.join(f'{bounds.value(n):,}' for n in advice.requests)}"
+    return f"{name} ≈ {value:,} ({ends[0]:,} to {ends[1]:,})"

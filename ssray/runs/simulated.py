@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from ssray.base import limits
-from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.phrases import no_effect
 from ssray.measures import summary
@@ -16,13 +14,13 @@ from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import FollowUp, Implied
 from ssray.population import unsure
 from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES
-from ssray.population.population import Population
 from ssray.population.scenario import Scenario
 from ssray.results.batches import Request
 from ssray.results.records import Estimated, Judged, MethodResult, RiskPoint, Tuning
 from ssray.results.stored import Table
 from ssray.runs import fit_notes, tables
 from ssray.runs.experiments import Simulation
+from ssray.runs.planning import Plan
 from ssray.runs.run import Header, Run
 from ssray.runs.settings import Settings
 from ssray.runs.steps import Simulate, Steps
@@ -78,6 +76,18 @@ class SimulatedRun(Run):
             raise InputError(
                 "criterion.subgroups needs a file as the population, and data.subgroup."
             )
+        self.scenario.require(*outcome.needs)
+        truths, notes = unsure.truths(self.scenario)
+        self.warnings += notes
+        self.plan = Plan(
+            outcome,
+            list(settings.method.values()),
+            settings.individual,
+            settings.threshold,
+            settings.seed,
+            self._relative() if truths else (),
+            {name: self.rows.sample.design.compress(rows, axis=1) for name, rows in groups.items()},
+        )
         self.simulation = self.simulation_for(self.scenario)
         self.check_methods(self.scenario.parameters)
         self.largest_n = limits.CELLS // self.scenario.parameters
@@ -101,56 +111,26 @@ class SimulatedRun(Run):
 
     def _unused(self, stated: Scenario) -> Iterator[str]:
         scenario, from_file = self.scenario, self.source is not None
-        if not scenario.binary_predictors:
+        if not stated.binary_predictors:
             yield from no_effect(
                 stated.among(["binary_prevalence"]), " without scenario.binary_predictors"
             )
-        if scenario.predictors == 1:
+        if stated.predictors == 1:
             yield from no_effect(stated.among(["correlation"]), " with one predictor")
         if not from_file and (scenario.relative_effects() == 1.0).all():
             yield from no_effect(
                 stated.among(["effects"]), ": effects are relative, and equal by default"
             )
         yield from self.outcome.unused_in_simulation(
-            stated, scenario, self.command == "size", from_file
+            stated, scenario, self.command != "evaluate", from_file
         )
 
     def simulation_for(self, scenario: Scenario) -> Simulation:
-        observed, settings = None, self.settings
-        if self.source is not None:
-            from ssray.runs import from_data  # with pandas
+        if self.source is None:
+            return self.plan.simulation(scenario)
+        from ssray.runs import from_data  # with pandas
 
-            observed = from_data.observed(scenario, self.source)
-        population = self.outcome.population(scenario, observed)
-        people, threshold = self.outcome.people(population, settings.individual, settings.threshold)
-        methods = list(settings.method.values())
-        truths, notes = unsure.truths(scenario)
-        self.warnings += notes
-        guessed: Any = population
-        return Simulation(
-            self.outcome,
-            self._with_groups(population),
-            methods,
-            threshold or 0.0,
-            people,
-            settings.seed,
-            [self._with_groups(guessed.with_truth(*truth)) for truth in truths],
-            self._relative() if truths else (),
-        )
-
-    def _with_groups(self, population: Population) -> dict[str, Population]:
-        return {"": population} | {
-            name: population.within(rows) for name, rows in self._group_rows.items()
-        }
-
-    @cached_property
-    def _group_rows(self) -> dict[str, Floats]:
-        rows = self.source
-        return (
-            {k: rows.sample.design.compress(v, axis=1) for k, v in rows.groups.items()}
-            if rows
-            else {}
-        )
+        return self.plan.simulation(scenario, from_data.observed(scenario, self.source))
 
     def _relative(self) -> list[str]:
         """Under an unsure guess, `within` is of each replicate's own optimum."""

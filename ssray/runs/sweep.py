@@ -17,6 +17,10 @@ from ssray.settings import checks
 from ssray.settings.presets import preset
 
 _ALWAYS = {"status": "status", "n": "n", "n_lower": "interval.0", "n_upper": "interval.1"}
+_OF_A_COUNT = {
+    **{key: key for key in ("status", "n", "predictors")},
+    **{"predictors_lower": "interval.0", "predictors_upper": "interval.1"},
+}
 _WHERE_KNOWN = {
     **{key: key for key in ("events", "replicates", "failed_fits", "separated_fits")},
     **{key: f"analytic.{key}" for key in ("riley", "pavlou", "refined")},
@@ -43,8 +47,12 @@ class Sweep:
     def row(self, number: int, record: Mapping[str, Any]) -> dict[str, Any]:
         """A point's line of the summary."""
         row = dict(plain(self.points[number]))
-        row |= {name: lookup(record, path) for name, path in _ALWAYS.items() if name not in row}
+        always = _OF_A_COUNT if self.command == "predictors" else _ALWAYS
+        row |= {name: lookup(record, path) for name, path in always.items() if name not in row}
         known = {name: lookup(record, path) for name, path in _WHERE_KNOWN.items()}
+        known |= record.get("by_formula", {}) if self.command == "predictors" else {}
+        for field, prefix in (("by_measure", "n"), ("widths", "width")):
+            known |= {f"{prefix}_{name}": v for name, v in record.get(field, {}).items()}
         methods = record.get("methods", {})
         for method, block in methods.items():
             prefix = f"{method}_" if len(methods) > 1 else ""

@@ -1,5 +1,6 @@
 """A search's rounds for a slow method, with maximum likelihood as its twin."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -15,7 +16,7 @@ from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream, uniforms
 from ssray.measures.goals import Goal, ShareGoal
 from ssray.results.batches import BOOKKEEPING, Batch, Request
-from ssray.runs.experiments import INCLUDED, Simulation, replicate_keys
+from ssray.runs.experiments import INCLUDED, Simulating, replicate_keys
 from ssray.runs.tables import Columns
 from ssray.search.twin import CorrectedShare, Forecast, corrected_hits, fit_forecast
 
@@ -43,13 +44,13 @@ def helps(method: Method, goals: Sequence[Goal]) -> bool:
 class Twinned:
     """One round. With no forecasts, every sample gets both fits."""
 
-    simulation: Simulation
+    simulation: Simulating
     goals: list[ShareGoal]
     forecasts: list[Forecast] = field(default_factory=list)
 
     @cached_property
-    def _own(self) -> Simulation:
-        return replace(self.simulation)  # so that what it caches is freed with the round
+    def _own(self) -> Simulating:
+        return copy.copy(self.simulation)  # so that what it caches is freed with the round
 
     @property
     def names(self) -> list[str]:

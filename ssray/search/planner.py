@@ -39,6 +39,36 @@ class Bounds:
     def clip(self, n: float) -> int:
         return min(max(round(n), self.smallest), self.largest)
 
+    def value(self, n: float) -> int:
+        """What a run varies, at this place in the search."""
+        return math.ceil(n)
+
+    def step(self, n: float) -> float:
+        """To the next place that can be tried, in log n."""
+        return 1.0 / n
+
+
+_SCALE, _OFFSET = 10_000_000, 10
+
+
+def place_of(count: int) -> int:
+    """Fewer predictors act as more patients do, and n goes nearly as their count plus ten."""
+    return round(_SCALE / (count + _OFFSET))
+
+
+@dataclass(frozen=True)
+class CountBounds(Bounds):
+    """For a search over the number of predictors, whose places are `place_of` each."""
+
+    def clip(self, n: float) -> int:
+        return super().clip(place_of(round(_SCALE / n) - _OFFSET) if n < _SCALE else n)
+
+    def value(self, n: float) -> int:
+        return max(math.floor(_SCALE / (math.ceil(n) - 0.5) - _OFFSET), 0)
+
+    def step(self, n: float) -> float:
+        return n / _SCALE
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -107,8 +137,9 @@ def _go_down(points: Mapping[int, Evidence], bounds: Bounds, pilot: int) -> Plan
 def _close_in(
     points: Mapping[int, Evidence], bounds: Bounds, pilot: int, below: int, above: int
 ) -> Plan:
-    if above == below + 1 and min(points[above].surprise, -points[below].surprise) > _CERTAIN:
-        at = math.log(above - 0.5)
+    adjacent = abs(bounds.value(above) - bounds.value(below)) == 1
+    if adjacent and min(points[above].surprise, -points[below].surprise) > _CERTAIN:
+        at = math.log(0.5 * (below + above))
         return Plan(CONVERGED, root=Root(at, at, at, 0.0, 0.0))
     root = fit_root(points, below, above)
     if root is None or not math.log(below) - 0.3 < root.location < math.log(above) + 0.3:
@@ -123,8 +154,11 @@ def _close_in(
     if rounded > max(bounds.precision * math.ceil(n), 1.0):
         reached = max(reached, rounded / math.ceil(n))
     spread = min(max(6.0 * max(bounds.precision, 0.5 * reached), 0.1), 0.45, 0.5 * root.scale)
-    spread = max(spread, 1.0 / n)
-    tested = any(abs(math.log(at) - root.location) < max(0.5 * spread, reached) for at in points)
+    spread = max(spread, bounds.step(n))
+    tested = any(
+        abs(math.log(at) - root.location) <= max(0.5 * spread, reached, 0.6 * bounds.step(n))
+        for at in points
+    )
     if reached <= bounds.precision and tested:
         return Plan(CONVERGED, root=root)
 

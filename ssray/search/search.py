@@ -99,7 +99,7 @@ class Search:
             math.ceil(math.exp(min(max(getattr(root, end) for root in roots.values()), 40.0)))
             for end in ("location", "lower", "upper")
         )
-        return self._bounds.clip(n), (lower, upper), binding
+        return min(max(n, self._bounds.smallest), self._bounds.largest), (lower, upper), binding
 
     def _affordable(self, live: dict[int, Plan]) -> dict[int, int]:
         requests: dict[int, int] = {}

@@ -37,7 +37,11 @@ class SweepView(View):
     def grids(self, whole: bool) -> list[Grid]:
         rows, wanted = self.record.summary, (*self.record.swept, *_HEADLINE_COLUMNS)
         shown = [
-            k for k in rows[0] if k in wanted or k.endswith(("slope_median", "_prap", "_corrected"))
+            k
+            for k in rows[0]
+            if k in wanted
+            or k.endswith(("slope_median", "_prap", "_corrected"))
+            or k.startswith(("predictors", "width_"))
         ]
         return [
             summary_grid(self.record, [k for k in shown if any(row[k] is not None for row in rows)])

@@ -1,0 +1,28 @@
+"""The formulas, solved for the number of predictors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ssray.base import limits
+from ssray.formulas.solving import least
+from ssray.measures.criterion import Criterion
+from ssray.outcomes.outcome import Outcome
+from ssray.population.scenario import Scenario
+
+
+def by_formula(
+    outcome: Outcome, scenario: Scenario, criteria: Sequence[Criterion], n: int
+) -> dict[str, int | None]:
+    """The most parameters whose size is at most n. None where a formula does not apply."""
+    plain = replace(scenario, binary_predictors=0, noise_predictors=0, correlation=0.0)
+
+    def size(name: str, count: int) -> int | None:
+        wanted = [name] * (name != "riley")
+        return getattr(outcome.formulas(replace(plain, predictors=count), criteria, wanted), name)
+
+    def most(name: str) -> int | None:
+        if size(name, 10) is None:
+            return None
+        return least(lambda p: p > limits.PREDICTORS or (size(name, p) or 0) > n, 1) - 1
+
+    return {name: most(name) for name in ("riley", "pavlou", "refined")}

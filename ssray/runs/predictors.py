@@ -1,0 +1,184 @@
+"""`predictors`: search for the most parameters that a given n can afford."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ssray.base import limits
+from ssray.base.errors import InputError
+from ssray.base.phrases import Caution, no_effect
+from ssray.fitting.method import Method
+from ssray.measures.goals import Goal
+from ssray.outcomes.counts import by_formula
+from ssray.population.scenario import Scenario
+from ssray.results.batches import Batch, Request
+from ssray.results.records import PredictorsRecord
+from ssray.runs import tables
+from ssray.runs.experiments import Simulation, replicate_keys
+from ssray.runs.planning import Plan
+from ssray.runs.run import Finished
+from ssray.runs.searched import SearchedRun
+from ssray.runs.searching import answer_of
+from ssray.runs.settings import Settings
+from ssray.runs.simulated import Look
+from ssray.runs.steps import Steps
+from ssray.search.planner import CONVERGED, UNATTAINABLE, CountBounds, place_of
+from ssray.settings import checks
+
+_SHARES = ("binary_predictors", "noise_predictors")
+_KEPT = 6  # simulations, each with its own rows to score on
+
+
+def with_count(scenario: Scenario, count: int) -> Scenario:
+    """Beside scenario.predictors the binary and noise ones keep their share; else their number."""
+    scale = count / (scenario.predictors or count)
+    binary, noise = (round(scale * getattr(scenario, name)) for name in _SHARES)
+    return replace(
+        scenario,
+        predictors=count,
+        binary_predictors=min(binary, count),
+        noise_predictors=min(noise, count - 1),
+    )
+
+
+@dataclass
+class ByCount:
+    """An experiment whose requests give the number of predictors in place of n."""
+
+    plan: Plan
+    scenario: Scenario
+    n: int
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"plan": self.plan, "scenario": self.scenario, "n": self.n}
+
+    @property
+    def methods(self) -> Sequence[Method]:
+        return self.plan.methods
+
+    @property
+    def seed(self) -> int:
+        return self.plan.seed
+
+    @cached_property
+    def _at(self) -> Callable[[int], Simulation]:
+        plan, scenario = self.plan, self.scenario
+        return lru_cache(_KEPT)(lambda count: plan.simulation(with_count(scenario, count)))
+
+    def on_samples(
+        self, n: int, keys: list[int], methods: Sequence[Method], columns: Sequence[str]
+    ) -> Batch:
+        return self._at(n).on_samples(self.n, keys, methods, columns)
+
+    def run(self, request: Request, columns: Sequence[str]) -> Batch:
+        keys = list(replicate_keys(self.seed, request))
+        return self.on_samples(request.n, keys, self.methods, columns)
+
+
+class PredictorsRun(SearchedRun):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        start = self.scenario.parameters
+        self.bounds = CountBounds(
+            place_of(start),
+            place_of(self._most),
+            place_of(1),
+            settings.precision,
+            self.budget,
+            True,
+        )
+
+    def completed(self, stated: Scenario) -> Scenario:
+        """With the formulas' count, which the search starts from."""
+        settings, self.source = self.settings, None
+        self._refuse_what_fixes_the_count(stated)
+        self._open = stated if self.cohort is None else self._from_the_file(stated)
+        rows = self.cohort.sample.n if self.cohort else None
+        self.n = checks.whole("n", rows if settings.n is None else settings.n, 10, limits.CELLS)
+        self._most = min(limits.PREDICTORS, limits.CELLS // self.n, self.n // 2 - 1)
+        if isinstance(stated.correlation, float) and stated.correlation < 0.0:
+            self._most = min(self._most, math.floor(1.0 - 0.99 / stated.correlation))
+        self._open = self.outcome.completed(self._open)
+        self._open.require(*(name for name in self.outcome.needs if name != "predictors"))
+        self.by_formula = by_formula(self.outcome, self._open, settings.criterion, self.n)
+        start = self.by_formula["refined"] or self.by_formula["riley"] or 1
+        return with_count(self._open, min(start, self._most))
+
+    def _refuse_what_fixes_the_count(self, stated: Scenario) -> None:
+        fixed = stated.among(["effects", "sampler"]) + self.settings.individual.among(["x"])
+        for name in fixed + ["scenario.correlation, as a matrix,"] * (
+            not isinstance(stated.correlation, float)
+        ):
+            raise InputError(f"{name} is for one number of predictors, and this search varies it.")
+        if not stated.among(_SHARES):
+            self.warnings += no_effect(
+                stated.among(["predictors"]), ": it is what this search finds"
+            )
+
+    def _from_the_file(self, stated: Scenario) -> Scenario:
+        from ssray.runs import from_data  # with pandas
+
+        shape: dict[str, Any] = {
+            name: getattr(stated, name) for name in ("predictors", *_SHARES, "correlation")
+        }
+        plain = replace(
+            stated, predictors=None, binary_predictors=0, noise_predictors=0, correlation=0.0
+        )
+        scenario, self.strength = from_data.completed(plain, self.rows)
+        self.warnings += self.rows.repeated_rows(self.strength is not None, True)
+        assert self.settings.data is not None
+        self.warnings += no_effect(
+            self.settings.data.among(["subgroup", "horizon"]), " on `predictors`"
+        )
+        self.warnings.append(
+            Caution(
+                "The data give the numbers that were not stated, but not the predictors, which are "
+                "simulated. `ssray evaluate` judges the data's own columns, rare ones included."
+            )
+        )
+        return replace(scenario, **shape)
+
+    def always_met(self, goals: list[Goal]) -> str:
+        return (
+            f"{' and '.join(map(str, goals))} holds at every count tried, up to the largest, "
+            f"{self._most:,}. It sets no limit for {self.method.name}: choose a stricter criterion."
+        )
+
+    def never_met(self, goal: Goal) -> str:
+        return f"At n = {self.n:,}, {goal} is missed even with one predictor."
+
+    def steps(self) -> Steps[Finished]:
+        look, experiment = Look(), ByCount(self.plan, self._open, self.n)
+        goals = self.goals(self.optimal(self.simulation))
+        history = self.history(experiment, goals)
+        found = advice, _ = yield from self.search(experiment, goals, history)
+        count = 0 if advice.status == UNATTAINABLE else answer_of(advice, self.bounds)[0]
+        if advice.status == CONVERGED and count:
+            self.scenario = with_count(self._open, count)
+            self.simulation = self.simulation_for(self.scenario)
+            request = Request(self.n, 0, self.at_answer(history))
+            look = yield from self.look_at(request, self.optimal(self.simulation), stage="answer")
+            history.request(count, request.stop)
+            history.rows += [part | {"n": np.full(request.stop, count)} for part in look.rows]
+            look.warnings += [self.strength.caution()] if self.strength else []
+        if self.by_formula["riley"] == 0:
+            look.warnings.append(f"By Riley's criteria n = {self.n:,} is too small for any model.")
+        searched = self.search_fields(found, goals, history, look)
+        searched["search"] = [
+            replace(point, n=self.n, predictors=point.n) for point in searched["search"]
+        ]
+        fields = self.fields(self.n, look, goals)
+        if not count:
+            fields["implied"] = self.outcome.implied(self.scenario, None)
+        record = PredictorsRecord(
+            **searched, **fields, predictors=count, by_formula=self.by_formula
+        )
+        rows = [
+            part | {"predictors": part["n"], "n": np.full(part["n"].size, self.n)}
+            for part in history.rows
+        ]
+        return Finished(record, tables.stacked(rows))

@@ -1,0 +1,121 @@
+"""What `size` and `predictors` share: one method, a search, and a look at its answer."""
+
+from abc import abstractmethod
+from typing import TypedDict
+
+from ssray.base.errors import InputError
+from ssray.base.phrases import no_effect
+from ssray.measures.catalogue import split
+from ssray.measures.goals import Goal, ShareGoal
+from ssray.results.records import SearchPoint
+from ssray.runs import fit_notes, tables, twin
+from ssray.runs.experiments import Simulating
+from ssray.runs.searching import History, answer_of, search
+from ssray.runs.settings import EVALUATE_REPLICATES, Settings
+from ssray.runs.simulated import Look, SimulatedRun
+from ssray.runs.steps import Steps
+from ssray.search.planner import BUDGET_EXHAUSTED, MET_AT_MINIMUM, UNATTAINABLE, Bounds
+from ssray.search.search import Advice
+from ssray.settings import checks
+
+
+class SearchFields(TypedDict):
+    status: str
+    message: str | None
+    interval: list[int] | None
+    binding: str | None
+    worst_subgroup: str | None
+    replicates: int
+    search: list[SearchPoint]
+    twin_replicates: int | None
+    failed_fits: int
+    separated_fits: int
+
+
+def out_of_budget(settings: Settings) -> str:
+    return (
+        f"max_replicates={settings.max_replicates} ran out before the answer was known to "
+        f"±{100 * settings.precision:g}%. Raise it, or ask for less with precision."
+    )
+
+
+class SearchedRun(SimulatedRun):
+    bounds: Bounds
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.method, *others = settings.method.values()
+        if others:
+            names = ",".join(method.name for method in settings.method.values())
+            raise InputError(
+                f"method=[{names}] names several methods, and a search is for one. "
+                f"Sweep them: ssray {self.command} -m method={names} ..."
+            )
+        budget = settings.max_replicates
+        self._most_at_answer = min(EVALUATE_REPLICATES, budget // 10)
+        if settings.replicates is not None:
+            self._most_at_answer = checks.whole("replicates", settings.replicates, 2, budget // 2)
+        self.budget = budget - self._most_at_answer
+
+    @abstractmethod
+    def always_met(self, goals: list[Goal]) -> str: ...
+
+    @abstractmethod
+    def never_met(self, goal: Goal) -> str: ...
+
+    def history(self, simulation: Simulating, goals: list[Goal]) -> History:
+        wanted, helps = self.settings.twin, twin.helps(self.method, goals)
+        if wanted is not None and not helps:
+            self.warnings += no_effect(["twin"], ": it is for a PrAP with a slow method")
+        shares = [goal for goal in goals if isinstance(goal, ShareGoal)]
+        return History(twin.Twinned(simulation, shares) if helps and wanted is not False else None)
+
+    def search(
+        self, simulation: Simulating, goals: list[Goal], history: History
+    ) -> Steps[tuple[Advice, str | None]]:
+        """With a message where there is no plain answer."""
+        for index, goal in enumerate(goals):
+            if reason := goal.out_of_reach(self.method.linear):
+                return Advice(UNATTAINABLE, binding=index), reason
+        advice = yield from search(simulation, goals, self.bounds, history, self._most_at_answer)
+        if advice.status == MET_AT_MINIMUM:
+            for index, goal in enumerate(goals):
+                if reason := goal.never_reached():
+                    return Advice(UNATTAINABLE, binding=index), reason
+            return advice, self.always_met(goals)
+        if advice.status == UNATTAINABLE:
+            return advice, self.never_met(goals[advice.binding or 0])
+        return advice, out_of_budget(self.settings) if advice.status == BUDGET_EXHAUSTED else None
+
+    def at_answer(self, history: History) -> int:
+        """A slow method, searched loosely, should not spend most of its time there."""
+        count = self.settings.replicates or max(
+            (history.used.total() - history.twins_alone) // 2, 200
+        )
+        return min(count, self._most_at_answer)
+
+    def search_fields(
+        self, found: tuple[Advice, str | None], goals: list[Goal], history: History, look: Look
+    ) -> SearchFields:
+        """It adds its notes to the look."""
+        advice, message = found
+        goal, (value, interval) = goals[advice.binding or 0], answer_of(advice, self.bounds)
+        if history.note and not look.methods:
+            look.warnings.append(f"The learner's first error was {history.note}")
+        if history.rows and advice.status != MET_AT_MINIMUM:
+            near = history.near(value or self.bounds.value(self.bounds.largest), goal.column)
+            look.warnings += fit_notes.deciding_fits(goal, near, self.method, self.outcome)
+        log, binds = history.log(goal), advice.binding is not None
+        counts = tables.totals([*log, *look.methods.values()])
+        return SearchFields(
+            status=advice.status or "",
+            message=message,
+            interval=interval,
+            binding=str(goal) if binds else None,
+            worst_subgroup=split(goal.column)[1] or None if binds else None,
+            replicates=history.used.total(),
+            search=log,
+            twin_replicates=history.twins_alone or None,
+            failed_fits=counts["failed_fits"],
+            separated_fits=counts["separated_fits"],
+        )
