@@ -10,6 +10,7 @@ from ssray.base.errors import InputError
 from ssray.settings import checks
 from ssray.settings.keys import NAMES, POSITIVE, TEXT, Group, Kind, choice, key
 
+FOR_RISKS = ("path", "risk", "missing", "missing_values", "decimal", "encoding", "sheet", "header")
 _MARKS = {".": "point", ",": "comma"}
 _DECIMAL = Kind(
     "text",
@@ -75,6 +76,9 @@ class Data(Group):
     )
     id: str | None = key(None, TEXT, "the column that names the patient")
     subgroup: str | None = key(None, TEXT, "a column whose groups are also scored apart")
+    risk: str | None = key(
+        None, TEXT, "the column of a model's predicted risks", commands=("validation",), usual=True
+    )
     header: Sequence[str] | None = key(
         None, NAMES, "the columns' names, for a text file that has none"
     )
@@ -96,7 +100,7 @@ class Data(Group):
             raise InputError("data.path is missing: give the file to read.")
         elif not self.is_file and not hasattr(self.path, "columns"):
             raise InputError("data.path must be the path of a file, or a DataFrame.")
-        elif self.outcome is None:
+        elif self.outcome is None and self.risk is None:
             raise InputError("data.outcome is missing: give the name of the outcome's column.")
 
     def by_column(self) -> list[tuple[str, str]]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels.compiler import kernel
+from ssray.kernels.linalg import filled
 
 
 @kernel
@@ -36,23 +37,45 @@ def weighted_concordance(
 
 
 @kernel
-def harrell_concordance(rank: Integers, ties: Integers) -> float:
-    """Harrell's C for rows in Cox order, from the dense ranks of their predictions."""
-    tree = np.zeros(rank.size + 2)  # a Fenwick tree of the ranks still at risk
-    concordant = pairs = 0.0
-    entered = 0
-    for g in range(ties.shape[0]):
+def _add(tree: Floats, rank: int) -> None:
+    node = rank + 1
+    while node < tree.size:
+        tree[node] += 1.0
+        node += node & -node
+
+
+@kernel
+def _below(tree: Floats, rank: int) -> float:
+    """In a Fenwick tree of ranks. Those that tie count half."""
+    total = 0.0
+    for limit in (rank, rank + 1):
+        node = limit
+        while node > 0:
+            total += 0.5 * tree[node]
+            node -= node & -node
+    return total
+
+
+@kernel
+def pair_counts(rank: Integers, ties: Integers, right: Floats, pairs: Floats) -> None:
+    """Adds each row's concordant pairs, and all its comparable pairs, for rows in Cox order.
+
+    `rank` holds the dense ranks of their predictions.
+    """
+    tree, entered = filled(rank.size + 2, 0.0), 0
+    for g in range(ties.shape[0]):  # as the case
         while entered < ties[g, 0]:
-            node = rank[entered] + 1
-            while node < tree.size:
-                tree[node] += 1.0
-                node += node & -node
+            _add(tree, rank[entered])
             entered += 1
-        for i in range(ties[g, 0], ties[g, 1]):
-            for limit in (rank[i], rank[i] + 1):  # half of "below" plus half of "not above"
-                node = limit
-                while node > 0:
-                    concordant += 0.5 * tree[node]
-                    node -= node & -node
-            pairs += entered
-    return concordant / pairs
+        for i in range(np.int64(ties[g, 0]), np.int64(ties[g, 1])):
+            right[i] += _below(tree, rank[i])
+            pairs[i] += entered
+    tree, cases, g = filled(rank.size + 2, 0.0), 0, ties.shape[0] - 1
+    for i in range(rank.size - 1, -1, -1):  # as the control
+        while g >= 0 and ties[g, 0] > i:
+            for case in range(np.int64(ties[g, 0]), np.int64(ties[g, 1])):
+                _add(tree, rank[case])
+                cases += 1
+            g -= 1
+        right[i] += cases - _below(tree, rank[i])
+        pairs[i] += cases

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ssray.base.arrays import Floats
-from ssray.kernels.concordance import harrell_concordance, weighted_concordance
+from ssray.base.arrays import Floats, Integers
+from ssray.kernels.concordance import pair_counts, weighted_concordance
 from ssray.kernels.newton import calibration_slope
 from ssray.kernels.sample import Sample, still_followed
 from ssray.kernels.separation import slope_as_r
@@ -19,8 +19,18 @@ def area_under_curve(y: Floats, eta: Floats) -> float:
     return weighted_concordance(eta, np.argsort(eta), y[:, None].copy(), 1.0 - y[:, None])
 
 
+def concordance(eta: Floats, ties: Integers) -> tuple[float, float]:
+    """Harrell's C for rows in Cox order, and its infinitesimal jackknife's standard error."""
+    right, pairs = np.zeros((2, eta.size))
+    pair_counts(np.unique(eta, return_inverse=True)[1], ties, right, pairs)
+    if not (total := pairs.sum()):
+        return np.nan, np.nan
+    value = right.sum() / total
+    return float(value), float(2.0 * np.linalg.norm(right - value * pairs) / total)
+
+
 def harrells_c(sample: Sample, eta: Floats) -> float:
-    return harrell_concordance(np.unique(eta, return_inverse=True)[1], sample.response[2])
+    return concordance(eta, sample.response[2])[0]
 
 
 def censored_brier(sample: Sample, risk: Floats) -> float:

@@ -13,11 +13,13 @@ from ssray.formulas import riley
 from ssray.formulas.pavlou import adjusted, pavlou_size
 from ssray.formulas.refined import refined_size
 from ssray.formulas.solving import rarer
+from ssray.formulas.validation import binary_widths
 from ssray.kernels.codes import LOGISTIC
 from ssray.measures.criterion import Criterion
-from ssray.outcomes.outcome import Formulas, Observed
+from ssray.outcomes.outcome import Formulas, Observed, ValidationPlan
 from ssray.outcomes.risks import RiskOutcome
 from ssray.population.logistic_model import LogisticModel
+from ssray.population.risk_model import RiskModel, normal_theory
 from ssray.population.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -49,6 +51,9 @@ class Binary(RiskOutcome):
         "optimism in R²",
         "precision of the overall risk",
     )
+
+    validated = ("oe", "slope", "c_statistic", "net_benefit")
+    validation_source = "Riley et al. (Statistics in Medicine 2021)"
 
     def _r2_from_c(self, share: float, c: float) -> float:
         return riley.retrospective_r2(share, c)
@@ -90,6 +95,29 @@ class Binary(RiskOutcome):
         from ssray.measures.observed import area_under_curve
 
         return area_under_curve(sample.y, eta), float(np.mean((sample.y - expit(eta)) ** 2))
+
+    def _risk_model(self, scenario: Scenario) -> RiskModel:
+        return LogisticModel()
+
+    def _normal_predictions(self, scenario: Scenario) -> tuple[RiskModel, float, float]:
+        scenario.require("prevalence", "c_statistic")
+        theory = normal_theory(LogisticModel(), scenario.prevalence, scenario.c_statistic)
+        return theory.model, theory.mu, theory.sigma
+
+    def formula_widths(self, plan: ValidationPlan, n: int) -> dict[str, float]:
+        numbers = plan.scenario.prevalence or 0.0, plan.scenario.c_statistic or 0.0
+        return binary_widths(n, *numbers, plan.expected.oe, plan.model, plan.threshold)
+
+    def observed_width(self, name: str, sample: Sample, threshold: float | None) -> float:
+        import ssray.outcomes.widths as widths
+
+        if name == "net_benefit":
+            return widths.net_benefit_width(sample, threshold or 0.0)
+        return {
+            "oe": widths.oe_width,
+            "slope": widths.slope_width,
+            "c_statistic": widths.area_width,
+        }[name](sample)
 
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return expit(eta)

@@ -8,12 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.base.phrases import no_effect
 from ssray.formulas import riley
+from ssray.formulas.validation import FOR_THE_VARIANCE, continuous_widths
 from ssray.kernels.codes import GAUSSIAN
-from ssray.outcomes.outcome import Formulas, Observed, Outcome
+from ssray.outcomes.outcome import Formulas, Observed, Outcome, ValidationPlan
 from ssray.population.people import Person
+from ssray.population.quadrature import Points
+from ssray.population.risk_model import STANDARD_NORMAL
 from ssray.population.scenario import Scenario
+from ssray.population.validating import Expected, Predictions, Risks
 
 if TYPE_CHECKING:
     from ssray.kernels.sample import Sample, Units
@@ -36,6 +41,10 @@ class Continuous(Outcome):
         "precision of the residual SD",
         "precision of the mean outcome",
     )
+
+    validated = ("r2", "calibration_in_the_large", "slope")
+    validation_floors = {"residual_variance": FOR_THE_VARIANCE}  # noqa: RUF012
+    validation_source = "Archer et al. (Statistics in Medicine 2021)"
 
     def _riley(self, scenario: Scenario, slope: float) -> Formulas:
         scenario.require(*self.needs)
@@ -100,6 +109,31 @@ class Continuous(Outcome):
         error = float(np.mean((sample.y - eta) ** 2))
         r2 = 1.0 - error / sample.y.var() if np.ptp(sample.y) > 0.0 else np.nan
         return r2, error * sample.units.y_scale**2
+
+    def to_validate(
+        self, stated: Scenario, expected: Expected, risks: Risks, column: Floats | None
+    ) -> ValidationPlan:
+        if column is not None:
+            raise InputError("data.risk does not apply to a continuous outcome: it has no risks.")
+        stated.require("r2")
+        values = STANDARD_NORMAL.values * np.sqrt(stated.r2 or 0.0) / expected.slope
+        return ValidationPlan(
+            stated,
+            expected,
+            Predictions(Points(values, STANDARD_NORMAL.weights), 0.0, expected.slope),
+        )
+
+    def formula_widths(self, plan: ValidationPlan, n: int) -> dict[str, float]:
+        return continuous_widths(
+            n, plan.scenario.r2 or 0.0, plan.scenario.sd or 1.0, plan.expected.slope
+        )
+
+    def observed_width(self, name: str, sample: Sample, threshold: float | None) -> float:
+        import ssray.outcomes.widths as widths
+
+        return {"r2": widths.r2_width, "slope": widths.slope_width}.get(
+            name, widths.mean_error_width
+        )(sample)
 
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return units.y_centre + units.y_scale * eta

@@ -17,6 +17,7 @@ from ssray.measures.catalogue import MEASURES, measure_of, split
 from ssray.measures.criterion import SLOPE_DEFAULTS, Criterion
 from ssray.population.people import Individual, Person
 from ssray.population.scenario import Scenario
+from ssray.population.validating import Expected, Predictions, Risks, RiskSummary
 
 if TYPE_CHECKING:
     from ssray.kernels.sample import Sample, Units
@@ -71,6 +72,16 @@ class Observed(NamedTuple):
     effects: Floats
 
 
+@dataclass
+class ValidationPlan:
+    scenario: Scenario  # with what the predictions imply, where it was not stated
+    expected: Expected
+    model: Predictions
+    risks: RiskSummary | None = None
+    notes: Sequence[str] = ()
+    threshold: float | None = None
+
+
 class Outcome(ABC):
     name: ClassVar[str]
     family: ClassVar[int]  # the kernels' data term
@@ -95,6 +106,9 @@ class Outcome(ABC):
     measures: ClassVar[tuple[str, ...]]
     observed: ClassVar[tuple[str, ...]]  # the slope and two more, which need no true model
     riley_criteria: ClassVar[tuple[str, ...]]
+    validated: ClassVar[tuple[str, ...]]  # the `width.*` keys that a validation study has
+    validation_floors: ClassVar[Mapping[str, int]] = {}  # sizes that it needs whatever the widths
+    validation_source: ClassVar[str]
 
     def label(self, column: str) -> str:
         column, group = split(column)
@@ -224,6 +238,19 @@ class Outcome(ABC):
     @abstractmethod
     def observed_measures(self, sample: "Sample", eta: Floats) -> tuple[float, float]:
         """Those of `observed` after the slope. NaN where these rows cannot give one."""
+
+    def formula_widths(self, plan: ValidationPlan, n: int) -> dict[str, float] | None:
+        """Of a validation study's intervals. None if only a simulation gives them."""
+        return None
+
+    @abstractmethod
+    def observed_width(self, name: str, sample: "Sample", threshold: float | None) -> float:
+        """In one validation study, whose only predictor is the model's linear predictor."""
+
+    @abstractmethod
+    def to_validate(
+        self, stated: Scenario, expected: Expected, risks: Risks, column: Floats | None
+    ) -> ValidationPlan: ...
 
     @abstractmethod
     def prediction(self, eta: Floats, units: "Units") -> Floats: ...

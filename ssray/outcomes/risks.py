@@ -10,12 +10,17 @@ from typing import TYPE_CHECKING, Any
 from scipy.optimize import brentq
 
 from ssray.base import limits
+from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, no_effect
+from ssray.base.phrases import Caution, listed, no_effect
 from ssray.formulas import riley
-from ssray.outcomes.outcome import Implied, Outcome
+from ssray.outcomes.outcome import Implied, Outcome, ValidationPlan
 from ssray.population.people import Individual, Person, choose_people
+from ssray.population.quadrature import Points
+from ssray.population.risk_model import STANDARD_NORMAL, RiskModel
 from ssray.population.scenario import Scenario
+from ssray.population.validating import Expected, Predictions, Risks
+from ssray.settings import checks
 
 if TYPE_CHECKING:
     from ssray.kernels.sample import Sample
@@ -30,8 +35,8 @@ def r2_key(scenario: Scenario) -> str | None:
     return "r2" if scenario.r2 else "nagelkerke" if scenario.nagelkerke else None
 
 
-def differ(one: float | None, other: float | None) -> bool:
-    return bool(one and other and abs(one / other - 1.0) > _AGREEMENT)
+def differ(one: float | None, other: float | None, share: float = _AGREEMENT) -> bool:
+    return bool(one and other and abs(one / other - 1.0) > share)
 
 
 class RiskOutcome(Outcome):
@@ -151,6 +156,53 @@ class RiskOutcome(Outcome):
     ) -> Iterator[str]:
         why = " on the simulation" + ", only on Riley's criteria" * with_riley
         yield from no_effect(stated.among(self._riley_only(stated, from_file)), why)
+
+    @abstractmethod
+    def _normal_predictions(self, scenario: Scenario) -> tuple[RiskModel, float, float]:
+        """The true model, and the mean and SD of a linear predictor that fits the scenario."""
+
+    def _risk_model(self, scenario: Scenario) -> RiskModel:
+        return self._normal_predictions(scenario)[0]
+
+    def to_validate(
+        self, stated: Scenario, expected: Expected, risks: Risks, column: Floats | None
+    ) -> ValidationPlan:
+        scenario = self.completed(stated) if self.timed else self.with_strength(stated)
+        model, source = (
+            self._risk_model(scenario),
+            "data.risk" if column is not None else next(iter(risks.among(["normal", "beta"])), ""),
+        )
+        if (points := risks.points(model, column)) is None:
+            _, mu, sigma = self._normal_predictions(scenario)
+            points = Points(mu + sigma * STANDARD_NORMAL.values, STANDARD_NORMAL.weights)
+        predictions = Predictions.of(points, model, expected)
+        implied = predictions.summary(source or "normal", model)
+        own: dict[str, Any] = {
+            name: checks.number(f"The {name} that {source} implies", getattr(implied, name), *ends)
+            for name, ends in (
+                ("prevalence", limits.PREVALENCE_IN_FORMULAS),
+                ("c_statistic", limits.C_STATISTIC),
+            )
+            if getattr(scenario, name) is None
+        }
+        scenario = replace(scenario, **own)
+        notes = list(self.contradictions(scenario))
+        if (
+            differ(implied.prevalence, scenario.prevalence, 0.1)
+            or abs(implied.c_statistic - (scenario.c_statistic or 0.0)) > 0.02
+        ):
+            cause = listed(filter(None, [source, *expected.among(["oe", "slope"])]))
+            notes.append(
+                Caution(
+                    f"With {cause}, the predictions imply an event proportion of "
+                    f"{implied.prevalence:.3g} and a C of "
+                    f"{implied.c_statistic:.3f}, against the stated {scenario.prevalence:.3g} and "
+                    f"{scenario.c_statistic:.3g}. "
+                    "The slope, net benefit and any simulation follow the predictions, so check "
+                    "that they are this population's."
+                )
+            )
+        return ValidationPlan(scenario, expected, predictions, implied, notes)
 
     def own_numbers(self, sample: Sample) -> dict[str, float]:
         return {"prevalence": sample.y.mean()}

@@ -15,6 +15,7 @@ from ssray.kernels.codes import COX
 from ssray.outcomes.outcome import FollowUp, Formulas, Observed
 from ssray.outcomes.risks import RiskOutcome, differ, r2_key
 from ssray.population.hazard_model import HazardModel
+from ssray.population.risk_model import RiskModel
 from ssray.population.scenario import Scenario
 from ssray.settings import checks
 
@@ -42,6 +43,12 @@ class Survival(RiskOutcome):
         "expected calibration slope",
         "optimism in R²",
         "overall risk, judged at this n",
+    )
+
+    validated = ("oe", "slope", "c_statistic")
+    validation_source = (
+        "Riley et al. (Statistics in Medicine 2022), but with Cox's slope where they use "
+        "pseudo-values, Harrell's C, and O/E by Kaplan-Meier"
     )
 
     def _r2_from_c(self, share: float, c: float) -> float:
@@ -190,6 +197,18 @@ class Survival(RiskOutcome):
         from ssray.measures.observed import censored_brier, harrells_c
 
         return harrells_c(sample, eta), censored_brier(sample, HazardModel().risk(eta))
+
+    def _normal_predictions(self, scenario: Scenario) -> tuple[RiskModel, float, float]:
+        scenario.require("prevalence", "c_statistic")
+        population: Any = self.population(scenario.with_one_predictor())
+        return population.model, population.mu, population.sigma
+
+    def observed_width(self, name: str, sample: Sample, threshold: float | None) -> float:
+        import ssray.outcomes.widths as widths
+
+        if name == "oe":
+            return widths.kaplan_meier_oe_width(sample, HazardModel().risk(sample.design[1]))
+        return {"slope": widths.slope_width, "c_statistic": widths.harrells_c_width}[name](sample)
 
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return HazardModel().risk(eta)

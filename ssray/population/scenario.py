@@ -1,7 +1,7 @@
 """What the researcher assumes about the population."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ SHAPE_KEYS = (
     "sampler",
 )
 UNSURE_KEYS = ("c_statistic_sd", "prevalence_sd")
-_SIZING: dict[str, Any] = {"commands": (*SIMULATIONS, "analytic", "resample")}
+_SIZING: dict[str, Any] = {"commands": (*SIMULATIONS, "analytic", "resample", "validation")}
 _SHAPE: dict[str, Any] = {"commands": SIMULATIONS}
 _CONTINUOUS: dict[str, Any] = _SIZING | {"outcomes": ("continuous",)}
 _SURVIVAL: dict[str, Any] = _SIZING | {"outcomes": ("survival",)}
@@ -82,7 +82,11 @@ class Scenario(Group):
         **_SIZING,
     )
     predictors: int | None = key(
-        None, whole(1, limits.PREDICTORS), "candidate predictor parameters", usual=True, **_SIZING
+        None,
+        whole(1, limits.PREDICTORS),
+        "candidate predictor parameters",
+        usual=True,
+        commands=(*SIMULATIONS, "analytic", "resample"),
     )
     r2: float | None = key(
         None,
@@ -211,6 +215,11 @@ class Scenario(Group):
     def parameters(self) -> int:
         """The number of predictors, once it is known."""
         return checks.whole("scenario.predictors", self.predictors, 1, limits.PREDICTORS)
+
+    def with_one_predictor(self) -> "Scenario":
+        """A normal one, which stands for a model's linear predictor."""
+        plain = {one.name: one.default for one in fields(self) if one.name in SHAPE_KEYS}
+        return replace(self, predictors=1, **plain)  # type: ignore[arg-type]
 
     def relative_effects(self) -> np.ndarray:
         effects = np.zeros(self.parameters)
