@@ -10,7 +10,18 @@ from ssray.base.errors import InputError, RunError
 from ssray.version import __version__
 
 if TYPE_CHECKING:
-    from ssray.api.functions import analytic, evaluate, fit, resample, session, size, study, sweep
+    from ssray.api.functions import (
+        analytic,
+        evaluate,
+        fit,
+        predictors,
+        resample,
+        session,
+        size,
+        study,
+        sweep,
+        validation,
+    )
     from ssray.api.model import Model
     from ssray.api.result import Result, load
     from ssray.data.options import Data
@@ -30,11 +41,13 @@ __all__ = [
     "evaluate",
     "fit",
     "load",
+    "predictors",
     "resample",
     "session",
     "size",
     "study",
     "sweep",
+    "validation",
 ]
 
 # Imported on first use: every Ray worker imports this package, and needs none of them.

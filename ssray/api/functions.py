@@ -166,6 +166,73 @@ def evaluate(
     return _run("evaluate", **locals())
 
 
+def predictors(
+    scenario: ScenarioSpec = None,
+    *,
+    n: int | None = None,
+    method: Any = "mle",
+    criterion: CriterionSpec = "prap",
+    precision: float = Settings.precision,
+    max_replicates: int = Settings.max_replicates,
+    twin: bool | None = None,
+    replicates: int | None = None,
+    threshold: float | None = None,
+    individual: Mapping[str, Any] | None = None,
+    data: DataSpec = None,
+    seed: int = Settings.seed,
+    cluster: ClusterSpec = None,
+    output: Folder = None,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """The most predictor parameters that meet every criterion at n: `result.predictors`.
+
+    C stays the same as their number changes. `result.interval` is that number's, and
+    `result["by_formula"]` has the formulas'. With `data`, n is by default its number of rows.
+
+    >>> scenario = {"prevalence": 0.1, "c_statistic": 0.7}
+    >>> 8 <= predictors(scenario, n=2500, precision=0.1, cluster="inline").predictors <= 12
+    True
+    """
+    return _run("predictors", **locals())
+
+
+def validation(
+    scenario: ScenarioSpec = None,
+    *,
+    n: int | None = None,
+    width: Mapping[str, float] | None = None,
+    expected: Mapping[str, float] | None = None,
+    risks: Mapping[str, Sequence[float]] | None = None,
+    data: DataSpec = None,
+    threshold: float | None = None,
+    assurance: float | None = None,
+    precision: float = Settings.precision,
+    max_replicates: int = Settings.max_replicates,
+    replicates: int | None = None,
+    seed: int = Settings.seed,
+    cluster: ClusterSpec = None,
+    output: Folder = None,
+    report: bool = True,
+    progress: bool = False,
+) -> Result:
+    """The size of a study that validates a model in new people, or the widths that n buys.
+
+    It follows Riley et al. (2021, 2022) and Archer et al. (2021). `result["by_measure"]` has the n
+    that each interval asks for, and `result["widths"]` their widths at `result.n`.
+
+    Args:
+        width: Full widths of 95% intervals, as {"slope": 0.2, "oe": 0.2, "c_statistic": 0.1}.
+        expected: The "oe" and "slope" that you expect, if not 1.
+        risks: The model's predictions, as {"normal": [mean, sd]} or {"beta": [a, b]}.
+        assurance: The chance that every interval is that narrow. By default, so on average.
+
+    >>> validation({"prevalence": 0.1, "c_statistic": 0.7})["by_measure"]["oe"]
+    3469
+    """
+    return _run("validation", **locals())
+
+
 def resample(
     data: DataSpec,
     *,

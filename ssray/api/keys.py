@@ -6,9 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from ssray.cluster.connect import Cluster
-from ssray.data.options import Data
+from ssray.data.options import FOR_RISKS, Data
 from ssray.measures.criterion import Criterion
-from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
 from ssray.runs import settings
 from ssray.runs.settings import Settings
@@ -29,6 +28,14 @@ COMMANDS = {
     "analytic": Command("n from the formulas alone", "scenario=heart_valve criterion=median"),
     "evaluate": Command(
         "how models perform at a given n", "scenario=heart_valve n=2740 'method=[mle,lsf]'"
+    ),
+    "predictors": Command(
+        "how many predictor parameters a given n can afford",
+        "scenario.prevalence=0.14 scenario.c_statistic=0.67 n=1966",
+    ),
+    "validation": Command(
+        "n for validating a model in new people",
+        "scenario.prevalence=0.1 scenario.c_statistic=0.75",
     ),
     "resample": Command(
         "develop and validate on splits of your own data", "data.path=cohort.csv data.outcome=death"
@@ -74,7 +81,10 @@ DELIVERY = ("cluster", *Delivery.declared())  # these are no part of a run's set
 
 def _declared(kind: type[Group]) -> Iterator[tuple[str, Key]]:
     for name, one in kind.declared().items():
-        yield kind.dotted(name), replace(one, commands=one.commands or GROUPS[kind.prefix])
+        commands = one.commands or GROUPS[kind.prefix]
+        if kind is Data and name not in FOR_RISKS:
+            commands = tuple(command for command in commands if command != "validation")
+        yield kind.dotted(name), replace(one, commands=commands)
 
 
 @cache
@@ -114,11 +124,14 @@ def all_keys(of_methods: bool = True) -> dict[str, Key]:
         "method": methods,
     }
     keys |= _method_keys() if of_methods else {}
-    return keys | {
-        name: one
-        for kind in (Criterion, Individual, Settings, Cluster, Delivery)
-        for name, one in _declared(kind)
-    }
+    others: list[type[Group]] = [
+        Criterion,
+        *settings.PLAIN_GROUPS.values(),
+        Settings,
+        Cluster,
+        Delivery,
+    ]
+    return keys | {name: one for kind in others for name, one in _declared(kind)}
 
 
 def applies(command: str, name: str) -> bool:

@@ -40,8 +40,13 @@ class Result(Stored):
         return self._json.get("n")
 
     @property
+    def predictors(self) -> int | None:
+        """The answer of `predictors`: 0 if not even one is affordable."""
+        return self._json.get("predictors")
+
+    @property
     def interval(self) -> tuple[int, int] | None:
-        """The 95% Monte Carlo interval for n."""
+        """The 95% Monte Carlo interval for n, or for the number of predictors."""
         interval = self._json.get("interval")
         return (interval[0], interval[1]) if interval else None
 

@@ -20,6 +20,7 @@ _SECTIONS = {
     "scenario": "What you assume",
     "data": "Your own data",
     **dict.fromkeys(("method", "criterion", "individual", "threshold"), "The model and the aim"),
+    **dict.fromkeys(("width", "expected", "risks", "assurance"), "A validation study"),
     **dict.fromkeys(DELIVERY, "Running and saving"),
 }
 

@@ -16,6 +16,7 @@ from hydra.errors import HydraException
 from ssray.api.keys import all_keys
 from ssray.base import limits
 from ssray.base.errors import InputError
+from ssray.runs.settings import PLAIN_GROUPS
 from ssray.settings import checks, r_names
 
 _DEEPEST = 20
@@ -45,7 +46,7 @@ def kind_of(key: str) -> str:
 
 
 def check_key(key: str) -> None:
-    if key in all_keys(key.startswith("method.")) or key in ("data", "individual"):
+    if key in all_keys(key.startswith("method.")) or key in ("data", *PLAIN_GROUPS):
         return
     if key.startswith("method.estimator.") or by_column(key):
         return

@@ -13,6 +13,7 @@ from ssray.base.errors import InputError
 from ssray.cli.compose import Composer, flattened
 from ssray.cli.layers import GROUPS, Library, about_hydra
 from ssray.cli.overrides import check_key, parse_override, split_override
+from ssray.runs.settings import PLAIN_GROUPS, no_n
 from ssray.settings import checks
 from ssray.settings.yaml_files import read_yaml
 
@@ -130,7 +131,7 @@ def _add_overrides(request: Request, overrides: list[str]) -> None:
         if (
             not swept
             and isinstance(values[0], Mapping)
-            and key in (*GROUPS, "data", "individual")
+            and key in (*GROUPS, "data", *PLAIN_GROUPS)
             and "name" not in values[0]
         ):
             for inner, value in flattened(values[0], f"{key}."):
@@ -149,10 +150,7 @@ def _add_overrides(request: Request, overrides: list[str]) -> None:
                 raise InputError(f"{key} is not supported. {about_hydra(key)}")
             request.notes.append(f"{key} has no effect. {about_hydra(key)}")
         elif key == "n":
-            raise InputError(
-                f"n does not apply to `ssray {request.command}`. To judge a given n, use `ssray "
-                "evaluate`."
-            )
+            raise InputError(no_n(request.command))
         elif key == "method" and request.command == "analytic" and values != ["mle"]:
             raise InputError("The formulas are for method=mle. `ssray size` simulates any other.")
         elif request.command in ("study", "report"):

@@ -23,7 +23,11 @@ def with_error(value: float | None, error: float | None) -> str:
 
 
 def prap(stats: Summary) -> str:
-    return "" if stats.prap is None else f"{stats.prap:.3f} ± {stats.mcse['prap']:.3f}"
+    return (
+        ""
+        if stats.prap is None
+        else f"{stats.prap:.3f} ± {max(stats.mcse['prap'] or 0.0, 0.001):.3f}"
+    )
 
 
 def error_note(summaries: Iterable[Summary]) -> str:

@@ -13,7 +13,7 @@ from ssray.report.view import view_of
 from ssray.results.stored import Stored, record_of
 
 _SECTIONS = {
-    "search": ("The search for n", ""),
+    "search": ("The search", ""),
     "measures": (
         "How performance varies from one study to the next",
         "A dashed line is the optimal value and shading is the acceptable range. Failed fits are "
@@ -22,6 +22,8 @@ _SECTIONS = {
     "individuals": ("Individual risks", ""),
     "coefficients": ("The fitted effects", ""),
     "calibration": ("Calibration and instability", ""),
+    "sizes": ("What each interval asks for", ""),
+    "widths": ("Widths from one study to the next", "Shading is at or below the target."),
     "sweep": ("Across the sweep", ""),
     "study": ("Figure", ""),
 }

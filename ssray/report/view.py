@@ -30,7 +30,7 @@ class Grid(NamedTuple):
 
 
 class View(ABC):
-    cites_riley = False
+    cites_riley, cites_paper = False, True
 
     def __init__(self, record: Any) -> None:
         self.record = record

@@ -11,6 +11,7 @@ from ssray.data.summary import DataSummary, Term
 from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import FollowUp, Formulas, Implied
 from ssray.population.scenario import Scenario
+from ssray.population.validating import RiskSummary
 from ssray.version import __version__
 
 FORMAT = 1
@@ -96,6 +97,7 @@ class Estimated:
 class SearchPoint(Counts):
     round: int
     n: int
+    predictors: int | None = optional()
     replicates: int
     estimate: float | None
     mcse: float | None
@@ -224,15 +226,44 @@ class SimulatedRecord(Counts, RunRecord):
 
 
 @dataclass(kw_only=True)
-class SizeRecord(SimulatedRecord):
+class SearchedRecord(SimulatedRecord):
     message: str | None
     interval: list[int] | None
     binding: str | None
     worst_subgroup: str | None = optional()
-    n_range: list[int]
-    analytic: Formulas
     search: list[SearchPoint]
     twin_replicates: int | None = optional()  # of the replicates, those with only the twin's fit
+
+
+@dataclass(kw_only=True)
+class SizeRecord(SearchedRecord):
+    n_range: list[int]
+    analytic: Formulas
+
+
+@dataclass(kw_only=True)
+class PredictorsRecord(SearchedRecord):
+    predictors: int | None
+    by_formula: dict[str, int | None]
+
+
+@dataclass(kw_only=True)
+class ValidationRecord(RunRecord):
+    scenario: Scenario
+    message: str | None = None
+    n: int | None
+    interval: list[int] | None = None
+    events: int | None
+    by_measure: dict[str, int | None]  # each for its width on average
+    widths: dict[str, float | None]  # at n
+    targets: dict[str, float]
+    risks: RiskSummary | None = optional()
+    follow_up: FollowUp | None = optional()
+    by_formula: bool
+    assurance: float | None = None
+    replicates: int = 0
+    simulated: dict[str, Summary] = field(default_factory=dict)  # the widths, and "all" as shares
+    search: list[SearchPoint] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)
@@ -284,6 +315,8 @@ RECORDS: dict[str, type[Record]] = {
     "analytic": AnalyticRecord,
     "evaluate": SimulatedRecord,
     "size": SizeRecord,
+    "predictors": PredictorsRecord,
+    "validation": ValidationRecord,
     "fit": FitRecord,
     "resample": ResampleRecord,
     "sweep": SweepRecord,

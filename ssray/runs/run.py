@@ -37,15 +37,17 @@ class Header(TypedDict):
 class Run(ABC):
     """Making one checks all of its input. Nothing is simulated until its steps are taken."""
 
-    simulates = True
+    simulates = fits_data = True
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.command = settings, settings.command
         self.outcome = outcome_named(settings.scenario.outcome)
         self.cohort: Cohort | None = None  # the points of a sweep share one
-        if settings.data is not None:
+        if settings.data is not None and self.fits_data:
             from ssray.data.loading import load_cohort  # with pandas
 
+            if settings.data.risk is not None:
+                raise InputError("data.risk is for `ssray validation`. Here, give data.outcome.")
             self.cohort = load_cohort(settings.data, self.outcome)
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]
 

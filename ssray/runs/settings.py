@@ -5,26 +5,41 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from ssray.base import limits
+from ssray.base.errors import InputError
 from ssray.base.phrases import no_effect
 from ssray.data.options import Data, make_data
 from ssray.measures.criterion import Criterion
 from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
+from ssray.population.validating import Expected, Risks, Width
 from ssray.settings import checks
-from ssray.settings.keys import FLAG, RISKS, SIMULATIONS, Group, Kind, key, number, whole
+from ssray.settings.keys import FLAG, RISKS, SEARCHES, SIMULATIONS, Group, Kind, key, number, whole
 
 if TYPE_CHECKING:
     from ssray.fitting.method import Method
 
 Config = Mapping[str, Any]
 
-COMMANDS = (*SIMULATIONS, "analytic", "resample", "fit")  # each is a module of ssray.runs
+COMMANDS = (
+    *SIMULATIONS,
+    "analytic",
+    "validation",
+    "resample",
+    "fit",
+)  # each is a module of ssray.runs
 GROUPS = {
     "scenario": COMMANDS,
     "data": COMMANDS,
     "method": (*SIMULATIONS, "resample", "fit"),
     "criterion": (*SIMULATIONS, "analytic", "resample"),
     "individual": SIMULATIONS,
+    **dict.fromkeys(("width", "expected", "risks"), ("validation",)),
+}
+PLAIN_GROUPS: dict[str, type[Group]] = {
+    "individual": Individual,
+    "width": Width,
+    "expected": Expected,
+    "risks": Risks,
 }
 EVALUATE_REPLICATES, RESAMPLES = 2_000, 200
 OWN_DEFAULTS: dict[str, dict[str, Any]] = {
@@ -43,6 +58,9 @@ class Settings(Group):
     method: "dict[str, Method]" = field(default_factory=dict)  # by label
     criterion: list[Criterion] = field(default_factory=list)
     individual: Individual = field(default_factory=Individual)
+    width: Width = field(default_factory=Width)
+    expected: Expected = field(default_factory=Expected)
+    risks: Risks = field(default_factory=Risks)
     notes: list[str] = field(default_factory=list)
 
     threshold: float | None = key(
@@ -50,35 +68,38 @@ class Settings(Group):
         number(1e-4, 1 - 1e-4),
         "the risk above which a person counts as positive",
         "the mean risk",
-        commands=(*SIMULATIONS, "fit"),
+        commands=(*SIMULATIONS, "fit", "validation"),
         outcomes=RISKS,
     )
     seed: int = key(
-        1, whole(0, 2**63 - 1), "one seed gives one answer", commands=(*GROUPS["method"], "study")
+        1,
+        whole(0, 2**63 - 1),
+        "one seed gives one answer",
+        commands=(*GROUPS["method"], "validation", "study"),
     )
     n: Any = key(
         None,
         Kind("whole"),
-        "the development sample size; resample takes a list",
-        commands=("evaluate", "resample"),
+        "the sample size; resample takes a list",
+        commands=("evaluate", "predictors", "resample", "validation"),
         usual=True,
     )
     precision: float = key(
         0.02,
         number(0.001, 0.5),
-        "relative half-width of n's 95% interval",
-        commands=("size", "resample"),
+        "relative half-width of the answer's 95% interval",
+        commands=(*SEARCHES, "resample"),
         usual=True,
     )
     max_replicates: int = key(
-        2_000_000, whole(100, limits.REPLICATES), "the search's budget", commands=("size",)
+        2_000_000, whole(100, limits.REPLICATES), "the search's budget", commands=SEARCHES
     )
     replicates: int | None = key(
         None,
         whole(0, limits.REPLICATES),
-        "samples; for size, at its answer",
+        "samples; for a search, at its answer",
         f"{EVALUATE_REPLICATES:,}, or {RESAMPLES} splits or bootstraps",
-        commands=GROUPS["method"],
+        commands=(*GROUPS["method"], "validation"),
     )
     start_n: int | None = key(
         None, _SIZE, "where the search starts", "a formula's n", commands=("size",)
@@ -88,12 +109,26 @@ class Settings(Group):
     )
 
     twin: bool | None = key(
-        None, FLAG, "let mle fits spare most of a slow method's", "true", commands=("size",)
+        None,
+        FLAG,
+        "let mle fits spare most of a slow method's",
+        "true",
+        commands=("size", "predictors"),
+    )
+    assurance: float | None = key(
+        None,
+        number(0.01, 0.999),
+        "the chance that every interval is narrow enough",
+        "on average",
+        commands=("validation",),
+        usual=True,
     )
 
     @classmethod
     def read(cls, command: str, config: Config) -> "Settings":
         known = keys_of(checks.choice("command", command, COMMANDS))
+        if "n" in config and "n" not in known:
+            raise InputError(no_n(command))
         for name in config:
             checks.choice(f"For {command}, the key", name, known)
         own = OWN_DEFAULTS.get(command, {})
@@ -102,7 +137,8 @@ class Settings(Group):
         values["scenario"] = Scenario.read(
             config.get("scenario"), *["survival"] * bool(data and data.time)
         )
-        values["individual"] = Individual.of(checks.given("individual", config.get("individual")))
+        for name, kind in PLAIN_GROUPS.items():
+            values[name] = kind.of(checks.given(name, config.get(name)))
         if (
             data is None
             and checks.given("data", config.get("data")).get("missing", "drop") != "drop"
@@ -123,9 +159,19 @@ class Settings(Group):
         if self.data and self.data.time and self.scenario.given_dropout == 0.0:
             values["scenario"]["dropout"] = 0.0  # with data, that is not the default
         values["individual"] = self.individual.config() or None
+        values |= {
+            name: getattr(self, name).stated() or None for name in ("width", "expected", "risks")
+        }
         for group, items in (("method", [*self.method.values()]), ("criterion", self.criterion)):
             values[group] = items[0] if len(items) == 1 else items or None
         return checks.given("config", values)
+
+
+def no_n(command: str) -> str:
+    return (
+        f"n does not apply to `ssray {command}`. For a given n, `ssray predictors` finds how many "
+        "parameters it can afford, and `ssray evaluate` how well models perform."
+    )
 
 
 def keys_of(command: str) -> list[str]:

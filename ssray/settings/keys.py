@@ -12,7 +12,7 @@ from ssray.settings import checks
 
 OUTCOMES = ("binary", "continuous", "survival")  # each is a module of ssray.outcomes
 RISKS = ("binary", "survival")
-SIMULATIONS = ("size", "evaluate")
+SIMULATIONS, SEARCHES = ("size", "evaluate", "predictors"), ("size", "predictors", "validation")
 
 
 class Kind(NamedTuple):

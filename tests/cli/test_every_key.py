@@ -74,6 +74,18 @@ VALUES = {
     "criterion.probability": "0.6",
     "criterion.target": "0.95 criterion=median",
     "criterion.within": "0.25",
+    "width.oe": "0.01",
+    "width.slope": "0.5",
+    "width.c_statistic": "0.3",
+    "width.net_benefit": "0.3 threshold=0.3",
+    "width.r2": "0.3",
+    "width.calibration_in_the_large": "0.3",
+    "expected.oe": "0.8",
+    "expected.slope": "0.8",
+    "risks.normal": "[-1,1]",
+    "risks.beta": "[2,5]",
+    "data.risk": "marker",
+    "assurance": "0.9",
     "threshold": "0.35",
     "individual.risk": "0.3",
     "individual.x": "[60,1]",
@@ -106,6 +118,8 @@ COMMANDS = {
     "size": "size precision=0.5 replicates=5 max_replicates=400 max_n=2000",
     "evaluate": "evaluate n=60 replicates=5",
     "analytic": "analytic",
+    "predictors": "predictors n=200 precision=0.5 replicates=5 max_replicates=400",
+    "validation": "validation precision=0.5 max_replicates=400 replicates=5 width.slope=0.8",
     "fit": "fit replicates=0",
     "resample": "resample n=60 replicates=5 method=mle",
     "resample to size": "resample precision=0.5 replicates=5 method=mle",
@@ -122,7 +136,8 @@ CASES = [
     pytest.param(command, inputs, marks=[] if (command, inputs) in QUICK else [pytest.mark.long])
     for command in COMMANDS
     for inputs in INPUTS
-    if "file" in inputs or command in ("size", "evaluate", "analytic")
+    if command != "validation" or "file" not in inputs
+    if "file" in inputs or not command.startswith(("fit", "resample"))
 ]
 _ECHOES = (
     "config",

@@ -1,0 +1,194 @@
+from functools import partial
+
+from ssray.base.phrases import listed
+from ssray.measures.catalogue import WIDTH
+from ssray.report import grids, run_charts, words
+from ssray.report.style import Chart
+from ssray.report.view import Facts, Grid, RunView
+from ssray.report.words import number
+from ssray.results.records import ValidationRecord
+from ssray.results.stored import Stored
+
+_LABELS = {
+    "oe": "O/E",
+    "net_benefit": "standardised net benefit",
+    "residual_variance": "residual variance",
+    "all": "all at once",
+}
+
+
+class ValidationView(RunView):
+    record: ValidationRecord
+    cites_paper = False
+
+    def _label(self, name: str) -> str:
+        return _LABELS.get(name) or self.outcome.label(name)
+
+    @property
+    def _given(self) -> bool:
+        return "n" in self.record.config
+
+    def headline(self) -> str:
+        record = self.record
+        if record.n is None:
+            return "No size for the validation study"
+        events = "" if record.events is None else f", about {record.events:,} events"
+        if self._given:
+            return f"A validation study of n = {record.n:,}{events}"
+        ends = " (95% interval {:,} to {:,})".format(*record.interval) if record.interval else ""
+        return (
+            f"{'Not converged: ' * bool(record.message)}n = {record.n:,}{ends} to validate the "
+            f"model{events}"
+        )
+
+    def scenario_parts(self) -> list[str]:
+        stated = words.numbers(self.record.scenario, self.assumed_keys(), self.outcome)
+        return [f"{self.outcome.kind} outcome", *stated]
+
+    def _predictions(self) -> str:
+        config, risks = self.record.config, self.record.config.get("risks", {})
+        if "normal" in risks:
+            return "a normal linear predictor with mean {:g} and SD {:g}".format(*risks["normal"])
+        if "beta" in risks:
+            return "risks from a beta({:g}, {:g}) distribution".format(*risks["beta"])
+        return (
+            f"the risks in the column {config['data']['risk']}"
+            if "data" in config
+            else "a normal linear predictor"
+        )
+
+    def _expected(self) -> str:
+        expected = {"oe": 1.0, "slope": 1.0} | self.record.config.get("expected", {})
+        return listed(
+            f"{self._label(k)} {v:g}" for k, v in expected.items() if k in self.record.targets
+        )
+
+    def _aim(self) -> str:
+        chance = self.record.assurance
+        return (
+            f"all to be met with a probability of {100 * chance:g}%"
+            if chance
+            else "each to be met on average, so in about half of studies"
+        )
+
+    def facts(self) -> Facts:
+        record = self.record
+        lines = [line for line in super().facts() if line[0] not in ("Data", "Columns")]
+        lines += [("Model", f"{self._predictions()}, expected {self._expected()}")]
+        follow_up = words.follow_up_phrase(record.follow_up, False)
+        lines += [("Follow-up", follow_up)] * bool(follow_up)
+        lines += [("Widths", self._aim())] * (not self._given)
+        lines += [("Method", self.outcome.validation_source)]
+        done = f"{record.replicates:,} studies, seed {self.seed}"
+        return lines + [("Simulated", done)] * bool(record.replicates)
+
+    def grids(self, whole: bool) -> list[Grid]:
+        record, rows = self.record, []
+        for name in dict.fromkeys([*record.targets, *record.by_measure, *record.simulated]):
+            values = (
+                own.get(name, "") for own in (record.targets, record.by_measure, record.widths)
+            )
+            stats = record.simulated.get(name)
+            spread = grids.interval(stats) if stats and name != "all" else ""
+            rows.append(
+                [
+                    self._label(name),
+                    *map(number, values),
+                    spread,
+                    grids.prap(stats) if stats else "",
+                ]
+            )
+        at = f"width at {record.n:,}" if record.n else ""
+        header = ["", "target width", "n on average", at, "95% of studies", "narrow enough"]
+        used = [k for k in range(len(header)) if any(row[k] for row in rows)]
+        note = "Widths are those of whole 95% confidence intervals."
+        note += " ± is one Monte Carlo standard error." * bool(record.simulated)
+        if "net_benefit" in record.targets:
+            note += f" The threshold is {record.config['threshold']:g}."
+        return [
+            Grid(
+                "Intervals",
+                [header[k] for k in used],
+                [[row[k] for k in used] for row in rows],
+                note,
+            )
+        ]
+
+    def _searched(self) -> run_charts.Searched:
+        record = self.record
+        deciding = max(record.targets, key=lambda name: record.by_measure.get(name) or 0)
+        aim = (
+            ("Pr(every interval is narrow enough)", record.assurance)
+            if record.assurance
+            else (f"mean width for {self._label(deciding)}", record.targets[deciding])
+        )
+        return run_charts.Searched(
+            record.search, *aim, record.n, record.interval, "Validation sample size n (log scale)"
+        )
+
+    def charts(self, result: Stored) -> dict[str, list[Chart]]:
+        record = self.record
+        sizes = {self._label(name): n for name, n in record.by_measure.items() if n}
+        widths = [
+            Chart(
+                name,
+                "",
+                partial(
+                    run_charts.draw_histogram,
+                    values,
+                    record.simulated[name],
+                    f"width for {self._label(name)}",
+                    "studies",
+                ),
+                True,
+                True,
+            )
+            for name in (record.targets if record.simulated else ())
+            if (values := run_charts.values_of(result.table, WIDTH + name, stage="answer")).size
+        ]
+        bars = partial(
+            run_charts.draw_bars,
+            sizes,
+            "Sample size n, for the target width on average",
+            "Interval",
+        )
+        return {
+            "search": run_charts.search_charts(self._searched()),
+            "sizes": [Chart("sizes", "", bars)] * bool(sizes),
+            "widths": widths,
+        }
+
+    def account(self) -> str:
+        record = self.record
+        people = words.with_events(record.n or 0, "participant", record.events, "about ")
+        shown = record.widths if self._given else record.targets
+        widths = listed(
+            f"{width:.3g} for {self._label(name)}" for name, width in shown.items() if width
+        )
+        follow_up = words.follow_up_phrase(record.follow_up, False)
+        text = (
+            "The external validation study was planned following "
+            f"{self.outcome.validation_source}. "
+            f"{self.assumed()} The model was taken to have {self._predictions()}, with "
+            f"{self._expected()}."
+            + f" Event times followed {follow_up}." * bool(follow_up)
+            + f" The risk threshold was {record.config.get('threshold')}."
+            * ("net_benefit" in record.targets)
+        )
+        if self._given:
+            text += (
+                f" With {people}, 95% confidence intervals are expected to have widths of {widths}."
+            )
+        else:
+            text += (
+                f" We required 95% confidence intervals no wider than {widths}, {self._aim()}. "
+                f"This needs {people}."
+            )
+        if record.interval:
+            text += " The 95% Monte Carlo interval is {:,} to {:,}.".format(*record.interval)
+        if every := record.simulated.get("all"):
+            text += (
+                f" We simulated {record.replicates:,} studies (seed {self.seed}). At that size, "
+                f"{every.prap:.1%} met every target width."
+            )
+        return text

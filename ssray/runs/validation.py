@@ -1,0 +1,124 @@
+"""`validation`: the size of a study that validates a model in new people, or what an n buys."""
+
+import hashlib
+from functools import cached_property
+
+from ssray.base import limits
+from ssray.base.errors import InputError
+from ssray.base.phrases import no_effect
+from ssray.base.records import digest
+from ssray.formulas.solving import least
+from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS
+from ssray.results.records import ValidationRecord
+from ssray.runs.run import Finished, Run
+from ssray.runs.settings import EVALUATE_REPLICATES, Settings
+from ssray.runs.steps import Steps
+from ssray.settings import checks
+
+_LARGEST = 10_000_000  # in a simulation
+
+
+class ValidationRun(Run):
+    fits_data = False
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        outcome, column, self._data = self.outcome, None, None
+        for group in (settings.width, settings.expected, settings.risks):
+            group.check_outcome(outcome.name)
+        if settings.data is not None:
+            from ssray.data.risk_column import load_risks  # with pandas
+
+            column, self._data, notes = load_risks(settings.data)
+            self.warnings += notes
+        self._content = "" if column is None else hashlib.sha256(column.tobytes()).hexdigest()
+        self.plan = outcome.to_validate(
+            settings.scenario, settings.expected, settings.risks, column
+        )
+        self.plan.threshold = settings.threshold if "net_benefit" in outcome.validated else None
+        self.targets = {
+            name: width
+            for name in outcome.validated
+            if (width := getattr(settings.width, name))
+            and (name != "net_benefit" or self.plan.threshold)
+        }
+        if settings.n is not None:
+            settings.settle(n=checks.whole("n", settings.n, 10, limits.CELLS))
+        self.by_formula = outcome.formula_widths(self.plan, 10) is not None
+        self.simulates = bool(settings.assurance or settings.replicates or not self.by_formula)
+        self._count = checks.whole(
+            "replicates", settings.replicates or EVALUATE_REPLICATES, 2, limits.REPLICATES
+        )
+        if self.simulates:
+            outcome.completed(self.plan.scenario)
+            if (n := settings.n or max(self._formula_sizes().values(), default=0)) > _LARGEST:
+                raise InputError(f"n = {n:,} is too large to simulate: the limit is {_LARGEST:,}.")
+        self.warnings += [*self.plan.notes, *self._unused()]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest([super().fingerprint, self._content])
+
+    def _unused(self) -> list[str]:
+        settings, stated = self.settings, self.settings.scenario
+        keys = stated.among(["predictors", *SHAPE_KEYS, *UNSURE_KEYS, "mean", "margin"])
+        keys += stated.among(["r2", "nagelkerke"]) if stated.c_statistic else []
+        keys += settings.among(["threshold"]) * (not self.plan.threshold)
+        keys += stated.among(["sd"]) * ("calibration_in_the_large" not in self.targets)
+        notes = no_effect(keys, " on this validation study")
+        notes += no_effect(
+            settings.width.among(["net_benefit"]) * (not self.plan.threshold), " without threshold"
+        )
+        if settings.n or (self.by_formula and not settings.assurance):
+            idle = ["precision", "max_replicates", *["seed"] * (not self.simulates)]
+            notes += no_effect(settings.among(idle), " without a search")
+        if "calibration_in_the_large" in self.targets and not stated.sd:
+            notes.append(
+                "Without scenario.sd, width.calibration_in_the_large is in SDs of the outcome."
+            )
+        if self.outcome.timed:
+            unused = self.outcome.unused_in_simulation(stated, self.plan.scenario, False, False)
+            notes += unused
+        return notes
+
+    def _widths(self, n: int) -> dict[str, float]:
+        widths = self.outcome.formula_widths(self.plan, n) or {}
+        return {name: width for name, width in widths.items() if name in self.targets}
+
+    def _formula_sizes(self) -> dict[str, int]:
+        def size(name: str) -> int:
+            return least(lambda n: self._widths(n)[name] <= self.targets[name] * (1 + 1e-12), 2)
+
+        return {name: size(name) for name in self._widths(10)} | dict(
+            self.outcome.validation_floors
+        )
+
+    def steps(self) -> Steps[Finished]:
+        settings, scenario, sizes = self.settings, self.plan.scenario, self._formula_sizes()
+        n = settings.n or max(sizes.values(), default=None)
+        record = ValidationRecord(
+            **self.header(),
+            scenario=scenario,
+            implied=self.outcome.implied(scenario, None),
+            n=n,
+            events=None,
+            by_measure=dict(sizes),
+            widths={},
+            targets=self.targets,
+            risks=self.plan.risks,
+            by_formula=self.by_formula,
+            assurance=settings.assurance,
+        )
+        table = None
+        if self.simulates:
+            from ssray.runs.validation_search import simulate  # with Numba
+
+            table = yield from simulate(
+                self.outcome, self.plan, settings, record, self._count, _LARGEST
+            )
+        if record.n and self.by_formula:
+            record.widths = dict(self._widths(record.n))
+        if record.n and scenario.prevalence:
+            record.events = round(record.n * scenario.prevalence)
+        record.data = self._data
+        return Finished(record, table)
