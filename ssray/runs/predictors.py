@@ -149,7 +149,7 @@ class PredictorsRun(SearchedRun):
         )
 
     def never_met(self, goal: Goal) -> str:
-        return f"At n = {self.n:,}, {goal} is missed even with one predictor."
+        return f"At n = {self.n:,}, {goal} is missed at every count tried, down to one."
 
     def steps(self) -> Steps[Finished]:
         look, experiment = Look(), ByCount(self.plan, self._open, self.n)

@@ -47,6 +47,9 @@ class Bounds:
         """To the next place that can be tried, in log n."""
         return 1.0 / n
 
+    def relevant(self, points: Mapping[int, Evidence]) -> Mapping[int, Evidence]:
+        return points
+
 
 _SCALE, _OFFSET = 10_000_000, 10
 
@@ -69,6 +72,11 @@ class CountBounds(Bounds):
     def step(self, n: float) -> float:
         return n / _SCALE
 
+    def relevant(self, points: Mapping[int, Evidence]) -> Mapping[int, Evidence]:
+        """Shrinkage can miss with very few predictors and meet with more, which is the answer."""
+        most = min((n for n in points if points[n].surprise > _CLEAR), default=math.inf)
+        return {n: point for n, point in points.items() if n <= most or point.surprise > -_CLEAR}
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -82,7 +90,7 @@ class Plan:
 
 def plan(points: Mapping[int, Evidence], bounds: Bounds, fewest: int) -> Plan:
     """`fewest` is the least number of replicates at a point that the statistic needs."""
-    pilot = max(bounds.pilot, fewest)
+    pilot, points = max(bounds.pilot, fewest), bounds.relevant(points)
     if not points:
         spread = 1.3 if bounds.seeded else 2.0
         ends = (bounds.start / spread, bounds.start * spread)

@@ -88,15 +88,15 @@ def test_a_twin_that_tells_nothing_stays_unbiased_and_cheap():
     ("scenario", "method"),
     [
         (SMALL, LSF),
-        (SMALL, "ridge"),
+        ({"prevalence": 0.5, "c_statistic": 0.7, "predictors": 10}, "ridge"),
         (SMALL | {"binary_predictors": 3, "binary_prevalence": 0.1}, "mle"),
     ],
     ids=["lsf", "ridge", "binary predictors"],
 )
 def test_the_interval_covers_a_long_run_without_the_twin(scenario, method):
-    truth = size(scenario, method=method, precision=0.015, twin=False, seed=1000).n
+    truth = size(scenario, method=method, precision=0.02, twin=False, seed=1000).n
     found = [
-        size(scenario, method=method, precision=0.06, replicates=2, seed=k) for k in range(200)
+        size(scenario, method=method, precision=0.08, replicates=2, seed=k) for k in range(200)
     ]
     covered = np.mean([one.interval[0] <= truth <= one.interval[1] for one in found])
     print(

@@ -11,7 +11,7 @@ from scipy.stats import binom, norm
 
 from ssray.measures.catalogue import HIGHER
 from ssray.measures.goals import CentreGoal, ShareGoal, SpreadGoal
-from ssray.search.planner import Bounds
+from ssray.search.planner import Bounds, CountBounds, place_of
 from ssray.search.search import Search
 
 SLOPE = ("slope", "slope", 1.0)
@@ -89,3 +89,18 @@ def test_a_spent_budget_keeps_its_wider_interval():
     advice = solve([ROOTS["prap"][0]], 0, precision=0.005, budget=5000)
     assert advice.status == "budget_exhausted"
     assert np.ptp(advice.interval) / 2 > 0.005 * advice.n
+
+
+def test_a_count_is_the_largest_that_meets_the_goal_even_if_the_smallest_miss():
+    rng, goal = np.random.default_rng(0), ShareGoal("slope", "", 1.0, 0.8, (0.0, None))
+    bounds = CountBounds(place_of(4), place_of(200), place_of(1), 0.02, 10**6, True)
+    search = Search([goal], bounds)
+    while (advice := search.ask()).status is None:
+        chances = {
+            n: 0.9 - 0.1 * (np.log(bounds.value(n) / 8) / np.log(20.5 / 8)) ** 2
+            for n in advice.requests
+        }
+        search.tell(
+            {n: {"slope": chances[n] - rng.random(count)} for n, count in advice.requests.items()}
+        )
+    assert bounds.value(advice.n) == pytest.approx(20, abs=1)
