@@ -28,6 +28,8 @@ class Bounds:
     budget: int
     seeded: bool  # the start comes from a formula, not from a guess
 
+    humped = False  # whether a goal that is missed at the top may be met below it
+
     @property
     def typical_replicates(self) -> int:
         return math.ceil(_TYPICAL_EFFORT / self.precision**2)
@@ -62,6 +64,8 @@ def place_of(count: int) -> int:
 @dataclass(frozen=True)
 class CountBounds(Bounds):
     """For a search over the number of predictors, whose places are `place_of` each."""
+
+    humped = True
 
     def clip(self, n: float) -> int:
         return super().clip(place_of(round(_SCALE / n) - _OFFSET) if n < _SCALE else n)
@@ -127,7 +131,8 @@ def _go_up(points: Mapping[int, Evidence], bounds: Bounds, pilot: int) -> Plan:
         distant = n > 100 * bounds.start and evidence.surprise < -_CERTAIN
         return Plan(requests={n: max(pilot // 8, 24) if distant else pilot})
     if evidence.surprise < -_CERTAIN:
-        return Plan(UNATTAINABLE)
+        doubtful = {n: e.replicates for n, e in points.items() if e.surprise > -_CLEAR}
+        return Plan(requests=doubtful) if doubtful and bounds.humped else Plan(UNATTAINABLE)
     return Plan(requests={top: evidence.replicates})
 
 
