@@ -1,13 +1,13 @@
 """The tables that several commands share, as cells of text for the terminal and the page."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ssray.base.phrases import counted, percent
 from ssray.data.summary import ColumnSummary, DataSummary
 from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import Formulas, Outcome
 from ssray.report.view import Grid
-from ssray.report.words import number
+from ssray.report.words import number, to_its_error
 from ssray.results.records import MethodResult, RiskPoint, Tuning, Validation
 
 Methods = Mapping[str, MethodResult]
@@ -19,15 +19,13 @@ def interval(stats: Summary | Tuning | RiskPoint) -> str:
 
 
 def with_error(value: float | None, error: float | None) -> str:
-    return number(value) if value is None or error is None else f"{number(value)} ± {number(error)}"
+    return (
+        number(value) if value is None or error is None else " ± ".join(to_its_error(value, error))
+    )
 
 
 def prap(stats: Summary) -> str:
-    return (
-        ""
-        if stats.prap is None
-        else f"{stats.prap:.3f} ± {max(stats.mcse['prap'] or 0.0, 0.001):.3f}"
-    )
+    return "" if stats.prap is None else with_error(stats.prap, stats.mcse["prap"])
 
 
 def error_note(summaries: Iterable[Summary]) -> str:
@@ -56,10 +54,12 @@ def formulas(found: Formulas, riley_inputs: str) -> Grid:
     )
 
 
-def comparison(title: str, methods: Methods, outcome: Outcome) -> Grid:
+def comparison(
+    title: str, methods: Methods, outcome: Outcome, wanted: Collection[str] | None = None
+) -> Grid:
     """A column for each method, since there are fewer of them than measures."""
     results, rows = list(methods.values()), []
-    for name in results[0].measures:
+    for name in (name for name in results[0].measures if wanted is None or name in wanted):
         each, digits = [result.measures[name] for result in results], 3 if name == "slope" else 4
         rows.append([f"{outcome.label(name)}, median", *(number(s.median, digits) for s in each)])
         if each[0].acceptable:
@@ -95,7 +95,8 @@ def validation(found: Validation, whose: str, outcome: Outcome) -> Grid:
     rows = [
         [
             outcome.label(name),
-            *(number(v, 4) for v in (stats.apparent, stats.corrected, stats.mcse)),
+            number(stats.apparent, 4),
+            *to_its_error(stats.corrected, stats.mcse),
         ]
         for name, stats in found.measures.items()
     ]
@@ -153,3 +154,23 @@ def subgroups(methods: Methods, outcome: Outcome, data: DataSummary | None) -> l
                     ]
             shown.append(Grid(f"Within subgroups, by {method}", ["", *groups], rows))
     return shown
+
+
+def differences(methods: Methods, outcome: Outcome, wanted: Collection[str] | None) -> list[Grid]:
+    others = {name: result.paired for name, result in methods.items() if result.paired}
+    rows = []
+    for name in next(iter(others.values()), ()):
+        each = [own[name] for own in others.values()]
+        if wanted is None or name in wanted:
+            rows.append(
+                [
+                    f"{outcome.label(name)}, mean",
+                    *(with_error(one.mean, one.mcse["mean"]) for one in each),
+                ]
+            )
+            if each[0].prap is not None:
+                rows.append(["  PrAP", *(with_error(one.prap, one.mcse["prap"]) for one in each)])
+    note = "The methods share their samples, so these errors are smaller than their own suggest."
+    return [
+        Grid(f"Less {next(iter(methods), '')}, sample by sample", ["", *others], rows, note)
+    ] * bool(rows)

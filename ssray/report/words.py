@@ -37,6 +37,14 @@ def number(value: Any, digits: int = 3) -> str:
     return f"{value:z,.{digits}f}"
 
 
+def to_its_error(value: float | None, error: float | None) -> tuple[str, str]:
+    """Both to the error's first digit, or to its second where the first is 1 or 2."""
+    if value is None or error is None or error < 1e-9:
+        return number(value), number(error if error is None else 0)
+    digits = max(-math.floor(math.log10(error / 2.95)), 0)
+    return f"{value:z,.{digits}f}", f"{error:,.{digits}f}"
+
+
 def key_name(key: str, outcome: Outcome) -> str:
     return outcome.labels.get(key) or _NAMES.get(key, key)
 

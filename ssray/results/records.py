@@ -73,11 +73,33 @@ class Counts:
 
 
 @dataclass(kw_only=True)
+class Paired:
+    """One measure of a method, less the first method's on the same samples."""
+
+    mean: float | None
+    prap: float | None
+    mcse: dict[str, float | None]
+
+
+@dataclass(kw_only=True)
+class Examples:
+    """The calibration curves of some simulated studies: true against predicted."""
+
+    name: str
+    n: int
+    goal: str  # what makes a study acceptable
+    acceptable: list[bool]
+    predicted: list[list[float]]
+    true: list[list[float]]
+
+
+@dataclass(kw_only=True)
 class MethodResult(Counts):
     failures: dict[str, int]
     separated_by_column: dict[str, float] = field(default_factory=dict)
     measures: dict[str, Summary]
     tuning: Tuning | None
+    paired: dict[str, Paired] | None = optional()
     kept: dict[str, float] | None = optional()
     subgroups: dict[str, dict[str, Summary]] | None = optional()
     risk_curve: list[RiskPoint] | None = optional()
@@ -239,6 +261,7 @@ class SearchedRecord(SimulatedRecord):
 class SizeRecord(SearchedRecord):
     n_range: list[int]
     analytic: Formulas
+    examples: list[Examples] = field(default_factory=list)
 
 
 @dataclass(kw_only=True)

@@ -114,7 +114,7 @@ class ResampleRun(Run):
         unset: dict[str, Any] = dict.fromkeys(("horizon", "follow_up", *UNSURE_KEYS))
         config |= {"scenario": replace(scenario, **unset), "replicates": 2}
         run = SizeRun(Settings.read("size", config | {"criterion": criterion}))
-        run.strength = strength
+        run.strength, run.illustrated = strength, False
         found = (yield from within(f"{name} size", run.steps())).record
         assert isinstance(found, SizeRecord)
         kept = {
@@ -146,6 +146,9 @@ class ResampleRun(Run):
             size.methods[name] = tables.method_result(
                 method, columns, optimal, settings.criterion, cohort.names
             )
+            if m:
+                first = tables.columns_of(batch, 0, cohort.observed)
+                size.methods[name].paired = tables.paired(size.methods[name], columns, first)
             rows.append(tables.table_rows(request, name, method, columns, size=size.name))
             if size.name == "prap" and name == "mle":
                 warnings += [

@@ -181,6 +181,10 @@ class SimulatedRun(Run):
             result = tables.method_result(method, columns, reported, self.settings.criterion, names)
             result.risk_curve = self._individuals(result, columns, optimal)
             result.criteria = [_judged(goal, columns) for goal in self.goals(optimal)]
+            if m:
+                result.paired = tables.paired(
+                    result, columns, tables.columns_of(batch, 0, self.columns)
+                )
             look.methods[name] = result
             look.rows.append(tables.table_rows(request, name, method, columns, **constants))
         look.warnings = fit_notes.fit_warnings(

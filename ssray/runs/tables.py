@@ -16,7 +16,7 @@ from ssray.measures.goals import acceptable_range
 from ssray.measures.summary import Range, Summary
 from ssray.population.people import CURVE_COLUMNS
 from ssray.results.batches import BOOKKEEPING, Batch, Request, unpacked
-from ssray.results.records import Counts, MethodResult, Tuning
+from ssray.results.records import Counts, MethodResult, Paired, Tuning
 from ssray.results.stored import Table
 
 Columns = dict[str, Floats]
@@ -134,3 +134,19 @@ def method_result(
         kept=kept(method, columns, predictors),
         **counts(columns),
     )
+
+
+def paired(result: MethodResult, columns: Columns, first: Columns) -> dict[str, Paired]:
+    found = {}
+    for name, stats in result.measures.items():
+        gaps = {"mean": summary.mean(columns[name] - first[name])}
+        if stats.acceptable:
+            bounds = (stats.acceptable[0], stats.acceptable[1])
+            own, other = (summary.within(one[name], bounds) for one in (columns, first))
+            gaps["prap"] = summary.mean(1.0 * own - other)
+        found[name] = Paired(
+            mean=gaps["mean"].value,
+            prap=gaps["prap"].value if stats.acceptable else None,
+            mcse={key: gap.error for key, gap in gaps.items()},
+        )
+    return found

@@ -39,6 +39,7 @@ class ResampleView(RunView):
                         f"{title}{size.validation_rows:,} rows", size.methods, self.outcome
                     )
                 )
+                shown += grids.differences(size.methods, self.outcome, None)
                 shown += grids.subgroups(size.methods, self.outcome, self.record.data)
                 shown += grids.kept({name: one.kept for name, one in size.methods.items()})
         return shown
