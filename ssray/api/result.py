@@ -102,7 +102,7 @@ class Result(Stored):
         return predictions(model_record(record_of(self)), X)
 
     def plot(self, kind: str | None = None) -> "Figure":
-        """The main figure, or one of "search", "measures" and "individuals".
+        """The main figure, or one of "search", "examples", "measures" and "individuals".
 
         Save it with `.savefig("name.png")`, or as .svg or .pdf.
         """

@@ -9,10 +9,16 @@ import jinja2
 from ssray.report.figures import chart_svg, charts_of
 from ssray.report.grids import columns_as_read
 from ssray.report.rerun import rerun_command
+from ssray.report.style import Chart
 from ssray.report.view import view_of
 from ssray.results.stored import Stored, record_of
 
 _SECTIONS = {
+    "examples": (
+        "What the probability means",
+        "Each line is one study's model: the true value against its prediction, in new people. The "
+        "dotted line is perfect. So few studies illustrate the probability, and do not estimate it.",
+    ),
     "search": ("The search", ""),
     "measures": (
         "How performance varies from one study to the next",
@@ -30,36 +36,35 @@ _SECTIONS = {
 _BOXES = " Boxes span the quartiles, and whiskers 95% of models."
 
 
-def _sections(result: Stored) -> list[dict[str, Any]]:
-    sections = []
-    for kind, charts in charts_of(result).items():
-        if kind not in _SECTIONS:  # the table of formulas says as much as its chart
-            continue
-        images = []
-        for chart in charts:
-            svg, description = chart_svg(chart)
-            images.append(
-                {
-                    "data": base64.b64encode(svg).decode(),
-                    "alt": description,
-                    "caption": chart.caption,
-                }
-            )
-        title, note = _SECTIONS[kind]
-        small = charts[0].small
-        sections.append(
-            {
-                "title": title,
-                "note": note + _BOXES * (kind == "measures" and not small),
-                "small": small,
-                "images": images,
-            }
+def _section(kind: str, charts: list[Chart]) -> dict[str, Any]:
+    images = []
+    for chart in charts:
+        svg, description = chart_svg(chart)
+        images.append(
+            {"data": base64.b64encode(svg).decode(), "alt": description, "caption": chart.caption}
         )
-    return sections
+    (title, note), small = _SECTIONS[kind], charts[0].small
+    note += _BOXES * (kind == "measures" and not small)
+    return {"title": title, "note": note, "small": small, "images": images}
+
+
+def _sections(result: Stored, away: set[str]) -> list[list[dict[str, Any]]]:
+    """Those that are shown, and those that are folded away."""
+    kinds = charts_of(result)  # a kind with no section says no more than its table
+    return [
+        [
+            _section(kind, charts)
+            for kind in _SECTIONS
+            if (charts := [c for c in kinds.get(kind, ()) if (c.name in away) == folded])
+        ]
+        for folded in (False, True)
+    ]
 
 
 def report_html(result: Stored) -> str:
-    record = record_of(result)
+    view = view_of(record := record_of(result))
+    folded_grids, away = view.folded()
+    sections, folded_sections = _sections(result, away)
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -69,9 +74,11 @@ def report_html(result: Stored) -> str:
     )
     return templates.get_template("page.html.jinja").render(
         record=record,
-        view=view_of(record),
+        view=view,
         outdated=result.outdated,
         columns=columns_as_read(getattr(record, "data", None)),
-        sections=_sections(result),
+        sections=sections,
+        folded_sections=folded_sections,
+        folded_grids=folded_grids,
         command=rerun_command(record),
     )

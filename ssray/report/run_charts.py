@@ -22,7 +22,7 @@ from ssray.report.style import (
     log_axis,
     series_style,
 )
-from ssray.results.records import ResampledSize, RiskPoint, SearchPoint
+from ssray.results.records import Examples, ResampledSize, RiskPoint, SearchPoint
 from ssray.results.stored import Table
 
 if TYPE_CHECKING:
@@ -240,3 +240,42 @@ def draw_bars(values: Mapping[str, float], xlabel: str, ylabel: str, axes: "Axes
 def formula_charts(found: Formulas) -> list[Chart]:
     values = {name: n for name in ("refined", "pavlou", "riley") if (n := getattr(found, name))}
     return [Chart("formulas", "", partial(draw_bars, values, "Sample size n", "Formula"))]
+
+
+def _draw_examples(found: Examples, ends: tuple[float, float], what: str, axes: "Axes") -> None:
+    from matplotlib.collections import LineCollection
+
+    curves, good = np.stack([found.predicted, found.true], axis=2), np.array(found.acceptable)
+    kinds = ((good, "acceptable", COLOURS[0], "solid"), (~good, "not", COLOURS[1], "dashed"))
+    for rows, name, colour, style in kinds:
+        lines = LineCollection(
+            list(curves[rows]), colors=colour, linestyles=style, linewidths=0.9, alpha=0.65
+        )
+        lines.set_label(f"{name} ({rows.sum()})")
+        axes.add_collection(lines)
+    axes.plot(ends, ends, color="black", linewidth=1.2, linestyle=":")
+    axes.set(xlabel=f"Predicted {what}", ylabel=f"True {what}", xlim=ends, ylim=ends)
+    legend_above(axes)
+
+
+def example_charts(every: Sequence[Examples], what: str) -> list[Chart]:
+    drawn = [found for found in every if found.acceptable]
+    if not drawn:
+        return []
+    values = np.concatenate([np.r_[found.predicted, found.true] for found in drawn])
+    low, high = np.quantile(values[:, 0], 0.02), np.quantile(values[:, -1], 0.98)
+    ends = (
+        max(low - 0.05 * (high - low), 0.0 if low >= 0 else -np.inf),
+        high + 0.05 * (high - low) + 1e-9,
+    )
+    places = {"answer": "the answer", "riley": "Riley's size"}
+    return [
+        Chart(
+            f"examples_{found.name}",
+            f"{len(found.acceptable)} simulated studies at {places[found.name]}, n = {found.n:,}. "
+            f"Acceptable: {found.goal}.",
+            partial(_draw_examples, found, ends, what),
+            plain=True,
+        )
+        for found in drawn
+    ]

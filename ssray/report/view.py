@@ -57,6 +57,14 @@ class View(ABC):
     def charts(self, result: Stored) -> "dict[str, list[Chart]]":
         """By kind, the main one first."""
 
+    def leading(self) -> list[Grid]:
+        """On the page, straight after the answer."""
+        return []
+
+    def folded(self) -> tuple[list[Grid], set[str]]:
+        """The tables, and the charts by name, that the page opens only on request."""
+        return [], set()
+
     def paragraph(self) -> str | None:
         """For a protocol. None where there is no answer to put in one."""
         return None

@@ -107,7 +107,7 @@ class Simulation:
     def _shifts(self) -> dict[tuple[int, str], float]:
         return {}
 
-    def _scores(
+    def scores(
         self, truth: int, fits: list[Fit], keys: list[int], columns: Sequence[str]
     ) -> Floats:
         scoring = self._scorings[truth]
@@ -147,8 +147,8 @@ class Simulation:
                     linear[truth, m][row] = fit
                 else:
                     with table.scoring(row, m):
-                        table.measures[row, m] = self._scores(truth, [fit], [key], columns)[0]
+                        table.measures[row, m] = self.scores(truth, [fit], [key], columns)[0]
         for (truth, m), fits in linear.items():
-            scores = self._scores(truth, list(fits.values()), [keys[row] for row in fits], columns)
+            scores = self.scores(truth, list(fits.values()), [keys[row] for row in fits], columns)
             table.measures[list(fits), m] = scores
         return table.batch()

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.measures.goals import Goal
+from ssray.measures.criterion import Criterion
+from ssray.measures.goals import Goal, ShareGoal, goals_of
 from ssray.population.scenario import Scenario
-from ssray.results.records import SizeRecord
+from ssray.results.records import Examples, SizeRecord
 from ssray.runs import tables
+from ssray.runs.examples import examples
 from ssray.runs.run import Finished
 from ssray.runs.searched import SearchedRun
 from ssray.runs.searching import search
@@ -22,6 +24,8 @@ _FEWEST_EVENTS = 10
 
 
 class SizeRun(SearchedRun):
+    illustrated = True
+
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         for key in settings.among(("start_n", "max_n")):
@@ -68,12 +72,15 @@ class SizeRun(SearchedRun):
         optimal, look, at_limits = self.optimal(self.simulation), Look(), None
         goals = self.goals(optimal)
         history = self.history(self.simulation, goals)
+        shown: list[Examples] = []
         found = advice, _ = yield from self.search(self.simulation, goals, history)
         if advice.status == CONVERGED and advice.n is not None:
             request = history.request(advice.n, self.at_answer(history))
             look = yield from self.look_at(request, optimal, stage="answer")
             history.rows += look.rows
             look.warnings += self._riley_notes(advice.n)
+            if self.illustrated:
+                shown = yield from self._examples(advice.n, goals[advice.binding or 0])
             if self.strength:
                 at_limits = yield from self._at_limits(self.strength, advice.n)
                 look.warnings.append(self.strength.caution(at_limits))
@@ -82,8 +89,20 @@ class SizeRun(SearchedRun):
             **self.fields(advice.n, look, goals, at_limits),
             n_range=[self.bounds.smallest, self.bounds.largest],
             analytic=self.formulas,
+            examples=shown,
         )
         return Finished(record, tables.stacked(history.rows))
+
+    def _examples(self, n: int, goal: Goal) -> Steps[list[Examples]]:
+        if not isinstance(goal, ShareGoal):
+            (goal,) = goals_of(Criterion(), {"slope": 1.0}, self.outcome.label)
+        assert isinstance(goal, ShareGoal)
+        riley = (
+            {"riley": self.formulas.riley}
+            if self.formulas.riley <= min(20 * n, self.largest_n)
+            else {}
+        )
+        return (yield from examples(self.simulation, goal, {"answer": n, **riley}))
 
     def _at_limits(self, strength: Strength, n: int) -> Steps[list[int | None]]:
         """Rougher searches, at the confidence limits of the file's C or R²."""

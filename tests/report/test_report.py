@@ -5,10 +5,12 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ssray
 from ssray.report import page
+from ssray.report.grids import with_error
 from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, evaluate, patients, size
 
 HOSTILE = {"age": "<script>alert(1)</script>", "marker": "$x^$", "sex": "=1+1"}
@@ -53,8 +55,11 @@ def test_the_page_opens_with_the_answer_and_loads_nothing(browser, width):
         "2509.14028",
     ):
         assert fact in protocol
-    assert tab.locator("img").count() == 1 + len(result.measures) + 2
-    assert "as the refined formula scales" in tab.inner_text("body")
+    assert tab.locator("img").count() == 2 + 1 + len(result.measures) + 2
+    assert tab.locator("h2").all_inner_texts()[0] == "If the assumptions are a little off"
+    assert "Brier score" not in tab.inner_text("body")
+    tab.emulate_media(media="print")
+    assert "Brier score" in tab.inner_text("body")
 
 
 def test_hostile_names_stay_text(browser, cli):
@@ -149,3 +154,40 @@ def test_a_sweeps_page_quotes_the_first_note():
     ssray.sweep("size", {"scenario.r2": [0.1, 0.5]}, scenario=scenario, **options)
     text = Path("run/report.html").read_text()
     assert re.search(r"a note for 1 of 2 points\. For point 1: .*Riley.*239", text)
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (0.000015, 0.0016, "0.0000 ± 0.0016"),
+        (0.0859712, 0.0000051, "0.085971 ± 0.000005"),
+        (-0.0001, 0.009, "0.000 ± 0.009"),
+        (1234.56, 41.2, "1,235 ± 41"),
+    ],
+)
+def test_a_value_is_rounded_to_its_error(value, error, text):
+    assert with_error(value, error) == text
+
+
+def test_methods_are_compared_sample_by_sample():
+    result = evaluate(SMALL, n=300, replicates=300, method=["mle", "firth"])
+    slopes = result.replicates.pivot(index="replicate", columns="method", values="slope")
+    hits = (slopes >= 0.85) & (slopes <= 1.15)
+    found = result.methods["firth"]["paired"]["slope"]
+    for name, gaps in (("mean", slopes.firth - slopes.mle), ("prap", 1.0 * hits.firth - hits.mle)):
+        assert (found[name], found["mcse"][name]) == pytest.approx((gaps.mean(), gaps.sem()))
+    assert with_error(found["prap"], found["mcse"]["prap"]) in repr(result)
+
+
+def test_the_example_curves_have_the_slopes_that_they_are_judged_by():
+    result = size(CONTINUOUS, precision=0.2)
+    assert [one["n"] for one in result["examples"]] == [result.n, result.analytic["riley"]]
+    for found in result["examples"]:
+        slopes = np.array(
+            [
+                np.polyfit(*line, 1)[0]
+                for line in zip(found["predicted"], found["true"], strict=True)
+            ]
+        )
+        clear = abs(abs(slopes - 1) - 0.15) > 0.03
+        assert ((abs(slopes - 1) < 0.15) == found["acceptable"])[clear].all()

@@ -40,8 +40,11 @@ class AnalyticView(RunView):
                 f"Overall risk {found.overall_risk:.3f} "
                 f"(95% interval {ends[0]:.3f} to {ends[1]:.3f})."
             )
-        moved = sensitivity(self, found.best, bool(found.refined), False) if whole else []
-        return [grid._replace(note=" ".join(filter(None, notes))), *moved]
+        return [grid._replace(note=" ".join(filter(None, notes)))]
+
+    def leading(self) -> list[Grid]:
+        found = self.record.analytic
+        return sensitivity(self, found.best, bool(found.refined), False)
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         return {"formulas": run_charts.formula_charts(self.record.analytic)}

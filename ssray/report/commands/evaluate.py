@@ -81,17 +81,38 @@ class EvaluateView(RunView):
             if wanted is None or name in wanted
         ]
         note = grids.error_note(record.measures.values()) + note
-        if wanted is None and any(MEASURES[measure_of(k)].at_threshold for k in record.measures):
+        if any(MEASURES[measure_of(k)].at_threshold for k in wanted or record.measures):
             note += f" The threshold is {record.threshold:.3g}."
         header = ["", "optimal", "mean", "median", "SD", "95% of models", "PrAP"]
         return Grid(f"Models developed on n = {record.n:,}", header, rows, note)
 
-    def main_grid(self, whole: bool) -> Grid:
+    @property
+    def judged(self) -> list[str]:
+        return ["slope", *(goal.measure for goal in self.record.criteria)]
+
+    def _table(self, wanted: list[str] | None, whole: bool) -> Grid:
         if len(self.methods) == 1:
-            return self.measures(None, whole)
-        return grids.comparison(
-            f"Models developed on n = {self.record.n:,}", self.record.methods or {}, self.outcome
-        )
+            return self.measures(wanted, whole)
+        title = f"Models developed on n = {self.record.n:,}"
+        return grids.comparison(title, self.record.methods or {}, self.outcome, wanted)
+
+    def main_grid(self, whole: bool) -> Grid:
+        return self._table(self.judged if whole else None, whole)
+
+    @property
+    def _follows_people(self) -> bool:
+        return "individual" in self.record.config or "individual_risk" in self.judged
+
+    def folded(self) -> tuple[list[Grid], set[str]]:
+        record = self.record
+        others = [name for name in record.measures if name not in self.judged]
+        if not (others and record.methods):
+            return [], set()
+        shown = [self._table(others, True)._replace(title="The other measures")]
+        shown += grids.differences(record.methods, self.outcome, others)
+        if not record.risk_curve or self._follows_people:
+            return shown, set(others)
+        return [*shown, self._individuals(True)], {*others, "risk_curve", "true_risks"}
 
     def _criteria(self, methods: grids.Methods) -> Grid:
         rows = [
@@ -145,10 +166,13 @@ class EvaluateView(RunView):
         record = self.record
         if not record.methods:
             return []
-        shown = [self.main_grid(whole)]
+        shown = [
+            self.main_grid(whole),
+            *grids.differences(record.methods, self.outcome, self.judged),
+        ]
         if len(record.criteria) > 1 or self.criteria[0].name != "prap":
             shown.append(self._criteria(record.methods))
-        if record.risk_curve and (whole or "individual" in record.config):
+        if record.risk_curve and self._follows_people:
             shown.append(self._individuals(whole))
         shown += grids.subgroups(record.methods, self.outcome, record.data)
         shares = {name: result.kept for name, result in record.methods.items()}
@@ -185,7 +209,8 @@ class EvaluateView(RunView):
         for place, goal in enumerate(record.criteria):
             each = {name: (result.criteria or [])[place] for name, result in methods.items()}
             values = (
-                f"{number(own.estimate)} ({number(own.mcse)})" + f" with {name}" * (len(each) > 1)
+                "{} ({})".format(*words.to_its_error(own.estimate, own.mcse))
+                + f" with {name}" * (len(each) > 1)
                 for name, own in each.items()
             )
             found.append(f"{goal.statistic} was {listed(values)}")

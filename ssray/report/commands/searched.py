@@ -2,7 +2,6 @@ from ssray.base.phrases import listed
 from ssray.report import run_charts, words
 from ssray.report.commands.evaluate import EvaluateView
 from ssray.report.view import Facts, Grid
-from ssray.report.words import number
 from ssray.results.records import Judged, SearchedRecord
 
 
@@ -38,9 +37,8 @@ class SearchedView(EvaluateView):
         ]
 
     def main_grid(self, whole: bool) -> Grid:
-        wanted = None if whole else ["slope", *(goal.measure for goal in self.record.criteria)]
         note = " These are fresh replicates, a check that may fall either side of the target."
-        return self.measures(wanted, whole, note)
+        return self.measures(self.judged, whole, note)
 
     def required(self) -> str:
         record = self.record
@@ -59,6 +57,7 @@ class SearchedView(EvaluateView):
             f" Each had an unpenalised fit, and a random {fitted:,}, weighted by their chance of "
             "being chosen, had this model's (two-phase sampling)."
         ) * (fitted < record.replicates)
+        estimate, error = words.to_its_error(check.estimate, check.mcse)
         further = " further" * bool(words.unsure_phrase(record.scenario))
         return (
             f"The 95% Monte Carlo interval is {lower:,} to {upper:,} {unit}; it does not include "
@@ -66,5 +65,5 @@ class SearchedView(EvaluateView):
             f"studies (seed {self.seed}, precision {record.config['precision']:g})"
             f"{words.troubled(record)}.{phases}{self.separation_rule(record.separated_fits)} In a "
             f"fresh check {where}, which may fall either side of the target, {check.statistic} was "
-            f"{number(check.estimate)} (Monte Carlo standard error {number(check.mcse)})."
+            f"{estimate} (Monte Carlo standard error {error})."
         )

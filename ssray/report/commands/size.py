@@ -26,19 +26,22 @@ class SizeView(SearchedView):
         return f"{rough}n = {record.n:,} (95% interval {lower:,} to {upper:,}){self.about_events()}"
 
     def grids(self, whole: bool) -> list[Grid]:
+        return [grids.formulas(self.record.analytic, self.riley_inputs()), *super().grids(whole)]
+
+    def leading(self) -> list[Grid]:
         record = self.record
-        shown = [grids.formulas(record.analytic, self.riley_inputs()), *super().grids(whole)]
         # The formulas are for maximum likelihood, and know nothing of fits that fail or separate.
         sound = record.failed_fits + record.separated_fits <= 0.01 * record.replicates
         sound = sound and not words.unsure_phrase(record.scenario)
-        if whole and record.n and record.methods and sound and self.methods[0].name == "mle":
-            shown += sensitivity(self, record.n, bool(record.analytic.refined), True)
-        return shown
+        if record.n and record.methods and sound and self.methods[0].name == "mle":
+            return sensitivity(self, record.n, bool(record.analytic.refined), True)
+        return []
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         formulas = run_charts.formula_charts(self.record.analytic)
         return {
             "search": run_charts.search_charts(self.searched(self.record.n)),
+            "examples": run_charts.example_charts(self.record.examples, self.outcome.predicted),
             **super().charts(result),
             "formulas": formulas,
         }
