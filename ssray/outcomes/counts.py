@@ -23,6 +23,10 @@ def by_formula(
     def most(name: str) -> int | None:
         if size(name, 10) is None:
             return None
-        return least(lambda p: p > limits.PREDICTORS or (size(name, p) or 0) > n, 1) - 1
+        # One predictor can need a little more than two or three do.
+        start = next((p for p in range(1, 5) if (size(name, p) or 0) <= n), None)
+        if start is None:
+            return 0
+        return least(lambda p: p > limits.PREDICTORS or (size(name, p) or 0) > n, start) - 1
 
     return {name: most(name) for name in ("riley", "pavlou", "refined")}

@@ -13,6 +13,7 @@ import numpy as np
 
 from ssray.search.evidence import Evidence
 
+Bend = tuple[float, float]  # the priors' means, in the same terms as their SDs
 Z95 = 1.959964
 _BEND_PRIORS = (0.4, 0.2)  # SDs of the quadratic and cubic terms, as multiples of the gradient
 _WINDOW = 0.9  # in log n
@@ -30,7 +31,9 @@ class Root:
     scale: float  # the distance over which the margin moves by one replicate's SD
 
 
-def fit_root(points: Mapping[int, Evidence], below: int, above: int) -> Root | None:
+def fit_root(
+    points: Mapping[int, Evidence], below: int, above: int, bend: Bend = (0.0, 0.0)
+) -> Root | None:
     """Start between an n that misses the goal and one that meets it. None if too flat to tell."""
     (low, low_error), (high, high_error) = points[below].margin(), points[above].margin()
     if math.isinf(low_error + high_error) or high <= low:
@@ -39,7 +42,7 @@ def fit_root(points: Mapping[int, Evidence], below: int, above: int) -> Root | N
     centre = math.log(below) + min(max(-low / gradient, 0.0), math.log(above / below))
     window = _WINDOW
     for _ in range(6):
-        root, misfit = _fit(points, centre, gradient, window)
+        root, misfit = _fit(points, centre, gradient, window, bend)
         if root is None or not misfit:
             return root
         centre, window = root.location, 0.6 * window
@@ -47,7 +50,7 @@ def fit_root(points: Mapping[int, Evidence], below: int, above: int) -> Root | N
 
 
 def _fit(
-    points: Mapping[int, Evidence], centre: float, gradient: float, window: float
+    points: Mapping[int, Evidence], centre: float, gradient: float, window: float, bend: Bend
 ) -> tuple[Root | None, bool]:
     near = {
         n: evidence
@@ -68,6 +71,7 @@ def _fit(
         prior = np.diag([0.0, 0.0, *(1.0 / (gradient * np.array(_BEND_PRIORS)))])
         inverse = np.linalg.pinv(np.vstack([powers / errors[:, None], prior]))
         terms = inverse[:, : len(near)] @ (margins / errors)
+        terms += inverse[:, -2:] @ np.divide(bend, _BEND_PRIORS)
         covariance = inverse @ inverse.T
         level, gradient = terms[:2]
         if gradient <= Z95 * math.sqrt(covariance[1, 1]):

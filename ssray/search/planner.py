@@ -29,6 +29,7 @@ class Bounds:
     seeded: bool  # the start comes from a formula, not from a guess
 
     humped = False  # whether a goal that is missed at the top may be met below it
+    bend = (0.0, 0.0)
 
     @property
     def typical_replicates(self) -> int:
@@ -66,6 +67,7 @@ class CountBounds(Bounds):
     """For a search over the number of predictors, whose places are `place_of` each."""
 
     humped = True
+    bend = (-1 / 2, 1 / 6)  # that of a margin which is straight in the count itself
 
     def clip(self, n: float) -> int:
         return super().clip(place_of(round(_SCALE / n) - _OFFSET) if n < _SCALE else n)
@@ -154,7 +156,7 @@ def _close_in(
     if adjacent and min(points[above].surprise, -points[below].surprise) > _CERTAIN:
         at = math.log(0.5 * (below + above))
         return Plan(CONVERGED, root=Root(at, at, at, 0.0, 0.0))
-    root = fit_root(points, below, above)
+    root = fit_root(points, below, above, bounds.bend)
     if root is None or not math.log(below) - 0.3 < root.location < math.log(above) + 0.3:
         # No usable curve yet: split the bracket, with more replicates the longer this goes on.
         inside = sum(e.replicates for n, e in points.items() if below <= n <= above)
