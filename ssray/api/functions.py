@@ -9,13 +9,15 @@ These are common to the functions that run something:
         mapping may add "cpus" or "address". A Ray that you have started is used and left running.
     output: A folder to write, and to resume from. By default no file is written.
     report: Whether that folder gets a report.html.
-    progress: Whether to show progress on standard error.
+    progress: Whether to show progress on standard error. Or a function, which is called often with
+        a dict of "doing", "replicates", "seconds_left", and a search's "estimate" and "interval".
+        If it raises, the run stops.
 """
 
 import contextlib
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,11 +45,12 @@ ScenarioSpec = Scenario | str | Mapping[str, Any] | None
 CriterionSpec = Criterion | str | Mapping[str, Any] | Sequence[Criterion | str | Mapping[str, Any]]
 ClusterSpec = str | Mapping[str, Any] | None
 DataSpec = Data | Mapping[str, Any] | None
+Watch = bool | Callable[[dict[str, Any]], object]
 Folder = str | os.PathLike[str] | None
 
 
 @contextlib.contextmanager
-def _runner(cluster: ClusterSpec, report: bool, progress: bool) -> Iterator[Runner]:
+def _runner(cluster: ClusterSpec, report: bool, progress: Watch) -> Iterator[Runner]:
     with (
         unmasked(),
         Progress(progress) as shown,
@@ -61,7 +64,7 @@ def _path(output: Folder) -> Path | None:
 
 
 def _run(
-    command: str, cluster: ClusterSpec, output: Folder, report: bool, progress: bool, **config: Any
+    command: str, cluster: ClusterSpec, output: Folder, report: bool, progress: Watch, **config: Any
 ) -> Result:
     with _runner(cluster, report, progress) as runner:
         return runner.run(make_run(command, config), _path(output))
@@ -114,7 +117,7 @@ def size(
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
-    progress: bool = False,
+    progress: Watch = False,
 ) -> Result:
     """The least n that meets every criterion, by simulation, with its 95% interval.
 
@@ -153,7 +156,7 @@ def evaluate(
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
-    progress: bool = False,
+    progress: Watch = False,
 ) -> Result:
     """The distribution of every measure over development samples of size n.
 
@@ -183,7 +186,7 @@ def predictors(
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
-    progress: bool = False,
+    progress: Watch = False,
 ) -> Result:
     """The most predictor parameters that meet every criterion at n: `result.predictors`.
 
@@ -214,7 +217,7 @@ def validation(
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
-    progress: bool = False,
+    progress: Watch = False,
 ) -> Result:
     """The size of a study that validates a model in new people, or the widths that n buys.
 
@@ -246,7 +249,7 @@ def resample(
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
-    progress: bool = False,
+    progress: Watch = False,
 ) -> Result:
     """Develop on n of the rows and validate on the rest, `replicates` times: `result["sizes"]`.
 
@@ -271,7 +274,7 @@ def fit(
     cluster: ClusterSpec = "inline",
     output: Folder = None,
     report: bool = True,
-    progress: bool = False,
+    progress: Watch = False,
 ) -> "Model":
     """Fit one model, to an array or DataFrame X and outcomes y, or to a `Data`.
 
@@ -309,7 +312,7 @@ def sweep(
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
-    progress: bool = False,
+    progress: Watch = False,
     **config: Any,
 ) -> Result:
     """Run a command at every combination of the axes' values, side by side: `result.summary`.
@@ -334,7 +337,7 @@ def study(
     cluster: ClusterSpec = None,
     output: Folder = None,
     report: bool = True,
-    progress: bool = False,
+    progress: Watch = False,
 ) -> Result:
     """Reproduce a figure or table of the paper, by its name or from a study file of your own."""
 

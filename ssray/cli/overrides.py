@@ -5,7 +5,6 @@ That grammar has no place for the spaces, accents and brackets in paths and colu
 
 import itertools
 import os
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -18,12 +17,9 @@ from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.runs.settings import PLAIN_GROUPS
 from ssray.settings import checks, r_names
+from ssray.settings.typed_text import OWN_WORDS, split, text_value
 
 _DEEPEST = 20
-_CLOSERS = {"[": "]", "(": ")", "{": "}"}
-
-
-_ENTRY = re.compile(r"""('[^']*'|"[^"]*"|[^:]+)\s*:\s*(\S.*)""")
 
 
 def by_column(key: str) -> tuple[str, str] | None:
@@ -74,7 +70,7 @@ def parse_override(
     """The key's values, and whether they are a sweep."""
     if not text.strip():
         raise InputError(f"{key} has no value: write {key}=VALUE, with no space after =.")
-    if (kind := kind_of(key)) in ("text", "names", "values", "columns"):
+    if (kind := kind_of(key)) in OWN_WORDS:
         return _text_values(key, text, multirun, kind)
     if max(itertools.accumulate((c in "[{(") - (c in "]})") for c in text)) > _DEEPEST:
         raise InputError(f"{key} has brackets nested more than {_DEEPEST} deep.")
@@ -119,50 +115,7 @@ def _plain(value: Any) -> Any:
 def _text_values(key: str, text: str, multirun: bool, kind: str) -> tuple[list[Any], bool]:
     whole = not multirun or key in ("output", "data.decimal") or key.startswith("hydra.")
     values = [
-        _text_value(key, item, kind)
-        for item in ([text] if whole or os.path.exists(text) else _split(text))
+        text_value(key, item, kind)
+        for item in ([text] if whole or os.path.exists(text) else split(text))
     ]
     return values, len(values) > 1
-
-
-def _text_value(key: str, text: str, kind: str) -> Any:
-    text = text if kind == "text" else text.strip()
-    if text == "null":
-        return None
-    if kind == "columns" and text[0] + text[-1] == "{}":
-        entries = [_ENTRY.fullmatch(item) for item in _split(text[1:-1]) if item]
-        if not all(entries):
-            raise InputError(
-                f"{key}={text} is not understood: write {{COLUMN:VALUE,COLUMN:VALUE}}."
-            )
-        return {_unquoted(e[1].strip()): _text_value(key, e[2], "values") for e in entries if e}
-    listed = kind != "text" and text[0] + text[-1] == "[]"
-    if listed or kind in ("names", "columns"):
-        return [_unquoted(name) for name in _split(text[1:-1] if listed else text) if name]
-    return _unquoted(text)
-
-
-def _split(text: str) -> list[str]:
-    """At the commas that are outside quotes and brackets."""
-    items, closers = [""], [""]
-    for character in text:
-        quoted = closers[-1] in ("'", '"')
-        if character == closers[-1]:
-            closers.pop()
-        elif not quoted and character in _CLOSERS:
-            closers.append(_CLOSERS[character])
-        elif (
-            not quoted
-            and character in "'\""
-            and items[-1].rstrip()[-1:] in ("", "[", ",", "{", ":")
-        ):
-            closers.append(character)
-        elif character == "," and len(closers) == 1:
-            items.append("")
-            continue
-        items[-1] += character
-    return [item.strip() for item in items]
-
-
-def _unquoted(text: str) -> str:
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text

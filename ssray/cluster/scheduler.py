@@ -33,6 +33,7 @@ class Snapshot:
     finished: int
     seconds_left: float | None  # for the jobs that have started
     cpus: int
+    estimate: tuple[int, ...] = ()  # the first job's
 
 
 class Watcher(Protocol):
@@ -181,6 +182,7 @@ class Scheduler:
             finished=self._finished,
             seconds_left=sum(known) / cpus if known and cpus else None,
             cpus=cpus,
+            estimate=working[0][0].step.estimate if working else (),
         )
 
 

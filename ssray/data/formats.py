@@ -6,7 +6,7 @@ import io
 import lzma
 import warnings
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,8 @@ from ssray.base.errors import InputError, RunError
 from ssray.data import statistical
 from ssray.data.delimited import read_delimited
 from ssray.data.headers import column_names, header_row, likely_header
-from ssray.data.options import Data
-from ssray.data.table import RawTable, from_frame, no_such_column
+from ssray.data.options import Data, InMemory
+from ssray.data.table import NoSuchColumn, RawTable, from_frame, no_such_column
 from ssray.settings import checks
 
 _HEADER_WITHIN = 100  # rows
@@ -51,8 +51,9 @@ _ZIPPED_OTHERS = {
 def read_table(data: Data) -> RawTable:
     if not data.is_file:
         return from_frame(data.path, data)
-    path = Path(data.path).expanduser()
-    content = _content(path)
+    held = isinstance(data.path, InMemory)
+    path = Path(data.path) if held else Path(data.path).expanduser()
+    content = _bounded(io.BytesIO(data.path.content), path.name) if held else _content(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -70,6 +71,14 @@ def read_table(data: Data) -> RawTable:
             f"data.path={path} cannot be read ({cause}). If its own program opens it, save it from "
             "there as CSV, with no password."
         ) from error
+
+
+def column_names_in(data: Data) -> Sequence[str]:
+    """Before the outcome is known, by which the header is usually found."""
+    try:
+        return read_table(replace(data, outcome="\0", predictors=[])).header
+    except NoSuchColumn as error:
+        return error.names
 
 
 def _content(path: Path) -> bytes:

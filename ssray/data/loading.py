@@ -16,7 +16,7 @@ from ssray.data.columns import Column, Interpreter
 from ssray.data.examples import RAND_SOURCE, rand_data
 from ssray.data.formats import read_table
 from ssray.data.hints import hints
-from ssray.data.options import Data
+from ssray.data.options import Data, InMemory
 from ssray.data.patients import check_intervals, find_patients, join_events
 from ssray.data.responses import event_indicator, follow_up_times, measurements
 from ssray.data.rows import keep_patient_rows
@@ -40,10 +40,13 @@ def load_cohort(data: Data, outcome: Outcome) -> Cohort:
             if data.time is None
             else f"data.time does not apply to a {outcome.name} outcome."
         )
-    if data.path is not None and not (data.is_file and Path(data.path).expanduser().is_file()):
-        return _read(data, outcome)
-    path = Path(data.path or ".").expanduser().resolve()
-    state = (str(path), path.stat().st_mtime_ns, path.stat().st_size) if data.path else ()
+    state: object = ()
+    if isinstance(data.path, InMemory):
+        state = hash(data.path.content)
+    elif data.path is not None:
+        if not (data.is_file and (path := Path(data.path).expanduser()).is_file()):
+            return _read(data, outcome)
+        state = (str(path.resolve()), path.stat().st_mtime_ns, path.stat().st_size)
     key = repr((data.config(), outcome.name, state))
     cohort = _loaded[key] = _loaded.get(key) or _read(data, outcome)
     return cohort

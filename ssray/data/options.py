@@ -3,12 +3,12 @@
 import codecs
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ssray.base.errors import InputError
 from ssray.settings import checks
-from ssray.settings.keys import NAMES, POSITIVE, TEXT, Group, Kind, choice, key
+from ssray.settings.keys import COLUMN, COLUMNS, NAMES, POSITIVE, TEXT, Group, Kind, choice, key
 
 FOR_RISKS = ("path", "risk", "missing", "missing_values", "decimal", "encoding", "sheet", "header")
 _MARKS = {".": "point", ",": "comma"}
@@ -35,6 +35,17 @@ def _codes(name: str, value: Any) -> Any:
 
 
 @dataclass(frozen=True, eq=False)
+class InMemory:
+    """A file that is never written. Its name stands for its path."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, eq=False)
 class Data(Group):
     """A file or a DataFrame, and which of its columns to use: the `data.*` keys."""
 
@@ -44,12 +55,32 @@ class Data(Group):
     path: Any = key(
         None, Kind("text"), "a CSV, Excel, SPSS, Stata, SAS, R or Parquet file", usual=True
     )
-    outcome: str | None = key(None, TEXT, "the outcome's column", usual=True)
-    predictors: Sequence[str] | None = key(
-        None, NAMES, "columns, as [age,sex]", "every other usable one", usual=True
+    outcome: str | None = key(
+        None, COLUMN, "the outcome's column", usual=True, label="Outcome column"
     )
-    event: Any = key(None, Kind("values"), "which value is the event, or a list", "1, yes or true")
-    time: str | None = key(None, TEXT, "the column of follow-up times, for survival")
+    predictors: Sequence[str] | None = key(
+        None,
+        COLUMNS,
+        "the candidate predictors, as [age,sex]",
+        "every other usable one",
+        usual=True,
+        label="Predictor columns",
+    )
+    event: Any = key(
+        None,
+        Kind("values"),
+        "which value is the event, or a list",
+        "1, yes or true",
+        usual=True,
+        label="Value that is the event",
+    )
+    time: str | None = key(
+        None,
+        COLUMN,
+        "the column of follow-up times, for survival",
+        usual=True,
+        label="Follow-up time column",
+    )
     horizon: float | None = key(
         None, POSITIVE, "survival: when risk is predicted", "the median follow-up"
     )
@@ -64,9 +95,9 @@ class Data(Group):
     formula: str | None = key(
         None, TEXT, "the model's terms as in R, such as ns(age, df=3) + sex*stage"
     )
-    exclude: Sequence[str] | None = key(None, NAMES, "columns to leave out")
+    exclude: Sequence[str] | None = key(None, COLUMNS, "columns to leave out")
     categorical: Sequence[str] | None = key(
-        None, NAMES, "columns whose numbers are codes for categories"
+        None, COLUMNS, "columns whose numbers are codes for categories"
     )
     reference: Mapping[str, str] | None = key(
         None, Kind("columns", _levels), "reference levels, as {sex:M}", "the first in order"
@@ -74,10 +105,15 @@ class Data(Group):
     missing_values: Any = key(
         None, Kind("columns", _codes), "codes for missing: [-1,99], or by column as {age:[888,999]}"
     )
-    id: str | None = key(None, TEXT, "the column that names the patient")
-    subgroup: str | None = key(None, TEXT, "a column whose groups are also scored apart")
+    id: str | None = key(None, COLUMN, "the column that names the patient", label="Patient column")
+    subgroup: str | None = key(None, COLUMN, "a column whose groups are also scored apart")
     risk: str | None = key(
-        None, TEXT, "the column of a model's predicted risks", commands=("validation",), usual=True
+        None,
+        COLUMN,
+        "the column of a model's predicted risks",
+        commands=("validation",),
+        usual=True,
+        label="Column of predicted risks",
     )
     header: Sequence[str] | None = key(
         None, NAMES, "the columns' names, for a text file that has none"

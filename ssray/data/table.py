@@ -94,6 +94,10 @@ def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1
     return table
 
 
+class NoSuchColumn(InputError):
+    names: Sequence[str] = ()  # those that there seem to be
+
+
 def no_such_column(
     key: str, name: str, header: Sequence[str], notes: Iterable[str] = ()
 ) -> InputError:
@@ -106,4 +110,6 @@ def no_such_column(
             f"{checks.nearest(name, names)} The columns are: "
             f"{', '.join(names[:_MOST_LISTED])}{more}."
         )
-    return InputError(" ".join([f"{key}: there is no column {name!r}.{detail}", *notes]))
+    error = NoSuchColumn(" ".join([f"{key}: there is no column {name!r}.{detail}", *notes]))
+    error.names = names
+    return error

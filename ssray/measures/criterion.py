@@ -41,7 +41,13 @@ class Criterion(Group):
 
     prefix = "criterion"
 
-    name: str = key("prap", choice(CRITERIA), "what is asked, or a list of criteria", usual=True)
+    name: str = key(
+        "prap",
+        choice(CRITERIA),
+        "what is asked: prap is a good chance of an acceptable model",
+        usual=True,
+        label="Aim",
+    )
     measure: str = key("slope", choice(MEASURES), "the measure that is judged")
     lower: float | None = key(
         _DEFAULT, number(), "prap: least acceptable value, or null", "0.85 for the slope"

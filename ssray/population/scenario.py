@@ -64,13 +64,20 @@ class Scenario(Group):
 
     prefix = "scenario"
 
-    outcome: str = key("binary", choice(OUTCOMES), "the kind of outcome", usual=True)
+    outcome: str = key(
+        "binary",
+        choice(OUTCOMES),
+        "yes or no, a measurement, or a time to an event",
+        usual=True,
+        label="Kind of outcome",
+    )
     prevalence: float | None = key(
         None,
         number(*limits.PREVALENCE_IN_FORMULAS),
-        "share with the outcome, or with an observed event",
+        "share with the outcome or an observed event, as 0.1",
         outcomes=RISKS,
         usual=True,
+        label="Share with the outcome",
         **_SIZING,
     )
     c_statistic: float | None = key(
@@ -79,28 +86,32 @@ class Scenario(Group):
         "the true model's C, Harrell's for survival",
         outcomes=RISKS,
         usual=True,
+        label="C-statistic",
         **_SIZING,
     )
     predictors: int | None = key(
         None,
         whole(1, limits.PREDICTORS),
-        "candidate predictor parameters",
+        "how many are candidates; a category of four levels is three",
         usual=True,
         commands=(*SIMULATIONS, "analytic", "resample"),
+        label="Predictor parameters",
     )
     r2: float | None = key(
         None,
         number(1e-6, limits.R2[1]),
         "the true R² if continuous; else Cox-Snell's, in place of C",
         usual=True,
+        label="R²",
         **_SIZING,
     )
     nagelkerke: float | None = key(
         None,
         number(0.001, 0.99),
-        "Nagelkerke's R², in place of C; 0.15 is usual when nothing is known",
+        "in place of C; 0.15 is usual when nothing is known",
         outcomes=RISKS,
         usual=True,
+        label="Nagelkerke’s R²",
         **_SIZING,
     )
     c_statistic_sd: float | None = key(
@@ -108,10 +119,16 @@ class Scenario(Group):
         number(0.0, 0.2),
         "how unsure C is: each replicate draws its own",
         outcomes=RISKS,
+        label="SD of the guess at C",
         **_SHAPE,
     )
     prevalence_sd: float | None = key(
-        None, number(0.0, 0.3), "the same for the prevalence", outcomes=RISKS, **_SHAPE
+        None,
+        number(0.0, 0.3),
+        "the same for the prevalence",
+        outcomes=RISKS,
+        label="SD of the guess at the share",
+        **_SHAPE,
     )
     effects: Sequence[float] | None = key(
         None, NUMBERS, "relative effects per SD, as [3,2,1]", "equal", **_SHAPE
@@ -130,7 +147,7 @@ class Scenario(Group):
     )
     sampler: Callable[[int, np.random.Generator], Any] | None = None
     mean: float | None = key(None, number(), "the outcome's mean", **_CONTINUOUS)
-    sd: float | None = key(None, POSITIVE, "the outcome's SD", **_CONTINUOUS)
+    sd: float | None = key(None, POSITIVE, "the outcome's SD", label="SD", **_CONTINUOUS)
     margin: float = key(
         1.1, number(1.001, 10.0), "pmsampsize's mmoe, for the mean outcome", **_CONTINUOUS
     )

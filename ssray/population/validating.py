@@ -27,17 +27,30 @@ class Width(Group):
     prefix = "width"
 
     oe: float = key(
-        0.2, number(0.001, 10.0), "width of the interval for O/E", outcomes=RISKS, usual=True
+        0.2,
+        number(0.001, 10.0),
+        "width of the interval for O/E",
+        outcomes=RISKS,
+        usual=True,
+        label="Width for O/E",
     )
-    slope: float = key(0.2, number(0.001, 10.0), "that for the calibration slope", usual=True)
-    c_statistic: float = key(0.1, _SHARE, "that for C", outcomes=RISKS, usual=True)
+    slope: float = key(
+        0.2,
+        number(0.001, 10.0),
+        "that for the calibration slope",
+        usual=True,
+        label="Width for the slope",
+    )
+    c_statistic: float = key(
+        0.1, _SHARE, "that for C", outcomes=RISKS, usual=True, label="Width for C"
+    )
     net_benefit: float = key(
         0.2,
         number(0.001, 10.0),
         "that for standardised net benefit, at threshold",
         outcomes=("binary",),
     )
-    r2: float = key(0.1, _SHARE, "that for R²", outcomes=_CONTINUOUS)
+    r2: float = key(0.1, _SHARE, "that for R²", outcomes=_CONTINUOUS, label="Width for R²")
     calibration_in_the_large: float | None = key(
         None,
         POSITIVE,

@@ -17,7 +17,8 @@ _SECTIONS = {
     "examples": (
         "What the probability means",
         "Each line is one study's model: the true value against its prediction, in new people. The "
-        "dotted line is perfect. So few studies illustrate the probability, and do not estimate it.",
+        "dotted line is perfect. So few studies illustrate the probability, and do not estimate "
+        "it.",
     ),
     "search": ("The search", ""),
     "measures": (

@@ -3,6 +3,7 @@
 import sys
 import time
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 from ssray.cluster.scheduler import Snapshot
@@ -18,8 +19,9 @@ def duration(seconds: float) -> str:
 
 
 class Progress:
-    def __init__(self, shown: bool = True) -> None:
-        self._shown, self._line = shown, ""
+    def __init__(self, shown: bool | Callable[[dict[str, Any]], object] = True) -> None:
+        self._listener = shown if callable(shown) else None
+        self._shown, self._line = bool(shown) and not self._listener, ""
         self._live: Any = None
         self.begin(1)
 
@@ -67,6 +69,12 @@ class Progress:
         return True
 
     def update(self, snapshot: Snapshot) -> None:
+        if self._listener and snapshot.doing:
+            estimate, *interval = snapshot.estimate or (None,)
+            state = {"doing": snapshot.doing[0], "estimate": estimate, "interval": interval or None}
+            self._listener(
+                state | {"replicates": snapshot.replicates, "seconds_left": snapshot.seconds_left}
+            )
         if not self._shown or not snapshot.doing:
             return
         now = time.monotonic()

@@ -66,3 +66,9 @@ def rerun_command(record: Record) -> str | None:
     if "hydra" in config or (os.name == "nt" and not all(map(portable, words))):
         words = [*start, "--config", "config.yaml"]
     return " ".join(map(quoted, words))
+
+
+def python_call(record: Record) -> str:
+    """Of a single run that was given no Python object."""
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in record.config.items())
+    return f"import ssray\n\nresult = ssray.{record.command}(\n{arguments})"

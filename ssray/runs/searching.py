@@ -102,12 +102,20 @@ def search(
         requests = [history.request(bounds.value(n), count) for n, count in advice.requests.items()]
         later = max(advice.replicates_left - sum(advice.requests.values()), 0)
         rows_after = (later + afterwards) * bounds.value(advice.n or bounds.start)
+        value, ends = answer_of(advice, bounds)
+        so_far = (value or 0, *ends) if ends else ()
         if twinned:
             twinned = twinned.next_round(history.rounds, advice.n and bounds.value(advice.n))
             names = twinned.columns
             rows_after //= 1 if twinned.forecasts else 4  # later rows will be cheaper
         batches = yield Simulate(
-            "search", twinned or simulation, requests, names, _doing(advice, bounds), rows_after
+            "search",
+            twinned or simulation,
+            requests,
+            names,
+            _doing(advice, bounds),
+            rows_after,
+            so_far,
         )
         history.rounds.append({})
         for request, batch in zip(requests, batches, strict=True):

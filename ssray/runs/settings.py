@@ -80,9 +80,10 @@ class Settings(Group):
     n: Any = key(
         None,
         Kind("whole"),
-        "the sample size; resample takes a list",
+        "the sample size that you have",
         commands=("evaluate", "predictors", "resample", "validation"),
         usual=True,
+        label="Number of patients",
     )
     precision: float = key(
         0.02,
@@ -102,10 +103,15 @@ class Settings(Group):
         commands=(*GROUPS["method"], "validation"),
     )
     start_n: int | None = key(
-        None, _SIZE, "where the search starts", "a formula's n", commands=("size",)
+        None,
+        _SIZE,
+        "where the search starts",
+        "a formula's n",
+        commands=("size",),
+        label="Starting n",
     )
     max_n: int | None = key(
-        None, _SIZE, "the largest n that the search may try", commands=("size",)
+        None, _SIZE, "the largest n that the search may try", commands=("size",), label="Largest n"
     )
 
     twin: bool | None = key(

@@ -27,6 +27,7 @@ class Simulate:
     columns: Sequence[str]
     doing: str  # for the progress display
     rows_after: int = 0  # a guess at the n x replicates that later steps will ask for
+    estimate: tuple[int, ...] = ()  # a search's answer so far, and its limits
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ Value = TypeVar("Value")
 Steps = Generator[Simulate | Consult, Any, Value]
 
 
-def within(name: str, steps: Steps[Value]) -> Steps[Value]:
-    """One run as a part of another, with stage names of its own."""
+def within(name: str, steps: Steps[Value], final: bool = False) -> Steps[Value]:
+    """One run as a part of another, with stage names of its own. A `final` one finds the answer."""
     answer = None
     while True:
         try:
@@ -53,5 +54,5 @@ def within(name: str, steps: Steps[Value]) -> Steps[Value]:
             value: Value = end.value
             return value
         if isinstance(step, Simulate):
-            step = replace(step, doing=f"{name}: {step.doing}")
+            step = replace(step, doing=f"{name}: {step.doing}", estimate=step.estimate * final)
         answer = yield replace(step, stage=f"{name}/{step.stage}")

@@ -51,7 +51,7 @@ class ValidationRun(Run):
         )
         if self.simulates:
             outcome.completed(self.plan.scenario)
-            if (n := settings.n or max(self._formula_sizes().values(), default=0)) > _LARGEST:
+            if (n := settings.n or max(self.formula_sizes().values(), default=0)) > _LARGEST:
                 raise InputError(f"n = {n:,} is too large to simulate: the limit is {_LARGEST:,}.")
         self.warnings += [*self.plan.notes, *self._unused()]
 
@@ -81,20 +81,18 @@ class ValidationRun(Run):
             notes += unused
         return notes
 
-    def _widths(self, n: int) -> dict[str, float]:
+    def widths(self, n: int) -> dict[str, float]:
         widths = self.outcome.formula_widths(self.plan, n) or {}
         return {name: width for name, width in widths.items() if name in self.targets}
 
-    def _formula_sizes(self) -> dict[str, int]:
+    def formula_sizes(self) -> dict[str, int]:
         def size(name: str) -> int:
-            return least(lambda n: self._widths(n)[name] <= self.targets[name] * (1 + 1e-12), 2)
+            return least(lambda n: self.widths(n)[name] <= self.targets[name] * (1 + 1e-12), 2)
 
-        return {name: size(name) for name in self._widths(10)} | dict(
-            self.outcome.validation_floors
-        )
+        return {name: size(name) for name in self.widths(10)} | dict(self.outcome.validation_floors)
 
     def steps(self) -> Steps[Finished]:
-        settings, scenario, sizes = self.settings, self.plan.scenario, self._formula_sizes()
+        settings, scenario, sizes = self.settings, self.plan.scenario, self.formula_sizes()
         n = settings.n or max(sizes.values(), default=None)
         record = ValidationRecord(
             **self.header(),
@@ -117,7 +115,7 @@ class ValidationRun(Run):
                 self.outcome, self.plan, settings, record, self._count, _LARGEST
             )
         if record.n and self.by_formula:
-            record.widths = dict(self._widths(record.n))
+            record.widths = dict(self.widths(record.n))
         if record.n and scenario.prevalence:
             record.events = round(record.n * scenario.prevalence)
         record.data = self._data

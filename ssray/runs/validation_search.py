@@ -46,7 +46,9 @@ def simulate(
         bounds = Bounds(
             int(min(max(start, low), largest)), low, largest, settings.precision, budget, True
         )
-        advice = yield from within(goal.words, search(studies, [goal], bounds, history))
+        advice = yield from within(
+            goal.words, search(studies, [goal], bounds, history), goal.column == WIDEST
+        )
         record.replicates += history.used.total()
         rows.extend(history.rows)
         if advice.status == MET_AT_MINIMUM:
@@ -62,7 +64,9 @@ def simulate(
 
     for name, width in () if record.by_formula or settings.n else record.targets.items():
         if record.status != UNATTAINABLE:
-            goal = CentreGoal(WIDTH + name, f"width for {name}", 0.0, width, "mean", LOWER)
+            goal = CentreGoal(
+                WIDTH + name, f"width for {outcome.width_label(name)}", 0.0, width, "mean", LOWER
+            )
             first = (
                 _FIRST_EVENTS / share * (0.2 / width / (4.0 if name == "c_statistic" else 1.0)) ** 2
             )

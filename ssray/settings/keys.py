@@ -47,6 +47,7 @@ FLAG = Kind("flag", checks.flag, "true, false")
 NUMBERS = Kind("numbers", checks.numbers)
 # The user's own words, which the command line does not read in Hydra's grammar.
 TEXT, NAMES = Kind("text", lambda key, value: checks.show(value)), Kind("names", _names)
+COLUMN, COLUMNS = TEXT._replace(allowed="a column"), NAMES._replace(allowed="columns")
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Key:
     commands: tuple[str, ...] | None = None  # None: all that take its group
     outcomes: tuple[str, ...] = OUTCOMES
     usual: bool = False  # most people set it
+    label: str = ""  # on the planning page, where its name is not plain enough
 
 
 def key(default: Any, kind: Kind, meaning: str, unset: str = "", **more: Any) -> Any:

@@ -9,20 +9,10 @@ from ssray.report.words import number
 from ssray.results.records import ValidationRecord
 from ssray.results.stored import Stored
 
-_LABELS = {
-    "oe": "O/E",
-    "net_benefit": "standardised net benefit",
-    "residual_variance": "residual variance",
-    "all": "all at once",
-}
-
 
 class ValidationView(RunView):
     record: ValidationRecord
     cites_paper = False
-
-    def _label(self, name: str) -> str:
-        return _LABELS.get(name) or self.outcome.label(name)
 
     @property
     def _given(self) -> bool:
@@ -60,7 +50,9 @@ class ValidationView(RunView):
     def _expected(self) -> str:
         expected = {"oe": 1.0, "slope": 1.0} | self.record.config.get("expected", {})
         return listed(
-            f"{self._label(k)} {v:g}" for k, v in expected.items() if k in self.record.targets
+            f"{self.outcome.width_label(k)} {v:g}"
+            for k, v in expected.items()
+            if k in self.record.targets
         )
 
     def _aim(self) -> str:
@@ -92,7 +84,7 @@ class ValidationView(RunView):
             spread = grids.interval(stats) if stats and name != "all" else ""
             rows.append(
                 [
-                    self._label(name),
+                    self.outcome.width_label(name),
                     *map(number, values),
                     spread,
                     grids.prap(stats) if stats else "",
@@ -120,7 +112,7 @@ class ValidationView(RunView):
         aim = (
             ("Pr(every interval is narrow enough)", record.assurance)
             if record.assurance
-            else (f"mean width for {self._label(deciding)}", record.targets[deciding])
+            else (f"mean width for {self.outcome.width_label(deciding)}", record.targets[deciding])
         )
         return run_charts.Searched(
             record.search, *aim, record.n, record.interval, "Validation sample size n (log scale)"
@@ -128,7 +120,7 @@ class ValidationView(RunView):
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         record = self.record
-        sizes = {self._label(name): n for name, n in record.by_measure.items() if n}
+        sizes = {self.outcome.width_label(name): n for name, n in record.by_measure.items() if n}
         widths = [
             Chart(
                 name,
@@ -137,7 +129,7 @@ class ValidationView(RunView):
                     run_charts.draw_histogram,
                     values,
                     record.simulated[name],
-                    f"width for {self._label(name)}",
+                    f"width for {self.outcome.width_label(name)}",
                     "studies",
                 ),
                 True,
@@ -163,7 +155,9 @@ class ValidationView(RunView):
         people = words.with_events(record.n or 0, "participant", record.events, "about ")
         shown = record.widths if self._given else record.targets
         widths = listed(
-            f"{width:.3g} for {self._label(name)}" for name, width in shown.items() if width
+            f"{width:.3g} for {self.outcome.width_label(name)}"
+            for name, width in shown.items()
+            if width
         )
         follow_up = words.follow_up_phrase(record.follow_up, False)
         text = (
