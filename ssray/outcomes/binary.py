@@ -11,12 +11,12 @@ from scipy.special import expit
 from ssray.base.arrays import Floats
 from ssray.formulas import riley
 from ssray.formulas.pavlou import adjusted, pavlou_size
-from ssray.formulas.refined import refined_size
-from ssray.formulas.solving import rarer
+from ssray.formulas.refined import Expansion, refined_size
+from ssray.formulas.solving import rarer, slope_range
 from ssray.formulas.validation import binary_widths
 from ssray.kernels.codes import LOGISTIC
 from ssray.measures.criterion import Criterion
-from ssray.outcomes.outcome import Formulas, Observed, ValidationPlan
+from ssray.outcomes.outcome import Curve, Formulas, Observed, ValidationPlan
 from ssray.outcomes.risks import RiskOutcome
 from ssray.population.logistic_model import LogisticModel
 from ssray.population.risk_model import RiskModel, normal_theory
@@ -80,6 +80,13 @@ class Binary(RiskOutcome):
                 filter(None, (_ON_THE_SLOPE[name](*inputs, c) for c in criteria)), default=None
             )
         return found
+
+    def curve(self, scenario: Scenario, criterion: Criterion) -> Curve:
+        if not (scenario.prevalence and scenario.c_statistic and criterion.probability):
+            return super().curve(scenario, criterion)
+        expansion = Expansion(rarer(scenario.prevalence), scenario.c_statistic, scenario.parameters)
+        ends, label = slope_range(criterion), "Chance of an acceptable calibration slope"
+        return Curve(label, criterion.probability, lambda n: expansion.chance_between(n, *ends))
 
     def rarer_share(self, scenario: Scenario) -> float | None:
         return scenario.prevalence and min(scenario.prevalence, 1.0 - scenario.prevalence)

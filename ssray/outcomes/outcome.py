@@ -4,10 +4,12 @@ Whatever needs the kernels is imported on first use, so that the formulas start 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
@@ -24,6 +26,13 @@ if TYPE_CHECKING:
     from ssray.measures.scorer import Scorer
     from ssray.population.population import Population
     from ssray.population.predictors import Predictors
+
+_VALIDATED = {
+    "oe": "O/E",
+    "net_benefit": "standardised net benefit",
+    "residual_variance": "residual variance",
+    "all": "all at once",
+}
 
 
 @dataclass(kw_only=True)
@@ -62,6 +71,14 @@ class Implied:
     r2_largest: float | None = None
     events_per_parameter: float | None = None
     participants_per_parameter: float | None = None
+
+
+class Curve(NamedTuple):
+    """A statistic against n, by formula."""
+
+    label: str
+    target: float
+    at: Callable[[float], float]
 
 
 class Observed(NamedTuple):
@@ -117,6 +134,9 @@ class Outcome(ABC):
         person = "" if column in MEASURES else f" {column.rpartition('_')[2]}"
         return self.labels.get(column) or MEASURES[measure_of(column)].label + person
 
+    def width_label(self, name: str) -> str:
+        return _VALIDATED.get(name) or self.label(name)
+
     def formulas(
         self,
         scenario: Scenario,
@@ -141,6 +161,18 @@ class Outcome(ABC):
     @abstractmethod
     def riley_keys(self, scenario: Scenario) -> list[str]:
         """The numbers that Riley's criteria take from this scenario."""
+
+    def curve(self, scenario: Scenario, criterion: Criterion) -> Curve:
+        """Riley's first criterion, solved for the slope."""
+        slopes = np.linspace(0.3, 0.995, 70)
+        sizes = np.array([self._riley(scenario, slope).riley_criteria[0] for slope in slopes])
+        slopes, sizes = slopes[sizes > 0], sizes[sizes > 0]
+        target = self.formulas(scenario, [criterion], ()).riley_slope
+        return Curve(
+            "Expected calibration slope",
+            target,
+            lambda n: float(np.interp(n, sizes, slopes, np.nan, np.nan)),
+        )
 
     def riley_sizes(self, formulas: Formulas) -> list[int]:
         """Of those criteria that ask for an n of their own."""

@@ -1,0 +1,145 @@
+"""What the formulas say of any question, in a moment: an answer, and a curve against n."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ssray.base import limits
+from ssray.base.phrases import counted
+from ssray.measures.criterion import Criterion
+from ssray.outcomes import outcome_named
+from ssray.outcomes.counts import by_formula
+from ssray.outcomes.outcome import Curve, Outcome
+from ssray.population.scenario import Scenario
+from ssray.report.words import implied_phrase
+from ssray.runs.settings import Settings
+from ssray.runs.validation import ValidationRun
+from ssray.settings import checks
+
+_NAMES = {
+    "refined": "the refined formula",
+    "pavlou": "Pavlou, Omar and Ambler",
+    "riley": "Riley’s criteria",
+}
+
+
+@dataclass
+class Approximation:
+    headline: str
+    details: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    curve: dict[str, Any] | None = None
+
+
+def _drawn(curve: Curve, n: int, also: int | None = None) -> dict[str, Any] | None:
+    sizes = np.geomspace(max(min(n, also or n) / 2.5, 10), max(n, also or n) * 2.5, 25)
+    points = [(size, value) for size in sizes if math.isfinite(value := curve.at(size))]
+    return (
+        {"label": curve.label, "target": curve.target, "n": n, "points": points}
+        if points[1:]
+        else None
+    )
+
+
+def _others(found: Mapping[str, int | None]) -> tuple[str, str]:
+    """The best formula that applies, and a line with them all."""
+    known = [name for name in _NAMES if found[name] is not None]
+    return known[0], "By " + "; by ".join(f"{_NAMES[name]} {found[name]:,}" for name in known) + "."
+
+
+def _scenario(settings: Settings, outcome: Outcome) -> Scenario:
+    stated = settings.scenario
+    if settings.data is None:
+        return outcome.completed(stated)
+    from ssray.data.loading import load_cohort  # with pandas
+    from ssray.runs.from_data import completed
+
+    if settings.command == "predictors":
+        stated = replace(stated.with_one_predictor(), predictors=None)
+    return completed(stated, load_cohort(settings.data, outcome))[0]
+
+
+def _validation(settings: Settings) -> Approximation:
+    run = ValidationRun(settings)
+    if not run.by_formula:
+        return Approximation(
+            "No formula covers a time to event", ["Simulate finds the answer."], run.warnings
+        )
+    sizes = run.formula_sizes()
+    n, name = settings.n or max(sizes.values()), max(run.targets, key=lambda name: sizes[name])
+    labels = {key: run.outcome.width_label(key) for key in sizes}
+    widths = "; ".join(f"{labels[key]} {width:.3g}" for key, width in run.widths(n).items())
+    headline = (
+        f"At n = {n:,}, a width of {run.widths(n)[name]:.3g} for {labels[name]}"
+        if settings.n
+        else f"{n:,} patients"
+    )
+    curve = Curve(
+        f"Width of the 95% interval for {labels[name]}",
+        run.targets[name],
+        lambda n: run.widths(round(n))[name],
+    )
+    notes = ["The formulas meet each width on average. Simulate allows for the assurance."] * bool(
+        settings.assurance
+    )
+    return Approximation(
+        headline, [f"Widths of 95% intervals: {widths}."], notes + run.warnings, _drawn(curve, n)
+    )
+
+
+def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
+    settings = Settings.read(command, config)
+    if command == "validation":
+        return _validation(settings)
+    outcome = outcome_named(settings.scenario.outcome)
+    scenario, criteria = (
+        _scenario(settings, outcome),
+        [c for c in settings.criterion if c.has_formula],
+    )
+    notes = list(outcome.contradictions(scenario))
+    plain = (
+        scenario.binary_predictors
+        or settings.data
+        or scenario.c_statistic_sd
+        or scenario.prevalence_sd
+    )
+    if plain or criteria != settings.criterion or list(settings.method) != ["mle"]:
+        notes.append(
+            "The formulas are for the slope, by maximum likelihood, with normal predictors and a "
+            "sure guess. Simulate allows for the rest."
+        )
+    criteria, n = criteria or [Criterion()], None
+    if command != "size" and not (command == "predictors" and settings.data and settings.n is None):
+        n = checks.whole("n", settings.n, 10, limits.CELLS)
+    scenario = scenario.with_one_predictor() if command == "predictors" else scenario
+    scenario.require(*outcome.needs)
+    if command == "predictors":
+        n = n or _rows(settings, outcome)
+        found = by_formula(outcome, scenario, criteria, n)
+        best, line = _others(found)
+        headline = f"About {counted(found[best] or 0, 'predictor parameter')}"
+        scenario = replace(scenario, predictors=found[best] or 1)
+    formulas = outcome.formulas(scenario, criteria)
+    curve = outcome.curve(scenario, criteria[0])
+    if command != "predictors":
+        line = _others(vars(formulas))[1].replace("By ", "The size that is needed, by ", 1)
+        headline = f"About {formulas.best:,} patients"
+    if command == "evaluate" and n:
+        value = curve.at(n)
+        headline = f"{curve.label}: " + (
+            f"about {value:.2f}" if math.isfinite(value) else "beyond the formula"
+        )
+    implied = implied_phrase(outcome.implied(scenario, n or formulas.best))
+    return Approximation(
+        headline, [line, f"{implied}."], notes, _drawn(curve, n or formulas.best, formulas.best)
+    )
+
+
+def _rows(settings: Settings, outcome: Outcome) -> int:
+    from ssray.data.loading import load_cohort  # with pandas
+
+    assert settings.data is not None
+    return load_cohort(settings.data, outcome).sample.n
