@@ -11,7 +11,7 @@ from ssray.measures.criterion import Criterion
 from ssray.population.scenario import Scenario
 from ssray.runs import settings
 from ssray.runs.settings import Settings
-from ssray.settings.keys import FLAG, TEXT, Group, Key, choice, key
+from ssray.settings.keys import FLAG, TEXT, Group, Key, choice, key, whole
 from ssray.settings.presets import preset_names
 
 
@@ -44,6 +44,7 @@ COMMANDS = {
         "fit and validate one model on your own data",
         "data.path=cohort.csv data.outcome=death 'data.predictors=[age,sex]' method=lsf",
     ),
+    "app": Command("open a planning page in your browser", "open=false port=8000"),
     "study": Command("reproduce a figure or table of the paper", "figure1 quick=true"),
     "report": Command("make a run folder's report.html again", "DIR figures=pdf"),
 }
@@ -73,9 +74,11 @@ class Delivery(Group):
         commands=(*_RUNS, "report"),
     )
     quick: bool = key(False, FLAG, "fewer replicates, for a first look", commands=("study",))
+    port: int = key(0, whole(0, 65535), "on 127.0.0.1", "a free one", commands=("app",))
+    open: bool = key(True, FLAG, "whether to open a browser", commands=("app",))
 
 
-GROUPS = settings.GROUPS | {"cluster": _RUNS}
+GROUPS = settings.GROUPS | {"cluster": (*_RUNS, "app")}
 DELIVERY = ("cluster", *Delivery.declared())  # these are no part of a run's settings
 
 
@@ -113,7 +116,7 @@ def all_keys(of_methods: bool = True) -> dict[str, Key]:
     methods = Key(
         "mle",
         choice(preset_names("method")),
-        "how the model is fitted; a list compares",
+        "how the model is fitted: mle is the usual way",
         commands=GROUPS["method"],
         usual=True,
     )

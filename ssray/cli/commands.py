@@ -4,6 +4,7 @@ import contextlib
 import sys
 from collections.abc import Callable
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -182,4 +183,20 @@ def report_command(request: Request) -> int:
         raise RunError(
             f"The files in {result.folder} are damaged or incomplete: {error!r}"
         ) from error
+    return 0
+
+
+def app_command(request: Request) -> int:
+    config = request.composer.config(request.values)
+    delivery, cluster = _delivery(config), make_cluster(config.get("cluster"))
+    if not all(map(find_spec, ("starlette", "uvicorn"))):
+        raise InputError(
+            "`ssray app` needs the extra ssray[app]. In ssray's folder, install it with: pip "
+            "install "
+            '".[app]"; or anywhere, with: pip install starlette uvicorn'
+        )
+    from ssray.app.serving import serve  # with Starlette
+
+    _show_notes(request.notes)
+    serve(delivery.port, delivery.open, cluster)
     return 0

@@ -15,7 +15,11 @@ _FLAGS = {
     "--config-dir DIR": "your own presets, as DIR/scenario/NAME.yaml",
     "--cfg job": "print the config and stop",
 }
-_USAGE = {"study": "NAME [key=value ...]", "report": "DIR [figures=FORMAT]"}
+_USAGE = {
+    "study": "NAME [key=value ...]",
+    "report": "DIR [figures=FORMAT]",
+    "app": "[key=value ...]",
+}
 _SECTIONS = {
     "scenario": "What you assume",
     "data": "Your own data",

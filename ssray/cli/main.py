@@ -2,6 +2,7 @@
 
 import atexit
 import codecs
+import contextlib
 import gc
 import io
 import os
@@ -51,7 +52,11 @@ def _dispatch(arguments: list[str]) -> int:
     from ssray.cli import commands  # with Hydra
     from ssray.cli.request import parse_request
 
-    special = {"study": commands.study_command, "report": commands.report_command}
+    special = {
+        "study": commands.study_command,
+        "report": commands.report_command,
+        "app": commands.app_command,
+    }
     return special.get(command, commands.run_command)(parse_request(command, arguments[1:]))
 
 
@@ -70,8 +75,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a narrow locale must not cost the result
             stream.reconfigure(errors="ssray")
     try:
-        with interrupts.promptly(), resuming.advice():
-            return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        words = list(sys.argv[1:] if arguments is None else arguments)
+        advice = contextlib.nullcontext() if words[:1] == ["app"] else resuming.advice()
+        with interrupts.promptly(), advice:
+            return _dispatch(words)
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return interrupts.STATUS

@@ -153,7 +153,7 @@ def _add_overrides(request: Request, overrides: list[str]) -> None:
             raise InputError(no_n(request.command))
         elif key == "method" and request.command == "analytic" and values != ["mle"]:
             raise InputError("The formulas are for method=mle. `ssray size` simulates any other.")
-        elif request.command in ("study", "report"):
+        elif request.command in ("study", "report", "app"):
             raise InputError(f"{key} is not a key of `ssray {request.command}`. See its --help.")
         else:
             request.pass_over(key)

@@ -1,0 +1,1 @@
+"""The planning page: a thin layer on the public functions, served to this machine alone."""
