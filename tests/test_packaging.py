@@ -1,12 +1,15 @@
 """What gets installed, and what the job files ask for."""
 
 import re
+import shutil
 import subprocess
+import sys
 import tomllib
+from urllib.request import ProxyHandler, build_opener
 
 import yaml
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, SSRAY
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
@@ -43,3 +46,21 @@ def test_kuberay_makes_the_token_and_may_scale():
     cluster = list(yaml.safe_load_all(text))[-1]["spec"]["rayClusterSpec"]
     assert (cluster["authOptions"], cluster["enableInTreeAutoscaling"]) == ({"mode": "token"}, True)
     assert "RAY_AUTH" not in text
+
+
+def test_the_page_is_served_from_a_wheel(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+    )
+    shutil.unpack_archive(next(tmp_path.glob("*.whl")), "installed", "zip")
+    line = [*SSRAY, "app", "open=false", "cluster=inline"]
+    # The working folder comes first on the path.
+    with subprocess.Popen(line, cwd="installed", stdout=subprocess.PIPE, text=True) as server:
+        try:
+            url, direct = server.stdout.readline().strip(), build_opener(ProxyHandler({}))
+            for name in ("", "page.js", "page.css", "form"):
+                assert direct.open(url.replace("/?", f"/{name}?"), timeout=120).read()
+        finally:
+            server.terminate()

@@ -102,7 +102,7 @@ VALUES = {
     "cluster.address": "127.0.0.1:1",
 }
 # These say where a result is computed and how it is handed over, and have tests of their own.
-DELIVERY = {"cluster", "output", "format", "report", "figures"}
+DELIVERY = {"cluster", "output", "format", "report", "figures", "port", "open"}
 
 _FILE = "data.path=rows.csv data.predictors=[age,marker] "
 INPUTS = {

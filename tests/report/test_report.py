@@ -16,19 +16,6 @@ from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, evaluate, patients, size
 HOSTILE = {"age": "<script>alert(1)</script>", "marker": "$x^$", "sex": "=1+1"}
 
 
-@pytest.fixture(scope="module")
-def browser(program):
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(
-            executable_path=program("chromium", "chromium-browser", "google-chrome"),
-            args=["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"],
-        )
-        yield chromium
-        chromium.close()
-
-
 def opened(browser, folder, width=1200):
     tab, events = browser.new_page(viewport={"width": width, "height": 800}), []
     tab.on("request", lambda request: events.append(request.url))
