@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 TEST := -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: setup demo test lint docs check-long check-lowest bench
+.PHONY: setup demo app test lint docs check-long check-lowest bench
 
 setup: .venv/.dev
 
@@ -19,6 +19,10 @@ setup: .venv/.dev
 
 demo: .venv/.main
 	$(BIN)/ssray size scenario.prevalence=0.1 scenario.c_statistic=0.7 scenario.predictors=10
+
+app: .venv/.main
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable '.[app]'
+	$(BIN)/ssray app
 
 test: .venv/.dev
 	$(BIN)/python $(TEST)

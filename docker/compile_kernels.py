@@ -14,7 +14,7 @@ rng = np.random.default_rng(0)
 rows = pd.DataFrame({"x": rng.normal(size=200), "y": rng.random(200) < 0.4, "t": rng.random(200)})
 
 for outcome, strength in STRENGTH.items():
-    methods = ["mle", "lsf", "ridge", "modified_ridge", *(["firth"] if outcome == "binary" else [])]
+    methods = ["mle", "lsf", "ridge", "lasso", "backward", *["firth"] * (outcome != "continuous")]
     scenario = {"outcome": outcome, **strength}
     data = ssray.Data(rows, "y", ["x"], time="t" if outcome == "survival" else None)
     for source in (
@@ -22,4 +22,6 @@ for outcome, strength in STRENGTH.items():
         {"scenario": scenario, "data": data},
     ):
         ssray.evaluate(**source, n=200, method=methods, replicates=2, cluster="inline")
+    ssray.evaluate(scenario | {"predictors": 5}, n=6, replicates=20, cluster="inline")  # separates
+    ssray.validation(scenario, n=200, replicates=2, cluster="inline")
     ssray.resample(data, scenario={"outcome": outcome}, n=100, replicates=2, cluster="inline")

@@ -1,12 +1,16 @@
 """Every command and Python example in the README and the manual, at a small size."""
 
+import os
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import ssray
 from ssray.cli.help import keys_page
 from ssray.cluster.connect import Cluster
 from ssray.runs.settings import Settings, keys_of
@@ -72,3 +76,14 @@ def test_the_table_of_keys_is_up_to_date():
 def test_the_readmes_result_is_the_real_one(cli):
     shown = re.search(r"```text\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1]
     assert shown in cli("size scenario=paper cluster=inline report=false").out
+
+
+@pytest.mark.long
+def test_the_r_example_runs(program):
+    (code,) = re.findall(r"```r\n(.*?)```", (ROOT / "docs/from-r.md").read_text(), re.DOTALL)
+    Path("example.R").write_text(code)
+    patients().to_csv("cohort.csv", index=False)
+    variables = os.environ | {"RETICULATE_PYTHON": sys.executable}
+    printed = subprocess.check_output([program("Rscript"), "example.R"], env=variables, text=True)
+    result = ssray.size("paper", cluster="inline")
+    assert printed.split()[:3] == [str(n) for n in (result.n, *result.interval)]

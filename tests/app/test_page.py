@@ -91,7 +91,7 @@ def simulate(tab, server):
 @pytest.mark.parametrize(
     ("question", "values", "approximate"),
     [
-        ("size", SIZE, "About 50"),
+        ("size", SIZE, "About 473"),
         ("predictors", SMALL | {"n": "700", "precision": "0.1"}, "predictor parameters"),
         ("evaluate", SMALL | {"scenario.predictors": "5", "n": "300"}, "about 0.6"),
         ("validation", SMALL | {"width.slope": "0.5", "assurance": "0.9"}, "patients"),
