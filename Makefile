@@ -33,7 +33,7 @@ check-long: .venv/.dev
 # The tests again, with the oldest version of each package that pyproject.toml allows.
 check-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
-	sed -n 's/.*"\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | grep -v hatchling > .venv-lowest/pins.txt
+	grep -oE '"[a-z][a-z0-9-]*>=[0-9.]+' pyproject.toml | grep -v hatchling | sed 's/"//; s/>=/==/' > .venv-lowest/pins.txt
 	.venv-lowest/bin/python $(INSTALL) --constraint .venv-lowest/pins.txt --editable '.[dev]'
 	.venv-lowest/bin/python $(TEST) -k 'not documented_job'
 

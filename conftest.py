@@ -20,6 +20,8 @@ settings.load_profile("quick")
 
 # Two test processes share the machine, and spinning BLAS threads would starve both.
 os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+# For the same reason, Ray's workers must not yield to the other test process.
+os.environ.setdefault("RAY_worker_niceness", "0")
 
 # A developer's own cluster or results folder must never be reached from a test.
 for name in ("RAY_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "SSRAY_RESULTS"):

@@ -58,8 +58,8 @@ class Delivery(Group):
     output: str | None = key(
         None,
         TEXT,
-        "the run folder; the same command resumes it",
-        "a new one under outputs/",
+        "the run folder, which resumes",
+        "one under outputs/",
         commands=_RUNS,
         usual=True,
     )
@@ -116,7 +116,7 @@ def all_keys(of_methods: bool = True) -> dict[str, Key]:
     methods = Key(
         "mle",
         choice(preset_names("method")),
-        "how the model is fitted: mle is the usual way",
+        "how it is fitted",
         commands=GROUPS["method"],
         usual=True,
     )

@@ -208,7 +208,8 @@ def with_defaults(command: str, config: Mapping[str, Any]) -> dict[str, Any]:
     for name, one in all_keys(of_methods=False).items():
         group, _, rest = name.partition(".")
         if applies(command, name) and rest and (one.usual or group == "individual"):
-            whole.setdefault(group, {})[rest] = one.default
+            if command in (one.commands or ()) and (group != "scenario" or one.default):
+                whole.setdefault(group, {})[rest] = one.default
         elif applies(command, name) and not rest and group != "scenario":
             own = OWN_DEFAULTS.get(command, {}).get(name, one.default)
             whole[name] = {"name": own} if group in GROUPS else own

@@ -82,8 +82,9 @@ def help_text(command: str | None, everything: bool = False) -> str:
         for name, one in section.items():
             own = OWN_DEFAULTS.get(command, {}).get(name)
             default = _default(one) if own is None else show(own)
+            allowed = one.kind.allowed if everything or one.kind.options else ""
             texts[name] = "; ".join(
-                filter(None, [_meaning(one), one.kind.allowed, default and f"default {default}"])
+                filter(None, [_meaning(one), allowed, default and f"default {default}"])
             )
         lines += ["", f"{title}:", *_listing(texts, max(map(len, keys)))]
     if command not in _USAGE:

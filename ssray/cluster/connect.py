@@ -24,7 +24,7 @@ class Cluster(Group):
         None,
         choice(("local", "attach", "inline")),
         "a private Ray, a running cluster, or no Ray",
-        "attach if one is at hand, else local",
+        "attach if in one, else local",
         usual=True,
     )
     cpus: int | None = key(None, whole(1, 1_000_000), "how many CPUs to use", "all")

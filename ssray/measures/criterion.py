@@ -44,7 +44,7 @@ class Criterion(Group):
     name: str = key(
         "prap",
         choice(CRITERIA),
-        "what is asked: prap is a good chance of an acceptable model",
+        "prap is a good model's chance",
         usual=True,
         label="Aim",
     )

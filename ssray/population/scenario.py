@@ -67,14 +67,14 @@ class Scenario(Group):
     outcome: str = key(
         "binary",
         choice(OUTCOMES),
-        "yes or no, a measurement, or a time to an event",
+        "its kind",
         usual=True,
         label="Kind of outcome",
     )
     prevalence: float | None = key(
         None,
         number(*limits.PREVALENCE_IN_FORMULAS),
-        "share with the outcome or an observed event, as 0.1",
+        "share with the outcome or an observed event",
         outcomes=RISKS,
         usual=True,
         label="Share with the outcome",

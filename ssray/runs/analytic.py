@@ -52,7 +52,7 @@ class AnalyticRun(Run):
             ]
             sizes = [found.best if found else None for found in near]
             estimated = self.strength.record(sizes)
-            notes.append(self.strength.caution(sizes))
+            notes += self.strength.notes(sizes)
         goals = [goal for c in criteria for goal in goals_of(c, {"slope": 1.0}, outcome.label)]
         required = [Requirement(criterion=str(goal), in_words=goal.in_words) for goal in goals]
         return Finished(

@@ -21,7 +21,7 @@ class EvaluateRun(SimulatedRun):
     def steps(self) -> Steps[Finished]:
         request = self._request
         look = yield from self.look_at(request, self.optimal(self.simulation))
-        look.warnings += [self.strength.caution()] if self.strength else []
+        look.warnings += self.strength.notes() if self.strength else []
         counts = tables.totals(look.methods.values())
         record = SimulatedRecord(**self.fields(request.n, look), replicates=request.stop, **counts)
         return Finished(record, tables.stacked(look.rows))

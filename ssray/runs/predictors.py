@@ -164,7 +164,7 @@ class PredictorsRun(SearchedRun):
             look = yield from self.look_at(request, self.optimal(self.simulation), stage="answer")
             history.request(count, request.stop)
             history.rows += [part | {"n": np.full(request.stop, count)} for part in look.rows]
-            look.warnings += [self.strength.caution()] if self.strength else []
+            look.warnings += self.strength.notes() if self.strength else []
         if self.by_formula["riley"] == 0:
             look.warnings.append(f"By Riley's criteria n = {self.n:,} is too small for any model.")
         searched = self.search_fields(found, goals, history, look)

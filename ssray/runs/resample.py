@@ -77,9 +77,7 @@ class ResampleRun(Run):
             scenario, strength = completed(settings.scenario, cohort, validated)
             sizes.append((yield from self._size("standard", scenario, Criterion("median"), None)))
             sizes.append((yield from self._size("prap", scenario, settings.criterion[0], strength)))
-            warnings += (
-                [strength.caution(sizes[-1].n_at_limits, "the PrAP size")] if strength else []
-            )
+            warnings += strength.notes(sizes[-1].n_at_limits, "the PrAP size") if strength else []
         usable = [size for size in sizes if size.n and size.n <= self._most]
         warnings += [self._unusable(size) for size in sizes if size not in usable]
         warnings += fit_notes.separated_fit(

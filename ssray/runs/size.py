@@ -83,7 +83,7 @@ class SizeRun(SearchedRun):
                 shown = yield from self._examples(advice.n, goals[advice.binding or 0])
             if self.strength:
                 at_limits = yield from self._at_limits(self.strength, advice.n)
-                look.warnings.append(self.strength.caution(at_limits))
+                look.warnings += self.strength.notes(at_limits)
         record = SizeRecord(
             **self.search_fields(found, goals, history, look),
             **self.fields(advice.n, look, goals, at_limits),

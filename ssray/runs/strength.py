@@ -39,24 +39,25 @@ class Strength:
         ours, theirs = (getattr(one, self.outcome.strength) for one in (self.scenario, other))
         return self.outcome.information(ours) / self.outcome.information(theirs)
 
-    def caution(self, sizes: Sizes = None, what: str = "n") -> Caution:
+    def notes(self, sizes: Sizes = None, what: str = "n") -> list[str]:
+        key, error = f"{self.outcome.strength}_sd", self.record().standard_error
+        advice = (
+            "To allow for the error of the data's C in a simulation, add "
+            f"scenario.{key}={error:.2g}."
+        )
+        return [self._caution(sizes, what), *[advice] * (key in Scenario.declared())]
+
+    def _caution(self, sizes: Sizes, what: str) -> Caution:
         found = self.record()
         text = (
             f"{self.outcome.label(found.key)} {found.value:.3f} is an estimate from {self.rows:,} "
             f"rows, with 95% confidence limits of {found.interval[0]:.3f} and "
             f"{found.interval[1]:.3f}."
         )
-        allow = (
-            " To allow for that in a simulation, add "
-            f"scenario.{found.key}_sd={found.standard_error:.2g}."
-        )
-        allow *= f"{found.key}_sd" in Scenario.declared()
         if sizes is None:
-            return Caution(f"{text} These results take it as true.{allow}")
+            return Caution(f"{text} These results take it as true.")
         ends = [
             f"{'not found' if n is None else f'about {n:,}'} at {limit:.3f}"
             for n, limit in zip(sizes, found.interval, strict=True)
         ]
-        return Caution(
-            f"{text} If it is wrong, so is {what}, which is {' and '.join(ends)}.{allow}"
-        )
+        return Caution(f"{text} If it is wrong, so is {what}, which is {' and '.join(ends)}.")

@@ -23,7 +23,7 @@ BAD_INPUT = {
     "size scenario=paper scenario.prevalence=10": "for 10% write 0.1",
     "size scenario=paper scenario.prevalence=10%": "for 10% write 0.1",
     "size scenario=paper scenario.prevalence=0,1": "write 0.1 for a decimal",
-    "size scenario=paper scenario.prevalence=nan": "from 0.001 to 0.999",
+    "size scenario=paper scenario.prevalence=nan": "from 0.0001 to 0.9999",
     "size scenario=paper scenario.c_statistic=0.5": "scenario.c_statistic=0.5 is not allowed",
     "size scenario.prevalence=0.1 scenario.predictors=3": "scenario.c_statistic is missing",
     "size": "are missing",
@@ -46,7 +46,7 @@ BAD_INPUT = {
     "size scenario=paper max_replicates=20000000": "to 10,000,000",
     "size scenario=paper precision=0": "precision=0",
     "size scenario=paper seed=-1": "seed=-1",
-    "size scenario=paper n=500": "use `ssray evaluate`",
+    "size scenario=paper n=500": "`ssray evaluate`",
     "size scenario=paper format=xml": "text, json",
     "size scenario=paper cluster.cpus=0": "cluster.cpus=0",
     "size scenario=paper cluster=attach cluster.address=http://127.0.0.1:1": "ray job submit",
@@ -118,7 +118,7 @@ def test_help_has_keys_and_an_example(name, cli):
     keys = [key for key, one in all_keys().items() if name in one.commands and "cluster" not in key]
     everything = cli(f"{name} --help all").out
     assert all(f"\n  {key} " in everything for key in keys)
-    assert ("scenario.prevalence" in out) == (name in ("size", "analytic", "evaluate", "resample"))
+    assert ("scenario.prevalence" in out) == (name not in ("fit", "app", "study", "report"))
 
 
 def test_cfg_prints_the_config_even_when_incomplete(cli):

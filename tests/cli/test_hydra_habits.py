@@ -68,7 +68,7 @@ def test_the_config_is_the_one_that_hydra_composes(line, cli):
 
 def test_a_mapping_adds_to_a_preset_and_a_glob_finds_own_presets(cli):
     scenario = composed(cli, "scenario=paper", "scenario={predictors:4}")["scenario"]
-    assert scenario == {"prevalence": 0.1, "c_statistic": 0.7, "predictors": 4}
+    assert scenario == {"outcome": "binary", "prevalence": 0.1, "c_statistic": 0.7, "predictors": 4}
     assert composed(cli, "-m", "-cd", "mine", "scenario=glob(wa*)")["sweep"] == {
         "scenario": ["ward", "ward_b"]
     }
@@ -92,7 +92,7 @@ def test_a_sweep_over_own_presets_runs_again_from_its_folder(axis, cli):
 def test_an_own_preset_can_replace_one_of_ours_and_build_on_it(cli):
     Path("mine/scenario/paper.yaml").write_text("defaults: [paper]\npredictors: 4\n")
     scenario = composed(cli, "-cd", "mine", "scenario=paper")["scenario"]
-    assert scenario == {"prevalence": 0.1, "c_statistic": 0.7, "predictors": 4}
+    assert scenario == {"outcome": "binary", "prevalence": 0.1, "c_statistic": 0.7, "predictors": 4}
 
 
 def test_a_files_keys_that_a_new_choice_sets_aside_get_a_note(cli):

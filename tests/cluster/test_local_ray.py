@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 import ssray
 from ssray.base.cache import cache_directory
+from ssray.cluster import head_start
 from ssray.cluster.connect import make_cluster
 from tests.helpers import ROOT, SMALL, SSRAY, SURVIVAL, command, patients, same_files
 
@@ -177,14 +179,20 @@ def test_a_full_machine_stops_the_run_and_keeps_rays_logs():
     shutil.rmtree(logs.parent.parent)
 
 
-@pytest.mark.parametrize("precision", [0.2, 0.007], ids=["ends first", "hands over"])
-def test_the_driver_works_while_ray_starts_and_changes_nothing(precision, monkeypatch):
+@pytest.mark.parametrize("dawdles", [False, True], ids=["as it comes", "hands over"])
+def test_the_driver_works_while_ray_starts_and_changes_nothing(dawdles, monkeypatch):
     from ssray.cluster.ray_executor import RayExecutor
 
-    sent, simulate = [], RayExecutor.simulate
+    sent, simulate, warm_up, warm = [], RayExecutor.simulate, RayExecutor.warm_up, threading.Event()
     monkeypatch.setattr(RayExecutor, "simulate", lambda *a: sent.append(a[2]) or simulate(*a))
+    monkeypatch.setattr(RayExecutor, "warm_up", lambda *a: warm_up(*a) or warm.set())
+    monkeypatch.setattr(head_start, "_WORKERS_START", 0.0 if dawdles else 3.0)
     monkeypatch.delenv("SSRAY_HEAD_START")
-    inline = ssray.size("paper", precision=precision, cluster="inline")
-    assert ssray.size("paper", precision=precision).to_dict() == inline.to_dict()
-    on_ray = sum(request.stop - request.start for request in sent)
-    assert (precision < 0.1) <= on_ray < inline["replicates"]
+
+    def watch(state):
+        if dawdles and state["estimate"]:
+            warm.wait(120)
+
+    inline = ssray.size("paper", precision=0.04, cluster="inline")
+    assert ssray.size("paper", precision=0.04, progress=watch).to_dict() == inline.to_dict()
+    assert dawdles <= sum(request.stop - request.start for request in sent) < inline["replicates"]

@@ -62,7 +62,7 @@ def test_within_is_of_each_truths_own_optimum():
 
 def test_a_pilot_file_suggests_its_standard_error():
     result = evaluate(data=ssray.Data(patients(), "death"), n=200, replicates=2)
-    assert f"c_statistic_sd={result['estimated']['standard_error']:.2g}" in result["cautions"][0]
+    assert f"c_statistic_sd={result['estimated']['standard_error']:.2g}" in result.warnings[-1]
 
 
 @pytest.mark.parametrize("outcome", ["binary", "continuous"])
