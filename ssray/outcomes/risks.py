@@ -100,7 +100,9 @@ class RiskOutcome(Outcome):
         return replace(stated, c_statistic=c)
 
     def implied(self, scenario: Scenario, n: int | None) -> Implied:
-        found, share = super().implied(scenario, n), scenario.events_by_rate or scenario.prevalence
+        found, share = super().implied(scenario, n), scenario.prevalence or scenario.events_by_rate
+        if scenario.c_statistic:  # it is what a simulation takes
+            scenario = replace(scenario, r2=None, nagelkerke=None)
         if not (share and self.gives_strength(scenario)):
             return found
         r2, largest, each = (

@@ -1,13 +1,15 @@
 """`analytic`: the formulas alone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 from ssray.base.errors import InputError
 from ssray.base.phrases import Caution, no_effect
 from ssray.formulas.solving import slope_target
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
-from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS
+from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS, Scenario
 from ssray.results.records import AnalyticRecord, Requirement
 from ssray.runs.run import Finished, Run
 from ssray.runs.settings import Settings
@@ -62,9 +64,14 @@ class AnalyticRun(Run):
                 criteria=required,
                 analytic=self.formulas,
                 estimated=estimated,
-                implied=outcome.implied(self.scenario, self.formulas.best),
+                implied=outcome.implied(self._behind_the_answer(), self.formulas.best),
             )
         )
+
+    def _behind_the_answer(self) -> Scenario:
+        taken = self.outcome.riley_keys(self.scenario)
+        unused: dict[str, Any] = {k: None for k in ("c_statistic", "prevalence") if k not in taken}
+        return self.scenario if self.formulas.refined else replace(self.scenario, **unused)
 
     def _notes(self) -> Iterator[str]:
         stated, scenario, found = self.settings.scenario, self.scenario, self.formulas

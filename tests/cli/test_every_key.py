@@ -62,7 +62,7 @@ VALUES = {
     "method.folds": "4 method=modified_ridge method.repeats=1 method.folds=3",
     "method.repeats": "2 method=modified_ridge method.folds=3 method.repeats=1",
     "method.alpha": "0.9 method=elastic_net method.folds=3",
-    "method.threshold": "0.000001 method=backward",
+    "method.threshold": "0.999 method=backward method.threshold=1e-9",
     "method.engine": "glmnet",
     "method.estimator": "sklearn.naive_bayes.GaussianNB",
     "method.estimator._target_": "sklearn.naive_bayes.GaussianNB",

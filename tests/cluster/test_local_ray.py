@@ -31,7 +31,9 @@ def test_two_runs_at_once_on_one_and_two_cpus_equal_the_inline_run():
     for run in runs:
         log = run.communicate(timeout=400)[1]
         assert run.returncode == 0
-        assert all(re.match(r"trying n|n ≈|every measure", line) for line in log.splitlines())
+        assert all(
+            re.match(r"trying n|n ≈|every measure|some examples", line) for line in log.splitlines()
+        )
     folders = list(Path("outputs").iterdir())
     assert len(folders) == 2
     assert all(same_files(folder, Path("inline")) for folder in folders)

@@ -117,7 +117,7 @@ def submit(cluster, change=lambda line: line):
 
 
 def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_its_job(cluster):
-    job = submit(cluster)
+    job = submit(cluster, lambda line: f"{line} precision=0.06")
     assert job.returncode == 0, job.stdout + job.stderr
     assert re.search(r"Batches by node: \d+, \d+", job.stdout)
     folder = cluster.home / "ssray-results" / "sweep"
@@ -125,7 +125,7 @@ def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_it
     summary = ssray.load(folder).summary
     for row in summary.to_dict("records"):
         scenario = {"prevalence": 0.1, "c_statistic": 0.7, "predictors": row["scenario.predictors"]}
-        assert row["n"] == ssray.size(scenario, cluster="inline").n
+        assert row["n"] == ssray.size(scenario, precision=0.06, cluster="inline").n
         assert f"{row['n']:,}" in job.stdout
 
     failed = submit(cluster, lambda line: f"{line} scenario.prevalence=10")

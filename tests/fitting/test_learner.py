@@ -86,7 +86,7 @@ def test_an_unusable_learner_is_refused_at_once(learner, message):
 @pytest.mark.parametrize(
     ("module", "method", "package"),
     [
-        ("glmnet", "lasso", "python-glmnet"),
+        ("glmnet", {"name": "lasso", "engine": "glmnet"}, "python-glmnet"),
         ("glmnet", {"name": "ridge", "engine": "glmnet"}, "python-glmnet"),
         ("sklearn", "sklearn", "scikit-learn"),
     ],

@@ -12,16 +12,18 @@ from tests.helpers import FAMILIES, Z, auc
 def test_failed_fits_are_unacceptable_rank_worst_and_leave_the_mean():
     values = np.array([0.9, 1.0, 1.1, np.nan, np.nan])
     slope = summarise(values, "slope", 1.0, (0.85, 1.15))
-    assert (slope["prap"], slope["median"], slope["mean"]) == pytest.approx((0.6, 0.9, 1.0))
-    assert summarise(values, "mape", 0.0, None)["median"] == pytest.approx(1.1)
+    assert (slope.prap, slope.median, slope.mean) == pytest.approx((0.6, 0.9, 1.0))
+    assert summarise(values, "mape", 0.0, None).median == pytest.approx(1.1)
 
 
 def test_monte_carlo_errors_match_the_spread_between_runs():
     rng = np.random.default_rng(0)
     runs = [summarise(rng.gamma(20, 0.05, 2000), "slope", 1.0, (0.85, 1.15)) for _ in range(400)]
-    for name in runs[0]["mcse"]:
-        claimed = np.mean([run["mcse"][name] for run in runs])
-        assert claimed == pytest.approx(np.std([run[name] for run in runs]), rel=Z / np.sqrt(800))
+    for name in runs[0].mcse:
+        claimed = np.mean([run.mcse[name] for run in runs])
+        assert claimed == pytest.approx(
+            np.std([getattr(run, name) for run in runs]), rel=Z / np.sqrt(800)
+        )
 
 
 @given(st.integers(0, 10_000))

@@ -125,8 +125,8 @@ def test_individual_risks():
 @pytest.mark.parametrize(
     ("scenario", "options", "listed"),
     [
-        (SURVIVAL, {"method": "lasso"}, "mle, lsf, ridge, modified_ridge"),
-        (CONTINUOUS, {"method": "firth"}, "modified_lasso, sklearn"),
+        (SURVIVAL, {"method": "sklearn"}, "mle, lsf, ridge, modified_ridge"),
+        (CONTINUOUS, {"method": "firth"}, "backward, sklearn"),
         (CONTINUOUS, {"criterion": {"measure": "brier", "upper": 1}}, "r2, mse, mape"),
         (SURVIVAL, {"criterion": {"measure": "net_benefit", "lower": 0}}, "c_statistic, mape"),
     ],
