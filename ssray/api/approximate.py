@@ -123,6 +123,10 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         headline = f"About {counted(found[best] or 0, 'predictor parameter')}"
         scenario = replace(scenario, predictors=found[best] or 1)
     formulas = outcome.formulas(scenario, criteria)
+    if not formulas.refined:
+        notes.append(
+            "Riley’s criteria aim at average performance. Simulate can give quite another answer."
+        )
     curve = outcome.curve(scenario, criteria[0])
     if command != "predictors":
         line = _others(vars(formulas))[1].replace("By ", "The size that is needed, by ", 1)
