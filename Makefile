@@ -35,7 +35,7 @@ check-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	grep -oE '"[a-z][a-z0-9-]*>=[0-9.]+' pyproject.toml | grep -v hatchling | sed 's/"//; s/>=/==/' > .venv-lowest/pins.txt
 	.venv-lowest/bin/python $(INSTALL) --constraint .venv-lowest/pins.txt --editable '.[dev]'
-	.venv-lowest/bin/python $(TEST) -k 'not documented_job'
+	.venv-lowest/bin/python $(TEST)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -22,6 +22,8 @@ settings.load_profile("quick")
 os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 # For the same reason, Ray's workers must not yield to the other test process.
 os.environ.setdefault("RAY_worker_niceness", "0")
+# Each command and worker that a test starts would otherwise compile all of ssray's source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 # A developer's own cluster or results folder must never be reached from a test.
 for name in ("RAY_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "SSRAY_RESULTS"):

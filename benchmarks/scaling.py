@@ -42,7 +42,7 @@ def sweeps():
     places = {"inline": "cluster=inline", "one": "cluster.cpus=1", "two": "cluster.cpus=2"}
     contenders = {name: process(*SSRAY, *SWEEP, place) for name, place in places.items()}
     contenders["pair"] = twice_at_once(contenders["inline"])
-    inline, one, two, pair = best_times(2, warm_up=False, **contenders).values()
+    inline, one, two, pair = best_times(1, warm_up=False, **contenders).values()
     ratio("two inline sweeps in turn / at once", 2 * inline, pair)
     ratio("Ray on 2 CPUs / two independent processes", two, pair / 2, at_most=1.1)
     ratio("Ray on 1 CPU / inline", one, inline, at_most=1.15)

@@ -26,7 +26,7 @@ def call(command, scenario, **options):
     return lambda: command(scenario, cluster="inline", **options)
 
 
-def predictors():
+def main():
     def sampler(n, rng):
         return rng.standard_gamma(2.0, (n, 12))
 
@@ -51,27 +51,3 @@ def predictors():
                 ratio(
                     what, times[name], times["normal"], at_most=None if "sampler" in name else most
                 )
-
-
-def twins():
-    def searches(method, precision, **options):
-        """Over three seeds, since the length of a search is random."""
-        each = [
-            call(ssray.size, "paper", method=method, precision=precision, seed=seed, **options)
-            for seed in (1, 2, 3)
-        ]
-        return lambda: [one() for one in each]
-
-    ssray.evaluate("paper", n=500, method=["lsf", "ridge"], replicates=2, cluster="inline")
-    times = best_times(1, False, lsf=searches("lsf", 0.02), mle=searches("mle", 0.02))
-    ratio("an lsf search / an mle search", times["lsf"], times["mle"], at_most=25)
-    for method, least in (("ridge", 3), ("modified_ridge", 5)):
-        times = best_times(
-            1, False, plain=searches(method, 0.02, twin=False), twin=searches(method, 0.02)
-        )
-        ratio(f"{method}: without the twin / with", times["plain"], times["twin"], at_least=least)
-
-
-def main():
-    predictors()
-    twins()

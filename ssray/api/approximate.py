@@ -64,7 +64,7 @@ def _scenario(settings: Settings, outcome: Outcome) -> Scenario:
 
 def _validation(settings: Settings) -> Approximation:
     run = ValidationRun(settings)
-    if not run.by_formula:
+    if not run.has_formula:
         return Approximation(
             "No formula covers a time to event", ["Simulate finds the answer."], run.warnings
         )

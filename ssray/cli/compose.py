@@ -18,6 +18,7 @@ from ssray.settings import checks
 from ssray.settings.presets import preset
 
 Values = dict[str, Any]  # by dotted key; a group's own key holds the name of one of our presets
+_IN_PLACE_OF_C = ("scenario.r2", "scenario.nagelkerke")  # listed only where they are given
 
 
 def flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -208,7 +209,7 @@ def with_defaults(command: str, config: Mapping[str, Any]) -> dict[str, Any]:
     for name, one in all_keys(of_methods=False).items():
         group, _, rest = name.partition(".")
         if applies(command, name) and rest and (one.usual or group == "individual"):
-            if command in (one.commands or ()) and (group != "scenario" or one.default):
+            if command in (one.commands or ()) and name not in _IN_PLACE_OF_C:
                 whole.setdefault(group, {})[rest] = one.default
         elif applies(command, name) and not rest and group != "scenario":
             own = OWN_DEFAULTS.get(command, {}).get(name, one.default)

@@ -282,7 +282,7 @@ class ValidationRecord(RunRecord):
     targets: dict[str, float]
     risks: RiskSummary | None = optional()
     follow_up: FollowUp | None = optional()
-    by_formula: bool
+    has_formula: bool
     assurance: float | None = None
     replicates: int = 0
     simulated: dict[str, Summary] = field(default_factory=dict)  # the widths, and "all" as shares

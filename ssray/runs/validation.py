@@ -44,8 +44,8 @@ class ValidationRun(Run):
         }
         if settings.n is not None:
             settings.settle(n=checks.whole("n", settings.n, 10, limits.CELLS))
-        self.by_formula = outcome.formula_widths(self.plan, 10) is not None
-        self.simulates = bool(settings.assurance or settings.replicates or not self.by_formula)
+        self.has_formula = outcome.formula_widths(self.plan, 10) is not None
+        self.simulates = bool(settings.assurance or settings.replicates or not self.has_formula)
         self._count = checks.whole(
             "replicates", settings.replicates or EVALUATE_REPLICATES, 2, limits.REPLICATES
         )
@@ -69,7 +69,7 @@ class ValidationRun(Run):
         notes += no_effect(
             settings.width.among(["net_benefit"]) * (not self.plan.threshold), " without threshold"
         )
-        if settings.n or (self.by_formula and not settings.assurance):
+        if settings.n or (self.has_formula and not settings.assurance):
             idle = ["precision", "max_replicates", *["seed"] * (not self.simulates)]
             notes += no_effect(settings.among(idle), " without a search")
         if "calibration_in_the_large" in self.targets and not stated.sd:
@@ -104,7 +104,7 @@ class ValidationRun(Run):
             widths={},
             targets=self.targets,
             risks=self.plan.risks,
-            by_formula=self.by_formula,
+            has_formula=self.has_formula,
             assurance=settings.assurance,
         )
         table = None
@@ -114,7 +114,7 @@ class ValidationRun(Run):
             table = yield from simulate(
                 self.outcome, self.plan, settings, record, self._count, _LARGEST
             )
-        if record.n and self.by_formula:
+        if record.n and self.has_formula:
             record.widths = dict(self.widths(record.n))
         if record.n and scenario.prevalence:
             record.events = round(record.n * scenario.prevalence)

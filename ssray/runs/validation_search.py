@@ -62,7 +62,7 @@ def simulate(
             record.interval = list(advice.interval) if advice.interval else None
         return advice
 
-    for name, width in () if record.by_formula or settings.n else record.targets.items():
+    for name, width in () if record.has_formula or settings.n else record.targets.items():
         if record.status != UNATTAINABLE:
             goal = CentreGoal(
                 WIDTH + name, f"width for {outcome.width_label(name)}", 0.0, width, "mean", LOWER

@@ -25,6 +25,7 @@ _KEYS = {
         "nsim": "replicates, or precision for a search",
     },
     "pmvalsampsize": {
+        "oe": "expected.oe",
         "oeciwidth": "width.oe",
         "cslope": "expected.slope",
         "csciwidth": "width.slope",

@@ -125,12 +125,10 @@ COMMANDS = {
     "resample to size": "resample precision=0.5 replicates=5 method=mle",
 }
 QUICK = [
-    ("size", "binary"),
-    ("evaluate", "survival"),
     ("evaluate", "continuous"),
     ("fit", "binary file"),
-    ("resample", "continuous file"),
-    *(("analytic", name) for name in INPUTS),
+    ("validation", "continuous"),
+    *(("analytic", name) for name in INPUTS if "file" not in name),
 ]
 CASES = [
     pytest.param(command, inputs, marks=[] if (command, inputs) in QUICK else [pytest.mark.long])

@@ -16,6 +16,7 @@ from tests.helpers import SSRAY, evaluate, wait_until
 WIDE = "scenario=paper scenario.predictors=100 cluster=inline"
 LINES = {
     "ray": "size scenario=paper precision=0.002",
+    "head start": "size scenario=paper precision=0.002",
     "kernels": f"evaluate {WIDE} n=5000 replicates=1000000",
     "one long kernel": f"evaluate {WIDE} n=50000 method=lsf method.bootstraps=100000",
 }
@@ -37,7 +38,8 @@ def interrupt(line, moment, delay, number, whole_group):
             start_new_session=True,
             stderr=subprocess.PIPE,
             text=True,
-            env=os.environ | {"TMPDIR": temporary},
+            env=os.environ
+            | {"TMPDIR": temporary, "SSRAY_HEAD_START": str(int(line == "head start"))},
         ) as run,
     ):
         driver, started = psutil.Process(run.pid), set()
@@ -62,7 +64,8 @@ def interrupt(line, moment, delay, number, whole_group):
     [
         ("ray", "begun", 0, signal.SIGTERM, False),
         ("ray", "starting", 0, signal.SIGINT, True),
-        ("ray", "starting", 0.6, signal.SIGTERM, True),
+        ("head start", "starting", 0.6, signal.SIGTERM, True),
+        ("head start", "working", 0, signal.SIGINT, True),
         ("ray", "starting", 1.5, signal.SIGTERM, False),
         ("ray", "working", 0, signal.SIGINT, True),
         ("kernels", "working", 0.1, signal.SIGINT, True),
@@ -78,7 +81,7 @@ def test_the_usual_moments(case):
 @pytest.mark.long
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("tenths", range(0, 60, 4))
-@pytest.mark.parametrize("line", ["ray", "kernels"])
+@pytest.mark.parametrize("line", ["ray", "head start", "kernels"])
 def test_many_moments(line, tenths, number):
     interrupt(line, "begun", tenths / 10, number, whole_group=tenths % 8 == 0)
 

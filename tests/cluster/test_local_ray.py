@@ -54,6 +54,10 @@ def test_a_session_runs_everything_as_inline_does_and_restores_the_process():
         ),
         lambda **where: ssray.evaluate(SMALL | {"predictors": 70}, n=900, replicates=20, **where),
         lambda **where: ssray.evaluate(data=rows, n=300, method="lasso", replicates=9, **where),
+        lambda **where: ssray.predictors(SMALL, n=600, precision=0.3, replicates=9, **where),
+        lambda **where: ssray.size(
+            SMALL, method={"name": "lsf", "bootstraps": 20}, precision=0.15, replicates=9, **where
+        ),
         lambda **where: ssray.resample(rows, replicates=9, precision=0.2, **where),
     ]
     before = dict(os.environ)
@@ -170,6 +174,7 @@ def test_the_slurm_script_runs_a_job_whatever_ray_address_holds(program):
     assert ssray.load("ssray-7").status == "converged"
 
 
+@pytest.mark.long
 def test_a_full_machine_stops_the_run_and_keeps_rays_logs():
     variables = {"RAY_memory_usage_threshold": "0.02", "RAY_ADDRESS": "http://127.0.0.1:8265"}
     done = command(*LINE, "format=json", env=os.environ | variables)

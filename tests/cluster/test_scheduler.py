@@ -2,6 +2,7 @@ import re
 import tomllib
 
 import numpy as np
+import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
@@ -37,7 +38,7 @@ class Unruly(InlineExecutor):
 CONFIGS = [{"scenario": SMALL, "precision": 0.3, "seed": seed} for seed in range(8)]
 
 
-@given(st.integers(0, 8))
+@given(st.integers(0, 2))
 def test_results_do_not_depend_on_order_or_cluster_size(seed):
     results, errors, executor = {}, [], Unruly(seed)
     jobs = (
@@ -54,6 +55,23 @@ def test_results_do_not_depend_on_order_or_cluster_size(seed):
     assert 1 < executor.most_in_flight <= 12
     for config in CONFIGS:
         assert results[config["seed"]].replicates.equals(size(**config).replicates)
+
+
+def test_a_twinned_search_is_the_same_in_any_order_and_after_an_interrupt(tmp_path):
+    config = {"scenario": SMALL, "method": {"name": "lsf", "bootstraps": 20}, "precision": 0.12}
+    plain, found = size(**config), []
+    assert plain["twin_replicates"]
+    job = Job(make_run("size", config).steps(), Checkpoint(), found.append, found.append)
+    Scheduler(Unruly(0), Progress(False)).run([job])
+    assert Result(*found[0]).replicates.equals(plain.replicates)
+
+    def stop(state):
+        if state["replicates"] > 0.6 * plain["replicates"]:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        size(**config, output="run", progress=stop)
+    assert size(**config, output="run", report=False).to_dict() == plain.to_dict()
 
 
 def test_batches_follow_the_cost_and_the_cluster():

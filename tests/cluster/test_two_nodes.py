@@ -116,6 +116,7 @@ def submit(cluster, change=lambda line: line):
     return subprocess.run([ray, *words[1:]], capture_output=True, text=True, timeout=600)
 
 
+@pytest.mark.long
 def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_its_job(cluster):
     job = submit(cluster, lambda line: f"{line} precision=0.06")
     assert job.returncode == 0, job.stdout + job.stderr
@@ -133,7 +134,9 @@ def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_it
     assert "not a percentage" in failed.stdout + failed.stderr
 
 
-@pytest.mark.parametrize("victim", ["worker", "actor", "node"])
+@pytest.mark.parametrize(
+    "victim", ["worker", pytest.param("actor", marks=pytest.mark.long), "node"]
+)
 def test_a_loss_changes_nothing(cluster, undisturbed, victim):
     with start(cluster, *SEARCH, "format=json") as run:
         wait_until(lambda: saved_bytes() > 60_000)
@@ -196,6 +199,7 @@ def test_a_sweep_asks_for_cpus_up_to_its_cap_and_gives_them_back(cluster):
     wait_until(lambda: not asked(), seconds=30)
 
 
+@pytest.mark.long
 def test_a_killed_sweep_resumes(cluster):
     sweep = ["size", "-m", "scenario=paper", "seed=range(8)", "precision=0.08", "report=false"]
     with start(cluster, *sweep) as run:

@@ -3,6 +3,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.helpers import ROOT
 
 _PROGRAM = """
@@ -49,6 +51,7 @@ print(rows.slope.tolist())
 """
 
 
+@pytest.mark.long
 def test_last_digits_do_not_depend_on_what_a_process_ran_before():
     lines = ([sys.executable, "-c", _AFTER_OTHERS, *first] for first in ([], ["ridge"], ["lsf"]))
     assert len({subprocess.check_output(line) for line in lines}) == 1
