@@ -89,9 +89,8 @@ class SearchedRun(SimulatedRun):
 
     def at_answer(self, history: History) -> int:
         """A slow method, searched loosely, should not spend most of its time there."""
-        count = self.settings.replicates or max(
-            (history.used.total() - history.twins_alone) // 2, 200
-        )
+        fits = history.used.total() - history.twins_alone
+        count = self.settings.replicates or max(fits // (4 if history.twins_alone else 2), 200)
         return min(count, self._most_at_answer)
 
     def search_fields(
