@@ -91,7 +91,7 @@ VALUES = {
     "individual.x": "[60,1]",
     "n": "90",
     "replicates": "7",
-    "precision": "0.15",
+    "precision": "0.02",
     "max_replicates": "100",
     "start_n": "60",
     "max_n": "60",
