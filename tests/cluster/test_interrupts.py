@@ -86,6 +86,19 @@ def test_many_moments(line, tenths, number):
     interrupt(line, "begun", tenths / 10, number, whole_group=tenths % 8 == 0)
 
 
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_moment_at_which_python_runs_code_from_a_string(name):
+    """As it does for every dataclass that is imported."""
+    Path("slow.py").write_text(f"import signal\nexec('signal.raise_signal(signal.{name})')\n")
+    line = "evaluate scenario=paper n=500 cluster=inline method=sklearn"
+    run = subprocess.run(
+        [*SSRAY, *line.split(), "method.estimator._target_=slow.Model"],
+        capture_output=True,
+        text=True,
+    )
+    assert (run.returncode, "To resume" in run.stderr) == (130, True), run.stderr
+
+
 def test_python_callers_get_a_keyboard_interrupt_out_of_a_kernel():
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     scenario = {"prevalence": 0.3, "c_statistic": 0.7, "predictors": 100}
