@@ -1,7 +1,7 @@
 """The truths that an unsure guess leaves open: equally likely pairs of a prevalence and a C."""
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.special import betaincinv, ndtri
 
 from ssray.base import limits
 from ssray.base.arrays import Floats
@@ -24,7 +24,9 @@ def _quantiles(name: str, mean: float, sd: float | None) -> Floats:
             "value "
             f"would be {round(mean)}. It is an SD, and a 95% range is about four of them wide."
         )
-    values = betaincinv(mean * size, (1.0 - mean) * size, (np.arange(TRUTHS) + 0.5) / TRUTHS)
+    shares, a, b = (np.arange(TRUTHS) + 0.5) / TRUTHS, mean * size, (1.0 - mean) * size
+    # So narrow a beta is normal to four decimals, and beyond SciPy's inverse.
+    values = ndtri(shares) if min(a, b) > 1e9 else betaincinv(a, b, shares)
     return mean + sd * (values - values.mean()) / values.std()
 
 

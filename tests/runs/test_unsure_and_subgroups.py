@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from scipy.special import expit, roots_sh_jacobi
+from scipy.special import expit, ndtri, roots_sh_jacobi
 
 import ssray
 from ssray.fitting.method import Fit
@@ -40,6 +40,13 @@ def test_prap_is_the_average_over_the_truths(scenario, key, sd):
         ).T
         error = np.hypot(np.linalg.norm(weights * errors), found[name]["mcse"][statistic])
         assert found[name][statistic] == pytest.approx(weights @ values, abs=Z * error)
+
+
+@pytest.mark.parametrize("sd", [1e-4, 1e-6, 1e-8, 1e-9])
+def test_a_very_narrow_guess_is_normal(sd):
+    drawn = np.array(unsure.truths(ssray.Scenario(**SMALL, c_statistic_sd=sd))[0])[:, 1]
+    normal = ndtri((np.arange(drawn.size) + 0.5) / drawn.size)
+    np.testing.assert_allclose((drawn - 0.8) / sd, normal / normal.std(), atol=0.001)
 
 
 def test_the_truths_have_the_stated_moments_and_are_unrelated():
