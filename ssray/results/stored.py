@@ -52,7 +52,10 @@ class Stored:
         if self._table is None and path is not None and path.exists():
             import pandas as pd
 
-            frame = pd.read_csv(path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), low_memory=False)
+            # Later versions of pandas keep the last digit unasked, and warn if they are asked.
+            exact = {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}
+            text = dict.fromkeys(_TEXT_COLUMNS, str)
+            frame = pd.read_csv(path, dtype=text, low_memory=False, **exact)
             frame = frame.fillna({"failure": ""})
             self._table = {name: frame[name].to_numpy() for name in frame}
         return self._table or {}
