@@ -1,5 +1,7 @@
 """A development sample, in the layout that the kernels read."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -110,6 +112,17 @@ def survival_sample(
     return Sample(draws.take_rows(design, order), response, units, time, horizon)
 
 
+@contextlib.contextmanager
+def _unbroken_sums() -> Iterator[None]:
+    """NumPy before 2.3 adds in blocks, and other last digits make a file look like other data."""
+    before = np.setbufsize(10_000_000)  # the most that it takes
+    try:
+        yield
+    finally:
+        np.setbufsize(before)
+
+
+@_unbroken_sums()
 def observed_sample(
     family: int, rows: Floats, y: Floats, time: Floats | None = None, horizon: float = 1.0
 ) -> Sample:
