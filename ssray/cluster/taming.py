@@ -32,11 +32,13 @@ def _relay(data: dict[str, Any], ignore_prefix: bool) -> None:
 @contextlib.contextmanager
 def tamed() -> Iterator[None]:
     """Ray would take over SIGTERM, and print a lost worker's news among the results."""
-    from ray._private import utils, worker
+    from ray._private import ray_constants, utils, worker
 
     heard.clear()
     with (
         replaced(utils, set_sigterm_handler=lambda _: None),
+        # Its crash handler answers SIGTERM with a stack trace, and aborts 3 s later.
+        replaced(ray_constants, RAY_DISABLE_FAILURE_SIGNAL_HANDLER=True),
         replaced(worker, print_to_stdstream=_relay),
     ):
         yield

@@ -179,7 +179,8 @@ def test_sigterm_when_attached_is_a_clean_end(cluster, moment):
         wait_until(psutil.Process(run.pid).children if moment == "joining" else saved_bytes)
         run.terminate()
         log = run.communicate(timeout=30)[1]
-    assert (run.returncode, "To resume" in log, "Traceback" in log) == (130, True, False)
+    crash = "Traceback" in log or "SIGTERM received" in log
+    assert (run.returncode, "To resume" in log, crash) == (130, True, False), log
 
 
 def test_a_sweep_asks_for_cpus_up_to_its_cap_and_gives_them_back(cluster):
