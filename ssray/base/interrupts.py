@@ -67,10 +67,11 @@ def held_back() -> Iterator[None]:
             signal.raise_signal(caught[0])
 
 
-def _watch(signals: socket.socket, finished: threading.Event) -> None:
+def _watch(signals: socket.socket, arrived: threading.Event, finished: threading.Event) -> None:
     """Python runs a handler only between its own steps, and a kernel can take minutes."""
     while (number := signals.recv(1)) and number[0] not in _SIGNALS:
         pass
+    arrived.set()
     if not finished.wait(_GRACE_SECONDS):
         for act in reversed(list(_last_acts)):
             with contextlib.suppress(Exception):
@@ -93,12 +94,17 @@ def promptly() -> Iterator[None]:
         if not _seen:
             hook(unraisable)
 
+    def unless_arrived(failure: threading.ExceptHookArgs) -> None:
+        if not arrived.is_set():  # even one that is held back may have ended Ray under a thread
+            thread_hook(failure)
+
     listener, speaker = socket.socketpair()
     speaker.setblocking(False)
-    finished = threading.Event()
-    watcher = threading.Thread(target=_watch, args=(listener, finished), daemon=True)
+    arrived, finished = threading.Event(), threading.Event()
+    watcher = threading.Thread(target=_watch, args=(listener, arrived, finished), daemon=True)
     watcher.start()
     hook, sys.unraisablehook = sys.unraisablehook, unless_interrupt
+    thread_hook, threading.excepthook = threading.excepthook, unless_arrived
     wakeup = signal.set_wakeup_fd(speaker.fileno())
     handlers = {number: signal.signal(number, interrupt) for number in _SIGNALS}
     try:
@@ -113,6 +119,6 @@ def promptly() -> Iterator[None]:
         speaker.close()
         watcher.join()
         listener.close()
-        sys.unraisablehook = hook
+        sys.unraisablehook, threading.excepthook = hook, thread_hook
         for number, handler in handlers.items():
             signal.signal(number, handler or signal.SIG_DFL)

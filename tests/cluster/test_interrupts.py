@@ -4,13 +4,16 @@ import contextlib
 import os
 import signal
 import subprocess
+import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 
 import psutil
 import pytest
 
+from ssray.base import interrupts
 from tests.helpers import SSRAY, evaluate, wait_until
 
 WIDE = "scenario=paper scenario.predictors=100 cluster=inline"
@@ -53,7 +56,8 @@ def interrupt(line, moment, delay, number, whole_group):
             time.sleep(0.02)
         run.kill()
         log = run.stderr.read()
-        assert (run.wait(), "To resume" in log, "Traceback" in log) == (130, True, False), log
+        crash = "Traceback" in log or "SIGTERM received" in log
+        assert (run.wait(), "To resume" in log, crash) == (130, True, False), log
         assert not list(Path(temporary).glob("ssray*"))
     left = psutil.wait_procs(started, timeout=5)[1]
     assert [process for process in left if process.status() != psutil.STATUS_ZOMBIE] == []
@@ -97,6 +101,30 @@ def test_a_moment_at_which_python_runs_code_from_a_string(name):
         text=True,
     )
     assert (run.returncode, "To resume" in run.stderr) == (130, True), run.stderr
+
+
+def test_sigterm_as_ray_has_just_started_is_no_crash():
+    script = """if True:
+        import os, signal, sys, ray._private.worker
+        from ssray.cli.main import main
+        ray._private.worker._post_init_hooks.append(lambda: os.kill(os.getpid(), signal.SIGTERM))
+        sys.exit(main("size scenario=paper".split()))
+    """
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (run.returncode, run.stderr.splitlines()[1:]) == (130, ["Interrupted."]), run.stderr
+
+
+@pytest.mark.parametrize("interrupted", [True, False])
+def test_a_thread_that_fails_is_heard_unless_an_interrupt_came_first(interrupted, monkeypatch):
+    """Ray's listener does, when its cluster is ended under it."""
+    heard = []
+    monkeypatch.setattr(threading, "excepthook", heard.append)
+    with contextlib.suppress(KeyboardInterrupt), interrupts.promptly(), interrupts.held_back():
+        if interrupted:
+            signal.raise_signal(signal.SIGINT)
+        (thread := threading.Timer(0.3, lambda: 1 / 0)).start()
+        thread.join()
+    assert len(heard) == (not interrupted)
 
 
 def test_python_callers_get_a_keyboard_interrupt_out_of_a_kernel():
