@@ -6,7 +6,17 @@ import numpy as np
 import pytest
 
 import ssray
-from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, Z, evaluate, patients, reference, told
+from tests.helpers import (
+    CONTINUOUS,
+    SMALL,
+    SURVIVAL,
+    Z,
+    evaluate,
+    followed_patients,
+    patients,
+    reference,
+    told,
+)
 
 ROWS = list(reference("true_sample_sizes").itertuples())
 
@@ -87,6 +97,15 @@ def test_too_small_a_cohort_affords_none(cli):
 def test_a_files_rows_are_the_cohort():
     result = predictors(data=ssray.Data(patients(900), "death"), precision=0.2, replicates=2)
     assert (result.n, result.status) == (900, "converged")
+
+
+def test_a_file_is_not_said_to_give_the_predictors_or_the_hazard():
+    data = ssray.Data(followed_patients(900), "death", time="days", predictors=["age", "marker"])
+    result = predictors({"horizon": 0.5}, data=data, n=2000, precision=0.5, replicates=2)
+    for text in (" ".join(repr(result).split()), told(result)):
+        assert "normal and independent, with equal effects" in text
+        assert "a constant baseline hazard, with risks at 50% of follow-up" in text
+    assert ("the predictors were" in told(result), "risk by" in repr(result)) == (True, False)
 
 
 def test_a_sweep_lists_the_counts(cli):

@@ -1,4 +1,5 @@
 from ssray.base.phrases import counted, listed
+from ssray.data.summary import DataSummary
 from ssray.measures.catalogue import MEASURES, measure_of
 from ssray.report import grids, run_charts, words
 from ssray.report.style import Chart
@@ -17,6 +18,11 @@ class EvaluateView(RunView):
     @property
     def shows_horizon(self) -> bool:  # type: ignore[override]
         return self.record.follow_up is not None
+
+    @property
+    def drawn_from(self) -> DataSummary | None:
+        """The data, where their rows are the population."""
+        return self.record.data
 
     def about_events(self) -> str:
         return "" if self.record.events is None else f", about {self.record.events:,} events"
@@ -51,10 +57,10 @@ class EvaluateView(RunView):
 
     def facts(self) -> Facts:
         record = self.record
-        follow_up = words.follow_up_phrase(record.follow_up, bool(record.data))
+        follow_up = words.follow_up_phrase(record.follow_up, bool(self.drawn_from))
         lines = [
             *super().facts(),
-            ("Predictors", words.predictors_phrase(record.scenario, record.data)),
+            ("Predictors", words.predictors_phrase(record.scenario, self.drawn_from)),
         ]
         unsure = words.unsure_phrase(record.scenario)
         lines += [("Unsure", unsure)] * bool(unsure)
@@ -188,9 +194,9 @@ class EvaluateView(RunView):
 
     def assumptions(self) -> str:
         record = self.record
-        columns = f" ({words.terms(record.data)})" if record.data else ""
-        drawn = words.predictors_phrase(record.scenario, record.data)
-        follow_up = words.follow_up_phrase(record.follow_up, bool(record.data))
+        columns = f" ({words.terms(self.drawn_from)})" if self.drawn_from else ""
+        drawn = words.predictors_phrase(record.scenario, self.drawn_from)
+        follow_up = words.follow_up_phrase(record.follow_up, bool(self.drawn_from))
         unsure = words.unsure_phrase(record.scenario)
         return (
             f"{self.assumed()}{f' As that is unsure, {unsure}.' * bool(unsure)} In the simulation "

@@ -20,6 +20,8 @@ _NO_COUNT = {
 
 class PredictorsView(SearchedView):
     record: PredictorsRecord
+    drawn_from = None  # a file gives numbers alone, since its columns cannot be varied
+    shows_horizon = False
 
     def headline(self) -> str:
         record, at = self.record, f"at n = {self.record.n:,}{self.about_events()}"
