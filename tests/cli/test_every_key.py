@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
+import ssray
 from ssray.api.keys import all_keys
-from tests.helpers import followed_patients
+from tests.helpers import followed_patients, told
 
 _TIMES = "scenario.rate=0.05 scenario.timepoint=1 scenario.mean_follow_up=2"
 _LEARNER = "method=sklearn method.estimator._target_=sklearn.naive_bayes.GaussianNB"
@@ -60,7 +61,7 @@ VALUES = {
     "method.separation": "fail",
     "method.bootstraps": "3 method=lsf method.bootstraps=2",
     "method.folds": "4 method=modified_ridge method.repeats=1 method.folds=3",
-    "method.repeats": "9 method=modified_ridge method.folds=3 method.repeats=1",
+    "method.repeats": "5 method=modified_lasso method.folds=3 method.repeats=1",
     "method.alpha": "0.9 method=elastic_net method.folds=3",
     "method.threshold": "0.999 method=backward method.threshold=1e-9",
     "method.engine": "glmnet",
@@ -118,11 +119,18 @@ COMMANDS = {
     "size": "size precision=0.5 replicates=5 max_replicates=400 max_n=2000",
     "evaluate": "evaluate n=60 replicates=5",
     "analytic": "analytic",
-    "predictors": "predictors n=200 precision=0.5 replicates=5 max_replicates=400",
-    "validation": "validation precision=0.5 max_replicates=400 replicates=5 width.slope=0.8",
+    "predictors": "predictors n=400 precision=0.5 replicates=5 max_replicates=2000",
+    "validation": "validation precision=0.5 max_replicates=2000 replicates=5 width.slope=0.8",
     "fit": "fit replicates=0",
     "resample": "resample n=60 replicates=5 method=mle",
     "resample to size": "resample precision=0.5 replicates=5 method=mle",
+}
+# Enough people to afford a parameter, and without net benefit a person near the threshold.
+MORE = {
+    ("predictors", "survival"): "n=250 individual.risk=0.35",
+    ("predictors", "binary"): "n=600",
+    ("predictors", "binary file"): "n=1500",
+    ("predictors", "survival file"): "n=1000 individual.risk=0.35",
 }
 QUICK = [
     ("evaluate", "continuous"),
@@ -168,9 +176,12 @@ def test_no_key_is_ignored(command, inputs, cli):
 
     def run(*words):
         settings = f"{COMMANDS[command]} {INPUTS[inputs]} cluster=inline report=false format=json"
-        name, *given = [*settings.split(), *words]
+        name, *given = [*settings.split(), *MORE.get((command, inputs), "").split(), *words]
         done = cli(name, *{word.partition("=")[0]: word for word in given}.values())
         record = json.loads(done.out or "{}")
+        if record:
+            in_words = f"{ssray.Result(record)!r} {told(ssray.Result(record)) or ''}"
+            assert not re.search(r"\b(None|nan)\b", in_words), in_words
         for echo in ("horizon", "source"):
             record.get("data", {}).pop(echo, None)
         return done, {key: value for key, value in record.items() if key not in _ECHOES}
@@ -186,7 +197,7 @@ def test_no_key_is_ignored(command, inputs, cli):
         named = re.search(rf"(?<![\w.]){re.escape(key)}(?![\w.]\w)", done.err + base[0].err)
         if done.status != 2 and result == base[1] and not (named and done.err != base[0].err):
             ignored.append(key)
-    assert plain[()][0].status in (0, 3)
+    assert plain[()][0].status == 0
     # Guards that nothing here sets off, and a preset whose every number is overridden.
     assert set(ignored) <= {"method.separation", "scenario"}
 
