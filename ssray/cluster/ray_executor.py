@@ -28,7 +28,6 @@ class RayExecutor:
         self._cpus, self._counted = 0, -_RECOUNT_SECONDS
         self._actor: Any = None
         self._stored: dict[int, Any] = {}  # by the id of a live array
-        self._open: set[Ticket] = set()
         self._asked_for = 0
         self._memory = MemoryWatch()
 
@@ -74,12 +73,8 @@ class RayExecutor:
             weakref.finalize(array, self._stored.pop, id(array), None)
         return self._stored[id(array)]
 
-    def _track(self, ticket: Ticket) -> Ticket:
-        self._open.add(ticket)
-        return ticket
-
     def simulate(self, shared: Any, request: Request, columns: Sequence[str]) -> Ticket:
-        return self._track(tasks.run_batch.remote(shared, request, columns))
+        return tasks.run_batch.remote(shared, request, columns)
 
     def _search_actor(self) -> Any:
         if self._actor is None:
@@ -101,13 +96,12 @@ class RayExecutor:
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Ticket:
         task: Any = tasks.run_function
-        return self._track(task.remote(function, *arguments))
+        return task.remote(function, *arguments)
 
     def wait(self, tickets: Sequence[Any], timeout: float) -> list[Ticket]:
         ready, _ = ray.wait(list(tickets), timeout=timeout)
         if ready and len(tickets) > 1:
             ready, _ = ray.wait(list(tickets), num_returns=len(tickets), timeout=0)
-        self._open.difference_update(ready)
         self._memory.check(progressed=bool(ready))
         return list(ready)
 
@@ -122,13 +116,13 @@ class RayExecutor:
             raise failure(_explain(error)) from error
 
     def close(self) -> None:
-        """Leave nothing of ours on a cluster that goes on running."""
+        """On a cluster that goes on, the last batches run out and nothing else of ours is left.
+
+        They are not cancelled, since Ray aborts the driver if one is finishing just then.
+        """
         self._stored.clear()
         with contextlib.suppress(Exception):  # the cluster may be gone
             self.ask_for(0)
-            unfinished: Any = self._open
-            for ticket in unfinished:
-                ray.cancel(ticket)
             if self._actor is not None:
                 ray.kill(self._actor)
 

@@ -203,3 +203,17 @@ def test_the_driver_works_while_ray_starts_and_changes_nothing(dawdles, monkeypa
     inline = ssray.size("paper", precision=0.04, cluster="inline")
     assert ssray.size("paper", precision=0.04, progress=watch).to_dict() == inline.to_dict()
     assert dawdles <= sum(request.stop - request.start for request in sent) < inline["replicates"]
+
+
+def test_ending_as_tasks_finish_does_not_abort_the_driver():
+    script = """if True:
+        import ssray
+        from ssray.cluster.ray_executor import RayExecutor
+        with ssray.session():
+            for _ in range(500):
+                executor = RayExecutor()
+                executor.wait([executor.call(abs, 1) for _ in range(4)], timeout=5)
+                executor.close()
+    """
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
