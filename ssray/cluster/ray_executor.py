@@ -116,15 +116,15 @@ class RayExecutor:
             raise failure(_explain(error)) from error
 
     def close(self) -> None:
-        """On a cluster that goes on, the last batches run out and nothing else of ours is left.
+        """The last batches and the actor run out by themselves.
 
-        They are not cancelled, since Ray aborts the driver if one is finishing just then.
+        Ray aborts the driver if it cancels a task that is just finishing, and announces a killed
+        actor as a failure.
         """
         self._stored.clear()
+        self._actor = None
         with contextlib.suppress(Exception):  # the cluster may be gone
             self.ask_for(0)
-            if self._actor is not None:
-                ray.kill(self._actor)
 
 
 def _explain(error: RayError) -> str:

@@ -217,3 +217,22 @@ def test_ending_as_tasks_finish_does_not_abort_the_driver():
     """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
+
+
+def test_the_search_actor_ends_with_its_run_and_no_word_of_failure():
+    script = """if True:
+        import ray, ssray
+        from ssray.cluster.ray_executor import RayExecutor
+        from tests.helpers import wait_until
+        with ssray.session():
+            executor = RayExecutor()
+            ray.get(executor._search_actor().forget.remote("a search"))
+            for _ in range(200):
+                executor.forget("a search")
+            executor.close()
+            actors = ray._private.state.actors
+            wait_until(lambda: {actor["State"] for actor in actors().values()} == {"DEAD"})
+            ray.get(executor.call(abs, 1))
+    """
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
+    assert (run.returncode, run.stderr) == (0, "")
