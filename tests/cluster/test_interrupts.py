@@ -114,6 +114,28 @@ def test_sigterm_as_ray_has_just_started_is_no_crash():
     assert (run.returncode, run.stderr.splitlines()[1:]) == (130, ["Interrupted."]), run.stderr
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere Ray needs the driver's group")
+def test_sigterm_to_the_whole_group_spares_ray_until_the_driver_has_joined():
+    script = """if True:
+        import os, signal, sys, time, ray._private.worker
+        from ssray.cli.main import main
+        from ssray.base import interrupts
+        from ssray.cluster import local
+        connect, interrupts._GRACE_SECONDS = ray._private.worker.connect, 30
+        def late(*arguments, **options):
+            os.killpg(0, signal.SIGTERM)
+            time.sleep(2)
+            if any(process.poll() is not None for process in local.running[0].processes):
+                os._exit(1)  # as Ray does, unless it hangs
+            connect(*arguments, **options)
+        ray._private.worker.connect = late
+        sys.exit(main("size scenario=paper".split()))
+    """
+    words = [sys.executable, "-c", script]
+    run = subprocess.run(words, capture_output=True, text=True, start_new_session=True, timeout=60)
+    assert (run.returncode, run.stderr.splitlines()[1:]) == (130, ["Interrupted."]), run.stderr
+
+
 @pytest.mark.parametrize("interrupted", [True, False])
 def test_a_thread_that_fails_is_heard_unless_an_interrupt_came_first(interrupted, monkeypatch):
     """Ray's listener does, when its cluster is ended under it."""

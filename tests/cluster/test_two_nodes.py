@@ -120,7 +120,7 @@ def submit(cluster, change=lambda line: line):
 def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_its_job(cluster):
     job = submit(cluster, lambda line: f"{line} precision=0.06")
     assert job.returncode == 0, job.stdout + job.stderr
-    assert re.search(r"Batches by node: \d+, \d+", job.stdout)
+    assert re.search(r"Batches by node: \d+, \d+", job.stdout), job.stdout
     folder = cluster.home / "ssray-results" / "sweep"
     assert f"Saved in {folder}" in job.stdout
     summary = ssray.load(folder).summary
