@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM end a command within seconds, whatever it is doing."""
+"""Ctrl-C, SIGTERM and a closed terminal end a command within seconds, whatever it is doing."""
 
 import contextlib
 import os
@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 STATUS = 130
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SIGNALS = [signal.SIGINT, signal.SIGTERM]
+if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # not nohup
+    _SIGNALS.append(signal.SIGHUP)
 _GRACE_SECONDS = 3.0
 _seen: list[int] = []
 _last_acts: list[Callable[[], object]] = []
@@ -76,13 +78,14 @@ def _watch(signals: socket.socket, arrived: threading.Event, finished: threading
         for act in reversed(list(_last_acts)):
             with contextlib.suppress(Exception):
                 act()
-        print("Interrupted.", file=sys.stderr, flush=True)
+        with contextlib.suppress(OSError):  # the terminal may be gone
+            print("Interrupted.", file=sys.stderr, flush=True)
         os._exit(STATUS)
 
 
 @contextlib.contextmanager
 def promptly() -> Iterator[None]:
-    """Inside this, both signals raise KeyboardInterrupt, once, and nothing else comes of them."""
+    """Inside this, these signals raise KeyboardInterrupt, once, and nothing else comes of them."""
     _seen.clear()
 
     def interrupt(number: int, frame: Any) -> None:

@@ -39,6 +39,7 @@ def interrupt(line, moment, delay, number, whole_group):
         subprocess.Popen(
             words,
             start_new_session=True,
+            preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),  # whatever started the tests
             stderr=subprocess.PIPE,
             text=True,
             env=os.environ
@@ -72,6 +73,7 @@ def interrupt(line, moment, delay, number, whole_group):
         ("head start", "working", 0, signal.SIGINT, True),
         ("ray", "starting", 1.5, signal.SIGTERM, False),
         ("ray", "working", 0, signal.SIGINT, True),
+        ("ray", "working", 0, signal.SIGHUP, True),
         ("kernels", "working", 0.1, signal.SIGINT, True),
         ("kernels", "working", 0.3, signal.SIGTERM, False),
         ("one long kernel", "claimed", 3, signal.SIGINT, True),
@@ -134,6 +136,14 @@ def test_sigterm_to_the_whole_group_spares_ray_until_the_driver_has_joined():
     words = [sys.executable, "-c", script]
     run = subprocess.run(words, capture_output=True, text=True, start_new_session=True, timeout=60)
     assert (run.returncode, run.stderr.splitlines()[1:]) == (130, ["Interrupted."]), run.stderr
+
+
+def test_nohup_is_respected():
+    words = ["nohup", *SSRAY, *f"evaluate {WIDE} n=2000 replicates=100 output=run".split()]
+    with subprocess.Popen([*words, "report=false"], stdout=subprocess.DEVNULL) as run:
+        wait_until(Path("run").exists)
+        run.send_signal(signal.SIGHUP)
+    assert run.returncode == 0
 
 
 @pytest.mark.parametrize("interrupted", [True, False])
