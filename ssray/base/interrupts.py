@@ -69,6 +69,22 @@ def held_back() -> Iterator[None]:
             signal.raise_signal(caught[0])
 
 
+@contextlib.contextmanager
+def blocked_in_children() -> Iterator[None]:
+    """A process started inside this does not hear these signals, and nor do its descendants."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def unblock() -> None:
+    """For such a descendant, whose own children must be able to be terminated."""
+    if hasattr(signal, "pthread_sigmask"):  # Ctrl-C stays blocked, as Ray has it
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, set(_SIGNALS) - {signal.SIGINT})
+
+
 def _watch(signals: socket.socket, arrived: threading.Event, finished: threading.Event) -> None:
     """Python runs a handler only between its own steps, and a kernel can take minutes."""
     while (number := signals.recv(1)) and number[0] not in _SIGNALS:

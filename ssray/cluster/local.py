@@ -14,7 +14,6 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -91,16 +90,22 @@ def usable_cpus() -> int:
     return max(min(counts), 1)
 
 
-def _in_groups_of_their_own() -> contextlib.AbstractContextManager[None]:
-    """A signal to the driver's group would end Ray first, and the driver then hangs or exits.
+def _out_of_reach_of_signals() -> contextlib.AbstractContextManager[None]:
+    """One sent to the whole group or job would end Ray first, and the driver then hangs or exits.
 
-    Only Linux ends them with the driver unasked. Elsewhere Ray does that by the group.
+    Only Linux ends Ray with the driver unasked. Elsewhere Ray does that by signalling the group.
     """
     from ray._private import services, utils
 
     if sys.platform != "linux" or not utils.detect_fate_sharing_support():
         return contextlib.nullcontext()
-    return replaced(services, ConsolePopen=partial(services.ConsolePopen, process_group=0))
+    popen = services.ConsolePopen
+
+    def start(*arguments: Any, **options: Any) -> Any:
+        with interrupts.blocked_in_children():
+            return popen(*arguments, **options, process_group=0)
+
+    return replaced(services, ConsolePopen=start)
 
 
 @dataclass
@@ -166,7 +171,7 @@ def local_ray(cpus: int | None) -> Iterator[None]:
             stack.callback(stop)
             skipped = dict.fromkeys(_NEEDLESS_SERVICES, lambda *_, **__: None)
             stack.enter_context(replaced(ray._private.node.Node, **skipped))
-            stack.enter_context(_in_groups_of_their_own())
+            stack.enter_context(_out_of_reach_of_signals())
             try:
                 ray.init(
                     address="local",

@@ -1,6 +1,7 @@
 """Ctrl-C and SIGTERM, at any moment: status 130, advice, and nothing left behind."""
 
 import contextlib
+import json
 import os
 import signal
 import subprocess
@@ -14,7 +15,7 @@ import psutil
 import pytest
 
 from ssray.base import interrupts
-from tests.helpers import SSRAY, evaluate, wait_until
+from tests.helpers import SSRAY, command, evaluate, wait_until
 
 WIDE = "scenario=paper scenario.predictors=100 cluster=inline"
 LINES = {
@@ -117,15 +118,23 @@ def test_sigterm_as_ray_has_just_started_is_no_crash():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere Ray needs the driver's group")
-def test_sigterm_to_the_whole_group_spares_ray_until_the_driver_has_joined():
-    script = """if True:
-        import os, signal, sys, time, ray._private.worker
+@pytest.mark.parametrize(
+    "send",
+    [
+        "os.killpg(0, signal.SIGTERM)",
+        "[p.terminate() for p in [*psutil.Process().children(recursive=True), psutil.Process()]]",
+    ],
+    ids=["to the group", "to each process, as scancel does"],
+)
+def test_sigterm_spares_ray_until_the_driver_has_joined(send):
+    script = f"""if True:
+        import os, psutil, signal, sys, time, ray._private.worker
         from ssray.cli.main import main
         from ssray.base import interrupts
         from ssray.cluster import local
         connect, interrupts._GRACE_SECONDS = ray._private.worker.connect, 30
         def late(*arguments, **options):
-            os.killpg(0, signal.SIGTERM)
+            {send}
             time.sleep(2)
             if any(process.poll() is not None for process in local.running[0].processes):
                 os._exit(1)  # as Ray does, unless it hangs
@@ -136,6 +145,27 @@ def test_sigterm_to_the_whole_group_spares_ray_until_the_driver_has_joined():
     words = [sys.executable, "-c", script]
     run = subprocess.run(words, capture_output=True, text=True, start_new_session=True, timeout=60)
     assert (run.returncode, run.stderr.splitlines()[1:]) == (130, ["Interrupted."]), run.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no SIGTERM to block")
+def test_a_learner_can_still_terminate_what_it_starts():
+    """As a multiprocessing pool does. A child inherits its worker's blocked signals."""
+    Path("parent.py").write_text(
+        """if True:
+        import subprocess
+        from sklearn.linear_model import LogisticRegression
+        class Model(LogisticRegression):
+            def fit(self, x, y):
+                with subprocess.Popen(["sleep", "20"]) as child:
+                    child.terminate()
+                assert child.returncode == -15
+                return super().fit(x, y)
+        """
+    )
+    line = "evaluate scenario=paper n=500 replicates=2 report=false format=json method=sklearn"
+    done = command(*line.split(), "method.estimator._target_=parent.Model")
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["failed_fits"] == 0
 
 
 def test_nohup_is_respected():
