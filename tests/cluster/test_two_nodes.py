@@ -116,8 +116,25 @@ def submit(cluster, change=lambda line: line):
     return subprocess.run([ray, *words[1:]], capture_output=True, text=True, timeout=600)
 
 
+def install_on_every_node(cluster):
+    """A node takes no batch until it has, and that can take longer than a short sweep."""
+    Path("everywhere.py").write_text(
+        """if True:
+        import ray
+        from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy as On
+        ray.init()
+        task = ray.remote(lambda: None)
+        places = [On(node["NodeID"], soft=False) for node in ray.nodes() if node["Alive"]]
+        ray.get([task.options(scheduling_strategy=place).remote() for place in places])
+        """
+    )
+    job = submit(cluster, lambda line: line.partition("jobs/run.py")[0] + "everywhere.py")
+    assert job.returncode == 0, job.stdout + job.stderr
+
+
 @pytest.mark.long
 def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_its_job(cluster):
+    install_on_every_node(cluster)
     job = submit(cluster, lambda line: f"{line} precision=0.06")
     assert job.returncode == 0, job.stdout + job.stderr
     assert re.search(r"Batches by node: \d+, \d+", job.stdout), job.stdout
