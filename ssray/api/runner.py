@@ -116,7 +116,7 @@ class Runner(contextlib.ExitStack):
         def reraise(error: Exception) -> None:
             raise error
 
-        with claimed(path, run.command, run.config, run.fingerprint) as folder:
+        with claimed(path, *_identity(run)) as folder:
             if earlier := self.finished(folder):
                 finish(earlier)
             else:
@@ -146,10 +146,9 @@ class Runner(contextlib.ExitStack):
             kept.pop(names[number], None)
 
         def folder_of(number: int) -> RunFolder | None:
-            run = sweep.runs[number]
             if path is None:
                 return None
-            return RunFolder(path / names[number], run.command, run.config, run.fingerprint)
+            return RunFolder(path / names[number], *_identity(sweep.runs[number]))
 
         def jobs(numbers: list[int]) -> Iterator[Job]:
             for number in numbers:
@@ -163,7 +162,7 @@ class Runner(contextlib.ExitStack):
                     continue
                 yield job
 
-        with claimed(path, sweep.command, sweep.config, sweep.fingerprint) as whole:
+        with claimed(path, *_identity(sweep)) as whole:
             if whole and (earlier := self.finished(whole, part)):
                 if not part:
                     self._report_sweep(earlier, whole.path)
@@ -237,9 +236,17 @@ def _copy_of(folder: Path) -> Steps[Finished]:
     return Finished(result.to_dict(), result.table)
 
 
+def _identity(run: Run | Sweep) -> tuple[str, dict[str, Any], str, str]:
+    return run.command, run.config, run.fingerprint, run.former_fingerprint
+
+
 def claimed(
-    path: Path | None, command: str, config: dict[str, Any], fingerprint: str
+    path: Path | None,
+    command: str,
+    config: dict[str, Any],
+    fingerprint: str,
+    former: str | None = None,
 ) -> contextlib.AbstractContextManager[RunFolder | None]:
-    return (
-        contextlib.nullcontext() if path is None else RunFolder(path, command, config, fingerprint)
-    )
+    if path is None:
+        return contextlib.nullcontext()
+    return RunFolder(path, command, config, fingerprint, former)

@@ -81,6 +81,14 @@ class Checkpoint:
             self._path = None
 
 
+def begun_by(path: Path) -> str | None:
+    """The version that wrote the first entry, if that can be read."""
+    with contextlib.suppress(OSError, ValueError, struct.error), path.open("rb") as stream:
+        header_size = _PREFIX.unpack(stream.read(_PREFIX.size))[0]
+        return str(json.loads(stream.read(header_size))[0]).rpartition(" ")[2]
+    return None
+
+
 def discard(path: Path) -> None:
     with contextlib.suppress(OSError):
         path.unlink()

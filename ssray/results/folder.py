@@ -11,7 +11,7 @@ from typing import Any
 from ssray.base.errors import InputError, RunError
 from ssray.base.records import plain
 from ssray.results import files
-from ssray.results.checkpoint import Checkpoint, discard
+from ssray.results.checkpoint import Checkpoint, begun_by, discard
 from ssray.results.stored import CHECKPOINT, CONFIG, REPORT, RESULT, Stored, read_record
 
 _OURS = (RESULT, CONFIG, REPORT, CHECKPOINT, "replicates.csv", "summary.csv", "coefficients.csv")
@@ -19,10 +19,18 @@ _LOCK = ".lock"
 
 
 class RunFolder:
+    """`former` is the fingerprint that 0.1.0 gave the same command, which may now be another's."""
+
     def __init__(
-        self, path: Path, command: str, config: Mapping[str, Any], fingerprint: str
+        self,
+        path: Path,
+        command: str,
+        config: Mapping[str, Any],
+        fingerprint: str,
+        former: str | None = None,
     ) -> None:
-        self.path, self._fingerprint = path, fingerprint
+        self.path, self._fingerprint, self._former = path, fingerprint, former
+        self._inherited = False
         how = "config.yaml" if command == "study" else "--config config.yaml"
         self._config_text = (
             f"# Run again with: ssray {command} {'all' if 'studies' in config else how}\n"
@@ -40,7 +48,8 @@ class RunFolder:
             lock.acquire()
             self._lock = lock
             self._refuse_another_run()  # one may have started and ended since the first look
-            if not (self.path / CONFIG).exists():
+            unfinished = not (self.path / RESULT).exists()
+            if not (self.path / CONFIG).exists() or (self._inherited and unfinished):
                 files.write_text(self.path / CONFIG, self._config_text)
         except Timeout:
             raise InputError(
@@ -70,8 +79,16 @@ class RunFolder:
             owners.add(None)
         return owners
 
+    def _left_by_0_1(self) -> bool:
+        if (self.path / RESULT).exists():
+            return _version(self.path) == "0.1.0"
+        versions = {_version(result.parent) for result in self.path.glob(f"*/{RESULT}")}
+        return versions | set(map(begun_by, self.path.glob(f"**/{CHECKPOINT}"))) <= {"0.1.0"}
+
     def _refuse_another_run(self) -> None:
-        if self._owners() - {self._fingerprint}:
+        others = self._owners() - {self._fingerprint}
+        self._inherited = bool(self._former) and others == {self._former} and self._left_by_0_1()
+        if others and not self._inherited:
             raise InputError(
                 f"output={self.path} holds a run with different settings or data, and will not be "
                 "overwritten. Choose another folder, or repeat the same command to resume that run."
@@ -110,6 +127,8 @@ class RunFolder:
         """result.json goes last, so a folder that has it is whole."""
         record = result.to_dict()
         try:
+            if self._inherited:
+                files.write_text(self.path / CONFIG, self._config_text)
             if result.table:
                 files.write_csv(self.path / "replicates.csv", result.table)
             if terms := record.get("coefficients"):
@@ -128,6 +147,13 @@ class RunFolder:
         discard(self.path / CHECKPOINT)
         discard(self.path / REPORT)  # of a result that this one replaces
         result.folder = self.path
+
+
+def _version(folder: Path) -> str | None:
+    try:
+        return str(read_record(folder)["versions"]["ssray"])
+    except (InputError, KeyError):
+        return None
 
 
 def _remedy(error: OSError) -> str:

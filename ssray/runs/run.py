@@ -83,7 +83,19 @@ class Run(ABC):
     @cached_property
     def fingerprint(self) -> str:
         """The same for runs that give the same result. Data count by content, not by path."""
-        settings = {key: value for key, value in self.config.items() if key != "data"}
+        return self._digest(self.config)
+
+    @property
+    def former_fingerprint(self) -> str:
+        """As 0.1.0 had it, where a dropout of 0 was the default even beside a file."""
+        scenario = dict(self.config.get("scenario", {}))
+        if scenario.get("dropout") != 0.0:
+            return self.fingerprint
+        del scenario["dropout"]
+        return self._digest(self.config | {"scenario": scenario})
+
+    def _digest(self, config: dict[str, Any]) -> str:
+        settings = {key: value for key, value in config.items() if key != "data"}
         return digest([self.command, settings, self.cohort.digest if self.cohort else ""])
 
     def header(self, warnings: Iterable[str] = ()) -> Header:

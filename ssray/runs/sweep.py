@@ -44,6 +44,10 @@ class Sweep:
     def fingerprint(self) -> str:
         return digest([[run.fingerprint for run in self.runs], self.points], sort_keys=False)
 
+    @property
+    def former_fingerprint(self) -> str:
+        return digest([[run.former_fingerprint for run in self.runs], self.points], sort_keys=False)
+
     def row(self, number: int, record: Mapping[str, Any]) -> dict[str, Any]:
         """A point's line of the summary."""
         row = dict(plain(self.points[number]))

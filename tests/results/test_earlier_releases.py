@@ -1,12 +1,13 @@
 """Folders from 0.1.0. Those in from_0_1_0/ were made with commit 1ef31bc: never rewrite them."""
 
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
 import ssray
-from tests.helpers import ROOT, same_files
+from tests.helpers import ROOT, SSRAY, same_files, wait_until
 
 QUIETLY = "cluster=inline report=false"
 
@@ -56,3 +57,47 @@ def test_an_unfinished_sweep_keeps_the_points_that_would_be_the_same(cli):
     shutil.rmtree("old/1")
     assert "1 of 2 points" in cli(f"evaluate --config old output=old {QUIETLY}").err
     assert Path("old/0/result.json").read_bytes() == before[Path("old/0/result.json")]
+
+
+FILE = f"data.path=old/cohort.csv data.outcome=died data.time=years {QUIETLY}"
+DROPOUTS = f"evaluate -m {FILE} scenario.outcome=survival scenario.dropout=0,0.2 n=200 replicates=4"
+
+
+def test_a_dropout_of_zero_beside_a_file_still_finds_its_finished_folder(cli):
+    """0.1.0 took it for the default, and now it replaces the file's censoring."""
+    before = copied("from_0_1_0/no_dropout")
+    done = cli(f"{DROPOUTS} output=old/sweep")
+    assert (done.status, "already holds" in done.err, "differently" in done.err) == (0, True, True)
+    assert {path: path.read_bytes() for path in before} == before
+
+
+def test_a_dropout_of_zero_takes_over_its_unfinished_sweep(cli):
+    copied("from_0_1_0/no_dropout")
+    shutil.rmtree("old/sweep/1")
+    Path("old/sweep/result.json").unlink()
+    assert cli(f"{DROPOUTS} output=new").status == 0
+    assert "run again" in cli(f"{DROPOUTS} output=old/sweep").err
+    for part in "01":
+        assert same_files(Path("old/sweep", part), Path("new", part))
+    for name in ("config.yaml", "0/config.yaml", "summary.csv"):
+        assert Path("old/sweep", name).read_text() == Path("new", name).read_text()
+    assert "already holds" in cli(f"{DROPOUTS} output=old/sweep").err
+
+
+def test_a_dropout_of_zero_takes_over_an_unfinished_run_of_0_1_0_and_no_later_one(cli):
+    copied("from_0_1_0/no_dropout")
+    line = f"size {FILE} precision=0.001 output=old/unfinished"
+
+    def begin(*more):
+        with subprocess.Popen([*SSRAY, *line.split(), *more], stderr=subprocess.PIPE) as run:
+            wait_until(lambda: run.poll() or ssray.__version__.encode() in saved.read_bytes())
+            run.terminate()
+            return run.communicate()[1].decode()
+
+    saved = Path("old/unfinished/checkpoint")
+    shutil.copytree("old/unfinished", "spare")
+    assert "starts again" in begin("scenario.dropout=0")
+    assert "different settings" in cli(line).err
+    shutil.copytree("spare", "old/unfinished", dirs_exist_ok=True)
+    assert "starts again" in begin()
+    assert "different settings" in cli(f"{line} scenario.dropout=0").err
