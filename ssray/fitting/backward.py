@@ -17,6 +17,7 @@ from ssray.settings.keys import key, number
 
 # Near any threshold the likelihood-ratio statistic is well above this share of Wald's.
 _SHARE_OF_WALD = 0.4
+_NEGLIGIBLE = 1e-9  # as a share of the largest eigenvalue, or of the outcome's variance
 
 
 class _Model(NamedTuple):
@@ -50,13 +51,20 @@ def _model(
 
 
 def _covariance(sample: Sample, model: _Model) -> Floats | None:
+    """None where rounding would decide it, so that Wald's statistic cannot be trusted."""
     if model.marked.any():
         return None
     ones, residual, curvature = np.ones(sample.n), np.empty(sample.n), np.empty(sample.n)
     derivatives(sample.response, ones, model.eta, residual, curvature)
     lower = information(model.design, sample.response, ones, model.eta, curvature, False)
     matrix = lower + lower.T - np.diag(lower.diagonal())
-    return np.linalg.inv(matrix) * (residual @ residual / sample.n if sample.numeric else 1.0)
+    noise = residual @ residual / sample.n if sample.numeric else 1.0
+    if not (np.isfinite(matrix).all() and noise > _NEGLIGIBLE):
+        return None
+    values, vectors = np.linalg.eigh(matrix)
+    if values[0] <= _NEGLIGIBLE * values[-1]:
+        return None
+    return (vectors * (noise / values)) @ vectors.T
 
 
 def _candidates(sample: Sample, columns: Integers) -> list[list[int]]:
