@@ -53,13 +53,13 @@ def _others(found: Mapping[str, int | None]) -> tuple[str, str]:
 def _scenario(settings: Settings, outcome: Outcome) -> Scenario:
     stated = settings.scenario
     if settings.data is None:
-        return outcome.completed(stated)
+        return outcome.with_strength(outcome.completed(stated))
     from ssray.data.loading import load_cohort  # with pandas
     from ssray.runs.from_data import completed
 
     if settings.command == "predictors":
         stated = replace(stated.with_one_predictor(), predictors=None)
-    return completed(stated, load_cohort(settings.data, outcome))[0]
+    return outcome.with_strength(completed(stated, load_cohort(settings.data, outcome))[0])
 
 
 def _validation(settings: Settings) -> Approximation:

@@ -125,7 +125,9 @@ class _Contents:
         if isinstance(thing, np.random.Generator | np.random.RandomState):
             return self._joined(type(thing), None)  # its state moves with every draw
         if _is_model(thing):
-            return repr(thing) if _shown_whole(thing) else self.of(type(thing)) + self.of_model(thing)
+            return (
+                repr(thing) if _shown_whole(thing) else self.of(type(thing)) + self.of_model(thing)
+            )
         if (pandas := sys.modules.get("pandas")) and isinstance(
             thing, pandas.DataFrame | pandas.Series
         ):

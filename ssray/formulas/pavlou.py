@@ -33,7 +33,8 @@ def adjusted(prevalence: float, c: float, predictors: int) -> Strength:
     gap = theory.sigma / math.sqrt(predictors) * z.mean(risk * (1.0 - risk)) / variance
     sigma = math.sqrt(predictors) * gap / (1.0 - variance * gap**2)
     mu = model.intercept(STANDARD_NORMAL, sigma, prevalence)
-    return Strength(model.concordance(STANDARD_NORMAL, mu, sigma), model.cox_snell(mu, sigma))
+    r2 = model.cox_snell(smooth_normal_points(sigma), mu, sigma)
+    return Strength(model.concordance(STANDARD_NORMAL, mu, sigma), r2)
 
 
 def slope_sd(prevalence: float, c: float, n: float, mean_slope: float) -> float:
@@ -61,8 +62,7 @@ def pavlou_size(prevalence: float, c: float, predictors: int, criterion: Criteri
     if criterion.probability is None:
         return None
     if c < _ADJUST_FROM:
-        theory = normal_theory(LogisticModel(), prevalence, c)
-        r2 = LogisticModel().cox_snell(theory.mu, theory.sigma)
+        r2 = normal_theory(LogisticModel(), prevalence, c).cox_snell
     (lower, upper), probability = slope_range(criterion), criterion.probability
 
     def margin(n: float) -> float:

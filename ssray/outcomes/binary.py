@@ -55,7 +55,7 @@ class Binary(RiskOutcome):
     validated = ("oe", "slope", "c_statistic", "net_benefit")
     validation_source = "Riley et al. (Statistics in Medicine 2021)"
 
-    def _r2_from_c(self, share: float, c: float) -> float:
+    def _riley_r2_from_c(self, share: float, c: float) -> float:
         return riley.retrospective_r2(share, c)
 
     def _largest_r2(self, share: float) -> float:
@@ -64,7 +64,7 @@ class Binary(RiskOutcome):
     def _riley(self, scenario: Scenario, slope: float) -> Formulas:
         scenario.require(*self.riley_keys(scenario), "predictors")
         share = rarer(scenario.prevalence or 0.0)
-        r2 = self._r2(scenario, share)
+        r2 = self._riley_r2(scenario, share)
         sizes = riley.binary_criteria(scenario.parameters, r2, share, slope)
         return Formulas(riley_criteria=sizes, r2_cox_snell=r2)
 
@@ -96,14 +96,16 @@ class Binary(RiskOutcome):
     ) -> Population:
         from ssray.population.population import BinaryPopulation
 
-        return BinaryPopulation.calibrated(scenario, predictors, effects, LogisticModel())
+        return BinaryPopulation.calibrated(
+            self._aim(scenario), predictors, effects, LogisticModel()
+        )
 
     def observed_measures(self, sample: Sample, eta: Floats) -> tuple[float, float]:
         from ssray.measures.observed import area_under_curve
 
         return area_under_curve(sample.y, eta), float(np.mean((sample.y - expit(eta)) ** 2))
 
-    def _risk_model(self, scenario: Scenario) -> RiskModel:
+    def _plain_model(self, scenario: Scenario) -> RiskModel:
         return LogisticModel()
 
     def _normal_predictions(self, scenario: Scenario) -> tuple[RiskModel, float, float]:

@@ -117,11 +117,8 @@ class Continuous(Outcome):
             raise InputError("data.risk does not apply to a continuous outcome: it has no risks.")
         stated.require("r2")
         values = STANDARD_NORMAL.values * np.sqrt(stated.r2 or 0.0) / expected.slope
-        return ValidationPlan(
-            stated,
-            expected,
-            Predictions(Points(values, STANDARD_NORMAL.weights), 0.0, expected.slope),
-        )
+        model = Predictions(Points(values, STANDARD_NORMAL.weights), 0.0, expected.slope)
+        return ValidationPlan(stated, expected, model, self.implied(stated, None))
 
     def formula_widths(self, plan: ValidationPlan, n: int) -> dict[str, float]:
         return continuous_widths(

@@ -94,6 +94,7 @@ class ValidationPlan:
     scenario: Scenario  # with what the predictions imply, where it was not stated
     expected: Expected
     model: Predictions
+    implied: Implied
     risks: RiskSummary | None = None
     notes: Sequence[str] = ()
     threshold: float | None = None
@@ -190,7 +191,10 @@ class Outcome(ABC):
         """Of the events, or of whatever else is scarce."""
         return scenario.prevalence
 
-    def implied(self, scenario: Scenario, n: int | None) -> Implied:
+    def implied(
+        self, scenario: Scenario, n: int | None, population: "Population | None" = None
+    ) -> Implied:
+        """In this population or, with none, for normal predictors."""
         return Implied(
             participants_per_parameter=n and scenario.predictors and n / scenario.predictors
         )
@@ -210,9 +214,14 @@ class Outcome(ABC):
     def gives_strength(self, scenario: Scenario) -> bool:
         return getattr(scenario, self.strength) is not None
 
-    def with_strength(self, stated: Scenario) -> Scenario:
-        """Where it is stated in another measure."""
+    def with_strength(self, stated: Scenario, population: "Population | None" = None) -> Scenario:
+        """Where it is stated in another measure: this population's, or for normal predictors."""
         return stated
+
+    def require(self, scenario: Scenario, but: Collection[str] = ()) -> None:
+        """What a population needs. Its strength may be given in any measure."""
+        given = [*but, self.strength] if self.gives_strength(scenario) else but
+        scenario.require(*(key for key in self.needs if key not in given))
 
     def completed(self, stated: Scenario) -> Scenario:
         """With what a simulation needs, where other inputs give it."""
@@ -229,7 +238,7 @@ class Outcome(ABC):
     def population(self, scenario: Scenario, observed: Observed | None = None) -> "Population":
         from ssray.population.predictors import FileRows, SampledPredictors
 
-        scenario.require(*self.needs)
+        self.require(scenario)
         if observed is not None:
             rows = FileRows(observed.sample.design, observed.sample.units)
             return self._calibrated(scenario, rows, observed.effects, observed)

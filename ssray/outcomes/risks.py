@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from scipy.optimize import brentq
-
 from ssray.base import limits
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
@@ -17,7 +15,13 @@ from ssray.formulas import riley
 from ssray.outcomes.outcome import Implied, Outcome, ValidationPlan
 from ssray.population.people import Individual, Person, choose_people
 from ssray.population.quadrature import Points
-from ssray.population.risk_model import STANDARD_NORMAL, RiskModel
+from ssray.population.risk_model import (
+    STANDARD_NORMAL,
+    RiskAim,
+    RiskModel,
+    normal_theory,
+    normal_theory_for_r2,
+)
 from ssray.population.scenario import Scenario
 from ssray.population.validating import Expected, Predictions, Risks
 from ssray.settings import checks
@@ -27,6 +31,7 @@ if TYPE_CHECKING:
     from ssray.measures.scorer import Scorer
     from ssray.population.population import Population
 
+_NO_AIM = RiskAim(0.0, None, None)
 _AGREEMENT = 0.05
 _PLAUSIBLE = (0.55, 0.9)  # for the C of a clinical model
 
@@ -47,27 +52,47 @@ class RiskOutcome(Outcome):
     observed = ("slope", "c_statistic", "brier")
 
     @abstractmethod
-    def _r2_from_c(self, share: float, c: float) -> float:
-        """Cox-Snell's, as Riley et al. find it."""
+    def _riley_r2_from_c(self, share: float, c: float) -> float:
+        """Cox-Snell's, as Riley et al. approximate it. It is for their criteria alone."""
 
     @abstractmethod
     def _largest_r2(self, share: float) -> float: ...
+
+    @abstractmethod
+    def _plain_model(self, scenario: Scenario) -> RiskModel:
+        """The true model where there is no file, with risks at the end of any follow-up."""
 
     def _stated_r2(self, scenario: Scenario, share: float) -> float | None:
         return scenario.r2 or (
             scenario.nagelkerke and scenario.nagelkerke * self._largest_r2(share)
         )
 
-    def _r2(self, scenario: Scenario, share: float) -> float:
-        return self._stated_r2(scenario, share) or self._r2_from_c(
+    def _riley_r2(self, scenario: Scenario, share: float) -> float:
+        return self._stated_r2(scenario, share) or self._riley_r2_from_c(
             share, scenario.c_statistic or 0.0
         )
 
-    def _c_from_r2(self, share: float, r2: float) -> float | None:
-        ends = (0.5 + 1e-9, 0.9999)
-        if not self._r2_from_c(share, ends[0]) < r2 < self._r2_from_c(share, ends[1]):
+    def _aim(self, scenario: Scenario) -> RiskAim:
+        share = scenario.prevalence or scenario.events_by_rate or 0.0
+        r2 = None if scenario.c_statistic else self._stated_r2(scenario, share)
+        if r2:
+            riley.check_r2(r2, self._largest_r2(share))
+        return RiskAim(share, scenario.c_statistic, r2)
+
+    def _normal_r2(self, scenario: Scenario, share: float, c: float) -> float | None:
+        """With normal predictors. None for recurrent events, which no population here has."""
+        if share > limits.PREVALENCE_IN_FORMULAS[1]:
             return None
-        return float(brentq(lambda c: self._r2_from_c(share, c) - r2, *ends, xtol=1e-10))
+        return normal_theory(self._plain_model(scenario), share, c).cox_snell
+
+    def _normal_c(self, scenario: Scenario, share: float, r2: float) -> float | None:
+        """The same, and 1 for an R² that no model reaches."""
+        if share > limits.PREVALENCE_IN_FORMULAS[1]:
+            return None
+        try:
+            return normal_theory_for_r2(self._plain_model(scenario), share, r2).c_statistic
+        except InputError:
+            return 1.0
 
     def riley_keys(self, scenario: Scenario) -> list[str]:
         share = ["rate", "timepoint", "mean_follow_up"] if scenario.rate else ["prevalence"]
@@ -84,37 +109,38 @@ class RiskOutcome(Outcome):
                 f"scenario.prevalence={stated.prevalence:g} is too extreme to simulate: give a "
                 "number from 0.001 to 0.999. `ssray analytic` goes down to 0.0001."
             )
-        return self.with_strength(stated)
+        return stated
 
-    def with_strength(self, stated: Scenario) -> Scenario:
-        share, name = stated.events_by_rate or stated.prevalence, r2_key(stated)
-        if stated.c_statistic or not (share and name):
+    def with_strength(self, stated: Scenario, population: Any = None) -> Scenario:
+        share, _, r2 = self._aim(stated) if stated.prevalence or stated.events_by_rate else _NO_AIM
+        if not r2:
             return stated
-        riley.check_r2(r2 := self._r2(stated, share), self._largest_r2(share))
-        c, (low, high) = self._c_from_r2(share, r2) or 1.0, limits.C_STATISTIC
-        if not low <= c <= high:
+        c = population.c_statistic if population else self._normal_c(stated, share, r2)
+        (low, high), name = limits.C_STATISTIC, r2_key(stated) or ""
+        if c is not None and not low <= c <= high:
             raise InputError(
                 f"scenario.{name}={getattr(stated, name):g} means a C-statistic of {c:.3f} here, "
                 f"outside the {low:g} to {high:g} that can be simulated."
             )
         return replace(stated, c_statistic=c)
 
-    def implied(self, scenario: Scenario, n: int | None) -> Implied:
+    def implied(self, scenario: Scenario, n: int | None, population: Any = None) -> Implied:
         found, share = super().implied(scenario, n), scenario.prevalence or scenario.events_by_rate
-        if scenario.c_statistic:  # it is what a simulation takes
-            scenario = replace(scenario, r2=None, nagelkerke=None)
         if not (share and self.gives_strength(scenario)):
             return found
-        r2, largest, each = (
-            self._r2(scenario, share),
-            self._largest_r2(share),
-            found.participants_per_parameter,
-        )
+        _, c, r2 = self._aim(scenario)
+        if population:
+            c, r2 = population.c_statistic, population.cox_snell
+        elif c:
+            r2 = self._normal_r2(scenario, share, c)
+        elif r2:
+            c = self._normal_c(scenario, share, r2)
+        largest, each = self._largest_r2(share), found.participants_per_parameter
         return replace(
             found,
-            c_statistic=scenario.c_statistic or self._c_from_r2(share, r2),
+            c_statistic=c,
             r2_cox_snell=r2,
-            r2_nagelkerke=r2 / largest,
+            r2_nagelkerke=r2 and r2 / largest,
             r2_largest=largest,
             events_per_parameter=each and each * share,
         )
@@ -126,17 +152,18 @@ class RiskOutcome(Outcome):
         return (strength - 0.5) ** 2
 
     def contradictions(self, scenario: Scenario) -> Iterator[str]:
-        share, c = scenario.events_by_rate or scenario.prevalence, scenario.c_statistic
+        share, c = scenario.prevalence or scenario.events_by_rate, scenario.c_statistic
         if not (share and (name := r2_key(scenario))):
             return
-        typed, stated = f"scenario.{name}={getattr(scenario, name):g}", self._r2(scenario, share)
-        if c and differ(stated, r2 := self._r2_from_c(share, c)):
+        typed = f"scenario.{name}={getattr(scenario, name):g}"
+        stated = self._stated_r2(scenario, share) or 0.0
+        if c and differ(stated, r2 := self._normal_r2(scenario, share, c)):
             yield (
                 f"{typed} contradicts scenario.c_statistic={c:.3g}, which means a Cox-Snell R² of "
                 f"{r2:.3g}. Riley's criteria take the first, and everything else the second."
             )
-        implied = self._c_from_r2(share, stated) or 1.0
-        if not _PLAUSIBLE[0] <= implied <= _PLAUSIBLE[1]:
+        implied = self._normal_c(scenario, share, stated)
+        if implied and not _PLAUSIBLE[0] <= implied <= _PLAUSIBLE[1]:
             kind = (
                 "Nagelkerke's, give it as scenario.nagelkerke"
                 if name == "r2"
@@ -163,21 +190,18 @@ class RiskOutcome(Outcome):
     def _normal_predictions(self, scenario: Scenario) -> tuple[RiskModel, float, float]:
         """The true model, and the mean and SD of a linear predictor that fits the scenario."""
 
-    def _risk_model(self, scenario: Scenario) -> RiskModel:
-        return self._normal_predictions(scenario)[0]
-
     def to_validate(
         self, stated: Scenario, expected: Expected, risks: Risks, column: Floats | None
     ) -> ValidationPlan:
-        scenario = self.completed(stated) if self.timed else self.with_strength(stated)
-        model, source = (
-            self._risk_model(scenario),
-            "data.risk" if column is not None else next(iter(risks.among(["normal", "beta"])), ""),
-        )
+        scenario = self.with_strength(self.completed(stated) if self.timed else stated)
+        source = "data.risk" if column is not None else "".join(risks.among(["normal", "beta"]))
+        model = self._normal_predictions(scenario)[0] if self.timed else self._plain_model(scenario)
         if (points := risks.points(model, column)) is None:
             _, mu, sigma = self._normal_predictions(scenario)
-            points = Points(mu + sigma * STANDARD_NORMAL.values, STANDARD_NORMAL.weights)
-        predictions = Predictions.of(points, model, expected)
+            truth = Points(mu + sigma * STANDARD_NORMAL.values, STANDARD_NORMAL.weights)
+            predictions = Predictions.of_truth(truth, model, expected)
+        else:
+            predictions = Predictions.of(points, model, expected)
         implied = predictions.summary(source or "normal", model)
         own: dict[str, Any] = {
             name: checks.number(f"The {name} that {source} implies", getattr(implied, name), *ends)
@@ -204,7 +228,8 @@ class RiskOutcome(Outcome):
                     "that they are this population's."
                 )
             )
-        return ValidationPlan(scenario, expected, predictions, implied, notes)
+        strengths = self.implied(scenario, None, implied if len(own) == 2 else None)
+        return ValidationPlan(scenario, expected, predictions, strengths, implied, notes)
 
     def own_numbers(self, sample: Sample) -> dict[str, float]:
         return {"prevalence": sample.y.mean()}

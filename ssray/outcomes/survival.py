@@ -51,7 +51,7 @@ class Survival(RiskOutcome):
         "pseudo-values, Harrell's C, and O/E by Kaplan-Meier"
     )
 
-    def _r2_from_c(self, share: float, c: float) -> float:
+    def _riley_r2_from_c(self, share: float, c: float) -> float:
         return riley.survival_r2(share, c)
 
     def _largest_r2(self, share: float) -> float:
@@ -61,6 +61,9 @@ class Survival(RiskOutcome):
                 f"than the {_MOST_EVENTS:g} that Riley's criteria allow. {_PER_UNIT}"
             )
         return riley.largest_survival_r2(share)
+
+    def _plain_model(self, scenario: Scenario) -> RiskModel:
+        return HazardModel.with_dropout(scenario.dropout)
 
     def _riley(self, scenario: Scenario, slope: float) -> Formulas:
         rate, timepoint, follow_up = scenario.rate, scenario.timepoint, scenario.mean_follow_up
@@ -74,7 +77,7 @@ class Survival(RiskOutcome):
         )
         events = scenario.events_by_rate or scenario.prevalence or 0.0
         self._largest_r2(events)
-        r2 = self._r2(scenario, events)
+        r2 = self._riley_r2(scenario, events)
         sizes = riley.survival_criteria(scenario.parameters, r2, events, slope)
         found = Formulas(riley_criteria=sizes, r2_cox_snell=r2)
         if rate and timepoint and follow_up:
@@ -152,11 +155,12 @@ class Survival(RiskOutcome):
         from ssray.population.observed_follow_up import observed_follow_up
         from ssray.population.population import SurvivalPopulation
 
+        aim = self._aim(scenario)
         if observed is not None:
             own = observed_follow_up(observed.sample, observed.eta, scenario.given_dropout)
-            return SurvivalPopulation.calibrated(scenario, predictors, effects, own)
-        model = HazardModel.with_dropout(scenario.dropout)
-        population = SurvivalPopulation.calibrated(scenario, predictors, effects, model)
+            return SurvivalPopulation.calibrated(aim, predictors, effects, own)
+        model = self._plain_model(scenario)
+        population = SurvivalPopulation.calibrated(aim, predictors, effects, model)
         length = scenario.follow_up
         if length is None and scenario.mean_follow_up:
             length = scenario.mean_follow_up / population.mean_follow_up

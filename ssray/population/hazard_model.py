@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import xlogy
 
 from ssray.base.arrays import Floats
-from ssray.population.quadrature import REACH, gauss_panels, smooth_normal_points
+from ssray.population.quadrature import REACH, Points, gauss_panels, smooth_normal_points
 from ssray.population.risk_model import RiskModel
 
 _NO_EXITS = np.empty(0)
@@ -97,6 +98,15 @@ class HazardModel(RiskModel):
     def cases_and_controls(self, eta: Floats) -> tuple[Floats, Floats]:
         grid, density, survival = self.over_time(eta)
         return grid.both[:, None] * density, survival
+
+    def cox_snell(self, scores: Points, mu: float, sigma: float) -> float:
+        # An event adds the log of its hazard over the mean hazard of those still at risk.
+        eta = mu + sigma * scores.values
+        grid, density, survival = self.over_time(eta)
+        events, at_risk = density @ scores.weights, survival @ scores.weights
+        own = density @ (scores.weights * self.by_the_end(eta)) + events * grid.log_times
+        gain = grid.one @ (own - xlogy(events, events) + xlogy(events, at_risk))
+        return float(-np.expm1(-2.0 * gain))
 
     def best_coefficient(self, mu: float, sigma: float, rho: Floats) -> Floats:
         # Weighting the risk set by exp(b U) moves Z by b rho, so the limiting score is

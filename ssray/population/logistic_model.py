@@ -55,9 +55,8 @@ class LogisticModel(RiskModel):
                 break
         return lines[:, 1]
 
-    def cox_snell(self, mu: float, sigma: float) -> float:
-        z = smooth_normal_points(sigma)
-        return cox_snell_of(Points(mu + sigma * z.values, z.weights))
+    def cox_snell(self, scores: Points, mu: float, sigma: float) -> float:
+        return cox_snell_of(Points(mu + sigma * scores.values, scores.weights))
 
 
 def cox_snell_of(eta: Points) -> float:

@@ -18,7 +18,13 @@ from ssray.kernels.streams import fill_normal, substream
 from ssray.population.hazard_model import HazardModel
 from ssray.population.predictors import FileRows, GeneratedPredictors, Predictors
 from ssray.population.quadrature import Points, empirical_points
-from ssray.population.risk_model import STANDARD_NORMAL, NormalTheory, RiskModel, normal_theory
+from ssray.population.risk_model import (
+    STANDARD_NORMAL,
+    NormalTheory,
+    RiskAim,
+    RiskModel,
+    normal_theory,
+)
 from ssray.population.scenario import Scenario
 
 
@@ -86,6 +92,10 @@ class RiskPopulation(Population):
         return NormalTheory(self.model, self.mu, self.sigma)
 
     @cached_property
+    def cox_snell(self) -> float:
+        return self.model.cox_snell(self.scores or STANDARD_NORMAL, self.mu, self.sigma)
+
+    @cached_property
     def mean_risk(self) -> float:
         eta = self.eta_distribution()
         return eta.mean(self.model.risk(eta.values))
@@ -116,16 +126,16 @@ class RiskPopulation(Population):
 
     @classmethod
     def calibrated(
-        cls, scenario: Scenario, predictors: Predictors, effects: Floats, model: RiskModel
+        cls, aim: RiskAim, predictors: Predictors, effects: Floats, model: RiskModel
     ) -> Self:
-        """Scale the relative effects and shift the intercept to meet the scenario's numbers."""
-        score, prevalence, c = (
-            _Score(predictors, effects),
-            scenario.prevalence,
-            scenario.c_statistic,
-        )
-        assert prevalence is not None and c is not None
-        if score.points is None:
+        """Scale the relative effects and shift the intercept to meet the aim."""
+        score, (prevalence, c, r2) = _Score(predictors, effects), aim
+        if c is None:
+            assert r2 is not None
+            scores = score.points or STANDARD_NORMAL
+            mu, sigma = model.calibrate_to_r2(scores, prevalence, r2)
+            c = model.concordance(scores, mu, sigma)
+        elif score.points is None:
             theory = normal_theory(model, prevalence, c)
             mu, sigma = theory.mu, theory.sigma
         else:

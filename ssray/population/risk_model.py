@@ -1,8 +1,10 @@
 """What binary and survival outcomes share: a true model set by a prevalence and a C-statistic."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -20,6 +22,14 @@ from ssray.population.quadrature import (
 )
 
 STANDARD_NORMAL = normal_points(0.005)  # fine, because concordance is not smooth in a pair
+
+
+class RiskAim(NamedTuple):
+    """What a true model has to give. The R² is used only where there is no C."""
+
+    prevalence: float
+    c_statistic: float | None
+    cox_snell: float | None
 
 
 class RiskModel(ABC):
@@ -51,6 +61,10 @@ class RiskModel(ABC):
     def best_coefficient(self, mu: float, sigma: float, rho: Floats) -> Floats:
         """g(rho): the limiting coefficient of a standard normal with correlation rho to eta."""
 
+    @abstractmethod
+    def cox_snell(self, scores: Points, mu: float, sigma: float) -> float:
+        """1 - exp(-LR/n), where LR is the true model's likelihood-ratio statistic in n people."""
+
     def intercept(self, scores: Points, sigma: float, prevalence: float) -> float:
         def excess(mu: float) -> float:
             return scores.mean(self.event_probability(mu + sigma * scores.values)) - prevalence
@@ -75,19 +89,34 @@ class RiskModel(ABC):
         self, scores: Points, prevalence: float, c: float, guess: float = 1.0
     ) -> tuple[float, float]:
         """The mu and sigma that give this prevalence and C-statistic."""
+        return self._solve(scores, prevalence, self.concordance, c, "C-statistic", guess)
 
+    def calibrate_to_r2(self, scores: Points, prevalence: float, r2: float) -> tuple[float, float]:
+        """The same for Cox-Snell's R²."""
+        return self._solve(scores, prevalence, self.cox_snell, r2, "Cox-Snell R²", 1.0)
+
+    def _solve(
+        self,
+        scores: Points,
+        prevalence: float,
+        measure: Callable[[Points, float, float], float],
+        target: float,
+        words: str,
+        guess: float,
+    ) -> tuple[float, float]:
         def reached(sigma: float) -> float:
-            return self.concordance(scores, self.intercept(scores, sigma, prevalence), sigma)
+            return measure(scores, self.intercept(scores, sigma, prevalence), sigma)
 
         low, high = 0.0, guess
-        while (best := reached(high)) < c:
+        while (best := reached(high)) < target:
             if high >= self.largest_sigma:
                 raise InputError(
-                    f"scenario.c_statistic={c:g} is out of reach: at this prevalence these "
-                    f"predictors take so few values that C cannot exceed {best:.3f}."
+                    f"A {words} of {target:.4g} is out of reach: at this prevalence these "
+                    f"predictors cannot give more than {best:.3f}. Lower scenario.c_statistic, or "
+                    "the R² that stands for it."
                 )
             low, high = high, 2.0 * high
-        sigma = float(brentq(lambda sigma: reached(sigma) - c, low, high, xtol=1e-10))
+        sigma = float(brentq(lambda sigma: reached(sigma) - target, low, high, xtol=1e-10))
         return self.intercept(scores, sigma, prevalence), sigma
 
 
@@ -98,6 +127,14 @@ class NormalTheory:
     model: RiskModel
     mu: float
     sigma: float
+
+    @property
+    def c_statistic(self) -> float:
+        return self.model.concordance(STANDARD_NORMAL, self.mu, self.sigma)
+
+    @property
+    def cox_snell(self) -> float:
+        return self.model.cox_snell(smooth_normal_points(2.0 * self.sigma), self.mu, self.sigma)
 
     def coefficient_curve(self) -> OddCurve:
         return _curves(self, "coefficient")
@@ -132,3 +169,8 @@ def _curves(theory: NormalTheory, which: str) -> OddCurve:
 @lru_cache(maxsize=4096)
 def normal_theory(model: RiskModel, prevalence: float, c: float) -> NormalTheory:
     return NormalTheory(model, *model.calibrate(STANDARD_NORMAL, prevalence, c))
+
+
+@lru_cache(maxsize=4096)
+def normal_theory_for_r2(model: RiskModel, prevalence: float, r2: float) -> NormalTheory:
+    return NormalTheory(model, *model.calibrate_to_r2(STANDARD_NORMAL, prevalence, r2))

@@ -125,6 +125,7 @@ class RiskSummary:
     source: str
     prevalence: float
     c_statistic: float
+    cox_snell: float | None = None
 
 
 @dataclass
@@ -149,12 +150,30 @@ class Predictions:
 
         return cls(points, brentq(excess, -3e3, 3e3, xtol=1e-12), expected.slope)
 
+    @classmethod
+    def of_truth(cls, truth: Points, model: RiskModel, expected: Expected) -> "Predictions":
+        """Those that have the expected slope and O/E against this true linear predictor."""
+        predicted = truth.mean(model.risk(truth.values)) / expected.oe
+        if not 1e-7 < predicted < 1.0 - 1e-7:
+            raise InputError(
+                f"expected.oe={expected.oe:g} is not possible here: the model's mean risk would "
+                f"be {predicted:.3g}."
+            )
+
+        def linear_predictor(intercept: float) -> Floats:
+            return (truth.values - intercept) / expected.slope
+
+        def excess(intercept: float) -> float:
+            return truth.mean(model.risk(linear_predictor(intercept))) - predicted
+
+        intercept = brentq(excess, -3e3, 3e3, xtol=1e-12)
+        return cls(Points(linear_predictor(intercept), truth.weights), intercept, expected.slope)
+
     @property
     def true_eta(self) -> Floats:
         return self.intercept + self.slope * self.points.values
 
     def summary(self, source: str, model: RiskModel) -> RiskSummary:
         events = self.points.mean(model.event_probability(self.true_eta))
-        return RiskSummary(
-            source, events, model.concordance(self.points, self.intercept, self.slope)
-        )
+        truth = (self.points, self.intercept, self.slope)
+        return RiskSummary(source, events, model.concordance(*truth), model.cox_snell(*truth))

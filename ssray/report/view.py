@@ -1,6 +1,7 @@
 """How a result is told. Each command has a view in `report/commands/`."""
 
 import importlib
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ssray.base.phrases import counted, listed
 from ssray.measures.criterion import Criterion
 from ssray.outcomes import outcome_named
+from ssray.outcomes.risks import differ
 from ssray.population.scenario import Scenario
 from ssray.report import words
 from ssray.results.records import Record, RunRecord
@@ -120,7 +122,12 @@ class RunView(View):
         """What Riley's criteria take in place of the numbers behind the answer, if anything."""
         assert self.scenario is not None
         keys = (k for k in self.outcome.riley_keys(self.scenario) if k not in self.assumed_keys())
-        return listed(words.numbers(self.scenario, keys, self.outcome))
+        inputs, implied = words.numbers(self.scenario, keys, self.outcome), self.record.implied
+        r2 = getattr(getattr(self.record, "analytic", None), "r2_cox_snell", None)
+        from_c = "c_statistic" in self.outcome.riley_keys(self.scenario)
+        if from_c and implied and differ(r2, implied.r2_cox_snell or math.inf):
+            inputs.append(f"Cox-Snell R² {r2:.3g} (their own approximation from C)")
+        return listed(inputs)
 
     def method_phrases(self) -> list[str]:
         return [

@@ -27,7 +27,8 @@ class AnalyticRun(Run):
         if self.cohort is not None:
             from ssray.runs.from_data import completed  # with Numba
 
-            self.scenario, self.strength = completed(settings.scenario, self.cohort)
+            scenario, self.strength = completed(settings.scenario, self.cohort)
+            self.scenario = self.outcome.with_strength(scenario)
         for criterion in settings.criterion:
             if criterion.subgroups:
                 raise InputError(f"No formula covers criterion.subgroups. {_SIMULATE}")

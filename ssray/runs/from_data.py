@@ -46,12 +46,10 @@ def completed(
         validated = validated or _own_strength(cohort)
         own[outcome.strength] = validated.corrected
     own = {name: float(value) for name, value in own.items() if getattr(stated, name) is None}
-    scenario = outcome.with_strength(_filled(stated, cohort, own))
+    scenario = _filled(stated, cohort, own)
     if own and stated.given_dropout is not None and outcome.timed:
         anew = outcome.restated(scenario, observed(scenario, cohort))
-        scenario = outcome.with_strength(
-            _filled(stated, cohort, {name: anew[name] for name in own})
-        )
+        scenario = _filled(stated, cohort, {name: anew[name] for name in own})
     if validated is None or outcome.strength not in own:
         return scenario, None
     return scenario, Strength(outcome, scenario, validated, cohort.sample.n)

@@ -31,6 +31,7 @@ class Plan:
 
     def simulation(self, scenario: Scenario, observed: Observed | None = None) -> Simulation:
         population: Any = self.outcome.population(scenario, observed)
+        scenario = self.outcome.with_strength(scenario, population)
         people, threshold = self.outcome.people(population, self.individual, self.threshold)
         truths = (population.with_truth(*truth) for truth in unsure.truths(scenario)[0])
         return Simulation(

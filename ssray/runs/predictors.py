@@ -103,8 +103,9 @@ class PredictorsRun(SearchedRun):
         if isinstance(stated.correlation, float) and stated.correlation < 0.0:
             self._most = min(self._most, math.floor(1.0 - 0.99 / stated.correlation))
         self._open = self.outcome.completed(self._open)
-        self._open.require(*(name for name in self.outcome.needs if name != "predictors"))
-        self.by_formula = by_formula(self.outcome, self._open, settings.criterion, self.n)
+        self.outcome.require(self._open, but=["predictors"])
+        normal = self.outcome.with_strength(self._open)
+        self.by_formula = by_formula(self.outcome, normal, settings.criterion, self.n)
         start = self.by_formula["refined"] or self.by_formula["riley"] or 1
         return with_count(self._open, min(start, self._most))
 
@@ -158,8 +159,7 @@ class PredictorsRun(SearchedRun):
         found = advice, _ = yield from self.search(experiment, goals, history)
         count = 0 if advice.status == UNATTAINABLE else answer_of(advice, self.bounds)[0]
         if advice.status == CONVERGED and count:
-            self.scenario = with_count(self._open, count)
-            self.simulation = self.simulation_for(self.scenario)
+            self.assume(with_count(self._open, count))
             request = Request(self.n, 0, self.at_answer(history))
             look = yield from self.look_at(request, self.optimal(self.simulation), stage="answer")
             history.request(count, request.stop)
@@ -173,7 +173,9 @@ class PredictorsRun(SearchedRun):
         ]
         fields = self.fields(self.n, look, goals)
         if not count:
-            fields["implied"] = self.outcome.implied(self.scenario, None)
+            fields["implied"] = self.outcome.implied(
+                self.scenario, None, self.simulation.population
+            )
         record = PredictorsRecord(
             **searched, **fields, predictors=count, by_formula=self.by_formula
         )

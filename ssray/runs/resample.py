@@ -75,6 +75,7 @@ class ResampleRun(Run):
         if not sizes:
             validated = validation.record.measures[self.outcome.strength]
             scenario, strength = completed(settings.scenario, cohort, validated)
+            scenario = self.outcome.with_strength(scenario)
             sizes.append((yield from self._size("standard", scenario, Criterion("median"), None)))
             sizes.append((yield from self._size("prap", scenario, settings.criterion[0], strength)))
             warnings += strength.notes(sizes[-1].n_at_limits, "the PrAP size") if strength else []

@@ -21,6 +21,7 @@ from ssray.results.stored import Table
 from ssray.runs import fit_notes, tables
 from ssray.runs.experiments import Simulation
 from ssray.runs.planning import Plan
+from ssray.runs.population_check import check_population
 from ssray.runs.run import Header, Run
 from ssray.runs.settings import Settings
 from ssray.runs.steps import Simulate, Steps
@@ -68,27 +69,26 @@ class SimulatedRun(Run):
                 )
         self.strength: Strength | None = None
         self.source = self.cohort  # the rows that predictors are drawn from
-        self.scenario = self.completed(stated)
-        if self.scenario.c_statistic_sd:  # that says how unsure the file's C is
+        assumed = self.completed(stated)
+        if assumed.c_statistic_sd:  # that says how unsure the file's C is
             self.strength = None
         groups = self.source.groups if self.source else {}
         if not groups and any(criterion.subgroups for criterion in settings.criterion):
             raise InputError(
                 "criterion.subgroups needs a file as the population, and data.subgroup."
             )
-        self.scenario.require(*outcome.needs)
-        truths, notes = unsure.truths(self.scenario)
-        self.warnings += notes
+        outcome.require(assumed)
         self.plan = Plan(
             outcome,
             list(settings.method.values()),
             settings.individual,
             settings.threshold,
             settings.seed,
-            self._relative() if truths else (),
+            self._relative() if assumed.c_statistic_sd or assumed.prevalence_sd else (),
             {name: self.rows.sample.design.compress(rows, axis=1) for name, rows in groups.items()},
         )
-        self.simulation = self.simulation_for(self.scenario)
+        self.assume(assumed)
+        self.warnings += unsure.truths(self.scenario)[1]
         self.check_methods(self.scenario.parameters)
         self.largest_n = limits.CELLS // self.scenario.parameters
         self.columns = list(dict.fromkeys([*outcome.measures, *self.simulation.people]))
@@ -97,7 +97,7 @@ class SimulatedRun(Run):
         self._follow_up, notes = outcome.follow_up(
             stated, self.simulation.population, self.source.sample if self.source else None
         )
-        self.warnings += [*outcome.contradictions(self.scenario), *self._unused(stated), *notes]
+        self.warnings += [*outcome.contradictions(assumed), *self._unused(stated), *notes]
 
     def completed(self, stated: Scenario) -> Scenario:
         if self.cohort is None:
@@ -124,6 +124,12 @@ class SimulatedRun(Run):
         yield from self.outcome.unused_in_simulation(
             stated, scenario, self.command != "evaluate", from_file
         )
+
+    def assume(self, scenario: Scenario) -> None:
+        """An R² becomes the C that it means in this very population."""
+        self.simulation = self.simulation_for(scenario)
+        self.scenario = self.outcome.with_strength(scenario, self.simulation.population)
+        self._checked = check_population(self.outcome, scenario, self.simulation.population)
 
     def simulation_for(self, scenario: Scenario) -> Simulation:
         if self.source is None:
@@ -216,12 +222,12 @@ class SimulatedRun(Run):
     ) -> SimulatedFields:
         first, prevalence = next(iter(look.methods.values()), None), self.scenario.prevalence
         return SimulatedFields(
-            **self.header(look.warnings),
+            **self.header([*self._checked, *look.warnings]),
             scenario=self.scenario,
             threshold=self.simulation.threshold or None,
             follow_up=self._follow_up,
             estimated=self.strength.record(at_limits) if self.strength and first else None,
-            implied=self.outcome.implied(self.scenario, n),
+            implied=self.outcome.implied(self.scenario, n, self.simulation.population),
             n=n,
             events=None if n is None or prevalence is None else round(n * prevalence),
             methods=look.methods or None,

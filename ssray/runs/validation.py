@@ -97,7 +97,7 @@ class ValidationRun(Run):
         record = ValidationRecord(
             **self.header(),
             scenario=scenario,
-            implied=self.outcome.implied(scenario, None),
+            implied=self.plan.implied,
             n=n,
             events=None,
             by_measure=dict(sizes),
