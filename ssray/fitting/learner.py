@@ -28,6 +28,7 @@ class Learner(Method):
     name = "sklearn"
     families = (LOGISTIC, GAUSSIAN)
     linear = False
+    levels_off = "A learner with fixed settings need not approach the true model as n grows."
 
     # Also an estimator itself, or a function fit(X, y, rng).
     estimator: Any = key(

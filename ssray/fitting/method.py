@@ -53,6 +53,7 @@ class Method(Group, ABC):
     linear: ClassVar[bool] = True
     random: ClassVar[bool] = True  # whether a fit draws random numbers
     selects: ClassVar[bool] = False  # whether it can leave predictors out
+    levels_off: ClassVar[str] = ""  # why it stays short of the true model, however large n is
 
     @abstractmethod
     def fit(self, sample: Sample, key: int) -> Fit:
@@ -65,6 +66,16 @@ class Method(Group, ABC):
     def cost(self) -> float:
         """Roughly, in fits by maximum likelihood. It plans a search, which may use no clock."""
         return 1.0
+
+    @property
+    def consistent(self) -> bool:
+        """Whether it tends to the true model as n grows."""
+        return not self.levels_off
+
+    @property
+    def depends_on_effects(self) -> bool:
+        """Whether it matters if the signal is spread over the predictors or lies in a few."""
+        return self.selects or not self.consistent
 
     @property
     def as_in_r(self) -> bool:

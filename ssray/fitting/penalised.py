@@ -45,6 +45,10 @@ def extended(grid: Floats) -> Floats:
 @dataclass(frozen=True)
 class Penalised(Method):
     tuning = "lambda"
+    levels_off = (
+        "The grid of penalties is glmnet's, which has a floor, so some shrinkage remains at any n. "
+        "That tells most when a few strong predictors carry the signal."
+    )
     alpha = 0.0  # the share of the penalty that is the lasso's
 
     folds: int = key(10, whole(3, 1000), "cross-validation folds")

@@ -43,6 +43,10 @@ class Goal(ABC):
         """Why no n is the answer. `consistent` says that the method tends to the true model."""
         return None
 
+    def room(self, value: float) -> float | None:
+        """How far inside what is acceptable a value is. None if more patients always help."""
+        return None
+
     def never_reached(self) -> str | None:
         """If set, being met at every n means that the statistic never comes near the target."""
         return None
@@ -96,9 +100,17 @@ class ShareGoal(Goal):
             place = f"between {lower:.4g} and {upper:.4g}"
         return f"a probability of at least {100 * self.target:g}% that the {self.words} is {place}"
 
+    @property
+    def _ends(self) -> tuple[float, float]:
+        lower, upper = self.bounds
+        return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+    def room(self, value: float) -> float | None:
+        lower, upper = self._ends
+        return min(value - lower, upper - value) if self.better == NEITHER else None
+
     def out_of_reach(self, consistent: bool) -> str | None:
-        lower = -math.inf if self.bounds[0] is None else self.bounds[0]
-        upper = math.inf if self.bounds[1] is None else self.bounds[1]
+        lower, upper = self._ends
         if self._beyond_the_best(lower if self.better == HIGHER else upper):
             return f"No model has a {self.words} better than the true model's, {self.optimal:.4g}."
         # On the edge of a range, half of a two-sided measure's values fall outside for ever.
@@ -143,6 +155,9 @@ class CentreGoal(Goal):
                 f"the one at which it reaches {self.target:.4g}."
             )
         return None
+
+    def room(self, value: float) -> float | None:
+        return self.side * (value - self.target) if self.better == NEITHER else None
 
     def never_reached(self) -> str | None:
         if measure_of(self.column) == "slope" and self.target > self.optimal:

@@ -32,10 +32,15 @@ def harrells_c_width(sample: Sample) -> float:
 
 
 def area_width(sample: Sample) -> float:
-    """DeLong's, as the C of events that all come at one time."""
-    events = sample.y > 0.0
-    ties = np.array([[sample.n - events.sum(), sample.n]], np.uint32)
-    return ERRORS * concordance(np.r_[sample.design[1, ~events], sample.design[1, events]], ties)[1]
+    """DeLong's: from each person's share of the other group that they outrank."""
+    events, variance = sample.y > 0.0, 0.0
+    cases, controls = np.sort(sample.design[1, events]), np.sort(sample.design[1, ~events])
+    if min(cases.size, controls.size) < 2:
+        return math.nan
+    for own, other in ((cases, controls), (controls, cases)):
+        outranked = other.searchsorted(own, "left") + other.searchsorted(own, "right")
+        variance += (outranked / (2.0 * other.size)).var(ddof=1) / own.size
+    return ERRORS * math.sqrt(variance)
 
 
 def oe_width(sample: Sample) -> float:

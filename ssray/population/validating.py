@@ -13,44 +13,44 @@ from ssray.base.errors import InputError
 from ssray.population.quadrature import Points, empirical_points
 from ssray.population.risk_model import STANDARD_NORMAL, RiskModel
 from ssray.settings import checks
-from ssray.settings.keys import POSITIVE, RISKS, Group, Kind, key, number
+from ssray.settings.keys import POSITIVE, RISKS, Group, Kind, key, number, or_null
 
-_SHARE = number(0.001, 1.0)
+_SHARE, _RATIO = or_null(number(0.001, 1.0)), or_null(number(0.001, 10.0))
 _CONTINUOUS = ("continuous",)
 _EDGE = 1e-12  # a risk of 0 or 1 has no linear predictor
 
 
 @dataclass(frozen=True)
 class Width(Group):
-    """Full widths of 95% confidence intervals."""
+    """Full widths of 95% confidence intervals. None leaves one out."""
 
     prefix = "width"
 
-    oe: float = key(
+    oe: float | None = key(
         0.2,
-        number(0.001, 10.0),
-        "width of the interval for O/E",
+        _RATIO,
+        "width of the interval for O/E; null leaves an interval out",
         outcomes=RISKS,
         usual=True,
         label="Width for O/E",
     )
-    slope: float = key(
+    slope: float | None = key(
         0.2,
-        number(0.001, 10.0),
+        _RATIO,
         "that for the calibration slope",
         usual=True,
         label="Width for the slope",
     )
-    c_statistic: float = key(
+    c_statistic: float | None = key(
         0.1, _SHARE, "that for C", outcomes=RISKS, usual=True, label="Width for C"
     )
-    net_benefit: float = key(
+    net_benefit: float | None = key(
         0.2,
-        number(0.001, 10.0),
+        _RATIO,
         "that for standardised net benefit, at threshold",
         outcomes=("binary",),
     )
-    r2: float = key(0.1, _SHARE, "that for R²", outcomes=_CONTINUOUS, label="Width for R²")
+    r2: float | None = key(0.1, _SHARE, "that for R²", outcomes=_CONTINUOUS, label="Width for R²")
     calibration_in_the_large: float | None = key(
         None,
         POSITIVE,

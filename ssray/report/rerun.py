@@ -39,7 +39,9 @@ def _overrides(config: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
         key = prefix + name
         if isinstance(value, Mapping) and key != "method.estimator" and prefix != "data.":
             yield from _overrides(value, f"{key}.")
-        elif value is not None or key in ("criterion.lower", "criterion.upper"):
+        elif (
+            value is not None or key in ("criterion.lower", "criterion.upper") or prefix == "width."
+        ):
             key = key.removesuffix(".name") if prefix[:-1] in _NAMED else key
             yield f"{key}={_written(value, raw=key.startswith('data.'))}"
 

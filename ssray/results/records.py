@@ -260,6 +260,10 @@ class SearchedRecord(SimulatedRecord):
 @dataclass(kw_only=True)
 class SizeRecord(SearchedRecord):
     n_range: list[int]
+    window: list[int] | None = optional()  # where larger studies miss the criterion again
+    n_by_effects: dict[str, int | None] | None = (
+        optional()
+    )  # under other effects that a file allows
     analytic: Formulas
     examples: list[Examples] = field(default_factory=list)
 

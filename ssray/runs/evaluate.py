@@ -22,6 +22,8 @@ class EvaluateRun(SimulatedRun):
         request = self._request
         look = yield from self.look_at(request, self.optimal(self.simulation))
         look.warnings += self.strength.notes() if self.strength else []
+        if effects := self.effects_in_doubt(request.n):
+            look.warnings.append(effects.note(self.methods_that_depend_on_effects, request.n))
         counts = tables.totals(look.methods.values())
         record = SimulatedRecord(**self.fields(request.n, look), replicates=request.stop, **counts)
         return Finished(record, tables.stacked(look.rows))

@@ -5,16 +5,20 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from ssray.base import limits
+from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.phrases import Caution
 from ssray.data.cohort import Cohort, refusal
 from ssray.fitting.firth import Firth
+from ssray.fitting.method import Fit
 from ssray.fitting.mle import Mle
 from ssray.outcomes.outcome import Observed
 from ssray.population.scenario import Scenario
 from ssray.results.records import Validated
 from ssray.runs.bootstrap import fit_all_rows, validate_here
+from ssray.runs.pilot_effects import PilotEffects
 from ssray.runs.strength import Strength
+from ssray.runs.subgroup_check import check_subgroups
 
 _SEED = 0  # the population does not depend on the run's seed
 _STRENGTH_CELLS = 200_000_000
@@ -75,12 +79,7 @@ def effects_cautions(stated: Scenario, cohort: Cohort) -> list[str]:
     return [caution] if names and stated.effects is None else []
 
 
-def observed(scenario: Scenario, cohort: Cohort) -> Observed:
-    """With the effects of the file's own fit, unless the scenario has some."""
-    fit = fit_all_rows(cohort, Mle(), _SEED)
-    eta, effects = fit.eta(cohort.sample.design), scenario.relative_effects()
-    if scenario.effects is not None:
-        return Observed(cohort.sample, eta, effects)
+def _finite_coefficients(cohort: Cohort, fit: Fit) -> Floats:
     if fit.separated is not None:  # no population has an infinite effect
         if cohort.outcome.family not in Firth.families:
             raise InputError(
@@ -90,4 +89,29 @@ def observed(scenario: Scenario, cohort: Cohort) -> Observed:
             )
         fit = fit_all_rows(cohort, Firth(), _SEED)
     assert fit.coefficients is not None
-    return Observed(cohort.sample, eta, fit.coefficients[1:] * (effects != 0.0))
+    return fit.coefficients
+
+
+def observed(scenario: Scenario, cohort: Cohort) -> Observed:
+    """With the effects of the file's own fit, unless the scenario has some."""
+    fit = fit_all_rows(cohort, Mle(), _SEED)
+    eta, effects = fit.eta(cohort.sample.design), scenario.relative_effects()
+    if scenario.effects is None:
+        effects = _finite_coefficients(cohort, fit)[1:] * (effects != 0.0)
+    return Observed(cohort.sample, eta, effects)
+
+
+def pilot_effects(scenario: Scenario, cohort: Cohort) -> PilotEffects | None:
+    """Of the predictors that the scenario lets have one. None if it states the effects."""
+    if scenario.effects is not None:
+        return None
+    coefficients = _finite_coefficients(cohort, fit_all_rows(cohort, Mle(), _SEED))
+    count = scenario.parameters - scenario.noise_predictors
+    sample = replace(cohort.sample, design=cohort.sample.design[: count + 1])
+    return PilotEffects.of(sample, cohort.names[:count], coefficients[: count + 1])
+
+
+def subgroup_notes(cohort: Cohort) -> list[str]:
+    if not cohort.groups:
+        return []
+    return check_subgroups(cohort, fit_all_rows(cohort, Mle(), _SEED).eta(cohort.sample.design))

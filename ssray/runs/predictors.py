@@ -10,7 +10,7 @@ import numpy as np
 
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, no_effect
+from ssray.base.phrases import Caution, counted, no_effect
 from ssray.fitting.method import Method
 from ssray.measures.goals import Goal
 from ssray.outcomes.counts import by_formula
@@ -22,11 +22,12 @@ from ssray.runs.experiments import Simulation, replicate_keys
 from ssray.runs.planning import Plan
 from ssray.runs.run import Finished
 from ssray.runs.searched import SearchedRun
-from ssray.runs.searching import answer_of
+from ssray.runs.searching import History, answer_of
 from ssray.runs.settings import Settings
 from ssray.runs.simulated import Look
 from ssray.runs.steps import Steps
-from ssray.search.planner import CONVERGED, UNATTAINABLE, CountBounds, place_of
+from ssray.search.bounds import CountBounds
+from ssray.search.planner import UNATTAINABLE
 from ssray.settings import checks
 
 _SHARES = ("binary_predictors", "noise_predictors")
@@ -82,15 +83,9 @@ class ByCount:
 class PredictorsRun(SearchedRun):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        start = self.scenario.parameters
-        self.bounds = CountBounds(
-            place_of(start),
-            place_of(self._most),
-            place_of(1),
-            settings.precision,
-            self.budget,
-            True,
-        )
+        start, most, one = map(CountBounds.place, (self.scenario.parameters, self._most, 1))
+        self.bounds = CountBounds(start, most, one, settings.precision, self.budget, True)
+        self._looked_at = 0  # replicates
 
     def completed(self, stated: Scenario) -> Scenario:
         """With the formulas' count, which the search starts from."""
@@ -144,30 +139,56 @@ class PredictorsRun(SearchedRun):
         return replace(scenario, **shape)
 
     def always_met(self, goals: list[Goal]) -> str:
+        strength = self.outcome.strength
         return (
             f"{' and '.join(map(str, goals))} holds at every count tried, up to the largest, "
-            f"{self._most:,}. It sets no limit for {self.method.name}: choose a stricter criterion."
+            f"{self._most:,}. That does not make so large a model sound: shrinkage can meet a "
+            "criterion by weakening the model. Ask also that little of its strength is lost, with "
+            f"criterion.measure={strength} criterion.within=0.02."
         )
 
-    def never_met(self, goal: Goal) -> str:
-        return f"At n = {self.n:,}, {goal} is missed at every count tried, down to one."
+    def never_met(self, goals: list[Goal], index: int, history: History) -> str:
+        return f"At n = {self.n:,}, {goals[index]} is missed at every count tried, down to one."
+
+    def look_at_answer(self, value: int, count: int, history: History) -> Steps[Look]:
+        self.assume(with_count(self._open, value))
+        request = Request(self.n, self._looked_at, self._looked_at + count)
+        self._looked_at = request.stop
+        look = yield from self.look_at(request, self.optimal(self.simulation), stage="answer")
+        history.request(value, count)
+        history.rows += [part | {"n": np.full(count, value)} for part in look.rows]
+        return look
+
+    def _fewer_than_stated(self, count: int) -> list[str]:
+        """Beside scenario.predictors they keep a share, and that can always be had."""
+        stated, simulated = self._open, with_count(self._open, max(count, 1))
+        return [
+            Caution(
+                f"scenario.{name}={getattr(stated, name)} is more than fit into "
+                f"{counted(simulated.parameters, 'parameter')}, so this answer is for "
+                f"{getattr(simulated, name)} of them. To keep their share as the count changes, "
+                "give the total as scenario.predictors."
+            )
+            for name in _SHARES
+            if stated.predictors is None and getattr(simulated, name) < getattr(stated, name)
+        ]
 
     def steps(self) -> Steps[Finished]:
-        look, experiment = Look(), ByCount(self.plan, self._open, self.n)
+        experiment = ByCount(self.plan, self._open, self.n)
         goals = self.goals(self.optimal(self.simulation))
         history = self.history(experiment, goals)
-        found = advice, _ = yield from self.search(experiment, goals, history)
+        found = self.out_of_reach(goals) or (yield from self.search(experiment, goals, history))
+        advice, look = found.advice, found.look
         count = 0 if advice.status == UNATTAINABLE else answer_of(advice, self.bounds)[0]
-        if advice.status == CONVERGED and count:
+        if count is not None:
+            look.warnings += self._fewer_than_stated(count)
+        if count and count != self.scenario.parameters:
             self.assume(with_count(self._open, count))
-            request = Request(self.n, 0, self.at_answer(history))
-            look = yield from self.look_at(request, self.optimal(self.simulation), stage="answer")
-            history.request(count, request.stop)
-            history.rows += [part | {"n": np.full(request.stop, count)} for part in look.rows]
-            look.warnings += self.strength.notes() if self.strength else []
+        if count and self.strength:
+            look.warnings += self.strength.notes()
         if self.by_formula["riley"] == 0:
             look.warnings.append(f"By Riley's criteria n = {self.n:,} is too small for any model.")
-        searched = self.search_fields(found, goals, history, look)
+        searched = self.search_fields(found, goals, history)
         searched["search"] = [
             replace(point, n=self.n, predictors=point.n) for point in searched["search"]
         ]

@@ -1,6 +1,7 @@
 """What `size` and `predictors` share: one method, a search, and a look at its answer."""
 
 from abc import abstractmethod
+from dataclasses import dataclass, field
 from typing import TypedDict
 
 from ssray.base.errors import InputError
@@ -9,14 +10,23 @@ from ssray.measures.catalogue import split
 from ssray.measures.goals import Goal, ShareGoal
 from ssray.results.records import SearchPoint
 from ssray.runs import fit_notes, tables, twin
+from ssray.runs.checking import checked_search
 from ssray.runs.experiments import Simulating
-from ssray.runs.searching import History, answer_of, search
+from ssray.runs.searching import History, answer_of
 from ssray.runs.settings import EVALUATE_REPLICATES, Settings
 from ssray.runs.simulated import Look, SimulatedRun
 from ssray.runs.steps import Steps
-from ssray.search.planner import BUDGET_EXHAUSTED, MET_AT_MINIMUM, UNATTAINABLE, Bounds
+from ssray.search.bounds import Bounds
+from ssray.search.planner import BUDGET_EXHAUSTED, CONVERGED, MET_AT_MINIMUM, UNATTAINABLE
 from ssray.search.search import Advice
 from ssray.settings import checks
+
+
+@dataclass
+class Found:
+    advice: Advice
+    look: Look = field(default_factory=Look)
+    message: str | None = None  # where there is no plain answer
 
 
 class SearchFields(TypedDict):
@@ -54,14 +64,18 @@ class SearchedRun(SimulatedRun):
         budget = settings.max_replicates
         self._most_at_answer = min(EVALUATE_REPLICATES, budget // 10)
         if settings.replicates is not None:
-            self._most_at_answer = checks.whole("replicates", settings.replicates, 2, budget // 2)
+            self._most_at_answer = checks.whole("replicates", settings.replicates, 0, budget // 2)
         self.budget = budget - self._most_at_answer
 
     @abstractmethod
     def always_met(self, goals: list[Goal]) -> str: ...
 
     @abstractmethod
-    def never_met(self, goal: Goal) -> str: ...
+    def never_met(self, goals: list[Goal], index: int, history: History) -> str: ...
+
+    @abstractmethod
+    def look_at_answer(self, value: int, count: int, history: History) -> Steps[Look]:
+        """On fresh replicates, which it adds to the history."""
 
     def history(self, simulation: Simulating, goals: list[Goal]) -> History:
         wanted, helps = self.settings.twin, twin.helps(self.method, goals)
@@ -70,22 +84,34 @@ class SearchedRun(SimulatedRun):
         shares = [goal for goal in goals if isinstance(goal, ShareGoal)]
         return History(twin.Twinned(simulation, shares) if helps and wanted is not False else None)
 
-    def search(
-        self, simulation: Simulating, goals: list[Goal], history: History
-    ) -> Steps[tuple[Advice, str | None]]:
-        """With a message where there is no plain answer."""
+    def out_of_reach(self, goals: list[Goal]) -> Found | None:
         for index, goal in enumerate(goals):
-            if reason := goal.out_of_reach(self.method.linear):
-                return Advice(UNATTAINABLE, binding=index), reason
-        advice = yield from search(simulation, goals, self.bounds, history, self._most_at_answer)
-        if advice.status == MET_AT_MINIMUM:
-            for index, goal in enumerate(goals):
-                if reason := goal.never_reached():
-                    return Advice(UNATTAINABLE, binding=index), reason
-            return advice, self.always_met(goals)
+            if reason := goal.out_of_reach(self.method.consistent):
+                return Found(Advice(UNATTAINABLE, binding=index), message=reason)
+        return None
+
+    def search(self, simulation: Simulating, goals: list[Goal], history: History) -> Steps[Found]:
+        looks = [Look()]
+
+        def check(value: int) -> Steps[tables.Columns]:
+            looks.append((yield from self.look_at_answer(value, self.at_answer(history), history)))
+            return looks[-1].columns
+
+        advice, cautions = yield from checked_search(
+            simulation, goals, self.bounds, history, check, self._most_at_answer
+        )
+        if advice.status == CONVERGED:
+            looks[-1].warnings += cautions
+            return Found(advice, looks[-1])
+        if advice.status == BUDGET_EXHAUSTED:
+            return Found(advice, message=out_of_budget(self.settings))
         if advice.status == UNATTAINABLE:
-            return advice, self.never_met(goals[advice.binding or 0])
-        return advice, out_of_budget(self.settings) if advice.status == BUDGET_EXHAUSTED else None
+            return Found(advice, message=self.never_met(goals, advice.binding or 0, history))
+        for index, goal in enumerate(goals):
+            peaks = bool(self.bounds.headings and self.bounds.headings[index])
+            if not peaks and (reason := goal.never_reached()):
+                return Found(Advice(UNATTAINABLE, binding=index), message=reason)
+        return Found(advice, message=self.always_met(goals))
 
     def at_answer(self, history: History) -> int:
         """A slow method, searched loosely, should not spend most of its time there."""
@@ -93,11 +119,9 @@ class SearchedRun(SimulatedRun):
         count = self.settings.replicates or max(fits // (4 if history.twins_alone else 2), 200)
         return min(count, self._most_at_answer)
 
-    def search_fields(
-        self, found: tuple[Advice, str | None], goals: list[Goal], history: History, look: Look
-    ) -> SearchFields:
+    def search_fields(self, found: Found, goals: list[Goal], history: History) -> SearchFields:
         """It adds its notes to the look."""
-        advice, message = found
+        advice, look = found.advice, found.look
         goal, (value, interval) = goals[advice.binding or 0], answer_of(advice, self.bounds)
         if history.note and not look.methods:
             look.warnings.append(f"The learner's first error was {history.note}")
@@ -108,7 +132,7 @@ class SearchedRun(SimulatedRun):
         counts = tables.totals([*log, *look.methods.values()])
         return SearchFields(
             status=advice.status or "",
-            message=message,
+            message=found.message,
             interval=interval,
             binding=str(goal) if binds else None,
             worst_subgroup=split(goal.column)[1] or None if binds else None,

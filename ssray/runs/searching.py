@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ssray.base.arrays import Floats
 from ssray.fitting.method import Method
 from ssray.fitting.mle import Mle
 from ssray.measures import summary
@@ -17,7 +18,9 @@ from ssray.runs import tables
 from ssray.runs.experiments import Simulating
 from ssray.runs.steps import Consult, Simulate, Steps
 from ssray.runs.twin import Twinned
-from ssray.search.planner import Bounds, CountBounds
+from ssray.search.bounds import Bounds, CountBounds
+from ssray.search.evidence import Count, Evidence
+from ssray.search.peak import highest
 from ssray.search.search import Advice, Round
 
 _NEAR = 0.15  # in log n
@@ -29,11 +32,26 @@ class History:
     rounds: list[dict[int, tables.Columns]] = field(default_factory=list)
     used: Counter[int] = field(default_factory=Counter)  # replicates so far, by n
     rows: list[Table] = field(default_factory=list)
+    told: list[Round] = field(default_factory=list)  # the rounds, as a search takes them
     note: str = ""
 
     def request(self, n: int, count: int) -> Request:
         self.used[n] += count
         return Request(n, self.used[n] - count, self.used[n])
+
+    def tell(self, goals: list[Goal], results: dict[int, tables.Columns]) -> None:
+        def judged(columns: tables.Columns) -> dict[str, Floats]:
+            if self.twinned:
+                return self.twinned.told(columns)
+            return {goal.column: columns[goal.column] for goal in goals}
+
+        self.told.append({value: judged(columns) for value, columns in results.items()})
+
+    def absorb_check(self, value: int, columns: tables.Columns) -> None:
+        """The check of an answer that did not stand becomes a round of the search."""
+        self.rounds.append({value: columns})
+        for part in self.rows:
+            part["stage"][part["stage"] == "answer"] = "search"
 
     @property
     def twins_alone(self) -> int:
@@ -51,13 +69,34 @@ class History:
         }
         return pooled | {"failure": pooled["failure"] != ""}
 
-    def _estimate(self, goal: Goal, columns: tables.Columns) -> tuple[float, float]:
+    def _evidence(self, goal: Goal, columns: tables.Columns) -> Evidence:
         if self.twinned is None:
-            return goal.estimate(columns[goal.column])
+            return goal.evidence(columns[goal.column])
         target = self.twinned.targets[[*map(str, self.twinned.goals)].index(str(goal))]
-        count = target.evidence(self.twinned.told(columns)[target.column])
+        return target.evidence(self.twinned.told(columns)[target.column])
+
+    def _estimate(self, goal: Goal, columns: tables.Columns) -> tuple[float, float]:
+        count = self._evidence(goal, columns)
+        if not (self.twinned and isinstance(count, Count)):
+            return goal.estimate(columns[goal.column])
         value, error = summary.share(count.hits, count.replicates)
         return value, error * math.sqrt(count.inflation)
+
+    def nearest_miss(self, goal: Goal) -> tuple[int, float]:
+        """The n at which the goal came nearest to being met, and its statistic there."""
+        by_n: dict[int, list[tables.Columns]] = {}
+        for results in self.rounds:
+            for n, columns in results.items():
+                by_n.setdefault(n, []).append(columns)
+        pooled = {
+            n: {
+                name: np.concatenate([part[name] for part in parts])
+                for name in set.intersection(*map(set, parts))
+            }
+            for n, parts in by_n.items()
+        }
+        best = highest({n: self._evidence(goal, columns) for n, columns in pooled.items()})
+        return best, self._estimate(goal, pooled[best])[0]
 
     def log(self, goal: Goal) -> list[SearchPoint]:
         return [
@@ -92,10 +131,10 @@ def search(
     """`afterwards` is how many replicates will follow at the answer, for the progress display."""
     names, (method,) = list(dict.fromkeys(goal.column for goal in goals)), simulation.methods
     twinned = history.twinned
-    told: list[Round] = []
     while True:
+        told = [{bounds.place(value): one[value] for value in one} for one in history.told]
         advice: Advice = yield Consult(
-            "search", twinned.targets if twinned else goals, bounds, told[:]
+            "search", twinned.targets if twinned else goals, bounds, told
         )
         if advice.status is not None:
             return advice
@@ -122,12 +161,7 @@ def search(
             columns = history.rounds[-1][request.n] = tables.columns_of(batch, 0, names)
             history.note = history.note or batch.note
             history.rows.append(_rows(request, method, columns))
-        told.append(
-            {
-                n: twinned.told(columns) if twinned else {name: columns[name] for name in names}
-                for n, columns in zip(advice.requests, history.rounds[-1].values(), strict=True)
-            }
-        )
+        history.tell(goals, history.rounds[-1])
 
 
 def answer_of(advice: Advice, bounds: Bounds) -> tuple[int | None, list[int] | None]:

@@ -98,7 +98,7 @@ class Settings(Group):
     replicates: int | None = key(
         None,
         whole(0, limits.REPLICATES),
-        "samples; for a search, at its answer",
+        "samples, of which evaluate and resample need 2; for a search, those that check its answer",
         f"{EVALUATE_REPLICATES:,}, or {RESAMPLES} splits or bootstraps",
         commands=(*GROUPS["method"], "validation"),
     )
@@ -144,7 +144,7 @@ class Settings(Group):
             config.get("scenario"), *["survival"] * bool(data and data.time)
         )
         for name, kind in PLAIN_GROUPS.items():
-            values[name] = kind.of(checks.given(name, config.get(name)))
+            values[name] = kind.of(kind.given(config.get(name)))
         if (
             data is None
             and checks.given("data", config.get("data")).get("missing", "drop") != "drop"

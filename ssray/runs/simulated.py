@@ -20,6 +20,7 @@ from ssray.results.records import Estimated, Judged, MethodResult, RiskPoint, Tu
 from ssray.results.stored import Table
 from ssray.runs import fit_notes, tables
 from ssray.runs.experiments import Simulation
+from ssray.runs.pilot_effects import PilotEffects
 from ssray.runs.planning import Plan
 from ssray.runs.population_check import check_population
 from ssray.runs.run import Header, Run
@@ -38,6 +39,7 @@ class Look:
     methods: dict[str, MethodResult] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     rows: list[Table] = field(default_factory=list)
+    columns: tables.Columns = field(default_factory=dict)  # of the first method
 
 
 class SimulatedFields(Header):
@@ -107,6 +109,7 @@ class SimulatedRun(Run):
         scenario, self.strength = from_data.completed(stated, self.cohort)
         self.warnings += from_data.effects_cautions(stated, self.cohort)
         self.warnings += self.cohort.repeated_rows(self.strength is not None, True)
+        self.warnings += from_data.subgroup_notes(self.cohort)
         return self.outcome.completed(scenario)
 
     def _unused(self, stated: Scenario) -> Iterator[str]:
@@ -137,6 +140,19 @@ class SimulatedRun(Run):
         from ssray.runs import from_data  # with pandas
 
         return self.plan.simulation(scenario, from_data.observed(scenario, self.source))
+
+    @property
+    def methods_that_depend_on_effects(self) -> list[str]:
+        return [name for name, one in self.settings.method.items() if one.depends_on_effects]
+
+    def effects_in_doubt(self, n: int) -> PilotEffects | None:
+        """Where a file gives them, and its noise could move a result at this n."""
+        if self.source is None or not self.methods_that_depend_on_effects:
+            return None
+        from ssray.runs import from_data  # with pandas
+
+        effects = from_data.pilot_effects(self.scenario, self.source)
+        return effects if effects and effects.in_doubt(n) else None
 
     def _relative(self) -> list[str]:
         """Under an unsure guess, `within` is of each replicate's own optimum."""
@@ -188,9 +204,9 @@ class SimulatedRun(Run):
             result.risk_curve = self._individuals(result, columns, optimal)
             result.criteria = [_judged(goal, columns) for goal in self.goals(optimal)]
             if m:
-                result.paired = tables.paired(
-                    result, columns, tables.columns_of(batch, 0, self.columns)
-                )
+                result.paired = tables.paired(result, columns, look.columns)
+            else:
+                look.columns = columns
             look.methods[name] = result
             look.rows.append(tables.table_rows(request, name, method, columns, **constants))
         look.warnings = fit_notes.fit_warnings(
@@ -226,7 +242,7 @@ class SimulatedRun(Run):
             scenario=self.scenario,
             threshold=self.simulation.threshold or None,
             follow_up=self._follow_up,
-            estimated=self.strength.record(at_limits) if self.strength and first else None,
+            estimated=self.strength.record(at_limits) if self.strength and n else None,
             implied=self.outcome.implied(self.scenario, n, self.simulation.population),
             n=n,
             events=None if n is None or prevalence is None else round(n * prevalence),

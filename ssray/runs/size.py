@@ -9,18 +9,22 @@ from ssray.measures.criterion import Criterion
 from ssray.measures.goals import Goal, ShareGoal, goals_of
 from ssray.population.scenario import Scenario
 from ssray.results.records import Examples, SizeRecord
-from ssray.runs import tables
+from ssray.runs import peaks, tables
 from ssray.runs.examples import examples
+from ssray.runs.experiments import Simulation
+from ssray.runs.pilot_effects import PilotEffects
 from ssray.runs.run import Finished
 from ssray.runs.searched import SearchedRun
-from ssray.runs.searching import search
+from ssray.runs.searching import History, search
 from ssray.runs.settings import Settings
 from ssray.runs.simulated import Look
 from ssray.runs.steps import Steps, within
 from ssray.runs.strength import Strength
-from ssray.search.planner import CONVERGED, Bounds
+from ssray.search.bounds import Bounds
+from ssray.search.planner import CONVERGED, MET_AT_MINIMUM
 
 _FEWEST_EVENTS = 10
+_AT_LIMITS, _BY_EFFECTS = 0.08, 0.05  # the precisions of the rougher searches
 
 
 class SizeRun(SearchedRun):
@@ -69,29 +73,52 @@ class SizeRun(SearchedRun):
         return Bounds(start, smallest, largest, settings.precision, budget, seeded=seed is not None)
 
     def steps(self) -> Steps[Finished]:
-        optimal, look, at_limits = self.optimal(self.simulation), Look(), None
-        goals = self.goals(optimal)
+        self._optimal = self.optimal(self.simulation)
+        goals = self.goals(self._optimal)
         history = self.history(self.simulation, goals)
+        if not (found := self.out_of_reach(goals)):
+            self.bounds = yield from self._headed(self.simulation, goals, self.bounds)
+            found = yield from self.search(self.simulation, goals, history)
+        advice, notes = found.advice, found.look.warnings
+        window, at_limits, by_effects = None, None, None
         shown: list[Examples] = []
-        found = advice, _ = yield from self.search(self.simulation, goals, history)
+        if advice.status in (CONVERGED, MET_AT_MINIMUM):
+            least = advice.n or self.bounds.smallest
+            window, cautions = yield from peaks.find_window(
+                self.simulation, goals, self.bounds, history, least
+            )
+            notes += cautions
+            if window and advice.n is None:
+                found.message = self._sets_no_size("in the smallest studies", goals)
         if advice.status == CONVERGED and advice.n is not None:
-            request = history.request(advice.n, self.at_answer(history))
-            look = yield from self.look_at(request, optimal, stage="answer")
-            history.rows += look.rows
-            look.warnings += self._riley_notes(advice.n)
-            if self.illustrated:
+            notes += self._riley_notes(advice.n)
+            if self.illustrated and self.settings.replicates != 0:
                 shown = yield from self._examples(advice.n, goals[advice.binding or 0])
             if self.strength:
                 at_limits = yield from self._at_limits(self.strength, advice.n)
-                look.warnings += self.strength.notes(at_limits)
+                notes += self.strength.notes(at_limits)
+            if effects := self.effects_in_doubt(advice.n):
+                by_effects = yield from self._by_effects(effects, advice.n)
+                notes.append(effects.note([self.method.name], advice.n, by_effects))
         record = SizeRecord(
-            **self.search_fields(found, goals, history, look),
-            **self.fields(advice.n, look, goals, at_limits),
+            **self.search_fields(found, goals, history),
+            **self.fields(advice.n, found.look, goals, at_limits),
             n_range=[self.bounds.smallest, self.bounds.largest],
+            window=window,
+            n_by_effects=by_effects,
             analytic=self.formulas,
             examples=shown,
         )
         return Finished(record, tables.stacked(history.rows))
+
+    def look_at_answer(self, value: int, count: int, history: History) -> Steps[Look]:
+        look = yield from self.look_at(history.request(value, count), self._optimal, stage="answer")
+        history.rows += look.rows
+        return look
+
+    def _headed(self, simulation: Simulation, goals: list[Goal], bounds: Bounds) -> Steps[Bounds]:
+        typical = self.formulas.riley_criteria[0]
+        return (yield from peaks.with_headings(simulation, goals, bounds, typical))
 
     def _examples(self, n: int, goal: Goal) -> Steps[list[Examples]]:
         if not isinstance(goal, ShareGoal):
@@ -106,44 +133,69 @@ class SizeRun(SearchedRun):
 
     def _at_limits(self, strength: Strength, n: int) -> Steps[list[int | None]]:
         """Rougher searches, at the confidence limits of the file's C or R²."""
-        sizes = []
-        for end, scenario in zip(("lower", "upper"), strength.scenarios(), strict=True):
+        sizes: list[int | None] = []
+        stretch = strength.stretch
+        on_the_slope = self.settings.criterion[0].measure == "slope"
+        for end, scenario in zip(("lower", "upper"), strength.scenarios(stretch), strict=True):
+            if scenario is None:
+                sizes.append(None)
+                continue
+            start = n * strength.inflation(scenario) if on_the_slope else n
             name = f"{end} limit of {self.outcome.strength}"
-            steps = (
-                within(name, self._at(scenario, strength.inflation(scenario), n))
-                if scenario
-                else None
-            )
-            sizes.append((yield from steps) if steps else None)
+            sizes.append((yield from within(name, self._roughly(scenario, start, _AT_LIMITS))))
+        if stretch == 1.0:
+            return sizes
+        if not (sizes[0] and sizes[1]):
+            return [None, None]
+        factor = (sizes[0] / sizes[1]) ** (0.5 / stretch)
+        return [round(n * factor), round(n / factor)]
+
+    def _by_effects(self, effects: PilotEffects, n: int) -> Steps[dict[str, int | None]]:
+        """Rougher searches, with other effects that the file allows."""
+        sizes = {}
+        for name, pattern in effects.patterns.items():
+            scenario = replace(self.scenario, effects=pattern.tolist())
+            search_there = self._roughly(scenario, n, _BY_EFFECTS)
+            sizes[name] = yield from within(f"{name.replace('_', ' ')} effects", search_there)
         return sizes
 
-    def _at(self, scenario: Scenario, inflation: float, n: int) -> Steps[int | None]:
+    def _roughly(self, scenario: Scenario, start: float, precision: float) -> Steps[int | None]:
         try:
             simulation = self.simulation_for(scenario)
         except InputError:  # these predictors cannot reach that C, or nobody has that risk
             return None
-        goals, bounds = self.goals(self.optimal(simulation)), self.bounds
-        if any(goal.out_of_reach(self.method.linear) for goal in goals):
+        goals = self.goals(self.optimal(simulation))
+        if self.out_of_reach(goals):
             return None
-        # Just precise enough to tell this n from the answer.
-        precision = max(min(2.0 * bounds.precision, 0.2), min(0.5 * abs(math.log(inflation)), 0.1))
-        start = bounds.clip(n * inflation if goals[0].column == "slope" else n)
-        bounds = replace(bounds, start=start, precision=precision, seeded=True)
+        bounds = replace(
+            self.bounds,
+            start=self.bounds.clip(start),
+            precision=max(min(2.0 * self.bounds.precision, 0.2), precision),
+            seeded=True,
+        )
+        bounds = yield from self._headed(simulation, goals, bounds)
         return (yield from search(simulation, goals, bounds, self.history(simulation, goals))).n
 
-    def always_met(self, goals: list[Goal]) -> str:
+    def _sets_no_size(self, where: str, goals: list[Goal]) -> str:
         return (
-            f"{' and '.join(map(str, goals))} holds at every n tried, down to the smallest, "
-            f"{self.bounds.smallest:,}. It sets no sample size for {self.method.name}: "
-            "choose a stricter criterion."
+            f"{' and '.join(map(str, goals))} holds {where}. It sets no sample size for "
+            f"{self.method.name}: choose a stricter criterion."
         )
 
-    def never_met(self, goal: Goal) -> str:
-        further = " Raise max_n to look further." * (self.bounds.largest < self.largest_n)
+    def always_met(self, goals: list[Goal]) -> str:
+        where = f"at every n tried, down to the smallest, {self.bounds.smallest:,}"
+        return self._sets_no_size(where, goals)
+
+    def never_met(self, goals: list[Goal], index: int, history: History) -> str:
+        goal, heading = goals[index], self.bounds.headings[index] if self.bounds.headings else None
+        reason = peaks.reason(self.simulation, goal, heading)
+        if max(history.used) < self.bounds.largest:
+            return f"{peaks.no_peak_will_do(goals, index, history)} {reason}".strip()
+        further = "Raise max_n to look further." if self.bounds.largest < self.largest_n else ""
         return (
             f"{goal} is still missed at n = {self.bounds.largest:,}, the largest that this search "
-            f"may try.{further}"
-        )
+            f"may try. {reason if heading and heading.missed else further}"
+        ).strip()
 
     def _riley_notes(self, n: int) -> list[str]:
         first = f"shrinkage (an expected slope of {self.formulas.riley_slope:g})"

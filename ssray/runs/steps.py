@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
 
 from ssray.results.batches import Batch, Request
-from ssray.search.planner import Bounds
+from ssray.search.bounds import Bounds
 from ssray.search.search import Round, Target
 
 

@@ -1,5 +1,6 @@
 """A C or R² that comes from a file is an estimate, and n is as unsure as it is."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,8 @@ from ssray.results.records import Estimated, Validated
 from ssray.search.curve import Z95
 
 Sizes = list[int | None] | None
+_MATTERS = 0.1  # in log n, either way
+_TOLD_APART = 0.3  # in log n, by rough searches
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,13 @@ class Strength:
             key, value, error, [max(value - Z95 * error, 0.0), min(value + Z95 * error, 1.0)], sizes
         )
 
-    def scenarios(self) -> list[Scenario | None]:
-        """At the two confidence limits; None at one that ssray cannot size for."""
-        key = self.outcome.strength
+    def scenarios(self, stretch: float = 1.0) -> list[Scenario | None]:
+        """At the two confidence limits, or so many times as far; None where ssray cannot size."""
+        found, key = self.record(), self.outcome.strength
         low, high = limits.SCENARIO[key]
-        changes: list[dict[str, Any]] = [{key: limit} for limit in self.record().interval]
+        changes: list[dict[str, Any]] = [
+            {key: limit + (stretch - 1.0) * (limit - found.value)} for limit in found.interval
+        ]
         return [replace(self.scenario, **c) if low <= c[key] <= high else None for c in changes]
 
     def inflation(self, other: Scenario) -> float:
@@ -39,25 +44,51 @@ class Strength:
         ours, theirs = (getattr(one, self.outcome.strength) for one in (self.scenario, other))
         return self.outcome.information(ours) / self.outcome.information(theirs)
 
-    def notes(self, sizes: Sizes = None, what: str = "n") -> list[str]:
-        key, error = f"{self.outcome.strength}_sd", self.record().standard_error
-        advice = (
-            "To allow for the error of the data's C in a simulation, add "
-            f"scenario.{key}={error:.2g}."
-        )
-        return [self._caution(sizes, what), *[advice] * (key in Scenario.declared())]
+    @property
+    def _expected_move(self) -> float:
+        """Of log n, at the lower limit."""
+        lower = self.scenarios()[0]
+        return math.log(self.inflation(lower)) if lower else math.inf
 
-    def _caution(self, sizes: Sizes, what: str) -> Caution:
+    @property
+    def stretch(self) -> float:
+        """Close limits move n by less than a rough search's error, so it looks further out."""
+        stretch = max(_TOLD_APART / max(self._expected_move, 1e-4), 1.0)
+        while stretch > 1.0 and not all(self.scenarios(stretch)):
+            stretch = max(stretch / 1.5, 1.0)
+        return stretch
+
+    def notes(self, sizes: Sizes = None, what: str = "n") -> list[str]:
         found = self.record()
         text = (
             f"{self.outcome.label(found.key)} {found.value:.3f} is an estimate from {self.rows:,} "
             f"rows, with 95% confidence limits of {found.interval[0]:.3f} and "
             f"{found.interval[1]:.3f}."
         )
-        if sizes is None:
-            return Caution(f"{text} These results take it as true.")
-        ends = [
-            f"{'not found' if n is None else f'about {n:,}'} at {limit:.3f}"
-            for n, limit in zip(sizes, found.interval, strict=True)
-        ]
-        return Caution(f"{text} If it is wrong, so is {what}, which is {' and '.join(ends)}.")
+        move = self._expected_move if sizes is None else _move(sizes)
+        if move < _MATTERS and sizes is None:
+            return [f"{text} These results take it as true, and so small an error matters little."]
+        if move < _MATTERS:
+            return [f"{text} Between them {what} moves by about {max(move, 0.01):.0%} either way."]
+        key = f"{found.key}_sd"
+        advice = (
+            "To allow for the error of the data's C in a simulation, add "
+            f"scenario.{key}={found.standard_error:.2g}."
+        )
+        caution = Caution(f"{text} {_consequence(sizes, found.interval, what)}")
+        return [caution, advice] if key in Scenario.declared() else [caution]
+
+
+def _move(sizes: list[int | None]) -> float:
+    first, second = sizes
+    return abs(math.log(first / second)) / 2.0 if first and second else math.inf
+
+
+def _consequence(sizes: Sizes, interval: list[float], what: str) -> str:
+    if sizes is None:
+        return "These results take it as true."
+    ends = [
+        f"{'not found' if n is None else f'about {n:,}'} at {limit:.3f}"
+        for n, limit in zip(sizes, interval, strict=True)
+    ]
+    return f"If it is wrong, so is {what}, which is {' and '.join(ends)}."

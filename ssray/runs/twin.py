@@ -89,12 +89,13 @@ class Twinned:
         return Batch(np.column_stack(whole)[:, None], slow.note)
 
     def told(self, columns: Columns) -> dict[str, Floats]:
+        every = np.ones(columns["failure"].size)  # the check of an answer fits every sample
         return {
             str(k): corrected_hits(
                 goal.hits(columns[goal.column]),
-                columns[f"twin_chance_{k}"],
-                columns["inclusion"],
-                columns["twin_fitted"],
+                columns.get(f"twin_chance_{k}", 0.0 * every),
+                columns.get("inclusion", every),
+                columns.get("twin_fitted", every),
             )
             for k, goal in enumerate(self.goals)
         }
@@ -105,7 +106,7 @@ class Twinned:
             (n, columns)
             for results in rounds
             for n, columns in results.items()
-            if near and abs(math.log(n / near)) < _NEAR
+            if near and abs(math.log(n / near)) < _NEAR and "twin_fitted" in columns
         ]
         found = [
             fit_forecast(

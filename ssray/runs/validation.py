@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.base.phrases import no_effect
+from ssray.base.phrases import Caution, no_effect
 from ssray.base.records import digest
 from ssray.formulas.solving import least
 from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS
@@ -42,13 +42,15 @@ class ValidationRun(Run):
             if (width := getattr(settings.width, name))
             and (name != "net_benefit" or self.plan.threshold)
         }
+        if not self.targets:
+            raise InputError("Every width.* is null: keep at least one interval to size for.")
         if settings.n is not None:
             settings.settle(n=checks.whole("n", settings.n, 10, limits.CELLS))
         self.has_formula = outcome.formula_widths(self.plan, 10) is not None
         self.simulates = bool(settings.assurance or settings.replicates or not self.has_formula)
-        self._count = checks.whole(
-            "replicates", settings.replicates or EVALUATE_REPLICATES, 2, limits.REPLICATES
-        )
+        self._count = EVALUATE_REPLICATES if settings.replicates is None else settings.replicates
+        if self.simulates and settings.n:  # nothing else would be simulated
+            checks.whole("replicates", self._count, 2, limits.REPLICATES)
         if self.simulates:
             outcome.completed(self.plan.scenario)
             if (n := settings.n or max(self.formula_sizes().values(), default=0)) > _LARGEST:
@@ -63,12 +65,11 @@ class ValidationRun(Run):
         settings, stated = self.settings, self.settings.scenario
         keys = stated.among(["predictors", *SHAPE_KEYS, *UNSURE_KEYS, "mean", "margin"])
         keys += stated.among(["r2", "nagelkerke"]) if stated.c_statistic else []
-        keys += settings.among(["threshold"]) * (not self.plan.threshold)
+        keys += [] if "net_benefit" in self.targets else settings.among(["threshold"])
         keys += stated.among(["sd"]) * ("calibration_in_the_large" not in self.targets)
         notes = no_effect(keys, " on this validation study")
-        notes += no_effect(
-            settings.width.among(["net_benefit"]) * (not self.plan.threshold), " without threshold"
-        )
+        if settings.width.net_benefit and not self.plan.threshold:
+            notes += no_effect(settings.width.among(["net_benefit"]), " without threshold")
         if settings.n or (self.has_formula and not settings.assurance):
             idle = ["precision", "max_replicates", *["seed"] * (not self.simulates)]
             notes += no_effect(settings.among(idle), " without a search")
@@ -76,10 +77,23 @@ class ValidationRun(Run):
             notes.append(
                 "Without scenario.sd, width.calibration_in_the_large is in SDs of the outcome."
             )
+        if "calibration_in_the_large" in self.targets:
+            notes += self._mean_error_caution()
         if self.outcome.timed:
             unused = self.outcome.unused_in_simulation(stated, self.plan.scenario, False, False)
             notes += unused
         return notes
+
+    def _mean_error_caution(self) -> list[str]:
+        """The published formula takes the errors' variance as that of a calibrated model."""
+        r2, slope = self.plan.scenario.r2 or 0.0, self.settings.expected.slope
+        excess = r2 * (1.0 - 1.0 / slope) ** 2 / (1.0 - r2)
+        caution = Caution(
+            f"With expected.slope={slope:g} the model's errors vary more than the formula for the "
+            f"mean error allows, and that interval needs {excess:.0%} more people than it says. "
+            "A simulation, with assurance, allows for this."
+        )
+        return [caution] if excess > 0.05 and not self.settings.assurance else []
 
     def widths(self, n: int) -> dict[str, float]:
         widths = self.outcome.formula_widths(self.plan, n) or {}
@@ -109,11 +123,11 @@ class ValidationRun(Run):
         )
         table = None
         if self.simulates:
-            from ssray.runs.validation_search import simulate  # with Numba
+            from ssray.runs.validation_search import SimulatedValidation  # with Numba
 
-            table = yield from simulate(
+            table = yield from SimulatedValidation(
                 self.outcome, self.plan, settings, record, self._count, _LARGEST
-            )
+            ).steps()
         if record.n and self.has_formula:
             record.widths = dict(self.widths(record.n))
         if record.n and scenario.prevalence:

@@ -1,6 +1,9 @@
 """The simulated part of `validation`, on the ordinary search."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,95 +12,162 @@ from ssray.measures import summary
 from ssray.measures.catalogue import LOWER, WIDTH
 from ssray.measures.goals import CentreGoal, Goal, ShareGoal
 from ssray.outcomes.outcome import Outcome, ValidationPlan
-from ssray.results.batches import Request
 from ssray.results.records import ValidationRecord
 from ssray.results.stored import Table
 from ssray.runs import tables
+from ssray.runs.checking import checked_search, failed_check, missed_goals
 from ssray.runs.searched import out_of_budget
 from ssray.runs.searching import History, search
 from ssray.runs.settings import Settings
 from ssray.runs.steps import Simulate, Steps, within
 from ssray.runs.validation_studies import WIDEST, ValidationStudies
-from ssray.search.planner import CONVERGED, MET_AT_MINIMUM, UNATTAINABLE, Bounds
+from ssray.search.bounds import Bounds
+from ssray.search.planner import CONVERGED, MET_AT_MINIMUM, UNATTAINABLE
 from ssray.search.search import Advice
 
 _FEWEST_EVENTS, _FIRST_EVENTS = 10, 300
+_ROUGHLY = 1.03  # a formula's mean width may be this many times its target without a caution
 
 
-def simulate(
-    outcome: Outcome,
-    plan: ValidationPlan,
-    settings: Settings,
-    record: ValidationRecord,
-    count: int,
-    largest: int,
-) -> Steps[Table]:
-    """Fills in the record."""
-    population = outcome.population(plan.scenario.with_one_predictor())
-    record.follow_up, notes = outcome.follow_up(settings.scenario, population, None)
-    studies = ValidationStudies(outcome, population, plan, record.targets, settings.seed)
-    share = outcome.rarer_share(plan.scenario) or 1.0
-    smallest = math.ceil(_FEWEST_EVENTS / share)
-    rows: list[Table] = []
+class _Search(NamedTuple):
+    goal: Goal
+    bounds: Bounds
+    history: History
 
-    def searched(goal: Goal, start: float, floor: int = 0) -> Steps[Advice]:
-        history, low = History(), max(smallest, floor)
-        budget = settings.max_replicates - record.replicates
-        bounds = Bounds(
-            int(min(max(start, low), largest)), low, largest, settings.precision, budget, True
+
+class SimulatedValidation:
+    """It fills in the record."""
+
+    def __init__(
+        self,
+        outcome: Outcome,
+        plan: ValidationPlan,
+        settings: Settings,
+        record: ValidationRecord,
+        count: int,
+        largest: int,
+    ) -> None:
+        self._outcome, self._settings, self._record = outcome, settings, record
+        self._count, self._largest = count, largest
+        population = outcome.population(plan.scenario.with_one_predictor())
+        record.follow_up, notes = outcome.follow_up(settings.scenario, population, None)
+        record.warnings += notes
+        self._studies = ValidationStudies(outcome, population, plan, record.targets, settings.seed)
+        self._share = outcome.rarer_share(plan.scenario) or 1.0
+        self._columns = {**{name: WIDTH + name for name in record.targets}, "all": WIDEST}
+        self._histories: list[History] = []
+        self._looks: dict[int, tables.Columns] = {}  # by n
+
+    def steps(self) -> Steps[Table]:
+        record, settings, deciding = self._record, self._settings, None
+        if not (record.has_formula or settings.n):
+            deciding = yield from self._each_on_average()
+        if settings.assurance and record.n and not settings.n:
+            every = ShareGoal(WIDEST, "widest interval", 0.0, settings.assurance, (None, 1.0))
+            floor = max(self._outcome.validation_floors.values(), default=0)
+            deciding = self._new_search(every, 1.1 * record.n, floor)
+        if deciding and record.n:
+            yield from self._settle(deciding)
+        if record.n and self._count:
+            if record.n not in self._looks:
+                if deciding is None:
+                    self._histories.append(History())
+                history = deciding.history if deciding else self._histories[-1]
+                yield from self._look(history, record.n)
+            self._summarise(self._looks[record.n])
+        record.replicates = sum(history.used.total() for history in self._histories)
+        return tables.stacked([part for history in self._histories for part in history.rows])
+
+    def _on_average(self, name: str, share: float = 1.0) -> Goal:
+        words, width = f"width for {self._outcome.width_label(name)}", self._record.targets[name]
+        return CentreGoal(WIDTH + name, words, 0.0, share * width, "mean", LOWER)
+
+    def _new_search(self, goal: Goal, start: float, floor: int = 0) -> _Search:
+        smallest = max(math.ceil(_FEWEST_EVENTS / self._share), floor)
+        budget = self._settings.max_replicates - sum(one.used.total() for one in self._histories)
+        start = int(min(max(start, smallest), self._largest))
+        bounds = Bounds(start, smallest, self._largest, self._settings.precision, budget, True)
+        self._histories.append(History())
+        return _Search(goal, bounds, self._histories[-1])
+
+    def _each_on_average(self) -> Steps[_Search | None]:
+        """The search that asks for most."""
+        record, deciding = self._record, None
+        for name, width in record.targets.items():
+            usual = 0.05 if name == "c_statistic" else 0.2  # the width that the first events give
+            one = self._new_search(
+                self._on_average(name), _FIRST_EVENTS / self._share * (usual / width) ** 2
+            )
+            steps = search(self._studies, [one.goal], one.bounds, one.history)
+            advice = self._noted(one, (yield from within(one.goal.words, steps)))
+            record.by_measure[name] = advice.n
+            if advice.n is None or advice.n >= (record.n or 0):
+                deciding = one
+                self._adopt(one, advice)
+            if advice.n is None:
+                break
+        return deciding
+
+    def _settle(self, one: _Search) -> Steps[None]:
+        """With a check at its answer."""
+        record, check = self._record, partial(self._look, one.history)
+        steps = checked_search(
+            self._studies, [one.goal], one.bounds, one.history, check, self._count
         )
-        advice = yield from within(
-            goal.words, search(studies, [goal], bounds, history), goal.column == WIDEST
-        )
-        record.replicates += history.used.total()
-        rows.extend(history.rows)
+        advice, cautions = yield from within(one.goal.words, steps, final=True)
+        self._adopt(one, self._noted(one, advice))
+        self._caution(cautions)
+        if one.goal.column != WIDEST:
+            record.by_measure[one.goal.column.removeprefix(WIDTH)] = record.n
+        if record.status == "done":
+            record.status = CONVERGED
+
+    def _noted(self, one: _Search, advice: Advice) -> Advice:
         if advice.status == MET_AT_MINIMUM:
-            advice = Advice(CONVERGED, n=low, interval=(low, low))
+            least = one.bounds.smallest
+            return Advice(CONVERGED, n=least, interval=(least, least))
         if advice.status != CONVERGED:
-            record.status = advice.status or ""
-            missed = f"The {goal.words} is still too wide at n = {largest:,}."
-            record.message = missed if advice.status == UNATTAINABLE else out_of_budget(settings)
-        if advice.n is None or goal.column == WIDEST or advice.n >= (record.n or 0):
-            record.n, record.search = advice.n, history.log(goal)
-            record.interval = list(advice.interval) if advice.interval else None
+            missed = f"The {one.goal.words} is still too wide at n = {self._largest:,}."
+            spent = advice.status != UNATTAINABLE
+            self._record.status = advice.status or ""
+            self._record.message = out_of_budget(self._settings) if spent else missed
         return advice
 
-    for name, width in () if record.has_formula or settings.n else record.targets.items():
-        if record.status != UNATTAINABLE:
-            goal = CentreGoal(
-                WIDTH + name, f"width for {outcome.width_label(name)}", 0.0, width, "mean", LOWER
-            )
-            first = (
-                _FIRST_EVENTS / share * (0.2 / width / (4.0 if name == "c_statistic" else 1.0)) ** 2
-            )
-            record.by_measure[name] = (yield from searched(goal, first)).n
-    if settings.assurance and record.n and not settings.n:
-        every = ShareGoal(WIDEST, "widest interval", 0.0, settings.assurance, (None, 1.0))
-        yield from searched(
-            every, 1.1 * record.n, max(outcome.validation_floors.values(), default=0)
-        )
-    if record.search and record.status == "done":
-        record.status = CONVERGED
-    if record.n:
-        names = {**{name: WIDTH + name for name in record.targets}, "all": WIDEST}
-        used = sum(part["n"].size for part in rows if part["n"][0] == record.n)
-        request = Request(record.n, used, used + count)
-        doing = f"the widths at n = {record.n:,}"
-        (batch,) = yield Simulate("widths", studies, [request], [*names.values()], doing)
-        columns = tables.columns_of(batch, 0, [*names.values()])
-        record.replicates += count
+    def _adopt(self, one: _Search, advice: Advice) -> None:
+        record = self._record
+        record.n, record.search = advice.n, one.history.log(one.goal)
+        record.interval = list(advice.interval) if advice.interval else None
+
+    def _look(self, history: History, n: int) -> Steps[tables.Columns]:
+        request, names = history.request(n, self._count), [*self._columns.values()]
+        doing = f"the widths at n = {n:,}"
+        (batch,) = yield Simulate("widths", self._studies, [request], names, doing)
+        columns = tables.columns_of(batch, 0, names)
+        (method,) = self._studies.methods
+        history.rows.append(tables.table_rows(request, "mle", method, columns, stage="answer"))
+        self._looks = {n: columns}
+        return columns
+
+    def _summarise(self, columns: tables.Columns) -> None:
+        record = self._record
         record.simulated = {
             name: summary.summarise(
                 columns[column], column, None, (None, record.targets.get(name, 1.0))
             )
-            for name, column in names.items()
+            for name, column in self._columns.items()
         }
         record.widths = {name: record.simulated[name].mean for name in record.targets}
-        rows.append(tables.table_rows(request, "mle", studies.methods[0], columns, stage="answer"))
         if failed := float(np.mean(columns["failure"] > 0)):
-            notes.append(
+            record.warnings.append(
                 f"{percent(failed)} of the simulated studies had too few events for an interval. "
                 "They count as too wide, and are left out of the mean widths."
             )
-    record.warnings += notes
-    return tables.stacked(rows)
+        if not (self._settings.n or self._settings.assurance):
+            lenient = {self._on_average(name, _ROUGHLY): name for name in record.targets}
+            missed = (lenient[goal] for goal in missed_goals(list(lenient), columns))
+            self._caution([failed_check(self._on_average(name), columns) for name in missed])
+
+    def _caution(self, cautions: Sequence[str]) -> None:
+        new = [caution for caution in cautions if caution not in self._record.cautions]
+        self._record.warnings += new
+        self._record.cautions += new

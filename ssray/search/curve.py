@@ -8,16 +8,27 @@ the interval allows for the curvature that they cannot rule out.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ssray.search.evidence import Evidence
 
-Bend = tuple[float, float]  # the priors' means, in the same terms as their SDs
 Z95 = 1.959964
-_BEND_PRIORS = (0.4, 0.2)  # SDs of the quadratic and cubic terms, as multiples of the gradient
 _WINDOW = 0.9  # in log n
+_NARROWINGS = 14  # a criterion can go from missed to met within a percent of n
 _SATURATED = 2.5  # replicate SDs from the target, beyond which a point says little about the root
+
+
+class Bend(NamedTuple):
+    """Priors for the quadratic and cubic terms, as multiples of the gradient."""
+
+    means: tuple[float, float] = (0.0, 0.0)
+    sds: tuple[float, float] = (0.4, 0.2)
+
+    @classmethod
+    def near_a_peak(cls) -> "Bend":
+        return cls(sds=(1.5, 0.6))
 
 
 @dataclass(frozen=True)
@@ -31,9 +42,7 @@ class Root:
     scale: float  # the distance over which the margin moves by one replicate's SD
 
 
-def fit_root(
-    points: Mapping[int, Evidence], below: int, above: int, bend: Bend = (0.0, 0.0)
-) -> Root | None:
+def fit_root(points: Mapping[int, Evidence], below: int, above: int, bend: Bend) -> Root | None:
     """Start between an n that misses the goal and one that meets it. None if too flat to tell."""
     (low, low_error), (high, high_error) = points[below].margin(), points[above].margin()
     if math.isinf(low_error + high_error) or high <= low:
@@ -41,7 +50,7 @@ def fit_root(
     gradient = (high - low) / math.log(above / below)
     centre = math.log(below) + min(max(-low / gradient, 0.0), math.log(above / below))
     window = _WINDOW
-    for _ in range(6):
+    for _ in range(_NARROWINGS):
         root, misfit = _fit(points, centre, gradient, window, bend)
         if root is None or not misfit:
             return root
@@ -68,10 +77,10 @@ def _fit(
             [e.margin(at) for e, at in zip(near.values(), expected, strict=True)]
         ).T
         powers = np.vander(log_n - centre, 4, increasing=True)
-        prior = np.diag([0.0, 0.0, *(1.0 / (gradient * np.array(_BEND_PRIORS)))])
+        prior = np.diag([0.0, 0.0, *(1.0 / (gradient * np.array(bend.sds)))])
         inverse = np.linalg.pinv(np.vstack([powers / errors[:, None], prior]))
         terms = inverse[:, : len(near)] @ (margins / errors)
-        terms += inverse[:, -2:] @ np.divide(bend, _BEND_PRIORS)
+        terms += inverse[:, -2:] @ np.divide(bend.means, bend.sds)
         covariance = inverse @ inverse.T
         level, gradient = terms[:2]
         if gradient <= Z95 * math.sqrt(covariance[1, 1]):

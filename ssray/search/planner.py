@@ -4,84 +4,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ssray.search.curve import Root, fit_root
-from ssray.search.evidence import Evidence
+from ssray.search.bounds import Bounds, Heading, up_to_the_first_met
+from ssray.search.curve import Bend, Root, fit_root
+from ssray.search.evidence import CERTAIN, CLEAR, Evidence
+from ssray.search.peak import highest, peak_requests
 
 CONVERGED = "converged"
 MET_AT_MINIMUM = "met_at_minimum"
 UNATTAINABLE = "unattainable"
 BUDGET_EXHAUSTED = "budget_exhausted"
-
-_CLEAR = 2.5  # standard errors that put a point on one side of the root
-_CERTAIN = 3.5  # and that let a point end a search
-_TYPICAL_EFFORT = 17_000 * 0.02**2  # replicates x precision^2, with ten predictors
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """The settings of a search."""
-
-    start: int
-    smallest: int
-    largest: int
-    precision: float
-    budget: int
-    seeded: bool  # the start comes from a formula, not from a guess
-
-    humped = False  # whether a goal that is missed at the top may be met below it
-    bend = (0.0, 0.0)
-
-    @property
-    def typical_replicates(self) -> int:
-        return math.ceil(_TYPICAL_EFFORT / self.precision**2)
-
-    @property
-    def pilot(self) -> int:
-        return min(max(self.typical_replicates // 60, 60), 300)
-
-    def clip(self, n: float) -> int:
-        return min(max(round(n), self.smallest), self.largest)
-
-    def value(self, n: float) -> int:
-        """What a run varies, at this place in the search."""
-        return math.ceil(n)
-
-    def step(self, n: float) -> float:
-        """To the next place that can be tried, in log n."""
-        return 1.0 / n
-
-    def relevant(self, points: Mapping[int, Evidence]) -> Mapping[int, Evidence]:
-        return points
-
-
-_SCALE, _OFFSET = 10_000_000, 10
-
-
-def place_of(count: int) -> int:
-    """Fewer predictors act as more patients do, and n goes nearly as their count plus ten."""
-    return round(_SCALE / (count + _OFFSET))
-
-
-@dataclass(frozen=True)
-class CountBounds(Bounds):
-    """For a search over the number of predictors, whose places are `place_of` each."""
-
-    humped = True
-    bend = (-1 / 2, 1 / 6)  # that of a margin which is straight in the count itself
-
-    def clip(self, n: float) -> int:
-        return super().clip(place_of(round(_SCALE / n) - _OFFSET) if n < _SCALE else n)
-
-    def value(self, n: float) -> int:
-        return max(math.floor(_SCALE / (math.ceil(n) - 0.5) - _OFFSET), 0)
-
-    def step(self, n: float) -> float:
-        return n / _SCALE
-
-    def relevant(self, points: Mapping[int, Evidence]) -> Mapping[int, Evidence]:
-        """Shrinkage can miss with very few predictors and meet with more, which is the answer."""
-        most = min((n for n in points if points[n].surprise > _CLEAR), default=math.inf)
-        return {n: point for n, point in points.items() if n <= most or point.surprise > -_CLEAR}
 
 
 @dataclass(frozen=True)
@@ -94,27 +25,34 @@ class Plan:
     replicates_left: int | None = None
 
 
-def plan(points: Mapping[int, Evidence], bounds: Bounds, fewest: int) -> Plan:
-    """`fewest` is the least number of replicates at a point that the statistic needs."""
-    pilot, points = max(bounds.pilot, fewest), bounds.relevant(points)
+def plan(
+    points: Mapping[int, Evidence], bounds: Bounds, fewest: int, heading: Heading | None = None
+) -> Plan:
+    """`fewest` is the least number of replicates at a point that the statistic needs.
+
+    The answer is the highest crossing, from which every larger n meets the goal too. With a
+    `heading` there may be no such n, and the answer is the lowest crossing.
+    """
+    pilot = max(bounds.pilot, fewest)
+    points = up_to_the_first_met(points) if heading else bounds.relevant(points)
     if not points:
         spread = 1.3 if bounds.seeded else 2.0
         ends = (bounds.start / spread, bounds.start * spread)
         return Plan(requests={bounds.clip(n): pilot for n in ends})
     surprise = {n: evidence.surprise for n, evidence in points.items()}
-    missed_at = max((n for n in points if surprise[n] < -_CERTAIN), default=0)
-    met_from = min(
-        (n for n in points if n > missed_at and surprise[n] > _CERTAIN), default=math.inf
-    )
-    # The highest crossing is the answer: every larger n has to meet the goal too.
-    below = max((n for n in points if surprise[n] < -_CLEAR), default=0)
-    above = min((n for n in points if n > below and surprise[n] > _CLEAR), default=0)
-    if not above:
+    missed_at = max((n for n in points if surprise[n] < -CERTAIN), default=0)
+    met_from = min((n for n in points if n > missed_at and surprise[n] > CERTAIN), default=math.inf)
+    below = max((n for n in points if surprise[n] < -CLEAR), default=0)
+    above = min((n for n in points if n > below and surprise[n] > CLEAR), default=0)
+    if heading and not above:
+        step, missed_at = _find_peak(points, bounds, pilot, heading), 0
+    elif not above:
         step = _go_up(points, bounds, pilot)
     elif not below:
         step = _go_down(points, bounds, pilot)
     else:
-        step = _close_in(points, bounds, pilot, below, above)
+        bend = Bend.near_a_peak() if heading else bounds.bend
+        step = _close_in(points, bounds, pilot, below, above, bend)
     return Plan(step.status, step.requests, step.root, missed_at, met_from, step.replicates_left)
 
 
@@ -130,12 +68,22 @@ def _go_up(points: Mapping[int, Evidence], bounds: Bounds, pilot: int) -> Plan:
     if top < bounds.largest:
         n = bounds.clip(top * _stride(evidence))
         # Far above the start a replicate is dear, and a few tell a plain miss.
-        distant = n > 100 * bounds.start and evidence.surprise < -_CERTAIN
+        distant = n > 100 * bounds.start and evidence.surprise < -CERTAIN
         return Plan(requests={n: max(pilot // 8, 24) if distant else pilot})
-    if evidence.surprise < -_CERTAIN:
-        doubtful = {n: e.replicates for n, e in points.items() if e.surprise > -_CLEAR}
+    if evidence.surprise < -CERTAIN:
+        doubtful = {n: e.replicates for n, e in points.items() if e.surprise > -CLEAR}
         return Plan(requests=doubtful) if doubtful and bounds.humped else Plan(UNATTAINABLE)
     return Plan(requests={top: evidence.replicates})
+
+
+def _find_peak(
+    points: Mapping[int, Evidence], bounds: Bounds, pilot: int, heading: Heading
+) -> Plan:
+    if requests := peak_requests(points, bounds, heading, pilot):
+        return Plan(requests=requests)
+    if heading.missed and highest(points) < max(points):
+        return Plan(UNATTAINABLE)
+    return _go_up(points, bounds, pilot)
 
 
 def _go_down(points: Mapping[int, Evidence], bounds: Bounds, pilot: int) -> Plan:
@@ -143,20 +91,20 @@ def _go_down(points: Mapping[int, Evidence], bounds: Bounds, pilot: int) -> Plan
     evidence = points[bottom]
     if bottom > bounds.smallest:
         return Plan(requests={bounds.clip(bottom / _stride(evidence)): pilot})
-    doubtful = {n: e.replicates for n, e in points.items() if e.surprise <= _CLEAR}
-    if evidence.surprise <= _CERTAIN:
+    doubtful = {n: e.replicates for n, e in points.items() if e.surprise <= CLEAR}
+    if evidence.surprise <= CERTAIN:
         doubtful[bottom] = evidence.replicates
     return Plan(requests=doubtful) if doubtful else Plan(MET_AT_MINIMUM)
 
 
 def _close_in(
-    points: Mapping[int, Evidence], bounds: Bounds, pilot: int, below: int, above: int
+    points: Mapping[int, Evidence], bounds: Bounds, pilot: int, below: int, above: int, bend: Bend
 ) -> Plan:
     adjacent = abs(bounds.value(above) - bounds.value(below)) == 1
-    if adjacent and min(points[above].surprise, -points[below].surprise) > _CERTAIN:
+    if adjacent and min(points[above].surprise, -points[below].surprise) > CERTAIN:
         at = math.log(0.5 * (below + above))
         return Plan(CONVERGED, root=Root(at, at, at, 0.0, 0.0))
-    root = fit_root(points, below, above, bounds.bend)
+    root = fit_root(points, below, above, bend)
     if root is None or not math.log(below) - 0.3 < root.location < math.log(above) + 0.3:
         # No usable curve yet: split the bracket, with more replicates the longer this goes on.
         inside = sum(e.replicates for n, e in points.items() if below <= n <= above)
@@ -174,7 +122,8 @@ def _close_in(
         abs(math.log(at) - root.location) <= max(0.5 * spread, reached, 0.6 * bounds.step(n))
         for at in points
     )
-    if reached <= bounds.precision and tested:
+    one_number_left = bounds.value(lower) == bounds.value(upper)
+    if tested and (reached <= bounds.precision or one_number_left):
         return Plan(CONVERGED, root=root)
 
     # The replicates that, all at the root, would have given the error so far.

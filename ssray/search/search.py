@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.search.evidence import Evidence
+from ssray.search.bounds import Bounds
+from ssray.search.evidence import CERTAIN, CLEAR, Evidence
 from ssray.search.planner import (
     BUDGET_EXHAUSTED,
     CONVERGED,
     MET_AT_MINIMUM,
     UNATTAINABLE,
-    Bounds,
     Plan,
     plan,
 )
@@ -66,10 +66,7 @@ class Search:
         self.rounds += 1
 
     def ask(self) -> Advice:
-        plans = {
-            index: plan(dict(sorted(points.items())), self._bounds, goal.fewest_replicates)
-            for index, (goal, points) in enumerate(zip(self._goals, self._points, strict=True))
-        }
+        plans = self._plans()
         for index, step in plans.items():
             if step.status == UNATTAINABLE:
                 return Advice(UNATTAINABLE, binding=index)
@@ -87,6 +84,24 @@ class Search:
         return Advice(
             None, requests, n, interval, binding, min(left, self._bounds.budget - self._used)
         )
+
+    def _plans(self) -> dict[int, Plan]:
+        headings = self._bounds.headings or (None,) * len(self._goals)
+
+        def planned(index: int, floor: int = 0) -> Plan:
+            points = {n: e for n, e in sorted(self._points[index].items()) if n >= floor}
+            bounds = replace(self._bounds, smallest=floor) if floor else self._bounds
+            return plan(points, bounds, self._goals[index].fewest_replicates, headings[index])
+
+        plans = {index: planned(index) for index in range(len(self._goals))}
+        # A peak is of no use if the goal has fallen again before another one is met.
+        floor = max(step.missed_at for step in plans.values())
+        for index, points in enumerate(self._points):
+            met_before = any(n < floor and e.surprise > CLEAR for n, e in points.items())
+            missed_after = any(n >= floor and e.surprise < -CERTAIN for n, e in points.items())
+            if headings[index] and met_before and missed_after:
+                plans[index] = planned(index, floor)
+        return plans
 
     def _answer(
         self, live: dict[int, Plan]

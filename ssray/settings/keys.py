@@ -20,6 +20,7 @@ class Kind(NamedTuple):
     check: Callable[[str, Any], Any] = lambda key, value: value  # by default the group checks it
     allowed: str = ""
     options: tuple[str, ...] = ()
+    nullable: bool = False
 
 
 def number(low: float = -math.inf, high: float = math.inf) -> Kind:
@@ -35,6 +36,15 @@ def whole(low: int, high: int) -> Kind:
 def choice(options: Iterable[str]) -> Kind:
     names = tuple(options)
     return Kind("choice", partial(checks.choice, options=names), ", ".join(names), names)
+
+
+def or_null(kind: Kind) -> Kind:
+    """For a key whose null means "none", and not its default."""
+
+    def check(key: str, value: Any) -> Any:
+        return None if value is None else kind.check(key, value)
+
+    return kind._replace(check=check, nullable=True)
 
 
 def _names(key: str, value: Any) -> tuple[str, ...]:
@@ -91,6 +101,13 @@ class Group:
         checks.known_keys(cls.prefix, values, (one.name for one in fields(cls) if one.init), owner)
         return cls(**values)
 
+    @classmethod
+    def given(cls, value: Any) -> dict[str, Any]:
+        """A group's values, less the nulls that stand for "not set"."""
+        kept = [name for name, one in cls.declared().items() if one.kind.nullable]
+        values = checks.mapping_of(cls.prefix, value)
+        return {name: item for name, item in values.items() if item is not None or name in kept}
+
     def settle(self, **values: Any) -> None:
         vars(self).update(values)
 
@@ -110,7 +127,8 @@ class Group:
 
     def check_outcome(self, outcome: str) -> None:
         for name, declared in self.declared().items():
-            if outcome not in declared.outcomes and self.among([name]):
+            wanted = self.among([name]) and getattr(self, name) is not None
+            if wanted and outcome not in declared.outcomes:
                 raise InputError(
                     f"{self.dotted(name)} does not apply to a {outcome} outcome, only to "
                     f"{listed(declared.outcomes)}. Remove it, or set scenario.outcome."

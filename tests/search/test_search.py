@@ -11,7 +11,7 @@ from scipy.stats import binom, norm
 
 from ssray.measures.catalogue import HIGHER
 from ssray.measures.goals import CentreGoal, ShareGoal, SpreadGoal
-from ssray.search.planner import Bounds, CountBounds, place_of
+from ssray.search.bounds import Bounds, CountBounds
 from ssray.search.search import Search
 
 SLOPE = ("slope", "slope", 1.0)
@@ -93,7 +93,7 @@ def test_a_spent_budget_keeps_its_wider_interval():
 
 def test_a_count_is_the_largest_that_meets_the_goal_even_if_the_smallest_miss():
     rng, goal = np.random.default_rng(0), ShareGoal("slope", "", 1.0, 0.8, (0.0, None))
-    bounds = CountBounds(place_of(4), place_of(200), place_of(1), 0.02, 10**6, True)
+    bounds = CountBounds(*map(CountBounds.place, (4, 200, 1)), 0.02, 10**6, True)
     search = Search([goal], bounds)
     while (advice := search.ask()).status is None:
         chances = {

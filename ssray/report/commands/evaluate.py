@@ -198,9 +198,14 @@ class EvaluateView(RunView):
         drawn = words.predictors_phrase(record.scenario, self.drawn_from)
         follow_up = words.follow_up_phrase(record.follow_up, bool(self.drawn_from))
         unsure = words.unsure_phrase(record.scenario)
+        groups = (
+            " One model was true in every subgroup."
+            if self.drawn_from and self.drawn_from.subgroups
+            else ""
+        )
         return (
             f"{self.assumed()}{f' As that is unsure, {unsure}.' * bool(unsure)} In the simulation "
-            f"the predictors{columns} were {drawn}."
+            f"the predictors{columns} were {drawn}.{groups}"
             f"{f' Event times followed {follow_up}.' * bool(follow_up)} {self.models()}"
         )
 

@@ -13,7 +13,7 @@ _SOURCES = {
     "riley": "Riley et al., for average performance",
 }
 _NO_COUNT = {
-    "met_at_minimum": "No limit on the parameters",
+    "met_at_minimum": "No count: the criterion is too weak to limit the parameters",
     "budget_exhausted": "The budget ran out",
 }
 

@@ -58,12 +58,15 @@ class SearchedView(EvaluateView):
             "being chosen, had this model's (two-phase sampling)."
         ) * (fitted < record.replicates)
         estimate, error = words.to_its_error(check.estimate, check.mcse)
+        checked = (
+            f" In a fresh check {where}, which may fall either side of the target, "
+            f"{check.statistic} was {estimate} (Monte Carlo standard error {error})."
+        )
         further = " further" * bool(words.unsure_phrase(record.scenario))
         return (
             f"The 95% Monte Carlo interval is {lower:,} to {upper:,} {unit}; it does not include "
             f"any{further} error in the assumptions. It rests on {record.replicates:,} simulated "
             f"studies (seed {self.seed}, precision {record.config['precision']:g})"
-            f"{words.troubled(record)}.{phases}{self.separation_rule(record.separated_fits)} In a "
-            f"fresh check {where}, which may fall either side of the target, {check.statistic} was "
-            f"{estimate} (Monte Carlo standard error {error})."
+            f"{words.troubled(record)}.{phases}{self.separation_rule(record.separated_fits)}"
+            f"{checked if record.methods else ''}"
         )

@@ -33,7 +33,7 @@ class SizeView(SearchedView):
         # The formulas are for maximum likelihood, and know nothing of fits that fail or separate.
         sound = record.failed_fits + record.separated_fits <= 0.01 * record.replicates
         sound = sound and not words.unsure_phrase(record.scenario)
-        if record.n and record.methods and sound and self.methods[0].name == "mle":
+        if record.status == "converged" and record.n and sound and self.methods[0].name == "mle":
             return sensitivity(self, record.n, bool(record.analytic.refined), True)
         return []
 

@@ -52,7 +52,7 @@ class ValidationView(RunView):
         return listed(
             f"{self.outcome.width_label(k)} {v:g}"
             for k, v in expected.items()
-            if k in self.record.targets
+            if k in self.record.targets or k == "slope" or v != 1.0
         )
 
     def _aim(self) -> str:
