@@ -182,8 +182,8 @@ class PredictorsRun(SearchedRun):
         count = 0 if advice.status == UNATTAINABLE else answer_of(advice, self.bounds)[0]
         if count is not None:
             look.warnings += self._fewer_than_stated(count)
-        if count and count != self.scenario.parameters:
-            self.assume(with_count(self._open, count))
+            if max(count, 1) != self.scenario.parameters:
+                self.assume(with_count(self._open, max(count, 1)))
         if count and self.strength:
             look.warnings += self.strength.notes()
         if self.by_formula["riley"] == 0:

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from ssray.base.arrays import Floats
 from ssray.fitting.method import Fit, Method
 from ssray.fitting.mle import Mle
 from ssray.kernels.codes import FITTED, NO_VARIATION
+from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream, uniforms
 from ssray.measures.catalogue import WIDTH
 from ssray.outcomes.outcome import Outcome, ValidationPlan
@@ -27,6 +30,18 @@ class ValidationStudies:
     seed: int
     methods: Sequence[Method] = (Mle(),)
 
+    @cached_property
+    def _shares_below(self) -> Floats:
+        return self.plan.model.points.weights.cumsum()[:-1]
+
+    def draw(self, key: int, n: int) -> Sample:
+        """Its one predictor is the model's linear predictor."""
+        model, design = self.plan.model, np.ones((2, n))
+        places = self._shares_below.searchsorted(np.sort(uniforms(substream(key, 0), n)))
+        design[1] = model.points.values[places]
+        true_eta = model.intercept + model.slope * design[1]
+        return self.population.with_outcomes(substream(key, 1), design, true_eta)
+
     def run(self, request: Request, columns: Sequence[str]) -> Batch:
         return self.on_samples(
             request.n, list(replicate_keys(self.seed, request)), self.methods, columns
@@ -35,16 +50,10 @@ class ValidationStudies:
     def on_samples(
         self, n: int, keys: list[int], methods: Sequence[Method], columns: Sequence[str]
     ) -> Batch:
-        table, model = Table(len(keys), 1, len(columns), 1), self.plan.model
+        table = Table(len(keys), 1, len(columns), 1)
         names = [name for name in self.targets if WIDEST in columns or WIDTH + name in columns]
-        below, design = model.points.weights.cumsum()[:-1], np.ones((2, n))
         for row, key in enumerate(keys):
-            design[1] = model.points.values[
-                below.searchsorted(np.sort(uniforms(substream(key, 0), n)))
-            ]
-            sample = self.population.with_outcomes(
-                substream(key, 1), design, model.intercept + model.slope * design[1]
-            )
+            sample = self.draw(key, n)
             found = {
                 WIDTH + name: self.outcome.observed_width(name, sample, self.plan.threshold)
                 for name in names

@@ -1,6 +1,7 @@
 """The elastic net, the Cox lasso, backward elimination and Firth's Cox model, against R."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +14,17 @@ from ssray.fitting.folds import Folds
 from ssray.fitting.lasso import ElasticNet
 from ssray.fitting.penalised import lambda_grid
 from ssray.kernels.sample import observed_sample
-from tests.helpers import FAMILIES, ROOT, SMALL, SURVIVAL, Z, evaluate, logistic_data, reference
+from tests.helpers import (
+    FAMILIES,
+    ROOT,
+    SMALL,
+    SURVIVAL,
+    Z,
+    build_population,
+    evaluate,
+    logistic_data,
+    reference,
+)
 
 ROWS = reference("selection_input")
 FITS = json.loads((ROOT / "tests/reference/selection_fits.json").read_text())
@@ -79,3 +90,16 @@ def test_new_methods_never_fail_on_rare_predictors_in_a_cox_model():
     rare = SURVIVAL | {"binary_predictors": 6, "binary_prevalence": 0.03}
     methods = ["firth", "backward", "lasso", "modified_elastic_net"]
     assert evaluate(rare, n=100, method=methods, replicates=40).failed_fits == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_backward_keeps_the_same_terms_whatever_the_last_digits(seed):
+    """Rare predictors leave the information singular but for rounding."""
+    rare = ssray.Scenario(**SURVIVAL, binary_predictors=6, binary_prevalence=0.03)
+    population, rng = build_population(rare), np.random.default_rng(seed)
+    for key in range(15 * seed, 15 * seed + 15):
+        sample = population.draw(key, 100)
+        nudged = replace(sample, design=sample.design * rng.normal(1, 2e-16, (11, 1)))
+        one, other = (backward.Backward().fit(rows, key) for rows in (sample, nudged))
+        assert np.count_nonzero(one.coefficients) == np.count_nonzero(other.coefficients)
+        assert (one.failure, other.failure) == (0, 0)

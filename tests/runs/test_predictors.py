@@ -121,3 +121,19 @@ def test_a_sweep_lists_the_counts(cli):
 @pytest.mark.parametrize("command", ["size", "analytic"])
 def test_a_given_n_points_here(command, cli):
     assert "ssray predictors" in cli(f"{command} scenario=paper n=900").err
+
+
+def test_more_noise_than_there_are_parameters_is_said():
+    scenario = {"prevalence": 0.2, "c_statistic": 0.75, "noise_predictors": 20}
+    result = predictors(scenario, n=900, precision=0.1, replicates=2)
+    noise = result["scenario"]["noise_predictors"]
+    assert noise == result["predictors"] - 1 < 20
+    assert f"this answer is for {noise} of them" in result["cautions"][0]
+
+
+def test_a_criterion_that_shrinkage_always_meets_is_not_called_no_limit():
+    scenario = {"prevalence": 0.3, "c_statistic": 0.75}
+    result = predictors(scenario, n=80, method="ridge", criterion="median", precision=0.2)
+    assert (result.status, result["predictors"]) == ("met_at_minimum", None)
+    assert repr(result).startswith("No count: the criterion is too weak")
+    assert "criterion.within=0.02" in result["message"]

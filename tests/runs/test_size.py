@@ -182,6 +182,48 @@ def test_a_note_when_riley_asks_for_more():
     assert any("overall risk asks for n = 385" in warning for warning in result.warnings)
 
 
+def test_no_replicates_at_the_answer_leaves_the_search_alone():
+    result = size(SMALL, precision=0.1, replicates=0)
+    assert (result.status, result.measures) == ("converged", {})
+    assert set(result.replicates.stage) == {"search"}
+
+
+SURVIVAL_R2 = {"outcome": "survival", "prevalence": 0.1, "nagelkerke": 0.15, "predictors": 10}
+
+
+@pytest.mark.parametrize("precision", [0.06, pytest.param(0.01, marks=pytest.mark.long)])
+def test_a_survival_r2_needs_what_an_independent_simulation_found(precision):
+    result = size(SURVIVAL_R2, precision=precision, replicates=0)
+    # The independent 1,490 is itself known to about 1%.
+    assert result.n == pytest.approx(1490, rel=Z * np.hypot(precision / 1.96, 0.01))
+    assert not any("implausible" in note for note in result.warnings)
+    assert result["analytic"]["riley"] == ssray.analytic(SURVIVAL_R2).analytic["riley"] == 1191
+
+
+@pytest.mark.parametrize(
+    ("share", "r2", "c"), [(0.01125, 0.0174, 0.816), (0.1, 0.0725, 0.731), (0.1764, 0.0928, 0.701)]
+)
+def test_a_survival_r2_means_the_c_that_coxph_finds(share, r2, c):
+    """R's figures are from 200,000 people."""
+    scenario = {"outcome": "survival", "prevalence": share, "r2": r2, "predictors": 3}
+    found = evaluate(scenario, n=2000, replicates=2)["scenario"]["c_statistic"]
+    assert found == pytest.approx(c, abs=Z * np.sqrt(c * (1 - c) / 3 / (200_000 * share)))
+
+
+SPARSE = {"prevalence": 0.3, "c_statistic": 0.82, "predictors": 12, "noise_predictors": 9}
+
+
+@pytest.mark.parametrize("precision", [0.2, pytest.param(0.03, marks=pytest.mark.long)])
+def test_a_ridge_that_peaks_gets_its_least_n_and_its_window(precision):
+    """An independent simulation has PrAP 0.83 at n = 600, and 0.60 at 3,000."""
+    result = size(SPARSE, method="ridge", precision=precision, replicates=0)
+    least, most = result["window"]
+    assert (result.status, result.n) == ("converged", least)
+    assert least < 600 < most < 3000
+    assert "has a floor" in result["cautions"][0]
+    assert result.replicates.n.max() < 30_000
+
+
 def test_every_replicate_is_kept_once():
     result = size(SMALL, precision=0.1)
     rows = result.replicates

@@ -1,6 +1,7 @@
 """An unsure guess against plain runs, and subgroups against brute force."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy.special import expit, ndtri, roots_sh_jacobi
@@ -129,3 +130,34 @@ def test_a_fit_is_validated_in_each_subgroup():
     found = model.validation["c_statistic[sex=male]"]
     assert found["apparent"] == pytest.approx(auc(model.predict(men), men.death))
     assert np.isfinite(found["corrected"])
+
+
+def by_site(outcome, shift, seed=0, n=3000):
+    rng = np.random.default_rng(seed)
+    x, site = rng.normal(size=n), rng.choice(["north", "south"], n, p=[0.3, 0.7])
+    eta = x + shift * (site == "north") - 0.5
+    frame = pd.DataFrame({"x": x, "site": site, "y": 1 * (rng.random(n) < expit(eta))})
+    if outcome == "continuous":
+        frame["y"] = 100 + 10 * (eta + rng.normal(size=n))
+    times = {}
+    if outcome == "survival":
+        frame["t"], times = rng.exponential(np.exp(-eta)), {"time": "t", "horizon": 1}
+        frame["y"], frame["t"] = 1 * (frame.t < 2), frame.t.clip(upper=2)
+    data = ssray.Data(frame, "y", ["x"], subgroup="site", **times)
+    return frame, evaluate({"outcome": outcome}, data=data, n=200, replicates=2)
+
+
+@pytest.mark.parametrize("outcome", ["binary", "continuous", "survival"])
+@pytest.mark.parametrize("shift", [0.0, 1.5])
+def test_subgroups_state_their_assumption_and_caution_where_the_file_denies_it(outcome, shift):
+    result = by_site(outcome, shift)[1]
+    assert any("one model as true in every subgroup" in note for note in result.warnings)
+    assert any("contradict one model" in note for note in result["cautions"]) == (shift > 0)
+
+
+def test_the_caution_for_a_subgroup_has_its_observed_and_predicted_risks():
+    frame, result = by_site("binary", 1.5)
+    risks, north = sm.Logit(frame.y, sm.add_constant(frame.x)).fit(disp=0).predict(), frame.site
+    observed, predicted = (100 * one[north == "north"].mean() for one in (frame.y, risks))
+    said = f"site=north has {observed:.3g}% with the outcome against {predicted:.3g}% predicted"
+    assert any(said in note for note in result["cautions"])

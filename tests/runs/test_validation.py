@@ -10,6 +10,7 @@ from scipy.stats import rankdata
 import ssray
 from ssray.kernels.sample import observed_sample
 from ssray.measures.observed import concordance
+from ssray.outcomes.widths import area_width
 from tests.helpers import FAMILIES, Z, reference, told
 
 BINARY = {"prevalence": 0.3, "c_statistic": 0.8}
@@ -53,7 +54,8 @@ def plain_binary_study(rng, n, slope):
     cases, controls = ((ranks[k] - rankdata(eta[k])) / (~k).sum() for k in (y, ~y))
     return {
         "slope": 3.92 * sm.Logit(y, sm.add_constant(eta)).fit(disp=0).bse[1],
-        "c_statistic": 3.92 * np.sqrt(cases.var() / y.sum() + controls.var() / (~y).sum()),
+        "c_statistic": 3.92
+        * np.sqrt(cases.var(ddof=1) / y.sum() + controls.var(ddof=1) / (~y).sum()),
     }
 
 
@@ -81,6 +83,39 @@ def test_the_error_of_harrells_c_is_that_of_r():
     assert concordance(sample.design[1], sample.response[2]) == pytest.approx(
         (0.579027, 0.02767193), abs=1e-6
     )
+
+
+def test_delongs_interval_is_that_of_proc():
+    rows = reference("formulas_input")
+    sample = observed_sample(FAMILIES["binary"], rows[["age"]].to_numpy(float), rows.death)
+    # pROC 1.18.0: var(roc(death, age, direction = "<"))
+    assert area_width(sample) == pytest.approx(3.92 * np.sqrt(0.00127760391409), rel=1e-4)
+
+
+def test_an_expected_slope_leaves_the_stated_prevalence_and_c():
+    result = validation({"prevalence": 0.2, "c_statistic": 0.75}, expected={"slope": 0.7})
+    assert (result["risks"]["prevalence"], result["risks"]["c_statistic"]) == pytest.approx(
+        (0.2, 0.75), abs=1e-5
+    )
+    assert (result.n, result["cautions"]) == (pytest.approx(1755, abs=1), [])
+
+
+def test_an_assurance_that_jumps_within_a_few_people_is_met():
+    """The width for R² has a ceiling, which passes the target between n = 909 and 910."""
+    scenario, options = {"outcome": "continuous", "r2": 0.3}, {"expected": {"slope": 0.7}}
+    result = validation(scenario, **options, assurance=0.8)
+    assert result.n == pytest.approx(909, abs=2)
+    every = result["simulated"]["all"]
+    assert every["prap"] > 0.8 - Z * every["mcse"]["prap"]
+
+
+def test_a_null_width_is_left_out_and_stays_out_when_run_again(cli):
+    line = "validation scenario.prevalence=0.05 scenario.c_statistic=0.9"
+    assert cli(f"{line} output=all").status == cli(f"{line} width.oe=null output=one").status == 0
+    assert cli("validation --config one output=again").status == 0
+    every, fewer, again = map(ssray.load, ("all", "one", "again"))
+    assert every.n == every["by_measure"]["oe"] > fewer.n == every["by_measure"]["slope"]
+    assert list(again["by_measure"]) == list(fewer["by_measure"]) == ["slope", "c_statistic"]
 
 
 def test_survival_widths_match_the_spread_of_their_estimates():
@@ -159,8 +194,9 @@ def test_a_column_of_risks_is_its_distribution(cli):
         ("scenario=paper risks.normal=[1]", "a mean within"),
         ("scenario=paper risks.normal=[0,1] risks.beta=[1,1]", "both set"),
         ("scenario=paper width.r2=0.2", "does not apply to a binary"),
+        ("scenario=paper width.oe=null width.slope=null width.c_statistic=null", "at least one"),
         ("scenario=paper assurance=90", "write 0.9"),
-        ("scenario.prevalence=0.5 scenario.c_statistic=0.7 expected.oe=3", "expected.oe=3"),
+        ("scenario.prevalence=0.5 scenario.c_statistic=0.7 expected.oe=0.4", "expected.oe=0.4"),
         ("data.path=percent.csv data.risk=risk", "not percentages"),
         ("data.path=percent.csv data.risk=rusk", "data.risk: there is no column"),
     ],
