@@ -8,7 +8,6 @@ excludes:
 pip:
   - --constraint ${RAY_RUNTIME_ENV_CREATE_WORKING_DIR}/constraints.txt
   - filelock
-  - formulaic
   - hydra-core
   - jinja2
   - matplotlib

@@ -4,12 +4,11 @@ import os
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ssray.api.predicting import Predict, model_record, predictions
 from ssray.api.result import Result, load
 from ssray.base.errors import InputError
-from ssray.data.new_rows import as_frame
+from ssray.data.frames import as_frame
 from ssray.data.options import Arrays, Data
 from ssray.results.stored import record_of
 
@@ -43,7 +42,8 @@ class Model:
     def predict(self, X: Any) -> np.ndarray:  # noqa: N803
         """Each row's risk (by the horizon, for survival) or mean outcome; NaN if it lacks a value.
 
-        A DataFrame's columns are found by name. An array's are taken in the fitted order.
+        Values that have names are found by them: in a DataFrame, a Series, a dict, a structured
+        array, or a polars or Arrow table. A plain array's columns are taken in the fitted order.
         """
         return predictions(self._record, X, self._learner)
 
@@ -56,7 +56,7 @@ class Model:
 
 def data_from_arrays(values: Any, y: Any, time: Any, horizon: float | None, event: Any) -> Data:
     """Rows are matched by position. Every column of X is kept: the caller chose them."""
-    frame = values.reset_index(drop=True) if isinstance(values, pd.DataFrame) else as_frame(values)
+    frame = as_frame(values).reset_index(drop=True)
     predictors = [str(name) for name in frame.columns]
     added: dict[str, Any] = {}
     for role, name, column in (("outcome", "y", y), ("time", "time", time)):

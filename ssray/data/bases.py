@@ -1,13 +1,15 @@
 """Splines and polynomials, as R's splines, rms and stats packages place and scale them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.data.knots import even_knots, harrells_knots
 
-_ARGUMENTS = {
+OPTIONS = {
     "ns": ("df", "knots", "Boundary_knots"),
     "bs": ("df", "knots", "degree", "Boundary_knots"),
     "rcs": ("parms",),
@@ -33,8 +35,13 @@ class Basis:
     def _splines(self) -> Any:
         from scipy.interpolate import BSpline
 
-        padded = np.r_[[self.knots[0]] * self.degree, self.knots, [self.knots[-1]] * self.degree]
-        return BSpline(padded, np.eye(padded.size - self.degree - 1)[:, 1:], self.degree)
+        first, last = self.knots[0], self.knots[-1]
+        inner = [knot for knot in self.knots if first < knot < last]
+        padded = np.r_[[first] * (self.degree + 1), inner, [last] * (self.degree + 1)]
+        # A knot on a boundary only adds a spline that is zero everywhere. At the lower one, that
+        # is the spline which R drops for the intercept, so all the real ones stay.
+        dropped = 0 if self.knots[1] == first else 1
+        return BSpline(padded, np.eye(padded.size - self.degree - 1)[:, dropped:], self.degree)
 
     def _bs(self, x: Floats) -> Floats:
         return self._splines()(x)
@@ -64,51 +71,59 @@ class Basis:
         return np.column_stack(found[2:]) / np.sqrt(norms[2:])
 
 
-def _count(value: Any, least: int) -> int:
-    if np.ndim(value) or value % 1 or not least <= value <= _MOST_COLUMNS:
+def _count(options: Mapping[str, Floats], name: str, usual: int, least: int) -> int:
+    value = options.get(name, np.array([usual]))
+    if value.size != 1 or value[0] % 1 or not least <= value[0] <= _MOST_COLUMNS:
         raise ValueError(f"needs a whole number from {least} to {_MOST_COLUMNS}")
-    return int(value)
+    return int(value[0])
 
 
-def fitted_basis(kind: str, x: Floats, given: list[Any], named: dict[str, Any]) -> Basis:
+def fitted_basis(kind: str, x: Floats, options: Mapping[str, Floats]) -> Basis:
     """Raises a ValueError whose text follows the term."""
-    known = _ARGUMENTS[kind]
-    if len(given) > len(known) or set(named) - set(known[len(given) :]):
-        raise ValueError(f"takes a column, then {', '.join(known).replace('_', '.')}")
-    options, x = dict(zip(known, given, strict=False)) | named, x[np.isfinite(x)]
+    x = x[np.isfinite(x)]
+    if not all(np.isfinite(values).all() for values in options.values()):
+        raise ValueError("has an option that is not a finite number")
     if kind == "poly":
-        return _polynomials(x, _count(options.get("degree", 1), 1), bool(options.get("raw")))
-    degree = _count(options.get("degree", 3), 1)
-    if kind == "rcs":
-        knots = options.get("parms", 5)
-        knots = np.sort(knots) if np.ndim(knots) else _harrells_knots(x, _count(knots, 3))
-    else:
-        ends, free = (
-            np.sort(options.get("Boundary_knots", [x.min(), x.max()])),
-            1 if kind == "ns" else degree,
-        )
-        inner = _count(options.get("df", free), free) - free
-        within = x[(x >= ends[0]) & (x <= ends[-1])]
-        usual = np.quantile(within, np.linspace(0.0, 1.0, inner + 2)[1:-1]) if within.size else []
-        knots = np.r_[ends[0], np.sort(np.ravel(options.get("knots", usual))), ends[-1]]
-    if not (
-        (np.diff(knots) > 0).all() and (2 if kind == "rcs" else 1) < knots.size <= _MOST_COLUMNS + 2
-    ):
-        raise ValueError(
-            "has knots that coincide or lie outside its range; use fewer, or give them"
-        )
+        degree = _count(options, "degree", 1, 1)
+        raw = "raw" in options and options["raw"].any()
+        return Basis("poly", [], degree) if raw else _orthogonal_polynomials(x, degree)
+    degree = _count(options, "degree", 3, 1)
+    knots = _rcs_knots(x, options) if kind == "rcs" else _b_spline_knots(kind, x, degree, options)
+    if knots.size > _MOST_COLUMNS + 2:
+        raise ValueError(f"has more than {_MOST_COLUMNS} knots")
     return Basis(kind, knots.tolist(), degree)
 
 
-def _harrells_knots(x: Floats, count: int) -> Floats:
-    outer = 0.1 if count == 3 else 0.05 if count < 7 else 0.025
-    knots = np.quantile(x, np.linspace(outer, 1.0 - outer, count))
-    if 10 < x.size < 100:  # the fifth value from each end
-        knots[[0, -1]] = np.sort(x)[[4, -5]]
+def _rcs_knots(x: Floats, options: Mapping[str, Floats]) -> Floats:
+    if np.size(options.get("parms", 0)) > 1:
+        knots = np.unique(options["parms"])
+    else:
+        knots = harrells_knots(x, _count(options, "parms", 5, 3))
+    if knots.size < 3:
+        raise ValueError("has fewer than 3 different knots; give them, or use a simpler term")
     return knots
 
 
-def _polynomials(x: Floats, degree: int, raw: bool) -> Basis:
+def _b_spline_knots(kind: str, x: Floats, degree: int, options: Mapping[str, Floats]) -> Floats:
+    ends = np.sort(options.get("Boundary_knots", [x.min(), x.max()]))
+    if ends.size != 2 or ends[0] == ends[1]:
+        raise ValueError("needs two different boundary knots")
+    if "knots" in options:
+        inner = np.sort(options["knots"])
+    else:
+        least = 1 if kind == "ns" else degree
+        within = x[(x >= ends[0]) & (x <= ends[1])]
+        inner = even_knots(within, _count(options, "df", least, least) - least)
+    if ((inner < ends[0]) | (inner > ends[1])).any():
+        raise ValueError("has knots that lie outside its range")
+    if kind == "ns" and (inner == ends[1]).any():
+        raise ValueError(
+            "has a knot at the top of its range, where R fails too; use fewer, or give lower ones"
+        )
+    return np.r_[ends[0], inner, ends[1]]
+
+
+def _orthogonal_polynomials(x: Floats, degree: int) -> Basis:
     if np.unique(x).size <= degree:
         raise ValueError("needs more distinct values than its degree")
     centres, norms, earlier, last = [], [float(x.size)], np.zeros_like(x), np.ones_like(x)
@@ -119,4 +134,4 @@ def _polynomials(x: Floats, degree: int, raw: bool) -> Basis:
             (x - centres[-1]) * last - (norms[-1] / norms[-2] if k else 0.0) * earlier,
         )
         norms.append(float(last @ last))
-    return Basis("poly", [] if raw else centres + norms, degree)
+    return Basis("poly", centres + norms, degree)

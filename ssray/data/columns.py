@@ -35,6 +35,7 @@ class Column:
     levels: list[str] | None = None  # the first is the reference
     is_date: bool = False
     yes_or_no: bool = False  # and so read as 1 or 0
+    logical: bool = False  # stored as true or false: 1 or 0 too, but a factor in an interaction
     labels: Mapping[float, str] = field(default_factory=dict)  # the file's, by code
     problem: str = ""  # why it cannot be a predictor as it stands
 
@@ -185,7 +186,13 @@ class Interpreter:
         if np.isinf(values).any():
             raise self._at(name, cells, np.isinf(values), "is not a finite number")
         column = self._labelled(
-            Column(name, values, labels=self._table.labels.get(name, {})), numbers
+            Column(
+                name,
+                values,
+                logical=name in self._table.logicals,
+                labels=self._table.labels.get(name, {}),
+            ),
+            numbers,
         )
         # A stored factor of 0 and 1 is its own indicator.
         stored = stored and not np.isin(values[~column.missing], (0.0, 1.0)).all()

@@ -9,31 +9,36 @@ import numpy as np
 from ssray.base import limits
 from ssray.base.arrays import Flags, Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import no_effect
+from ssray.base.phrases import counted, listed, no_effect
 from ssray.data import screening
 from ssray.data.cohort import Cohort, refusal
 from ssray.data.columns import Column, Interpreter
 from ssray.data.examples import RAND_SOURCE, rand_data
 from ssray.data.formats import read_table
+from ssray.data.formula.reading import Formula
 from ssray.data.hints import hints
 from ssray.data.options import Data, InMemory
 from ssray.data.patients import check_intervals, find_patients, join_events
-from ssray.data.responses import event_indicator, follow_up_times, measurements
+from ssray.data.responses import changed_measurement, event_indicator, follow_up_times, measurements
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection
 from ssray.data.subgroups import groups_of
 from ssray.data.summary import ColumnSummary, DataSummary, Term
 from ssray.data.table import RawTable
-from ssray.data.terms import columns_of, formula_terms, plain_terms, term_values
+from ssray.data.terms import columns_of, costly_gaps, formula_terms, plain_terms, term_values
 from ssray.kernels.sample import Sample, observed_sample, still_followed
 from ssray.outcomes.outcome import Outcome
 from ssray.settings.checks import show
 
+_ROUNDING = 1e-13
 _loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()
 
 
-def load_cohort(data: Data, outcome: Outcome) -> Cohort:
-    """The points of a sweep that name the same file share one copy of it."""
+def load_cohort(data: Data, outcome: Outcome, keep_separating: bool = False) -> Cohort:
+    """The points of a sweep that name the same file share one copy of it.
+
+    `keep_separating` keeps a column that predicts the event perfectly, with a caution.
+    """
     if outcome.timed != (data.time is not None):
         raise InputError(
             "data.time is missing: give the column of follow-up times."
@@ -45,33 +50,33 @@ def load_cohort(data: Data, outcome: Outcome) -> Cohort:
         state = hash(data.path.content)
     elif data.path is not None:
         if not (data.is_file and (path := Path(data.path).expanduser()).is_file()):
-            return _read(data, outcome)
+            return _read(data, outcome, keep_separating)
         state = (str(path.resolve()), path.stat().st_mtime_ns, path.stat().st_size)
-    key = repr((data.config(), outcome.name, state))
-    cohort = _loaded[key] = _loaded.get(key) or _read(data, outcome)
+    key = repr((data.config(), outcome.name, keep_separating, state))
+    cohort = _loaded[key] = _loaded.get(key) or _read(data, outcome, keep_separating)
     return cohort
 
 
-def _read(data: Data, outcome: Outcome) -> Cohort:
+def _read(data: Data, outcome: Outcome, keep_separating: bool) -> Cohort:
     source = RAND_SOURCE if data.example else None
     data = rand_data(data, outcome.has_events) if data.example else data
     table = read_table(data)
     try:
-        cohort = _interpret(table, data, outcome)
+        cohort = _interpret(table, data, outcome, keep_separating)
     except InputError as error:
         raise refusal(error, table.notes) from error
     cohort.summary.source = source
     return cohort
 
 
-def _interpret(table: RawTable, data: Data, outcome: Outcome) -> Cohort:
+def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: bool) -> Cohort:
     roles = [table.find("data.outcome", data.outcome or "")]
     roles += [] if data.time is None else [table.find("data.time", data.time)]
     keep_patient_rows(table, roles[0])
     if not len(table.columns[roles[0]]):
         raise InputError("The data have a header, but no rows.")
     patients, notes = find_patients(table, data), table.notes
-    choice = Selection(data, table, notes)
+    choice = Selection(data, table, notes, keep_separating)
     places = choice.places(roles + ([patients.place] if patients and patients.declared else []))
     grouping = [] if data.subgroup is None else [table.find("data.subgroup", data.subgroup)]
     if set(grouping) & set(roles):
@@ -84,8 +89,11 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome) -> Cohort:
     notes += _unused_keys(data, outcome, table.used, reader.has_text)
 
     required = [reader.column(k, numbers=k != roles[0] or not outcome.has_events) for k in roles]
+    in_formula = choice.formula.event if choice.formula else None
     if outcome.has_events:
-        y, event = event_indicator(required[0], data.event, outcome.timed, notes)
+        y, event = event_indicator(required[0], data.event, in_formula, outcome.timed, notes)
+    elif in_formula:
+        raise changed_measurement(in_formula)
     else:
         y, event = measurements("data.outcome", required[0]), None
         notes += hints(required[0], table.columns[0].index.to_numpy(), table.unit, plain=False)
@@ -100,7 +108,7 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome) -> Cohort:
     table.columns.clear()
 
     known = [Column(required[0].name, y), *required[1:]]
-    used = _complete_rows([*known, *columns], data.missing, notes)
+    used = _complete_rows(known, columns, choice.formula, data.missing, notes)
     y, time = y[used], None if time is None else time[used]
     sample, terms = _sample(data, outcome, columns, used, y, time, choice)
     parameters = Counter(name for term in terms for name in set(columns_of(term)))
@@ -174,10 +182,19 @@ def _unused_keys(data: Data, outcome: Outcome, used: tuple[str, ...], has_text: 
     ]
 
 
-def _complete_rows(columns: list[Column], missing: str, warnings: list[str]) -> Flags:
-    complete = ~np.logical_or.reduce([column.missing for column in columns])
+def _complete_rows(
+    known: list[Column],
+    columns: list[Column],
+    formula: Formula | None,
+    missing: str,
+    warnings: list[str],
+) -> Flags:
+    gaps = {column.name: column.missing for column in [*known, *columns]}
+    if formula and missing != "error":
+        gaps |= costly_gaps(formula, {column.name: column for column in columns})
+    complete = ~np.logical_or.reduce(list(gaps.values()))
     if not complete.all():
-        counts = ", ".join(f"{c.name!r}: {c.missing.sum():,}" for c in columns if c.missing.any())
+        counts = ", ".join(f"{name!r}: {gap.sum():,}" for name, gap in gaps.items() if gap.any())
         lacking = f"{(~complete).sum():,} of {complete.size:,} rows have missing values ({counts})"
         if missing == "error" or complete.sum() < 3:
             why = "data.missing=error" if missing == "error" else "too few rows are complete"
@@ -185,6 +202,15 @@ def _complete_rows(columns: list[Column], missing: str, warnings: list[str]) -> 
                 f"{lacking}, and {why}. Fill them in, or choose other data.predictors."
             )
         warnings.append(f"{lacking} and are left out.")
+    if kept := [
+        f"{column.name!r} in {counted(int(column.missing[complete].sum()), 'row')}"
+        for column in columns
+        if column.missing[complete].any()
+    ]:
+        warnings.append(
+            f"Rows are kept although a value is missing: {listed(kept)}. As in R, a missing value "
+            "is in no list after %in%, and one side can settle | or &."
+        )
     return complete
 
 
@@ -224,6 +250,8 @@ def _sample(
     if count > 1 and (choice.formula is None or clash == "intercept"):
         raise InputError(f"Two coefficients would be named {clash!r}. Rename that column.")
     rows = term_values(terms, {column.name: column.take(used) for column in columns})
+    if choice.formula:  # x / x differs from a constant by rounding, which is not to be fitted
+        rows[:, np.ptp(rows, axis=0) < _ROUNDING * np.abs(rows[0])] = 0.0
     horizon = 1.0 if time is None else _horizon(data.horizon, time, y)
     sample = observed_sample(outcome.family, rows, y, time, horizon)
     # With more parameters than rows all are collinear, and only a penalty can help.
@@ -235,6 +263,8 @@ def _sample(
         else:  # R gives it no coefficient either
             choice.leave_out(names[j], reason)
     kept = [j for j in range(len(names)) if j not in redundant]
+    if not kept:
+        raise InputError("No column can be used as a predictor.")
     if redundant:
         sample = observed_sample(outcome.family, rows[:, kept], y, time, horizon)
     terms = [terms[j] for j in kept]

@@ -10,25 +10,13 @@ from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.data.cells import cleaned
 from ssray.data.columns import BLANK, YES, Column, Interpreter, number_in, without
+from ssray.data.frames import as_frame
 from ssray.data.names import folded
 from ssray.data.selection import declared_missing
 from ssray.data.summary import ColumnSummary, DataSummary, Factor, Term
 from ssray.data.table import from_frame
 from ssray.data.terms import term_values
 from ssray.settings.checks import show
-
-
-def as_frame(values: Any, names: list[str] | None = None) -> pd.DataFrame:
-    """An array as a DataFrame, with columns x1, x2, ... unless they are named."""
-    if isinstance(values, pd.DataFrame):
-        return values
-    array = np.asarray(values)
-    if array.ndim == 1:
-        array = array.reshape(-1, 1) if names is None or len(names) == 1 else array.reshape(1, -1)
-    if array.ndim != 2 or (names is not None and array.shape[1] != len(names)):
-        wanted = "predictors" if names is None else f"the {len(names)} fitted columns"
-        raise InputError(f"X has shape {array.shape}: give rows by {wanted}.")
-    return pd.DataFrame(array, columns=names or [f"x{k + 1}" for k in range(array.shape[1])])
 
 
 def _coded(cells: pd.Series, fitted: ColumnSummary) -> Column:
@@ -56,7 +44,11 @@ def _coded(cells: pd.Series, fitted: ColumnSummary) -> Column:
         float, na_value=np.nan
     )
     values = np.nan_to_num(values) if BLANK in levels else values
-    return Column(fitted.name, values, levels if fitted.reference else None)
+    return Column(fitted.name, values, levels if fitted.reference else None, labels=_labels(fitted))
+
+
+def _labels(fitted: ColumnSummary) -> dict[float, str]:
+    return {float(code): label for code, label in (fitted.labels or {}).items()}
 
 
 def _numeric_terms(data: DataSummary) -> list[Term]:
@@ -73,9 +65,7 @@ def new_rows(rows: Any, data: DataSummary, terms: Sequence[Term], missing_values
     fitted = {column.name: column for column in data.as_read}
     for name in data.columns:
         place, known = table.find("predict", name), fitted.get(name)
-        labels = (
-            {float(code): label for code, label in (known.labels or {}).items()} if known else {}
-        )
+        labels = _labels(known) if known else {}
         cells = without(
             cleaned(table.columns[place]), declared_missing(missing_values, name), labels
         )[0]

@@ -1,5 +1,6 @@
 """Reading the outcome: an event, a number, or a follow-up time."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,9 @@ from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.phrases import Caution, listed
 from ssray.data.columns import Column
+from ssray.data.expressions import Evaluation
+from ssray.data.formula.tree import BASES, refusal
+from ssray.data.formula.variables import Variable
 from ssray.data.hints import missing_hint, suspect_values
 from ssray.settings.checks import as_list, show
 
@@ -15,28 +19,27 @@ _MOST_NAMED = 20
 
 
 def event_indicator(
-    column: Column, event: Any, timed: bool, notes: list[str]
+    column: Column, event: Any, in_formula: Variable | None, timed: bool, notes: list[str]
 ) -> tuple[Floats, str]:
     """1 for the event, 0 otherwise and NaN where missing; and the event's value."""
     values, words = column.distinct()
     name = f"data.outcome: column {column.name!r}"
+    if in_formula and column.levels is None and len(values) > _MOST_NAMED:
+        raise changed_measurement(in_formula)
     if column.is_date or not 0 < len(values) <= (_MOST_NAMED if column.levels is None else 1000):
         hint = " For a measurement, set scenario.outcome=continuous." * (len(values) > _MOST_NAMED)
         raise InputError(
             f"{name} must have two values, an event and its absence, but has {len(values):,}.{hint}"
         )
     blanks = int(column.missing.sum())
-    if event is None and not (column.levels is None and values.tolist() == [0.0, 1.0]):
+    if in_formula:
+        chosen = _formulas_events(column, in_formula, event)
+    elif event is not None:
+        chosen = _typed_events(column, event)
+    elif column.levels is None and values.tolist() == [0.0, 1.0]:
+        chosen = [1.0]
+    else:
         raise InputError(f"{name} {_which_is_the_event(column, words, blanks)}")
-    chosen: list[float | None] = (
-        [1.0] if event is None else [column.place_of(show(one)) for one in as_list(event)]
-    )
-    if None in chosen or not chosen:
-        wrong = show(as_list(event)[chosen.index(None)] if chosen else event)
-        raise InputError(
-            f"data.event={wrong} is not a value of column {column.name!r}, which has "
-            f"{listed(words[:_MOST_NAMED])}."
-        )
     indicator = np.isin(column.values, np.array(chosen, float)).astype(float)
     # Yes and no have always been shown as 1 and 0.
     shown = [show(float(v)) for v in values] if column.yes_or_no and not column.labels else words
@@ -51,6 +54,43 @@ def event_indicator(
     if len(others) > 1:
         notes.append(_about_the_others(column, others, timed))
     return np.where(column.missing, np.nan, indicator), events
+
+
+def changed_measurement(left: Variable) -> InputError:
+    return refusal(
+        f"{left.label} is not the outcome as it stands, and the left-hand side cannot change a "
+        "measurement. Put the result in a column, and name that in data.outcome."
+    )
+
+
+def _typed_events(column: Column, event: Any) -> list[float]:
+    chosen = [column.place_of(show(one)) for one in as_list(event)]
+    if None in chosen or not chosen:
+        wrong = show(as_list(event)[chosen.index(None)] if chosen else event)
+        raise InputError(
+            f"data.event={wrong} is not a value of column {column.name!r}, which has "
+            f"{listed(column.distinct()[1][:_MOST_NAMED])}."
+        )
+    return [value for value in chosen if value is not None]
+
+
+def _formulas_events(column: Column, left: Variable, event: Any) -> list[float]:
+    values, words = column.distinct()
+    each_once = {column.name: replace(column, values=values)}
+    flags = Evaluation(left, each_once, fitting=True).values()
+    if left.function in BASES or not np.isin(flags, (0.0, 1.0)).all() or not flags.any():
+        raise refusal(
+            f"{left.label} must be true or 1 for the event, and otherwise false or 0. Column "
+            f"{column.name!r} has {listed(words[:_MOST_NAMED])}."
+        )
+    chosen = values[flags == 1.0].tolist()
+    if event is not None and set(_typed_events(column, event)) != set(chosen):
+        meant = listed(word for word, flag in zip(words, flags, strict=True) if flag)
+        raise refusal(
+            f"{left.label} makes {meant} the event, but data.event={show(event)}. Remove one of "
+            "the two."
+        )
+    return chosen
 
 
 def _which_is_the_event(column: Column, words: list[str], blanks: int) -> str:

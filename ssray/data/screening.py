@@ -8,6 +8,8 @@ from ssray.base.arrays import Flags, Floats
 from ssray.data.columns import Column
 from ssray.data.names import names_a_date, names_a_patient, names_an_identifier, typed_for
 
+GIVES_AWAY = "gives the outcome away: it predicts it perfectly"
+
 _MOST_LEVELS = 100
 _ENOUGH = 5  # of each outcome, for a perfect prediction not to be chance
 _SPREADSHEET_DAYS = (32_874, 51_136)  # 1990 to 2039
@@ -37,8 +39,8 @@ def unusable(column: Column, y: Floats, events: bool, plain: bool = True) -> str
         return f"is an identifier{own}"
     if column.levels is not None and distinct.size > _MOST_LEVELS:
         return f"has {distinct.size:,} different texts, too many for categories"
-    if _predicts_perfectly(column, y[~column.missing], events):
-        return "gives the outcome away: it predicts it perfectly"
+    if not events and _is_the_measurement(column, y[~column.missing]):
+        return GIVES_AWAY
     return None
 
 
@@ -87,12 +89,14 @@ def _is_identifier(column: Column, present: Floats, distinct: Floats) -> bool:
     return distinct.size == rows and bool(close or ((rising or codes) and (distinct % 10).any()))
 
 
-def _predicts_perfectly(column: Column, y: Floats, events: bool) -> bool:
+def _is_the_measurement(column: Column, y: Floats) -> bool:
     values = column.values[~column.missing]
-    if not events:
-        return (
-            column.levels is None and np.ptp(y) > 0 and abs(np.corrcoef(values, y)[0, 1]) > 1 - 1e-9
-        )
+    return column.levels is None and np.ptp(y) > 0 and abs(np.corrcoef(values, y)[0, 1]) > 1 - 1e-9
+
+
+def separates(column: Column, y: Floats) -> bool:
+    """Whether its value alone says who had the event."""
+    values, y = column.values[~column.missing], y[~column.missing]
     cases, others = values[y > 0.0], values[y == 0.0]
     if min(cases.size, others.size) < _ENOUGH:
         return False

@@ -8,11 +8,12 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import listed, no_effect
+from ssray.base.phrases import Caution, listed, no_effect
 from ssray.data import screening
-from ssray.data.columns import Column, Interpreter, without
+from ssray.data.columns import Column, Interpreter, number_in, without
 from ssray.data.delimited import ROW_NAMES
-from ssray.data.formula import Expression, columns_in, terms_in
+from ssray.data.formula.reading import Formula, Header, read_formula
+from ssray.data.formula.tree import refusal
 from ssray.data.hints import hints
 from ssray.data.names import folded
 from ssray.data.options import Arrays, Data
@@ -32,10 +33,11 @@ class Selection:
     data: Data
     table: RawTable
     warnings: list[str]
+    keep_separating: bool = False  # as a method can whose estimates are always finite
     left_out: dict[str, str] = field(default_factory=dict)
-    formula: list[list[str]] | None = None
+    formula: Formula | None = None
     _named: dict[str, str] = field(default_factory=dict)  # column -> the key that names it
-    _computed: set[str] = field(default_factory=set)  # those that enter only through a function
+    _computed: set[str] = field(default_factory=set)  # used only as numbers in a function
     _factors: set[str] = field(default_factory=set)
 
     @property
@@ -80,22 +82,20 @@ class Selection:
         return places
 
     def _in_formula(self, text: str, others: list[int], taken: list[int]) -> list[int]:
-        names, dotted = self.table.names, columns_in(text) is None
-        terms = terms_in(text, [names[k] for k in taken], [names[k] for k in others] * dotted)
-        spelt = {
-            name: self._exact("data.formula", name)
-            for term in terms
-            for factor in term
-            for name in Expression(factor).columns
-        }
-        for name, exact in spelt.items():
-            terms = [
-                [factor.replace(f"`{name}`", f"`{exact}`") for factor in term] for term in terms
-            ]
-        self.formula, used = terms, list(dict.fromkeys(spelt.values()))
-        parts = [Expression(factor) for term in terms for factor in term]
+        names = self.table.names
+        header = Header(
+            names=names,
+            exact=lambda name: self._exact("data.formula", name),
+            outcome=names[taken[0]],
+            time=None if self.data.time is None else names[taken[1]],
+            others=[names[k] for k in others],
+        )
+        self.formula = read_formula(text, header)
+        parts = self.formula.variables
+        used = list(dict.fromkeys(name for part in parts for name in part.columns))
         self._factors = {part.column for part in parts if part.column and part.function}
-        self._computed = set(used) - {part.column for part in parts}
+        worded = {name for part in parts for name in part.compared_with_text()}
+        self._computed = set(used) - {part.column for part in parts} - worded
         if missed := [name for name in self._named if name not in used]:
             self.warnings += no_effect(
                 ["data.predictors"], f" on {listed(missed)}, which data.formula leaves out"
@@ -135,6 +135,9 @@ class Selection:
             *(self._exact("data.categorical", k) for k in data.categorical or ()),
         }
         column = reader.column(place, declared or name in self._factors, name in self._computed)
+        stored = name in self.table.factors or column.labels or column.logical
+        if name in self._factors and not (declared or stored):
+            self._check_one_meaning(column)
         if (
             column.yes_or_no
             and self.formula
@@ -159,6 +162,49 @@ class Selection:
         values = np.where(column.values == first, 0.0, column.values + (column.values < first))
         return replace(column, values=values, levels=levels)
 
+    def _check_one_meaning(self, column: Column) -> None:
+        """A column is read in one way, but R would read x as numbers beside factor(x)."""
+        if self.formula is None or None in map(number_in, column.levels or ()):
+            return
+        as_number: set[frozenset[str]] = set()
+        as_factor: set[frozenset[str]] = set()
+        for term in self.formula.terms:
+            for part in term:
+                if part.column == column.name:
+                    groups = frozenset(other.group for other in term)
+                    (as_factor if part.function else as_number).add(groups)
+        if as_number - as_factor:  # the factor would otherwise take in the straight line
+            raise refusal(
+                f"{column.name!r} is a factor in one term and a number in another. Write "
+                f"factor({column.name}) in both, or copy the column under another name."
+            )
+
+    def _separation(self, column: Column) -> str | None:
+        """Why a column that separates the outcome cannot be used. If it can, that is noted."""
+        asked_for = self.formula.named if self.formula else self._named
+        if column.distinct()[0].size == 2 and column.name not in asked_for:
+            return f"{screening.GIVES_AWAY}, and is only a recoding of it"
+        if not self.keep_separating:
+            return (
+                f"{screening.GIVES_AWAY}; if it is a real predictor, `fit` and `resample` can keep "
+                "it with method=firth"
+            )
+        self.warnings.append(
+            Caution(
+                f"Column {column.name!r} separates the outcome: it predicts it perfectly, so only "
+                "the penalty keeps its estimate finite. Check that it was not measured after the "
+                "outcome."
+            )
+        )
+        return None
+
+    def _reason_against(self, column: Column, y: Floats, events: bool, plain: bool) -> str | None:
+        if reason := screening.unusable(column, y, events, plain):
+            return reason
+        if not column.name:
+            return "has no name"
+        return self._separation(column) if events and screening.separates(column, y) else None
+
     def reject(self, name: str, reason: str, column: str = "") -> None:
         if key := self._named.get(column or name):
             raise InputError(
@@ -179,9 +225,7 @@ class Selection:
             seen, plain = column.take(known), column.name not in self._computed
             if not self.screens and not column.is_date:
                 kept.append(column)
-            elif reason := screening.unusable(seen, y[known], events, plain) or (
-                None if column.name else "has no name"
-            ):
+            elif reason := self._reason_against(seen, y[known], events, plain):
                 empty_here = reason == "is empty" and not column.missing.all()
                 self.reject(column.name, reason + " wherever the outcome is known" * empty_here)
             else:

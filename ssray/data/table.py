@@ -11,7 +11,7 @@ from ssray.base import limits
 from ssray.base.arrays import Flags
 from ssray.base.errors import InputError
 from ssray.data import names as naming
-from ssray.data.formula import columns_in
+from ssray.data.formula.parsing import columns_in
 from ssray.data.names import folded, tidy
 from ssray.data.options import Data
 from ssray.settings import checks
@@ -31,6 +31,7 @@ class RawTable:
     others_filled: Flags | None = None  # by row: whether any of the unread columns has a value
     labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)  # by column, then code
     factors: Sequence[str] = ()  # the columns that are stored as categories
+    logicals: Sequence[str] = ()  # and as true or false
 
     def find(self, key: str, name: str) -> int:
         """By its exact name, or failing that whatever its case and spacing."""
@@ -86,7 +87,8 @@ def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1
     names = [tidy(name) for name in frame.columns]
     places = list(range(len(names))) if data is None else needed_places(names, data)
     table = RawTable([names[k] for k in places], [frame.iloc[:, k] for k in places], header=names)
-    kinds = zip(table.names, table.columns, strict=True)
+    kinds = list(zip(table.names, table.columns, strict=True))
+    table.logicals = [name for name, cells in kinds if pd.api.types.infer_dtype(cells) == "boolean"]
     table.factors = [name for name, cells in kinds if isinstance(cells.dtype, pd.CategoricalDtype)]
     if len(places) < len(names):
         others = frame.iloc[:, np.setdiff1d(np.arange(len(names)), places)]

@@ -34,6 +34,15 @@ class Header(TypedDict):
     cautions: list[str]
 
 
+def keeps_separating(settings: Settings) -> bool:
+    """Whether the user's own outcomes are fitted, and only by methods with finite estimates."""
+    from ssray.fitting.firth import Firth  # with Numba
+    from ssray.fitting.penalised import Penalised
+
+    finite = (isinstance(method, Firth | Penalised) for method in settings.method.values())
+    return settings.command in ("fit", "resample") and all(finite)
+
+
 class Run(ABC):
     """Making one checks all of its input. Nothing is simulated until its steps are taken."""
 
@@ -48,7 +57,7 @@ class Run(ABC):
 
             if settings.data.risk is not None:
                 raise InputError("data.risk is for `ssray validation`. Here, give data.outcome.")
-            self.cohort = load_cohort(settings.data, self.outcome)
+            self.cohort = load_cohort(settings.data, self.outcome, keeps_separating(settings))
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]
 
     @property

@@ -1,6 +1,7 @@
 """Formulas against R's glm, for fitted rows and new ones."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import ssray
 from tests.helpers import evaluate, reference
 
 ROWS, RISKS = reference("formulas_input"), reference("formulas_risks")
+MANY = "+".join(f"I(age^{k})" for k in range(50))
 
 
 def fitted(formula, **options):
@@ -46,11 +48,39 @@ def test_a_formula_counts_in_a_population():
         ("age + death", "is also the outcome"),
         ("ns(age, df=300)", "whole number"),
         ("age +* crp", "not a valid formula"),
-        ("(age+crp+race+smoke+stage)^99", "too many terms"),
+        pytest.param(f"({MANY})^99", "too many terms", id="terms"),
+        pytest.param("+".join([f"({MANY})^2"] * 40), "too many terms", id="work"),
+        pytest.param("I(" * 60 + "age" + ")" * 60, "nested more than", id="depth"),
+        pytest.param("I(" + "-" * 5000 + "age)", "nested more than", id="signs"),
+        pytest.param("age+" * 5000 + "age", "longer than", id="length"),
+        ("age +", "ends too soon"),
+        ("age crp", "Join terms with +"),
+        ("age + (1 | race)", "no random effects"),
+        ("age > 60", "inside I()"),
+        ("2:age", "is not a term"),
+        ("age^crp", "not an order of interactions"),
+        ("(age - age):crp", "leaves no term"),
+        (". - agee", "Did you mean age?"),
+        ("I(40 < age < 60)", "must be joined"),
+        ("I(stage == 'II)", "straight, and closed"),
+        ("I(stage = 'II')", "write =="),
+        ("I(stage == 'IV')", "has only I, II and III"),
+        ("I(stage > 'I')", "needs numbers"),
+        ("I(age %in% crp)", "needs a list"),
+        ("I(age * c(1, 2))", "cannot stand there"),
+        ("I(age > 500)", "No column can be used"),
+        ("log(ns(age, 2))", "must stand outermost"),
+        ("factor(age > 60)", "takes one column"),
+        ("ns(age, knots=crp)", "needs plain numbers"),
+        ("ns(age, knots=200)", "outside its range"),
+        ("ns(age, intercept=TRUE)", "takes a column, then"),
+        ("ns(pmin(age, 50), 3)", "R fails too"),
+        ("rcs(race, 3)", "fewer than 3 different knots"),
+        ("factor(race) + age:race", "a factor in one term and a number in another"),
     ],
 )
 def test_a_formula_is_only_ever_parsed(formula, message):
-    with pytest.raises(ssray.InputError, match=message.replace("?", r"\?")):
+    with pytest.raises(ssray.InputError, match=re.escape(message)):
         fitted(formula)
     assert not Path("ran").exists()
 
