@@ -1,4 +1,4 @@
-# From the root of a checkout: docker build -f docker/Dockerfile -t ssray:0.2.0 .
+# From the root of a checkout: docker build -f docker/Dockerfile -t ssray:0.3.0 .
 FROM python:3.13.0-slim-bookworm
 
 # KubeRay's health checks call wget.

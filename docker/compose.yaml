@@ -2,7 +2,7 @@
 name: ssray
 
 x-node: &node
-  image: ssray:0.2.0
+  image: ssray:0.3.0
   init: true
   shm_size: 2gb
   restart: unless-stopped

@@ -32,7 +32,7 @@ spec:
           securityContext: {runAsNonRoot: true, runAsUser: 1000, fsGroup: 1000}
           containers:
             - name: ray-head
-              image: ssray:0.2.0
+              image: ssray:0.3.0
               resources:
                 requests: {cpu: "1", memory: 4Gi}
                 limits: {memory: 4Gi}
@@ -52,7 +52,7 @@ spec:
             securityContext: {runAsNonRoot: true, runAsUser: 1000}
             containers:
               - name: ray-worker
-                image: ssray:0.2.0
+                image: ssray:0.3.0
                 resources:
                   requests: {cpu: "4", memory: 4Gi}
                   limits: {cpu: "4", memory: 4Gi}

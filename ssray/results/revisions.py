@@ -3,11 +3,20 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ssray.data.formula import misread_before_0_3
 from ssray.data.names import names_a_date, names_an_identifier
 from ssray.version import __version__
 
 Record = Mapping[str, Any]
 _FEW_EVENTS = 10  # for each parameter; with more, bootstraps of normal predictors hardly separate
+_SIMULATIONS = ("size", "evaluate", "predictors")
+_ALWAYS_CONSISTENT = {"mle", "lsf", "firth", "backward"}
+_MAY_BE_INFINITE = {"mle", "lsf", "backward", "sklearn"}
+
+
+def _methods(config: Record) -> set[str]:
+    chosen = config.get("method", [])
+    return {method["name"] for method in (chosen if isinstance(chosen, list) else [chosen])}
 
 
 def _may_be_misread(data: Record, path: str) -> bool:
@@ -18,8 +27,7 @@ def _may_be_misread(data: Record, path: str) -> bool:
 
 def _since_0_1(record: Record) -> Iterator[str]:
     command, config = record["command"], record["config"]
-    scenario, chosen = record.get("scenario", {}), config.get("method", [])
-    methods = {method["name"] for method in (chosen if isinstance(chosen, list) else [chosen])}
+    scenario, methods = record.get("scenario", {}), _methods(config)
     survival, simulated = record["outcome"] == "survival", command in ("size", "evaluate")
     failed = record.get("failed_fits") or record.get("validation", {}).get("failed_fits")
     events = record.get("events") or record.get("rows") or 0
@@ -42,11 +50,60 @@ def _since_0_1(record: Record) -> Iterator[str]:
         yield "allows for the error in a file's own C or R²"
 
 
+def _failed_its_check(record: Record) -> bool:
+    binding = (one for one in record.get("criteria", []) if one["criterion"] == record["binding"])
+    return any(
+        abs(one["estimate"] - one["target"]) > 3.0 * one["mcse"]
+        for one in binding
+        if one.get("estimate") is not None and one.get("mcse")
+    )
+
+
+def _populations_since_0_2(record: Record) -> Iterator[str]:
+    command, config = record["command"], record["config"]
+    stated, has_risks = config.get("scenario", {}), record["outcome"] != "continuous"
+    from_r2 = {"r2", "nagelkerke"} & set(stated) and "c_statistic" not in stated
+    if has_risks and from_r2 and command in (*_SIMULATIONS, "validation"):
+        yield "builds a population that has the stated R²"
+    if has_risks and config.get("expected") and not (config.get("risks") or config.get("data")):
+        yield "keeps the stated prevalence and C beside an expected slope or O/E"
+    if command not in _SIMULATIONS or "data" not in record:
+        return
+    if config["data"].get("subgroup"):
+        yield "checks whether one model holds in every subgroup"
+    depends_on_effects = _methods(config) - {"mle", "lsf", "firth"}
+    if command != "predictors" and depends_on_effects and "effects" not in stated:
+        yield "allows for the noise in a file's fitted effects"
+
+
+def _searches_since_0_2(record: Record) -> Iterator[str]:
+    command, config = record["command"], record["config"]
+    if command == "size" and _methods(config) - _ALWAYS_CONSISTENT:
+        yield "looks for a peak, where more patients stop helping"
+    if config.get("assurance") or (command == "size" and _failed_its_check(record)):
+        yield "searches on when an answer fails its check"
+
+
+def _fits_since_0_2(record: Record) -> Iterator[str]:
+    config = record["config"]
+    formula = config.get("data", {}).get("formula")
+    if formula and misread_before_0_3(formula):
+        yield "reads a formula like this one as R does"
+    reasons = record.get("data", {}).get("columns_left_out", {}).values()
+    finite = record["command"] in ("fit", "resample") and not _methods(config) & _MAY_BE_INFINITE
+    if finite and any("gives the outcome away" in reason for reason in reasons):
+        yield "keeps a separating column where the method can fit it"
+
+
+_SINCE_0_2 = (_populations_since_0_2, _searches_since_0_2, _fits_since_0_2)
+_SINCE = {"0.1.0": (_since_0_1, *_SINCE_0_2), "0.2.0": _SINCE_0_2}
+
+
 def changes(record: Record) -> list[str]:
     """Of a single run. Each follows "this version"."""
-    if record["versions"]["ssray"] != "0.1.0" or "outcome" not in record:
+    if "outcome" not in record:
         return []
-    return list(_since_0_1(record))
+    return [one for since in _SINCE.get(record["versions"]["ssray"], ()) for one in since(record)]
 
 
 def outdated_note(version: str, reasons: list[str]) -> list[str]:

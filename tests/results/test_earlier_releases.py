@@ -1,4 +1,7 @@
-"""Folders from 0.1.0. Those in from_0_1_0/ were made with commit 1ef31bc: never rewrite them."""
+"""Folders from earlier releases, which must never be rewritten.
+
+Those in from_0_1_0/ were made with commit 1ef31bc, and those in from_0_2_0/ with commit fe35d97.
+"""
 
 import shutil
 import subprocess
@@ -101,3 +104,47 @@ def test_a_dropout_of_zero_takes_over_an_unfinished_run_of_0_1_0_and_no_later_on
     shutil.copytree("spare", "old/unfinished", dirs_exist_ok=True)
     assert "starts again" in begin()
     assert "different settings" in cli(f"{line} scenario.dropout=0").err
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "change"),
+    [
+        *((name, name, None) for name in ("size", "predictors", "validation", "fit")),
+        ("sweep", "evaluate", None),
+        ("survival_r2", "evaluate", "has the stated R²"),
+        ("expected_slope", "validation", "keeps the stated prevalence and C"),
+        ("subgroups", "evaluate", "every subgroup"),
+    ],
+)
+def test_a_folder_of_0_2_0_is_found_and_says_what_has_changed(name, command, change, cli):
+    before = copied("from_0_2_0")
+    done = cli(f"{command} --config old/{name} output=old/{name} {QUIETLY}")
+    assert (done.status, "already holds this run" in done.err) == (0, True)
+    outdated = ssray.load(f"old/{name}").outdated
+    assert change in outdated[0] if change else outdated == []
+    assert {path: path.read_bytes() for path in before} == before
+
+
+@pytest.mark.parametrize("name", ["size", "predictors", "validation"])
+def test_a_folder_of_0_2_0_with_no_note_has_todays_answer(name, cli):
+    copied("from_0_2_0")
+    assert cli(f"{name} --config old/{name} output=new {QUIETLY}").status == 0
+    answer = "predictors" if name == "predictors" else "n"
+    assert ssray.load("new")[answer] == pytest.approx(ssray.load(f"old/{name}")[answer], rel=0.005)
+
+
+def test_every_folder_of_0_2_0_makes_its_report(cli):
+    copied("from_0_2_0")
+    for result in Path("old").glob("*/result.json"):
+        assert cli("report", result.parent).status == 0
+        page = (result.parent / "report.html").read_text()
+        assert ("may answer differently" in page) == bool(ssray.load(result.parent).outdated)
+    assert "as R does" in ssray.load("old/formula").outdated[0]
+
+
+def test_an_unfinished_folder_of_0_2_0_starts_again_with_a_note(cli):
+    copied("from_0_2_0/unfinished")
+    assert cli(f"size --config old output=new {QUIETLY}").status == 0
+    done = cli(f"size --config old output=old {QUIETLY}")
+    assert (done.status, "ssray 0.2.0" in done.err, "starts again" in done.err) == (0, True, True)
+    assert same_files(Path("old"), Path("new"))
