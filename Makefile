@@ -30,12 +30,16 @@ test: .venv/.dev
 check-long: .venv/.dev
 	$(BIN)/python -m pytest --numprocesses 2 -m long -rP
 
-# The tests again, with the oldest version of each package that pyproject.toml allows.
-check-lowest:
+# The tests again, with the oldest version of each package that pyproject.toml allows. Ray is
+# lowered last, since only the newest may be started outside a network of its own.
+check-lowest: .venv/.main
 	$(PYTHON) -m venv --clear .venv-lowest
-	grep -oE '"[a-z][a-z0-9-]*>=[0-9.]+' pyproject.toml | grep -v hatchling | sed 's/"//; s/>=/==/' > .venv-lowest/pins.txt
+	grep -oE '"[a-z][a-z0-9-]*>=[0-9.]+' pyproject.toml | grep -v hatchling | sed 's/"//; s/>=/==/' > .venv-lowest/floors.txt
+	grep -v '^ray=' .venv-lowest/floors.txt > .venv-lowest/pins.txt
 	.venv-lowest/bin/python $(INSTALL) --constraint .venv-lowest/pins.txt --editable '.[dev]'
 	.venv-lowest/bin/python $(TEST)
+	.venv-lowest/bin/python $(INSTALL) --constraint .venv-lowest/floors.txt 'ray[default]'
+	unshare -rn sh -c 'ip link set lo up && .venv-lowest/bin/python -m pytest tests/cluster/test_older_ray.py'
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

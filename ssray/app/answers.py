@@ -76,7 +76,7 @@ class Answers:
         self._waiting.put(answer)
 
     def work(self, cluster: Cluster) -> None:
-        """Until an interrupt. It is for the main thread, which is where Ray lives."""
+        """Until an interrupt. It is for the main thread, which is the one that hears it."""
         while True:
             try:
                 answer = self._waiting.get(timeout=0.5)  # Windows sees no Ctrl-C in an endless wait

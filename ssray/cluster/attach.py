@@ -3,26 +3,35 @@
 import contextlib
 import logging
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
 
 from ssray.base.errors import InputError
-from ssray.cluster.taming import tamed
+from ssray.cluster.taming import hooks_kept, import_ray, tamed
+from ssray.cluster.versions import require_same
 from ssray.results.location import in_ray_job
 
 _PATIENCE_SECONDS = 8
 _REFUSED = 3
 # Ray retries a dead address for minutes and cannot be stopped, so a child process asks first.
+# It prints the cluster's versions. Where Ray's private names have moved, an open port has to do.
 _PROBE = f"""
 import os, socket, sys
 host, _, port = sys.argv[1].rpartition(":")
 socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
-from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-from ray._raylet import GcsClient
 try:
-    ensure_token_if_auth_enabled(create_token_if_missing=False)
-    GcsClient(address=sys.argv[1]).internal_kv_get(b"ssray", None, timeout=5)
+    from ray._raylet import GcsClient
+    try:
+        from ray._private.authentication import authentication_token_setup as tokens
+        tokens.ensure_token_if_auth_enabled(create_token_if_missing=False)
+    except ImportError:
+        pass
+    found = GcsClient(address=sys.argv[1]).internal_kv_get(b"CLUSTER_METADATA", b"cluster", 5)
+    os.write(1, found or b"")
+except (ImportError, AttributeError, TypeError):
+    pass
 except Exception as error:
     words = f"{{type(error).__name__}} {{error}}".lower()
     os._exit({_REFUSED} if "auth" in words or "token" in words else 1)
@@ -40,9 +49,10 @@ def _token_message(address: str) -> str:
 def _probe(address: str) -> None:
     try:
         command = [sys.executable, "-c", _PROBE, address]
-        status = subprocess.run(command, capture_output=True, timeout=_PATIENCE_SECONDS).returncode
+        done = subprocess.run(command, capture_output=True, timeout=_PATIENCE_SECONDS)
+        status, said = done.returncode, done.stdout.decode(errors="replace")
     except subprocess.TimeoutExpired:
-        status = 1
+        status, said = 1, ""
     if status == _REFUSED:
         raise InputError(_token_message(address))
     if status != 0:
@@ -50,12 +60,15 @@ def _probe(address: str) -> None:
             f"No Ray cluster answers at {address}. Give cluster.address or RAY_ADDRESS as the head "
             "node's host:port (usually port 6379), or use cluster=local."
         )
+    there = dict(re.findall(r'"(ray|python)_version": "([^"]+)"', said))
+    if len(there) == 2:
+        require_same(address, there["ray"], there["python"])
 
 
 def _last_started() -> str | None:
-    from ray._private.utils import read_ray_address
+    from ray._private import utils
 
-    return read_ray_address()
+    return utils.read_ray_address() if hasattr(utils, "read_ray_address") else None
 
 
 @contextlib.contextmanager
@@ -66,20 +79,24 @@ def attached_ray(address: str | None) -> Iterator[None]:
             f"The cluster address {address} is for `ray job submit` or Ray Client. Submit a job, "
             "as docs/clusters.md shows, or on a node of the cluster give the head's host:port."
         )
+    import_ray()
+    import ray
+
     if not in_ray_job() and (known := _last_started() if address == "auto" else address):
         _probe(known)
-    import ray
-    from ray.exceptions import AuthenticationError
-
+    refused = getattr(ray.exceptions, "AuthenticationError", ())  # older versions have no tokens
     with tamed(), contextlib.ExitStack() as stack:
         stack.callback(ray.shutdown)
         try:
-            ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
-        except AuthenticationError as error:
+            with hooks_kept():
+                ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+        except refused as error:
             raise InputError(_token_message(address)) from error
         except (ConnectionError, RuntimeError, ValueError) as error:
+            lines = str(error).strip().splitlines()
+            # Ray gives the two sets of versions on later lines.
+            cause = " ".join(str(error).split()) if "mismatch" in lines[0] else lines[0]
             raise InputError(
-                f"Cannot join a Ray cluster at cluster.address={address}: "
-                f"{str(error).strip().splitlines()[0]}"
+                f"Cannot join a Ray cluster at cluster.address={address}: {cause}"
             ) from error
         yield

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ssray.base.errors import InputError
+from ssray.base.errors import InputError, RunError
+from ssray.base.sharing import Shared
 from ssray.cluster.attach import attached_ray
 from ssray.cluster.executor import Executor, InlineExecutor
 from ssray.cluster.local import local_ray
@@ -51,11 +52,26 @@ def make_cluster(value: Any) -> Cluster:
     return Cluster.of(value if isinstance(value, Mapping) else {"name": value})
 
 
+def ray_is_running() -> bool:
+    """In this process. Another thread may be halfway through importing it."""
+    is_initialized = getattr(sys.modules.get("ray"), "is_initialized", None)
+    return bool(is_initialized and is_initialized())
+
+
+_ray = Shared()
+
+
 def ray_for(cluster: Cluster) -> contextlib.AbstractContextManager[None]:
-    """A Ray that is already running in this process is used, and left running."""
-    if cluster.name == "inline" or ("ray" in sys.modules and sys.modules["ray"].is_initialized()):
-        return contextlib.nullcontext()
-    return attached_ray(cluster.address) if cluster.name == "attach" else local_ray(cluster.cpus)
+    """The user's own Ray is left running. Ours lasts until no thread needs it."""
+
+    def connected() -> contextlib.AbstractContextManager[None]:
+        if ray_is_running():
+            return contextlib.nullcontext()
+        if cluster.name == "attach":
+            return attached_ray(cluster.address)
+        return local_ray(cluster.cpus)
+
+    return contextlib.nullcontext() if cluster.name == "inline" else _ray.held(connected)
 
 
 @contextlib.contextmanager
@@ -64,6 +80,8 @@ def executor_for(cluster: Cluster) -> Iterator[Executor]:
         yield InlineExecutor()
         return
     with ray_for(cluster):
+        if not ray_is_running():  # the next call would start one, with Ray's defaults
+            raise RunError("Ray was shut down inside ssray.session(). Leave that session first.")
         from ssray.cluster.ray_executor import RayExecutor
 
         with contextlib.closing(RayExecutor(cluster.cpus)) as executor:

@@ -19,12 +19,15 @@ from typing import Any
 
 from ssray.base import interrupts
 from ssray.base.errors import RunError
+from ssray.cluster import versions
 from ssray.cluster.environment import ONE_THREAD, environment
-from ssray.cluster.taming import replaced, tamed
+from ssray.cluster.keeper import on_its_own_thread
+from ssray.cluster.taming import hooks_kept, import_ray, replaced, tamed
 
 _LONGEST_TEMPORARY_PATH = 20  # Ray's sockets go below it, and a socket's path has a short limit
 # The autoscaler, the dashboard and the relay of logs, which would take half of the start.
 _NEEDLESS_SERVICES = ("start_monitor", "start_api_server", "start_log_monitor")
+_REAPER = "import os, signal, sys; sys.stdin.read(); os.killpg(0, signal.SIGKILL)"
 
 
 def quiet_settings(home: Path) -> dict[str, str]:
@@ -90,22 +93,35 @@ def usable_cpus() -> int:
     return max(min(counts), 1)
 
 
-def _out_of_reach_of_signals() -> contextlib.AbstractContextManager[None]:
+@contextlib.contextmanager
+def _out_of_reach_of_signals(started: list[Any]) -> Iterator[None]:
     """One sent to the whole group or job would end Ray first, and the driver then hangs or exits.
 
-    Only Linux ends Ray with the driver unasked. Elsewhere Ray does that by signalling the group.
+    Ray's processes form a group of their own. Where the system cannot end them with the driver, as
+    on macOS, the first is a reaper, which ends that group when the driver is gone.
     """
-    from ray._private import services, utils
+    from ray._private import ray_constants, services
 
-    if sys.platform != "linux" or not utils.detect_fate_sharing_support():
-        return contextlib.nullcontext()
+    if sys.platform == "win32":
+        yield
+        return
     popen = services.ConsolePopen
 
     def start(*arguments: Any, **options: Any) -> Any:
         with interrupts.blocked_in_children():
-            return popen(*arguments, **options, process_group=0)
+            return popen(*arguments, **options, process_group=started[0].pid if started else 0)
 
-    return replaced(services, ConsolePopen=start)
+    def start_reaper(fate_share: bool) -> Any:
+        """Ray's own would take the driver out of its terminal's group, and Ctrl-C with it."""
+        return services.start_ray_process(
+            [sys.executable, "-c", _REAPER],
+            ray_constants.PROCESS_TYPE_REAPER,
+            pipe_stdin=True,
+            fate_share=fate_share,
+        )
+
+    with replaced(services, ConsolePopen=start, start_reaper=start_reaper):
+        yield
 
 
 @dataclass
@@ -143,36 +159,41 @@ class LocalRay:
 running: list[LocalRay] = []  # one at most
 
 
+def local_ray(cpus: int | None) -> contextlib.AbstractContextManager[None]:
+    versions.require_traced()
+    import_ray()
+    return on_its_own_thread(_started(cpus))
+
+
 @contextlib.contextmanager
-def local_ray(cpus: int | None) -> Iterator[None]:
+def _started(cpus: int | None) -> Iterator[None]:
     import ray
 
     short = len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_PATH or not os.access("/tmp", os.W_OK)
     workers = {**ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    ours = LocalRay(Path(tempfile.mkdtemp(prefix="ssray", dir=None if short else "/tmp")))
 
     def stop() -> None:
-        with interrupts.held_back():
-            # Ray would wait a second for its processes to save what nobody will read.
-            if (node := ray._private.worker._global_node) and not ours.failed:
-                vars(node)["kill_all_processes"] = lambda **_: None
-            ray.shutdown()
-            ours.kill()
-            ours.tidy()
-            running.clear()
+        # Ray would wait a second for its processes to save what nobody will read.
+        if (node := ray._private.worker._global_node) and not ours.failed:
+            vars(node)["kill_all_processes"] = lambda **_: None
+        ray.shutdown()
+        ours.kill()
+        ours.tidy()
+        running.clear()
 
     with contextlib.ExitStack() as stack:
-        with interrupts.held_back():
-            ours = LocalRay(Path(tempfile.mkdtemp(prefix="ssray", dir=None if short else "/tmp")))
-            running.append(ours)
-            stack.enter_context(interrupts.last_act(ours.tidy))
-            stack.enter_context(interrupts.last_act(ours.kill))
-            stack.enter_context(tamed())
-            ours.processes = stack.enter_context(quiet_ray(ours.folder / "home", workers))
-            stack.callback(stop)
-            skipped = dict.fromkeys(_NEEDLESS_SERVICES, lambda *_, **__: None)
-            stack.enter_context(replaced(ray._private.node.Node, **skipped))
-            stack.enter_context(_out_of_reach_of_signals())
-            try:
+        running.append(ours)
+        stack.enter_context(interrupts.last_act(ours.tidy))
+        stack.enter_context(interrupts.last_act(ours.kill))
+        stack.enter_context(tamed())
+        ours.processes = stack.enter_context(quiet_ray(ours.folder / "home", workers))
+        stack.callback(stop)
+        skipped = dict.fromkeys(_NEEDLESS_SERVICES, lambda *_, **__: None)
+        stack.enter_context(replaced(ray._private.node.Node, **skipped))
+        stack.enter_context(_out_of_reach_of_signals(ours.processes))
+        try:
+            with hooks_kept():
                 ray.init(
                     address="local",
                     num_cpus=cpus or usable_cpus(),
@@ -181,11 +202,11 @@ def local_ray(cpus: int | None) -> Iterator[None]:
                     log_to_driver=False,
                     logging_level=logging.ERROR,
                     _temp_dir=str(ours.folder),
+                    _system_config={"preload_python_modules": ["ssray.cluster.worker_signals"]},
                 )
-            except Exception as error:
-                cause = (str(error).strip() or repr(error)).splitlines()[0]
-                raise RunError(
-                    f"Ray could not start ({cause}). cluster=inline runs without it."
-                    + ours.keep_logs()
-                ) from error
+        except Exception as error:
+            cause = (str(error).strip() or repr(error)).splitlines()[0]
+            raise RunError(
+                f"Ray could not start ({cause}). cluster=inline runs without it." + ours.keep_logs()
+            ) from error
         yield

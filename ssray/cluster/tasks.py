@@ -13,7 +13,6 @@ import ray
 from ray import cloudpickle
 from threadpoolctl import ThreadpoolController
 
-from ssray.base import interrupts
 from ssray.cluster.executor import Done, Searches, Worker
 from ssray.results.batches import Request
 from ssray.runs.steps import Experiment
@@ -73,7 +72,6 @@ def run_batch(
 ) -> Done:
     name, packed, arrays = shared
     if name not in _workers:
-        interrupts.unblock()
         _limit_threads()
         _workers[name] = Worker(_unpack(packed, arrays))
         while len(_workers) > _KEPT_EXPERIMENTS:
@@ -86,7 +84,6 @@ def run_batch(
 
 @ray.remote(num_cpus=1, max_retries=_RETRIES)
 def run_function(function: Callable[..., Any], *arguments: Any) -> Any:
-    interrupts.unblock()
     return function(*arguments)
 
 

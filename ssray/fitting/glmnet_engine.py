@@ -3,13 +3,13 @@
 python-glmnet's own cross-validation is slow and picks another lambda, so only its path is used.
 """
 
-import warnings
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.base.sharing import without_warnings
 from ssray.fitting.engine import WholePath
 from ssray.fitting.extras import require_extra
 from ssray.kernels.codes import GAUSSIAN, LOGISTIC
@@ -34,8 +34,7 @@ def _path(sample: Sample, counts: Floats, alpha: float, **options: Any) -> Float
     model = kind(alpha=alpha, n_splits=0, tol=_THRESHOLD, **options)
     x = sample.design[1:, rows].T
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with without_warnings():
             model.fit(x, sample.y[rows], sample_weight=counts[rows])
     except (RuntimeError, ValueError):
         return np.empty((0, len(sample.design)))

@@ -2,7 +2,6 @@
 
 import importlib
 import inspect
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +12,7 @@ from scipy.special import logit
 from ssray.base.arrays import Floats
 from ssray.base.describe import describe
 from ssray.base.errors import InputError
+from ssray.base.sharing import without_warnings
 from ssray.fitting.extras import require_extra
 from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import GAUSSIAN, LEARNER_ERROR, LOGISTIC, NO_VARIATION
@@ -105,8 +105,7 @@ class Learner(Method):
         x = units.natural(sample.design)
         y = units.y_centre + units.y_scale * sample.y if continuous else sample.y.astype(int)
         model, rng = self._build(continuous), np.random.default_rng(key)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with without_warnings():
             if hasattr(model, "fit"):
                 model = _seeded_copy(model, rng)
                 model.fit(x, y)

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssray.base import interrupts
+from ssray.kernels.cache_folder import kernel_cache
 from ssray.kernels.codes import COX
-from ssray.kernels.compiler import kernel_cache
 from ssray.kernels.sample import observed_sample
 from ssray.kernels.separation import unpenalised
 
@@ -18,7 +18,7 @@ from ssray.kernels.separation import unpenalised
 @contextlib.contextmanager
 def solver_compiling(family: int) -> Iterator[None]:
     folder = kernel_cache()
-    if folder is None or any(folder.glob("newton.minimise*.nbc")):
+    if folder is None or any(folder.rglob("newton.minimise*.nbc")):
         yield
         return
     quiet = subprocess.DEVNULL

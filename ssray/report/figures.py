@@ -5,13 +5,14 @@ import io
 import logging
 import math
 import textwrap
-import warnings
+import threading
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssray.base.errors import InputError
+from ssray.base.sharing import without_warnings
 from ssray.report.style import Chart, literal
 from ssray.report.view import view_of
 from ssray.results.stored import Stored, record_of
@@ -20,6 +21,7 @@ from ssray.settings import checks
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_ONE_AT_A_TIME = threading.RLock()
 _STYLE: Any = {
     "font.size": 9.5,
     "axes.spines.top": False,
@@ -42,8 +44,8 @@ def _styled() -> Iterator[None]:
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     import matplotlib
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser has its own fonts
+    # Matplotlib's style is the whole process's. It warns of glyphs that a browser will have.
+    with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE), without_warnings():
         yield
 
 

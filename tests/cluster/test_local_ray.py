@@ -1,6 +1,7 @@
 """The Ray that ssray starts for itself."""
 
 import ipaddress
+import math
 import os
 import re
 import shutil
@@ -65,7 +66,7 @@ def test_a_session_runs_everything_as_inline_does_and_restores_the_process():
         on_ray = [call() for call in calls]
         assert ray.is_initialized()
     assert not ray.is_initialized()
-    assert {name: os.environ.get(name) for name in before} == before
+    assert dict(os.environ) == before
     for result, call in zip(on_ray, calls, strict=True):
         inline = call(cluster="inline")
         pd.testing.assert_frame_equal(result.replicates, inline.replicates, check_exact=True)
@@ -186,14 +187,14 @@ def test_a_full_machine_stops_the_run_and_keeps_rays_logs():
     shutil.rmtree(logs.parent.parent)
 
 
-@pytest.mark.parametrize("dawdles", [False, True], ids=["as it comes", "hands over"])
+@pytest.mark.parametrize("dawdles", [False, True], ids=["finishes alone", "hands over"])
 def test_the_driver_works_while_ray_starts_and_changes_nothing(dawdles, monkeypatch):
     from ssray.cluster.ray_executor import RayExecutor
 
     sent, simulate, warm_up, warm = [], RayExecutor.simulate, RayExecutor.warm_up, threading.Event()
     monkeypatch.setattr(RayExecutor, "simulate", lambda *a: sent.append(a[2]) or simulate(*a))
     monkeypatch.setattr(RayExecutor, "warm_up", lambda *a: warm_up(*a) or warm.set())
-    monkeypatch.setattr(head_start, "_WORKERS_START", 0.0 if dawdles else 3.0)
+    monkeypatch.setattr(head_start, "_WORKERS_START", 0.0 if dawdles else math.inf)
     monkeypatch.delenv("SSRAY_HEAD_START")
 
     def watch(state):
@@ -202,7 +203,9 @@ def test_the_driver_works_while_ray_starts_and_changes_nothing(dawdles, monkeypa
 
     inline = ssray.size("paper", precision=0.04, cluster="inline")
     assert ssray.size("paper", precision=0.04, progress=watch).to_dict() == inline.to_dict()
-    assert dawdles <= sum(request.stop - request.start for request in sent) < inline["replicates"]
+    on_ray = sum(request.stop - request.start for request in sent)
+    assert on_ray > 0 if dawdles else on_ray == 0
+    assert on_ray < inline["replicates"]
 
 
 def test_ending_as_tasks_finish_does_not_abort_the_driver():

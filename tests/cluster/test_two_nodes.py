@@ -245,3 +245,19 @@ def test_a_cluster_that_cannot_be_joined_is_a_clear_message(cluster, fault, tmp_
     assert ("No Ray cluster answers" if fault in ports else "token") in done.stderr
     assert done.stderr.count("\n") == 1
     assert not Path("run").exists()
+
+
+def test_a_cluster_of_another_version_is_refused_with_both_versions(cluster):
+    from ray._raylet import GcsClient
+
+    store, key = GcsClient(address=cluster.nodes.address), b"CLUSTER_METADATA"
+    own = store.internal_kv_get(key, b"cluster")
+    other = json.dumps(json.loads(own) | {"ray_version": "2.49.2"}).encode()
+    store.internal_kv_put(key, other, True, b"cluster")
+    try:
+        done = command(*SEARCH, f"cluster.address={cluster.nodes.address}")
+    finally:
+        store.internal_kv_put(key, own, True, b"cluster")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "runs Ray 2.49.2" in done.stderr
+    assert f"this is Ray {json.loads(own)['ray_version']}" in done.stderr

@@ -3,8 +3,10 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import pytest
 
+from ssray.kernels.streams import substream
 from tests.helpers import ROOT
 
 _PROGRAM = """
@@ -55,3 +57,43 @@ print(rows.slope.tolist())
 def test_last_digits_do_not_depend_on_what_a_process_ran_before():
     lines = ([sys.executable, "-c", _AFTER_OTHERS, *first] for first in ([], ["ridge"], ["lsf"]))
     assert len({subprocess.check_output(line) for line in lines}) == 1
+
+
+_ON_AN_UNKNOWN_NUMBA = """
+import numba, sys
+{change}
+import ssray.kernels.streams as streams
+print(streams.substream(1, 2), sum(streams.substream.stats.cache_hits.values()))
+"""
+
+
+@pytest.mark.parametrize(
+    "change", ["numba.__version__ = '0.99.0'", "del numba.core.caching.CompileResultCacheImpl"]
+)
+def test_an_unknown_numba_falls_back_to_its_public_cache(change, tmp_path):
+    line = [sys.executable, "-c", _ON_AN_UNKNOWN_NUMBA.format(change=change)]
+    variables = os.environ | {"SSRAY_CACHE_DIR": str(tmp_path)}
+    first, second = (subprocess.check_output(line, env=variables, text=True) for _ in range(2))
+    assert (first, second) == (f"{substream(1, 2)} 0\n", f"{substream(1, 2)} 1\n")
+    assert list(tmp_path.glob("kernels-*/public/**/*.nbc"))
+
+
+_EVERY_KERNEL = """
+import numba, sys
+numba.__version__ = sys.argv[1]
+import ssray
+for outcome in ("binary", "survival"):
+    scenario = {"outcome": outcome, "prevalence": 0.3, "c_statistic": 0.8, "predictors": 30}
+    methods = ["mle", "lsf", "ridge", "lasso", "firth"]
+    result = ssray.evaluate(scenario, n=600, replicates=2, method=methods, cluster="inline")
+    print(*result.replicates.slope)
+"""
+
+
+@pytest.mark.long
+def test_the_public_cache_gives_the_same_fits():
+    ours, public = (
+        subprocess.check_output([sys.executable, "-c", _EVERY_KERNEL, version]).split()
+        for version in (numba.__version__, "0.99.0")
+    )
+    assert [*map(float, public)] == pytest.approx([*map(float, ours)], rel=1e-4)

@@ -16,7 +16,9 @@ def test_every_study_is_valid_and_its_published_rows_meet_its_points(name):
     ]
     rows = study.definition["published"]
     assert study.definition["panels"]
-    assert not rows or any(point.items() <= row.items() for point in points for row in rows)
+    # A study may cover part of a table, or add points to it, but never both.
+    met = [point for point in points if any(point.items() <= row.items() for row in rows)]
+    assert len(met) == min(len(points), len(rows))
 
 
 def test_a_changed_copy_runs_resumes_and_shows_the_papers_figures(cli):
