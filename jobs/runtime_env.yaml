@@ -1,6 +1,6 @@
 # For `ray job submit --runtime-env jobs/runtime_env.yaml --working-dir .`
 # Ray sends the checkout, less what .gitignore lists, and installs whatever a node lacks of these
-# packages. The cluster itself has to run Ray 2.61. Add python-glmnet if a job needs glmnet.
+# packages. The cluster keeps its own Ray. Add python-glmnet if a job needs glmnet.
 excludes:
   - /.git
   - /docs

@@ -35,7 +35,7 @@ def environment(values: Mapping[str, str | None]) -> Iterator[None]:
 def _limited(pools: list[Any]) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         for pool in pools:
-            # From 3.8 the public call heeds one thread only, and another may have to undo the limit.
+            # The public call may heed one thread only, and another may have to undo the limit.
             set_count = getattr(pool, "_real_set_num_threads", pool.set_num_threads)
             stack.callback(set_count, pool.num_threads)
             set_count(1)

@@ -1,4 +1,4 @@
-"""A cluster of an older Ray, in a network that has loopback alone. `make check-lowest` runs this."""
+"""A cluster of an older Ray, in a network with loopback alone. `make check-lowest` runs this."""
 
 import os
 import re
