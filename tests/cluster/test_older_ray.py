@@ -1,5 +1,6 @@
 """A cluster of an older Ray, in a network with loopback alone. `make check-lowest` runs this."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ from pathlib import Path
 from subprocess import PIPE
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from ssray.base.cache import cache_directory
@@ -53,6 +55,10 @@ def cluster(tmp_path_factory):
             wait_until(lambda: listens(52365))
             assert command(*SEARCH, "cluster=inline", f"output={home}/inline").returncode == 0
             yield SimpleNamespace(address=address, variables=variables, home=home)
+            started = psutil.Process(nodes.pid).children(recursive=True)
+        for process in psutil.wait_procs(started, timeout=3)[1]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
 
 
 def test_a_submitted_job_gives_the_inline_result(cluster):
