@@ -269,6 +269,7 @@ def fit(
     horizon: float | None = None,
     event: Any = None,
     replicates: int = 0,
+    correction: str | None = None,
     threshold: float | None = None,
     seed: int = Settings.seed,
     cluster: ClusterSpec = "inline",
@@ -282,8 +283,11 @@ def fit(
         outcome: "binary" or "continuous". Giving `time` makes it "survival".
         time, horizon: Follow-up times, and the time at which risk is predicted.
         event: Which value of y is the event, where that is not 1, yes or true.
-        replicates: How many bootstrap samples validate the fit. The command uses 200.
-        threshold: The risk that a refit may move a person across. By default the mean risk.
+        replicates: How many refits validate the fit. The command uses 200.
+        correction: "bootstrap" or "cross_validation". By default whichever is sound for the method
+            and the data.
+        threshold: The risk for net benefit, and that a refit may move a person across. By default
+            the mean risk.
 
     >>> model = fit([[1], [2], [3], [4], [5], [6]], [0, 0, 1, 0, 1, 1])
     >>> round(model.coefficients["x1"], 3)
@@ -297,6 +301,7 @@ def fit(
     elif any(value is not None for value in (y, time, horizon, event)):
         raise InputError("With a Data, give the outcome, time, horizon and event inside it.")
     config = {"method": method, "replicates": replicates, "seed": seed, "threshold": threshold}
+    config["correction"] = correction
     with _runner(cluster, report, progress) as runner:
         run = FitRun(Settings.read("fit", {"data": X, "scenario": {"outcome": outcome}, **config}))
         result = runner.run(run, _path(output))

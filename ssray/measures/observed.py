@@ -42,3 +42,32 @@ def censored_brier(sample: Sample, risk: Floats) -> float:
     known = had_event | (time >= sample.horizon)
     chance = np.r_[1.0, followed][np.searchsorted(times, np.minimum(time, sample.horizon)[known])]
     return float(((had_event - risk)[known] ** 2 / chance).sum() / sample.n)
+
+
+def comparable_pairs(sample: Sample) -> float:
+    """How many pairs its C-statistic compares."""
+    if sample.time is None:
+        return float(sample.y.sum() * (sample.n - sample.y.sum()))
+    outliving, ends = sample.response[2].astype(float).T
+    return float(outliving @ (ends - outliving))
+
+
+def _kaplan_meier_risk(time: Floats, event: Floats, horizon: float) -> float:
+    times, place, counts = np.unique(time, return_inverse=True, return_counts=True)
+    hazards = np.bincount(place, event) / counts[::-1].cumsum()[::-1]
+    return float(1.0 - np.prod(1.0 - hazards[times <= horizon]))
+
+
+def net_benefit(sample: Sample, risk: Floats, threshold: float) -> float:
+    """Of treating those above the threshold.
+
+    For survival, their share of events by the horizon is Kaplan and Meier's (Vickers 2008).
+    """
+    treated = risk > threshold
+    if not treated.any():
+        return 0.0
+    if sample.time is None:
+        share = sample.y[treated].mean()
+    else:
+        share = _kaplan_meier_risk(sample.time[treated], sample.y[treated], sample.horizon)
+    return float(treated.mean() * (share - (1.0 - share) * threshold / (1.0 - threshold)))

@@ -8,7 +8,7 @@ from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import Formulas, Outcome
 from ssray.report.view import Grid
 from ssray.report.words import number, to_its_error
-from ssray.results.records import MethodResult, RiskPoint, Tuning, Validation
+from ssray.results.records import CROSS_VALIDATION, MethodResult, RiskPoint, Tuning, Validation
 
 Methods = Mapping[str, MethodResult]
 _FORMULAS = {"refined": "second-order expansion", "pavlou": "Pavlou, Omar and Ambler"}
@@ -91,17 +91,31 @@ def tuning(methods: Methods) -> list[Grid]:
     ] * bool(rows)
 
 
+def corrected_with(found: Validation) -> str:
+    if found.correction == CROSS_VALIDATION:
+        return f"{counted(found.repeats or 0, 'repeat')} of {found.folds}-fold cross-validation"
+    return counted(found.bootstraps, "bootstrap sample")
+
+
 def validation(found: Validation, whose: str, outcome: Outcome) -> Grid:
-    rows = [
-        [
-            outcome.label(name),
-            number(stats.apparent, 4),
-            *to_its_error(stats.corrected, stats.mcse),
-        ]
-        for name, stats in found.measures.items()
-    ]
-    title = f"Validation of {whose}, with {counted(found.bootstraps, 'bootstrap sample')}"
-    return Grid(title, ["", "apparent", "corrected", "Monte Carlo error"], rows)
+    rows, notes = [], []
+    for name, stats in found.measures.items():
+        corrected, error = to_its_error(stats.corrected, stats.mcse)
+        limits = " to ".join(map(number, stats.interval or []))
+        rows.append([outcome.label(name), number(stats.apparent, 4), corrected, limits, error])
+    if found.reason:
+        which = "Cross-validation" if found.correction == CROSS_VALIDATION else "The bootstrap"
+        notes.append(f"{which} was used because {found.reason}.")
+    if found.threshold is not None:
+        notes.append(f"Net benefit is at a risk of {found.threshold:.3g}.")
+    header = ["", "apparent", "corrected", "95% interval", "Monte Carlo error"]
+    used = [k for k in range(len(header)) if any(row[k] for row in rows)]
+    return Grid(
+        f"Validation of {whose}, with {corrected_with(found)}",
+        [header[k] for k in used],
+        [[row[k] for k in used] for row in rows],
+        " ".join(notes),
+    )
 
 
 def _values(column: ColumnSummary) -> str:

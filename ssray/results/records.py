@@ -16,6 +16,7 @@ from ssray.version import __version__
 
 FORMAT = 1
 FAILED = "failed"
+BOOTSTRAP, CROSS_VALIDATION = "bootstrap", "cross_validation"
 
 
 @cache
@@ -132,13 +133,26 @@ class Validated:
     corrected: float
     mcse: float
     standard_error: float | None = None
-    undefined: int = 0
+    interval: list[float] | None = None  # 95%, for the fitted model's true performance
+    undefined: int = 0  # bootstrap fits, or repeats of cross-validation, that gave no value
 
 
 @dataclass(kw_only=True)
 class Validation(Counts):
+    """Its counts are of the bootstrap fits, whichever the correction."""
+
     bootstraps: int
+    correction: str | None = BOOTSTRAP  # None if nothing was corrected
+    reason: str | None = optional()  # for that correction; it follows "because"
+    folds: int | None = optional()
+    repeats: int | None = optional()
+    failed_folds: int | None = optional()
+    threshold: float | None = optional()  # of the net benefit
     measures: dict[str, Validated] = inlined()
+
+    @property
+    def fold_fits(self) -> int:
+        return (self.folds or 0) * (self.repeats or 0)
 
 
 @dataclass

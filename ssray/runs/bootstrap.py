@@ -1,5 +1,7 @@
-"""A fit to all of the user's rows, and its bootstrap validation."""
+"""A fit to all of the user's rows, and its validation by the bootstrap or by cross-validation."""
 
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,39 +11,23 @@ from ssray.data.cohort import Cohort, refusal
 from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import FAILURES, SEPARATED, SINGULAR
 from ssray.kernels.streams import substream
-from ssray.measures import summary
+from ssray.measures.catalogue import measure_of
 from ssray.results.batches import BOOKKEEPING, Batch, Request
-from ssray.results.records import Validated, Validation
+from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION, Validated, Validation
 from ssray.runs import fit_notes, tables
+from ssray.runs.correction import choose_correction, weak_signal_cautions
+from ssray.runs.cross_validation import CrossValidations, cross_validated, cross_validation_columns
 from ssray.runs.on_rows import Bootstraps, OnRows
+from ssray.runs.optimism import bootstrap_columns, bootstrap_corrected
 from ssray.runs.stability import Probe
 from ssray.runs.steps import Simulate, Steps
 
 
-class Bootstrapped(NamedTuple):
+class Findings(NamedTuple):
     record: Validation
     separated_by_column: dict[str, float]
-    columns: tables.Columns
-
-    @property
-    def warnings(self) -> list[str]:
-        record, warnings = self.record, []
-        fits = f"of {record.bootstraps:,} bootstrap fits"
-        if record.failed_fits:
-            warnings.append(
-                f"{record.failed_fits:,} {fits} failed and are left out of the validation, "
-                "which may then understate the optimism."
-            )
-        if record.separated_fits:
-            warnings.append(
-                f"{record.separated_fits:,} {fits} were separated, with no finite estimate for "
-                f"a predictor: {fit_notes.by_column(self.separated_by_column)}."
-            )
-        return warnings + [
-            f"The corrected {name} leaves out {stats.undefined:,} {fits} that gave it no value."
-            for name, stats in record.measures.items()
-            if stats.undefined
-        ]
+    columns: tables.Columns  # of the bootstrap fits
+    warnings: list[str]
 
 
 def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
@@ -50,7 +36,7 @@ def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
         advice = ""
         if fit.failure in (SEPARATED, SINGULAR):
             names = ", ".join(map(repr, cohort.marked(fit.separated)[:10]))
-            advice = f" There is no finite estimate for {names}." * bool(names)
+            advice = f" There is no finite estimate for {names}." if names else ""
             advice += fit_notes.remedy(method, cohort.outcome)
         raise refusal(
             f"method={method.name} cannot be fitted to these {cohort.sample.n:,} rows and "
@@ -61,55 +47,126 @@ def fit_all_rows(cohort: Cohort, method: Method, seed: int) -> Fit:
     return fit
 
 
-def _step(
-    cohort: Cohort, method: Method, seed: int, bootstraps: int, probe: Probe | None = None
-) -> Simulate:
-    names, experiment = cohort.observed, Bootstraps.of(cohort, [method], seed)
-    experiment.more = probe.values if probe else None
-    return Simulate(
-        "validation",
-        experiment,
-        [Request(cohort.sample.n, 0, bootstraps)],
-        [*(f"{name}_in_bootstrap" for name in names), *names, *(probe.columns if probe else ())],
-        "bootstrap validation",
+def validate(
+    cohort: Cohort,
+    method: Method,
+    fit: Fit,
+    seed: int,
+    replicates: int,
+    probe: Probe | None = None,
+    *,
+    correction: str | None = None,
+    threshold: float | None = None,
+) -> Steps[Findings]:
+    """With about `replicates` refits, and by default with the correction that is sound.
+
+    A probe needs bootstrap refits, so beside cross-validation it doubles the work.
+    """
+    chosen, n = choose_correction(cohort, method, correction), cohort.sample.n
+    refits = Bootstraps.of(cohort, [method], seed, threshold)
+    refits.more = probe.values if probe else None
+    apparent = _apparent(refits, fit)
+
+    bootstraps = replicates if probe or chosen.name == BOOTSTRAP else 0
+    wanted = [*bootstrap_columns(refits.names), *(probe.columns if probe else ())]
+    step = Simulate("validation", refits, [Request(n, 0, bootstraps)], wanted, "bootstrap refits")
+    nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(wanted) + 2)))
+    columns = tables.columns_of((yield step)[0] if bootstraps else nothing, 0, wanted)
+    record = Validation(
+        bootstraps=bootstraps,
+        correction=chosen.name if replicates else None,
+        reason=chosen.reason if replicates else None,
+        threshold=threshold,
+        measures={},
+        **tables.counts(columns),
+    )
+
+    if record.correction == CROSS_VALIDATION:
+        splits = CrossValidations.of(cohort, [method], seed, threshold)
+        record.folds, record.repeats = splits.folds, math.ceil(replicates / splits.folds)
+        wanted, request = cross_validation_columns(splits.names), Request(n, 0, record.repeats)
+        (batch,) = yield Simulate("folds", splits, [request], wanted, "cross-validation")
+        held_out = tables.columns_of(batch, 0, wanted)
+        record.failed_folds = int(held_out["failed_folds"].sum())
+        record.measures = {k: cross_validated(k, value, held_out) for k, value in apparent.items()}
+    else:
+        record.measures = {k: bootstrap_corrected(k, v, columns) for k, v in apparent.items()}
+
+    warnings = list(chosen.cautions or weak_signal_cautions(record)) if replicates else []
+    if replicates and np.ptp(fit.eta(cohort.sample.design)) == 0.0:
+        record.measures = {k: _without_predictors(k, v) for k, v in record.measures.items()}
+        warnings.append(_no_predictors_note(cohort))
+    separated = tables.separated_by_column(columns, cohort.names)
+    return Findings(record, separated, columns, warnings + _refit_notes(record, separated))
+
+
+def validate_here(cohort: Cohort, method: Method, fit: Fit, seed: int, replicates: int) -> Findings:
+    """In this process, for what has to be known before a run starts."""
+    steps, batches = validate(cohort, method, fit, seed, replicates), None
+    while True:
+        try:
+            step = steps.send(batches)
+        except StopIteration as end:
+            found: Findings = end.value
+            return found
+        assert isinstance(step, Simulate)
+        batches = [step.experiment.run(request, step.columns) for request in step.requests]
+
+
+def _apparent(rows: OnRows, fit: Fit) -> dict[str, float]:
+    try:
+        return dict(zip(rows.names, rows.measured(rows.parts(None), fit), strict=True))
+    except LearnerError as error:
+        raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
+
+
+def _without_predictors(name: str, found: Validated) -> Validated:
+    """Such a model's C is 0.5 in any population and it has no slope, whatever its refits kept."""
+    unknown = math.nan
+    if measure_of(name) == "slope":
+        return Validated(apparent=unknown, optimism=unknown, corrected=unknown, mcse=unknown)
+    if measure_of(name) == "c_statistic":
+        return Validated(
+            apparent=found.apparent,
+            optimism=0.0,
+            corrected=0.5,
+            mcse=0.0,
+            standard_error=0.0,
+            interval=[0.5, 0.5],
+        )
+    if measure_of(name) == "net_benefit":  # it treats everyone or no one
+        moved = [end + found.optimism for end in found.interval] if found.interval else None
+        return replace(found, optimism=0.0, corrected=found.apparent, mcse=0.0, interval=moved)
+    return found
+
+
+def _no_predictors_note(cohort: Cohort) -> str:
+    note = "The model predicts the same for everyone, so it has no calibration slope"
+    return (
+        f"{note}, and its C-statistic is exactly 0.5." if cohort.outcome.has_events else f"{note}."
     )
 
 
-def _summarised(cohort: Cohort, fit: Fit, step: Simulate, batch: Batch | None) -> Bootstrapped:
-    """Apparent performance, less its mean drop from a bootstrap sample to the original rows."""
-    try:
-        rows = OnRows.of(cohort, [], 0)
-        apparent = rows.measured(rows.parts(None), fit)
-    except LearnerError as error:
-        raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
-    nothing = Batch(np.empty((0, 1, len(BOOKKEEPING) + len(step.columns) + 2)))
-    columns = tables.columns_of(batch or nothing, 0, step.columns)
-    counts, measures = tables.counts(columns), {}
-    for name, value in zip(cohort.observed, apparent, strict=True):
-        drops = columns[f"{name}_in_bootstrap"] - columns[name]
-        optimism = summary.mean(drops)
-        measures[name] = Validated(
-            apparent=value,
-            optimism=optimism.value,
-            corrected=value - optimism.value,
-            mcse=optimism.error,
-            standard_error=summary.sd(columns[f"{name}_in_bootstrap"]).value,
-            undefined=int(np.isnan(drops).sum()) - counts["failed_fits"],
+def _refit_notes(record: Validation, separated_by_column: dict[str, float]) -> list[str]:
+    notes, fits = [], f"of {record.bootstraps:,} bootstrap fits"
+    if record.failed_fits:
+        what = "validation, which may then understate the optimism"
+        if record.correction == CROSS_VALIDATION:
+            what = "instability and the calibration band"
+        notes.append(f"{record.failed_fits:,} {fits} failed and are left out of the {what}.")
+    if record.separated_fits:
+        notes.append(
+            f"{record.separated_fits:,} {fits} were separated, with no finite estimate for "
+            f"a predictor: {fit_notes.by_column(separated_by_column)}."
         )
-    record = Validation(bootstraps=columns["failure"].size, measures=measures, **counts)
-    return Bootstrapped(record, tables.separated_by_column(columns, cohort.names), columns)
-
-
-def validate(
-    cohort: Cohort, method: Method, fit: Fit, seed: int, bootstraps: int, probe: Probe | None = None
-) -> Steps[Bootstrapped]:
-    step = _step(cohort, method, seed, bootstraps, probe)
-    return _summarised(cohort, fit, step, (yield step)[0] if bootstraps else None)
-
-
-def validate_here(
-    cohort: Cohort, method: Method, fit: Fit, seed: int, bootstraps: int
-) -> Bootstrapped:
-    """In this process, for what has to be known before a run starts."""
-    step = _step(cohort, method, seed, bootstraps)
-    return _summarised(cohort, fit, step, step.experiment.run(step.requests[0], step.columns))
+    if record.failed_folds:
+        notes.append(
+            f"{record.failed_folds:,} of {record.fold_fits:,} cross-validation fits failed. Their "
+            "folds are left out of the validation, which may then be too hopeful."
+        )
+    among = f"of {record.repeats:,} repeats of cross-validation" if record.repeats else fits
+    return notes + [
+        f"The corrected {name} leaves out {stats.undefined:,} {among} that gave it no value."
+        for name, stats in record.measures.items()
+        if stats.undefined
+    ]

@@ -1,4 +1,4 @@
-"""`fit`: one method on the user's rows, with bootstrap validation."""
+"""`fit`: one method on the user's rows, with its performance corrected for optimism."""
 
 import math
 from collections.abc import Callable
@@ -41,9 +41,10 @@ class FitRun(Run):
             self.warnings += no_effect(
                 settings.among(["seed"]), f" on {self.method.name} with replicates=0"
             )
-        if settings.threshold and not (self.simulates and self.outcome.has_events):
-            why = " with replicates=0" if self.outcome.has_events else " without risks"
-            self.warnings += no_effect(["threshold"], why)
+        if not self.simulates:
+            self.warnings += no_effect(settings.among(["correction"]), " with replicates=0")
+        if settings.threshold and not self.outcome.has_events:
+            self.warnings += no_effect(["threshold"], " without risks")
         self.warnings += self.rows.repeated_rows(True, False)
         self.warnings += self.rows.tuning_on_rows([self.method])
         self.fitted = fit_all_rows(self.rows, self.method, settings.seed)
@@ -61,10 +62,21 @@ class FitRun(Run):
         except LearnerError as error:
             raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
         probe = Probe.of(self.outcome, eta, count)
-        validation = yield from validate(cohort, method, fit, self.settings.seed, count, probe)
+        threshold = None
+        if self.outcome.has_events:
+            threshold = self.settings.threshold or self.outcome.prediction(eta, sample.units).mean()
+        validation = yield from validate(
+            cohort,
+            method,
+            fit,
+            self.settings.seed,
+            count,
+            probe,
+            correction=self.settings.correction,
+            threshold=threshold,
+        )
         refits = np.column_stack([validation.columns.pop(name) for name in probe.columns])
         own = probe.values(sample, fit)
-        threshold = self.settings.threshold or self.outcome.prediction(eta, sample.units).mean()
         at_end = None if math.isnan(fit.at_grid_end) else bool(fit.at_grid_end)
         separated = cohort.marked(fit.separated)
         wald = isinstance(method, Mle) and not separated
@@ -82,9 +94,7 @@ class FitRun(Run):
             if wald and fit.coefficients is not None
             else None,
             calibration=probe.calibration(sample, own, refits),
-            instability=probe.instability(
-                own, refits, threshold if self.outcome.has_events else None
-            ),
+            instability=probe.instability(own, refits, threshold),
             kept=tables.kept(method, validation.columns, cohort.names),
             terms=cohort.terms,
         )

@@ -12,8 +12,20 @@ from ssray.measures.criterion import Criterion
 from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
 from ssray.population.validating import Expected, Risks, Width
+from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION
 from ssray.settings import checks
-from ssray.settings.keys import FLAG, RISKS, SEARCHES, SIMULATIONS, Group, Kind, key, number, whole
+from ssray.settings.keys import (
+    FLAG,
+    RISKS,
+    SEARCHES,
+    SIMULATIONS,
+    Group,
+    Kind,
+    choice,
+    key,
+    number,
+    whole,
+)
 
 if TYPE_CHECKING:
     from ssray.fitting.method import Method
@@ -101,6 +113,13 @@ class Settings(Group):
         "samples, of which evaluate and resample need 2; for a search, those that check its answer",
         f"{EVALUATE_REPLICATES:,}, or {RESAMPLES} splits or bootstraps",
         commands=(*GROUPS["method"], "validation"),
+    )
+    correction: str | None = key(
+        None,
+        choice((BOOTSTRAP, CROSS_VALIDATION)),
+        "how performance is corrected for optimism",
+        "whichever is sound for the method and the data",
+        commands=("fit",),
     )
     start_n: int | None = key(
         None,

@@ -92,6 +92,7 @@ VALUES = {
     "individual.x": "[60,1]",
     "n": "90",
     "replicates": "7",
+    "correction": "cross_validation",
     "precision": "0.03",
     "max_replicates": "100",
     "start_n": "60",

@@ -76,11 +76,13 @@ def noise_on_repeated_patients(seed):
     return pd.concat([frame.assign(patient_id=range(80), death=rng.integers(2, size=80))] * 5)
 
 
-def test_with_an_id_bootstraps_are_those_of_one_row_each():
+@pytest.mark.parametrize("correction", ["bootstrap", "cross_validation"])
+@pytest.mark.filterwarnings("ignore:The bootstrap may find too little")
+def test_with_an_id_the_correction_is_that_of_one_row_each(correction):
     rows = noise_on_repeated_patients(0)
 
     def c_statistic(data):
-        return ssray.fit(data, replicates=400).validation["c_statistic"]
+        return ssray.fit(data, replicates=400, correction=correction).validation["c_statistic"]
 
     with pytest.warns(UserWarning, match="400 rows, 80 patients"):
         flattered = c_statistic(ssray.Data(rows, "death"))

@@ -34,7 +34,8 @@ def test_optimism_matches_a_plain_bootstrap():
         eta = design @ sm.Logit(y[rows], design[rows]).fit(disp=0).params
         slope = sm.Logit(y, sm.add_constant(eta)).fit(disp=0).params[1]
         drops.append((auc(eta[rows], y[rows]) - auc(eta, y), 1 - slope))
-    validation = ssray.fit(x, y, replicates=300).validation
+    with pytest.warns(UserWarning, match="too little optimism"):
+        validation = ssray.fit(x, y, replicates=300, correction="bootstrap").validation
     for name, drop in zip(("c_statistic", "slope"), np.mean(drops, axis=0), strict=True):
         ours = validation[name]
         assert ours["corrected"] == pytest.approx(

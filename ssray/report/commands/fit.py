@@ -1,8 +1,10 @@
+from ssray.base.phrases import counted, listed
+from ssray.measures.catalogue import split
 from ssray.report import fit_charts, grids, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
-from ssray.results.records import FitRecord, Instability, RiskBand
+from ssray.results.records import CROSS_VALIDATION, FitRecord, Instability, RiskBand
 from ssray.results.stored import Stored
 
 
@@ -93,21 +95,58 @@ class FitView(RunView):
             "calibration": fit_charts.calibration_charts(self.record, self.outcome.predicted),
         }
 
-    def account(self) -> str:
+    def _correction(self) -> str:
         found = self.record.validation
-        validated = (
-            f" Its performance was corrected for optimism with {found.bootstraps:,} bootstrap "
-            f"samples{' of whole patients' * self._by_patient} (seed "
-            f"{self.seed}){words.troubled(found)}."
-        )
-        validated += " Those that could not be fitted were left out." * bool(found.failed_fits)
+        text = f"Its performance was corrected for optimism with {grids.corrected_with(found)}"
+        text += f"{' of whole patients' if self._by_patient else ''} (seed {self.seed})"
+        if found.correction == CROSS_VALIDATION:
+            text += ", repeating the whole method in each fold."
+            if found.failed_folds:
+                text += f" Of those {found.fold_fits:,} fits, {found.failed_folds:,} failed and "
+                text += "were left out."
+        else:
+            text += self._troubled_refits()
+        if found.reason:
+            text += f" That correction was used because {found.reason}."
+        unit = "repeats" if found.correction == CROSS_VALIDATION else "samples"
         for name, stats in found.measures.items():
             if stats.undefined:
-                validated += f" The {self.outcome.label(name)} leaves out {stats.undefined:,} "
-                validated += "that gave it no value."
+                text += f" The {self.outcome.label(name)} leaves out {stats.undefined:,} of the "
+                text += f"{unit}, which gave it no value."
+        return text
+
+    def _troubled_refits(self) -> str:
+        """It ends a sentence that names the bootstrap samples."""
+        found = self.record.validation
+        left_out = " Those that could not be fitted were left out." if found.failed_fits else ""
+        return f"{words.troubled(found)}.{left_out}"
+
+    def _performance(self) -> str:
+        found, parts = self.record.validation, []
+        for name, stats in found.measures.items():
+            if stats.interval and not split(name)[1]:
+                label = self.outcome.label(name)
+                if name == "net_benefit":
+                    label += f" at a risk of {found.threshold:.3g}"
+                parts.append(f"{label} {number(stats.corrected)} ({_range(stats.interval)})")
+        return f"The corrected values (95% intervals) were: {listed(parts)}." if parts else ""
+
+    def _stability(self) -> str:
+        found, sentences = self.record.validation, []
+        if found.correction == CROSS_VALIDATION:
+            refitted = (
+                f"The model was also refitted to {counted(found.bootstraps, 'bootstrap sample')}"
+            )
+            sentences.append(refitted + self._troubled_refits())
         if moved := self.record.instability:
-            validated += (
-                f" In those refits a person's predicted {self.outcome.predicted} changed by "
+            sentences.append(
+                f"In the bootstrap refits a person's predicted {self.outcome.predicted} changed by "
                 f"{number(moved.mean_absolute_change)} on average (Riley and Collins 2023)."
             )
-        return f"{self.rows()} {self.models()}{validated * bool(found.bootstraps)}"
+        return " ".join(sentences)
+
+    def account(self) -> str:
+        parts = [self.rows(), self.models()]
+        if self.record.validation.bootstraps:
+            parts += [self._correction(), self._performance(), self._stability()]
+        return " ".join(filter(None, parts))
