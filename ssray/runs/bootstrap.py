@@ -15,7 +15,7 @@ from ssray.measures.catalogue import measure_of
 from ssray.results.batches import BOOKKEEPING, Batch, Request
 from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION, Validated, Validation
 from ssray.runs import fit_notes, tables
-from ssray.runs.correction import choose_correction, weak_signal_cautions
+from ssray.runs.correction import choose_correction, scarcity_cautions, weak_signal_cautions
 from ssray.runs.cross_validation import CrossValidations, cross_validated, cross_validation_columns
 from ssray.runs.on_rows import Bootstraps, OnRows
 from ssray.runs.optimism import bootstrap_columns, bootstrap_corrected
@@ -92,7 +92,9 @@ def validate(
     else:
         record.measures = {k: bootstrap_corrected(k, v, columns) for k, v in apparent.items()}
 
-    warnings = list(chosen.cautions or weak_signal_cautions(record)) if replicates else []
+    warnings: list[str] = []
+    if replicates:
+        warnings = (chosen.cautions or weak_signal_cautions(record)) + scarcity_cautions(cohort)
     if replicates and np.ptp(fit.eta(cohort.sample.design)) == 0.0:
         record.measures = {k: _without_predictors(k, v) for k, v in record.measures.items()}
         warnings.append(_no_predictors_note(cohort))

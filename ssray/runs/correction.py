@@ -18,6 +18,7 @@ from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION, Validation
 FEWEST_EVENTS, FEWEST_ROWS = 20, 10
 # The bootstrap halves the slope of pure noise, whose true slope is 0, however many rows there are.
 _WEAK_SHRINKAGE = 0.75
+_FEWEST_FOR_INTERVALS = 10  # with four events, the interval for C covers about 85% of the time
 
 
 class Correction(NamedTuple):
@@ -63,6 +64,15 @@ def choose_correction(cohort: Cohort, method: Method, asked: str | None = None) 
         "correction=bootstrap they come from cross-validation."
     )
     return Correction(BOOTSTRAP, "it was asked for", [caution])
+
+
+def scarcity_cautions(cohort: Cohort) -> list[str]:
+    count, what = _evidence(cohort)
+    caution = Caution(
+        f"With fewer than {_FEWEST_FOR_INTERVALS} {what}, the corrected measures are very unsure, "
+        "and their intervals may be too narrow."
+    )
+    return [caution] if count < _FEWEST_FOR_INTERVALS else []
 
 
 def weak_signal_cautions(found: Validation) -> list[str]:

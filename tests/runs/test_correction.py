@@ -15,29 +15,40 @@ from ssray.runs.cross_validation import CrossValidations
 from tests.helpers import ROOT, Z, auc, followed_patients, logistic_data, patients, told
 from tests.runs.validation_studies import cohort_of, draw, studies
 
-FOREST = {"name": "sklearn", "estimator": {"n_estimators": 10}}
+FOREST = {"name": "sklearn", "estimator": {"n_estimators": 20}}
 
 
 def noise(n, p, outcome="binary"):
     return draw(np.random.default_rng(0), outcome, n, p, 0.0)
 
 
+def noise_file(name):
+    """Its y is unrelated to everything."""
+    return ssray.Data(ROOT / "tests/data/cases" / name, "y")
+
+
 @pytest.mark.parametrize(
-    ("method", "n", "p"),
-    [
-        (FOREST, 200, 10),
-        ({"name": "ridge", "folds": 3}, 60, 120),
-        ({"name": "lasso", "folds": 3}, 60, 120),
-    ],
-    ids=["forest", "ridge", "lasso"],
+    ("name", "method", "by_bootstrap"),
+    [("noise.csv", FOREST, 0.82), ("noise_wide.csv", {"name": "ridge", "folds": 3}, 0.885)],
+    ids=["forest", "ridge"],
 )
-def test_noise_is_found_to_be_noise(method, n, p):
-    x, y, _ = noise(n, p)
-    found = ssray.fit(x, y, method=method, replicates=10).validation
+def test_noise_is_found_to_be_noise(name, method, by_bootstrap):
+    result = ssray.fit(noise_file(name), method=method, replicates=1).result
+    n, events, found = result["rows"], result["events"], result["validation"]["c_statistic"]
     # The null variance of C, which cross-validation doubles.
-    error = np.sqrt(2 * (n + 1) / (12 * y.sum() * (n - y.sum())))
-    assert found["correction"] == "cross_validation"
-    assert found["c_statistic"]["corrected"] == pytest.approx(0.5, abs=3 * error)
+    error = np.sqrt(2 * (n + 1) / (12 * events * (n - events)))
+    assert result["validation"]["correction"] == "cross_validation"
+    assert found["corrected"] == pytest.approx(0.5, abs=Z * error)
+    assert found["interval"][1] < by_bootstrap < found["apparent"]
+
+
+@pytest.mark.parametrize("correction", ["bootstrap", pytest.param(None, marks=pytest.mark.long)])
+@pytest.mark.filterwarnings("ignore:The bootstrap may find too little")
+def test_a_lasso_that_keeps_no_noise_is_no_worse_than_chance(correction):
+    data = noise_file("noise_wide.csv")
+    model = ssray.fit(data, method="lasso", replicates=1, correction=correction)
+    assert not any(value for name, value in model.coefficients.items() if name != "intercept")
+    assert model.validation["c_statistic"]["corrected"] == 0.5
 
 
 @pytest.mark.parametrize("outcome", ["binary", "survival"])
@@ -140,8 +151,9 @@ def test_a_model_with_no_predictor_has_a_c_of_a_half():
     assert found["net_benefit"]["corrected"] == pytest.approx(0.0, abs=1e-6)
 
 
-def test_folds_that_fail_are_told():
-    model = ssray.fit(noise(40, 1)[0], np.arange(40) < 2, method="ridge", replicates=50)
+def test_too_few_events_and_folds_that_fail_are_told():
+    with pytest.warns(UserWarning, match="fewer than 10 events.*may be too narrow"):
+        model = ssray.fit(noise(40, 1)[0], np.arange(40) < 2, method="ridge", replicates=50)
     failed = model.validation["failed_folds"]
     assert failed > 0
     assert f"Of those 50 fits, {failed} failed" in told(model.result)

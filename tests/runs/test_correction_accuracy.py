@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ssray.fitting.registry import METHODS, make_method
+from ssray.runs.correction import FEWEST_EVENTS
 from tests.helpers import Z
 from tests.runs.validation_studies import studies
 
@@ -25,12 +26,9 @@ def light(name):
     return make_method({"name": name} | {key: v for key, v in _LIGHT.items() if key in keys})
 
 
-@pytest.mark.parametrize("strength", [0.0, 2.0], ids=["noise", "signal"])
-@pytest.mark.parametrize(("n", "p"), [(40, 2), (40, 10), (20, 20), (20, 40)])
-@pytest.mark.parametrize("name", METHODS)
-def test_the_corrected_c_is_right_on_average(name, n, p, strength):
+def bias_of_c(source, strength, label):
     """Studies are added until the bias is two errors inside the margin, or is known closely."""
-    source, errors, tried = studies(light(name), "binary", n, p, strength, 10, new=1000), [], 0
+    errors, tried = [], 0
     while True:
         for found, true in filter(None, islice(source, 100)):
             truth = true["c_statistic"] if strength else 0.5
@@ -39,9 +37,28 @@ def test_the_corrected_c_is_right_on_average(name, n, p, strength):
         assert len(errors) > 0.9 * tried
         bias, mcse = np.mean(errors), np.std(errors, ddof=1) / np.sqrt(len(errors))
         if not mcse > _MARGIN / 6 or (mcse < _MARGIN / 3 and abs(bias) + 2 * mcse < _MARGIN):
-            break
-    print(f"{name} n={n} p={p} {strength}: {bias:+.3f} ± {mcse:.3f}, {len(errors)} of {tried}")
-    assert abs(bias) < _MARGIN
+            print(f"{label} {strength}: {bias:+.3f} ± {mcse:.3f}, {len(errors)} of {tried}")
+            return bias
+
+
+@pytest.mark.parametrize("strength", [0.0, 2.0], ids=["noise", "signal"])
+@pytest.mark.parametrize(("n", "p"), [(40, 2), (40, 10), (20, 20), (20, 40)])
+@pytest.mark.parametrize("name", METHODS)
+def test_the_corrected_c_is_right_on_average(name, n, p, strength):
+    source = studies(light(name), "binary", n, p, strength, 10, new=1000)
+    assert abs(bias_of_c(source, strength, f"{name} n={n} p={p}")) < _MARGIN
+
+
+@pytest.mark.parametrize("strength", [0.0, 1.0], ids=["noise", "signal"])
+@pytest.mark.parametrize("p", [2, 10])
+@pytest.mark.parametrize(
+    ("name", "outcome"),
+    [*((name, "binary") for name in ("mle", "lsf", "firth", "backward")), ("mle", "survival")],
+)
+def test_the_bootstrap_is_right_with_the_fewest_events_it_is_chosen_for(name, outcome, p, strength):
+    n = 2 * FEWEST_EVENTS * p  # about half have the event
+    source = studies(light(name), outcome, n, p, strength, 20, "bootstrap")
+    assert abs(bias_of_c(source, strength, f"{name} {outcome} n={n} p={p}")) < _MARGIN
 
 
 @pytest.mark.parametrize(

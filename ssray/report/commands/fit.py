@@ -78,6 +78,8 @@ class FitView(RunView):
         if found.threshold:
             header.append("crossing")
             note += f" Crossing: a refit puts the risk on the other side of {found.threshold:.3g}."
+        if self.record.tuning and self.record.tuning.name == "lambda":
+            note += " Repeated rows make the refits choose too weak a penalty, which adds to this."
         return Grid("Instability", header, [*rows, ["everyone", "", "", *changes(found)]], note)
 
     def grids(self, whole: bool) -> list[Grid]:
@@ -125,10 +127,9 @@ class FitView(RunView):
         found, parts = self.record.validation, []
         for name, stats in found.measures.items():
             if stats.interval and not split(name)[1]:
-                label = self.outcome.label(name)
-                if name == "net_benefit":
-                    label += f" at a risk of {found.threshold:.3g}"
-                parts.append(f"{label} {number(stats.corrected)} ({_range(stats.interval)})")
+                at = f" at a risk of {found.threshold:.3g}" if name == "net_benefit" else ""
+                value = f"{number(stats.corrected)} ({_range(stats.interval)})"
+                parts.append(f"{self.outcome.label(name)} {value}{at}")
         return f"The corrected values (95% intervals) were: {listed(parts)}." if parts else ""
 
     def _stability(self) -> str:
