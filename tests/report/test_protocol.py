@@ -40,6 +40,7 @@ def test_numbers_that_only_rileys_criteria_use_are_not_given_as_assumptions():
     assert "with risks at time 1." in assumed
 
 
+@pytest.mark.filterwarnings("ignore:With fewer than 10 events")
 def test_bootstraps_that_were_dropped_are_told():
     x = np.random.default_rng(0).normal(size=(80, 2))
     model = ssray.fit(x, np.arange(80) < 2, replicates=100)
