@@ -1,12 +1,12 @@
 """A fit to all of the user's rows, and its validation by the bootstrap or by cross-validation."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ssray.base.errors import InputError
+from ssray.base.phrases import Caution
 from ssray.data.cohort import Cohort, refusal
 from ssray.fitting.method import Fit, LearnerError, Method
 from ssray.kernels.codes import FAILURES, SEPARATED, SINGULAR
@@ -96,7 +96,7 @@ def validate(
     if replicates:
         warnings = (chosen.cautions or weak_signal_cautions(record)) + scarcity_cautions(cohort)
     if replicates and np.ptp(fit.eta(cohort.sample.design)) == 0.0:
-        record.measures = {k: _without_predictors(k, v) for k, v in record.measures.items()}
+        record.measures = _without_slopes(record.measures)
         warnings.append(_no_predictors_note(cohort))
     separated = tables.separated_by_column(columns, cohort.names)
     return Findings(record, separated, columns, warnings + _refit_notes(record, separated))
@@ -122,30 +122,21 @@ def _apparent(rows: OnRows, fit: Fit) -> dict[str, float]:
         raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
 
 
-def _without_predictors(name: str, found: Validated) -> Validated:
-    """Such a model's C is 0.5 in any population and it has no slope, whatever its refits kept."""
-    unknown = math.nan
-    if measure_of(name) == "slope":
-        return Validated(apparent=unknown, optimism=unknown, corrected=unknown, mcse=unknown)
-    if measure_of(name) == "c_statistic":
-        return Validated(
-            apparent=found.apparent,
-            optimism=0.0,
-            corrected=0.5,
-            mcse=0.0,
-            standard_error=0.0,
-            interval=[0.5, 0.5],
-        )
-    if measure_of(name) == "net_benefit":  # it treats everyone or no one
-        moved = [end + found.optimism for end in found.interval] if found.interval else None
-        return replace(found, optimism=0.0, corrected=found.apparent, mcse=0.0, interval=moved)
-    return found
+def _without_slopes(measures: dict[str, Validated]) -> dict[str, Validated]:
+    """For a model that keeps no predictor, whatever its refits kept.
+
+    Its C stays as estimated. A method keeps nothing in just those samples where its refits do
+    worst, so putting 0.5 there would leave the corrected C of noise too high on average.
+    """
+    none = Validated(apparent=math.nan, optimism=math.nan, corrected=math.nan, mcse=math.nan)
+    return {name: none if measure_of(name) == "slope" else one for name, one in measures.items()}
 
 
 def _no_predictors_note(cohort: Cohort) -> str:
-    note = "The model predicts the same for everyone, so it has no calibration slope"
-    return (
-        f"{note}, and its C-statistic is exactly 0.5." if cohort.outcome.has_events else f"{note}."
+    chance = ", and its true C-statistic is exactly 0.5" if cohort.outcome.has_events else ""
+    return Caution(
+        f"The model predicts the same for everyone, so it has no calibration slope{chance}. The "
+        "corrected values come from refits, which may keep predictors."
     )
 
 
