@@ -86,7 +86,10 @@ class Page:
 
     async def _take_file(self, request: Request) -> Response:
         name = re.split(r"[/\\]", request.query_params.get("name", ""))[-1].lstrip("~.") or "data"
-        handle, file = secrets.token_hex(8), InMemory(name[-200:], await request.body())
+        handle, file = (
+            secrets.token_hex(8),
+            InMemory(name[-200:], await request.body(), LARGEST_FILE),
+        )
         try:
             names, problem = await run_in_threadpool(column_names_in, Data(file, "")), {}
         except InputError as error:  # a key such as data.encoding may yet mend it

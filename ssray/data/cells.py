@@ -70,7 +70,7 @@ class Text:
     def __init__(self, cells: pd.Series) -> None:
         self.cells = cells.dropna()
         self.digits = self.cells
-        if not self.cells.str.isascii().all():
+        if self.cells.str.contains(r"[^\x00-\x7f]").any():
             self.digits = self.cells.str.normalize("NFKC").str.replace("[−–]", "-", regex=True)
         if self.digits.str.startswith(("=", "'")).any():  # a spreadsheet's guards for text
             self.digits = self.digits.str.replace(r"""^="(.*)"$|^'(.*)$""", r"\1\2", regex=True)

@@ -58,7 +58,9 @@ def _layout(preview: list[str], data: Data, notes: list[str]) -> tuple[str, list
     if not found:
         tried = (rows for separator, (rows, _) in parsed.items() if separator != " ")
         widest = max(tried, key=lambda rows: max(map(len, rows[:10]), default=0))
-        raise no_such_column("data.outcome", data.outcome or "", likely_header(widest), notes)
+        if not (names := likely_header(widest)):
+            notes.insert(0, "Or give the names with data.header.")
+        raise no_such_column("data.outcome", data.outcome or "", names, notes)
     separator, place = max(found, key=lambda option: option[:2])[2:]
     rows, ends = parsed[separator]
     names, last = column_names(rows, place, notes)

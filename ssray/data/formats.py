@@ -1,33 +1,27 @@
 """Opening a file of any supported kind. Its first bytes say which, whatever its name."""
 
-import bz2
-import gzip
 import io
-import lzma
 import warnings
 import zipfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from ssray.base import limits
 from ssray.base.errors import InputError, RunError
-from ssray.data import statistical
+from ssray.base.quoting import quoted
+from ssray.data import arff, r_files, statistical, unpacking
 from ssray.data.delimited import read_delimited
-from ssray.data.headers import column_names, header_row, likely_header
-from ssray.data.options import Data, InMemory
-from ssray.data.table import NoSuchColumn, RawTable, from_frame, no_such_column
+from ssray.data.headers import Rows, column_names, header_row, likely_header
+from ssray.data.options import Data
+from ssray.data.table import NoSuchColumn, RawTable, from_frame, from_stored, no_such_column
+from ssray.data.unpacking import Limit
 from ssray.settings import checks
 
 _HEADER_WITHIN = 100  # rows
-_COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ\0": lzma.open,
-}
+_MOST_LISTED = 10
+_ZIP = b"PK\x03\x04"
 # Sound files that ssray does not read, by their first bytes or by a file that they hold.
 _OTHERS = {
     b"**COMPRESSED**": "a SAS CPORT file",
@@ -38,6 +32,8 @@ _OTHERS = {
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
     b"\0\1\0\0Standard": "an Access database",
     b"<?xml": "an XML document",
+    **dict.fromkeys((b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"), "a web page"),
+    **dict.fromkeys((b'[{"', b'{"', b"[\n", b"{\n", b"[\r\n", b"{\r\n"), "JSON"),
     b"\x80\x04\x95": "a Python pickle",
     b"\x80\x05\x95": "a Python pickle",
 }
@@ -51,13 +47,12 @@ _ZIPPED_OTHERS = {
 def read_table(data: Data) -> RawTable:
     if not data.is_file:
         return from_frame(data.path, data)
-    held = isinstance(data.path, InMemory)
-    path = Path(data.path) if held else Path(data.path).expanduser()
-    content = _bounded(io.BytesIO(data.path.content), path.name) if held else _content(path)
+    content, limit = unpacking.file_content(data.path)
+    path = Path(limit.source)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _by_kind(content, path.name, data)
+            return _by_kind(content, path.name, data, limit)
     except (InputError, MemoryError):
         raise
     except ImportError as error:
@@ -81,66 +76,56 @@ def column_names_in(data: Data) -> Sequence[str]:
         return error.names
 
 
-def _content(path: Path) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            return _bounded(stream, str(path), path.stat().st_size)
-    except FileNotFoundError:
-        others = [other.name for other in path.parent.glob("*")]
-        raise InputError(
-            f"data.path={path} does not exist.{checks.nearest(path.name, others)}"
-        ) from None
-    except OSError as error:
-        raise InputError(f"data.path={path} cannot be read: {error.strerror}.") from error
-
-
-def _bounded(stream: Any, source: str, size: int = 0) -> bytes:
-    parts: list[bytes] = []
-    while size <= limits.FILE_BYTES and (part := stream.read(1 << 24)):
-        parts.append(part)
-        size = max(size, sum(map(len, parts)))
-    if size > limits.FILE_BYTES:
-        raise InputError(f"data.path={source} is larger than the limit of 2 GB.")
-    content = b"".join(parts)
-    if not content or content.isspace():
-        raise InputError(f"data.path={source} is empty.")
-    return content
-
-
 def _not_read(source: str, kind: str) -> InputError:
     return InputError(f"{source} is {kind}, which ssray does not read. Save its table as CSV.")
 
 
-def _by_kind(content: bytes, source: str, data: Data) -> RawTable:
-    for mark, opener in _COMPRESSED.items():
-        if content.startswith(mark):
-            content = _bounded(opener(io.BytesIO(content)), source)
+def _by_kind(content: bytes, source: str, data: Data, limit: Limit) -> RawTable:
+    content = unpacking.decompressed(content, limit)
+    if not content or content.isspace():
+        raise InputError(f"data.path={limit.source} is empty.")
     stream = io.BytesIO(content)
-    if (
-        content.startswith(b"PK\x03\x04")
-        and "xl/workbook.xml" not in zipfile.ZipFile(stream).namelist()
-    ):
-        return _read_zip(zipfile.ZipFile(stream), source, data)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith(_ZIP):
+        archive = zipfile.ZipFile(stream)
+        if "xl/workbook.xml" not in archive.namelist():
+            return _read_zip(archive, source, data, limit)
+        limit.check(sum(part.file_size for part in archive.infolist()))
+    if content.startswith((_ZIP, b"\xd0\xcf\x11\xe0")):
         return _read_workbook(stream, source, data)
     if content.startswith((b"PAR1", b"ARROW1")):
-        return from_frame(
-            (pd.read_parquet if content[:1] == b"P" else pd.read_feather)(stream), data
-        )
-    if content.startswith(statistical.R_MARKS):
-        frames = statistical.r_frames(content, source)
-        tops = {name: [list(frame.columns)] for name, frame in frames.items()}
-        table = from_frame(frames[_holding(tops, source, data)[0]], data)
-        return replace(table, used=("sheet",) * ("" not in frames))
+        unpacking.check_columnar(content, limit)
+        read = pd.read_parquet if content.startswith(b"PAR1") else pd.read_feather
+        return from_frame(read(stream), data)
+    if r_files.is_r_file(content):
+        return _read_r(r_files.RFile(content, source, data.encoding, limit), source, data)
     if reader := statistical.reader_for(content):
-        return statistical.read_with(reader, stream, data)
+        return from_stored(statistical.read_with(reader, content, data.encoding, limit), data)
+    if arff.is_arff(content):
+        return from_stored(arff.read_arff(content, source, data.encoding), data)
     for mark, kind in _OTHERS.items():
         if content.startswith(mark):
             raise _not_read(source, kind)
+    if content[257:263] in (b"ustar\0", b"ustar ") and 0 in content[:100]:
+        raise _not_read(source, "a tar archive")
     return read_delimited(content, source, data)
 
 
-def _read_zip(archive: zipfile.ZipFile, source: str, data: Data) -> RawTable:
+class _SeveralSheets(InputError):
+    """Or files, or data frames."""
+
+    problem: str
+    names: Sequence[str]
+
+
+def _choose_one(problem: str, names: Sequence[str]) -> InputError:
+    shown = ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
+    example = quoted(f"data.sheet={names[0]}")
+    error = _SeveralSheets(f"{problem} {shown}: choose with data.sheet, as in {example}.")
+    error.problem, error.names = problem, names
+    return error
+
+
+def _read_zip(archive: zipfile.ZipFile, source: str, data: Data, limit: Limit) -> RawTable:
     for member in set(_ZIPPED_OTHERS) & set(archive.namelist()):
         raise _not_read(source, _ZIPPED_OTHERS[member])
     hidden = ("__MACOSX/", ".")
@@ -153,46 +138,74 @@ def _read_zip(archive: zipfile.ZipFile, source: str, data: Data) -> RawTable:
             or Path(name).name.lower().startswith((".", "readme"))
         )
     ]
-    if len(names) != 1 and data.sheet not in names:
-        raise InputError(
-            f"{source} holds {len(names)} files ({', '.join(names[:10])}): choose one with "
-            "data.sheet."
-        )
-    name = data.sheet if data.sheet in names else names[0]
-    content = _bounded(archive.open(name), source, archive.getinfo(name).file_size)
-    if content.startswith(b"PK\x03\x04") and not name.lower().endswith((".xlsx", ".xlsm")):
+    if not names:
+        raise InputError(f"{source} is an archive with no data in it.")
+    # A sheet of one of several workbooks is named as in export.xlsx/Visits.
+    chosen = [name for name in names if f"{data.sheet}/".startswith(f"{name}/")]
+    if not chosen and len(names) > 1:
+        raise _choose_one(f"{source} holds {len(names)} files,", names)
+    name = (chosen or names)[0]
+    content = unpacking.unzipped(archive, name, limit)
+    if content.startswith(_ZIP) and not name.lower().endswith((".xlsx", ".xlsm")):
         raise _not_read(source, "an archive in an archive")
-    table = _by_kind(content, name, replace(data, sheet=None) if name == data.sheet else data)
-    return replace(table, used=(*table.used, *["sheet"] * (name == data.sheet)))
+    if not chosen:
+        return _by_kind(content, name, data, limit)
+    sheet = (data.sheet or "")[len(name) + 1 :] or None
+    try:
+        table = _by_kind(content, name, replace(data, sheet=sheet), limit)
+    except _SeveralSheets as error:
+        raise _choose_one(error.problem, [f"{name}/{own}" for own in error.names]) from None
+    return table if sheet else replace(table, used=(*table.used, "sheet"))
 
 
-def _holding(tops: Mapping[str, Any], source: str, data: Data) -> tuple[str, int]:
-    """Of several tables, the one that names the outcome, and the row that does."""
+def _holding(tops: Mapping[str, Rows], data: Data) -> dict[str, int]:
+    """Of several tables, those that name the outcome, each with the row that does."""
     outcome = data.outcome or ""
     if data.sheet is not None and list(tops) != [""]:
-        tops = {data.sheet: tops[checks.choice("data.sheet", data.sheet, tops)]}
+        name = checks.choice("data.sheet", data.sheet, tops)
+        tops = {name: tops[name]}
     places = {name: header_row(top, outcome) for name, top in tops.items()}
-    holding = [(name, place) for name, place in places.items() if place is not None]
-    if not holding:
-        raise no_such_column(
-            "data.outcome", outcome, max(map(likely_header, tops.values()), key=len)
+    if holding := {name: place for name, place in places.items() if place is not None}:
+        return holding
+    raise no_such_column("data.outcome", outcome, max(map(likely_header, tops.values()), key=len))
+
+
+def _only_one(names: Sequence[str], where: str, source: str, data: Data) -> str:
+    if len(names) > 1:
+        raise _choose_one(f"{source} has {data.outcome!r} {where}", names)
+    return names[0]
+
+
+def _read_r(file: r_files.RFile, source: str, data: Data) -> RawTable:
+    tops = {name: [columns] for name, columns in file.column_names().items()}
+    ending = [name for name in tops if name.endswith(f"${data.sheet}")]
+    if data.sheet not in tops and len(ending) == 1:
+        data = replace(data, sheet=ending[0])
+    holding = list(_holding(tops, data))
+    outside_lists = [name for name in holding if "$" not in name]
+    name = _only_one(outside_lists or holding, "in the data frames", source, data)
+    table = from_stored(file.stored(name), data)
+    if others := [other for other in holding if other != name]:
+        table.notes.append(
+            f"The data frame {name!r} was read. For one in a list, add "
+            f"{quoted(f'data.sheet={others[0]}')}."
         )
-    if len(holding) > 1:
-        names = ", ".join(name for name, _ in holding)
-        raise InputError(f"{source} has {outcome!r} on the sheets {names}: choose with data.sheet.")
-    return holding[0]
+    return replace(table, used=(*table.used, "sheet") if name else table.used)
 
 
 def _read_workbook(stream: io.BytesIO, source: str, data: Data) -> RawTable:
-    book = pd.ExcelFile(stream)
+    # xlrd, which reads the older format, would write its warnings to standard output.
+    old = not stream.getvalue().startswith(_ZIP)
+    book = pd.ExcelFile(stream, engine_kwargs={"logfile": io.StringIO()} if old else None)
 
     def cells(sheet: str, rows: int | None = None) -> pd.DataFrame:
         return book.parse(sheet, header=None, dtype=object, na_filter=False, nrows=rows)
 
     tops = {str(name): cells(name, _HEADER_WITHIN).to_numpy().tolist() for name in book.sheet_names}
-    sheet, place = _holding(tops, source, data)
+    places = _holding(tops, data)
+    sheet = _only_one(list(places), "on the sheets", source, data)
     notes: list[str] = []
-    names, last = column_names(tops[sheet], place, notes)
+    names, last = column_names(tops[sheet], places[sheet], notes)
     body = cells(sheet).iloc[last + 1 :]
     body = body.set_axis(names + [""] * (body.shape[1] - len(names)), axis=1)
     table = from_frame(body.mask(body.to_numpy() == ""), data, last + 2)

@@ -26,13 +26,27 @@ def header_row(rows: Rows, outcome: str) -> int | None:
         for k, row in enumerate(rows)
         if wanted in folded(" ".join(map(str, row))) and any(folded(cell) == wanted for cell in row)
     ]
+    if not naming:  # the name may be joined from two rows
+        naming = [
+            k
+            for k, row in enumerate(rows)
+            if any(part and wanted.endswith(f" {part}") for part in map(folded, row))
+            and wanted in map(folded, column_names(rows, k, [])[0])
+        ]
     return max(naming, key=lambda k: _filled(rows[k]), default=None)
 
 
 def likely_header(rows: Rows) -> list[str]:
-    """For a message only. Nothing if the row has numbers, since it may then be a patient's."""
-    fullest = max(rows, key=_filled, default=[])
-    return [] if any(map(looks_numeric, fullest)) else [str(cell) for cell in fullest]
+    """The names to offer. None if the row has numbers, since it may then be a patient's."""
+    if not rows:
+        return []
+    place = max(range(len(rows)), key=lambda k: _filled(rows[k]))
+    if not any(map(looks_numeric, rows[place])):
+        return column_names(rows, place, [])[0]
+    # Merged cells leave gaps in both rows of a header, so that a patient's row is fuller.
+    first = next(k for k, row in enumerate(rows) if any(map(looks_numeric, row)))
+    names = column_names(rows, first - 1, [])[0] if first else []
+    return names if _filled(names) >= _filled(rows[place]) - 1 > 0 else []
 
 
 def column_names(rows: Rows, place: int, notes: list[str]) -> tuple[list[str], int]:

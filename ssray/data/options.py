@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.settings import checks
 from ssray.settings.keys import COLUMN, COLUMNS, NAMES, POSITIVE, TEXT, Group, Kind, choice, key
@@ -40,6 +41,7 @@ class InMemory:
 
     name: str
     content: bytes = field(repr=False)
+    most_bytes: int = limits.FILE_BYTES  # once unpacked
 
     def __fspath__(self) -> str:
         return self.name

@@ -1,19 +1,13 @@
-"""The files of SPSS, Stata, SAS and R, with their labels, dates and declared missing values."""
+"""The files of SPSS, Stata and SAS, with their labels, dates and declared missing values."""
 
 import io
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
+from ssray.data.table import Stored
+from ssray.data.unpacking import Limit
 
-from ssray.base.errors import InputError
-from ssray.data.names import tidy
-from ssray.data.options import Data
-from ssray.data.table import RawTable, from_frame
-
-R_MARKS = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0", b"A\n2\n", b"A\n3\n")
 _SAS_MARK = bytes.fromhex("c2ea8160b31411cf")
+_PACKED = ("read_sav", "read_sas7bdat")
 
 
 def reader_for(content: bytes) -> str | None:
@@ -29,50 +23,24 @@ def reader_for(content: bytes) -> str | None:
     return next((name for name, fits in found.items() if fits), None)
 
 
-def read_with(reader: str, stream: io.BytesIO, data: Data) -> RawTable:
+def read_with(reader: str, content: bytes, encoding: str | None, limit: Limit) -> Stored:
     import pyreadstat
 
-    def read(encoding: str | None) -> Any:
-        stream.seek(0)
-        options = {"encoding": encoding} if encoding and reader != "read_por" else {}
-        return getattr(pyreadstat, reader)(stream, dates_as_pandas_datetime=True, **options)
+    def read(**options: Any) -> Any:
+        function = getattr(pyreadstat, reader)
+        stated = {"encoding": encoding} if encoding and reader != "read_por" else {}
+        try:
+            return function(io.BytesIO(content), **stated, **options)
+        except UnicodeDecodeError:  # a transport file does not say its code page
+            return function(io.BytesIO(content), encoding="latin1", **options)
 
-    try:
-        frame, about = read(data.encoding)
-    except UnicodeDecodeError:  # a transport file does not say its code page
-        frame, about = read("latin1")
-    labels = {tidy(name): codes for name, codes in about.variable_value_labels.items()}
-    return replace(from_frame(frame, data), labels=labels, used=("encoding",))
-
-
-def r_frames(content: bytes, source: str) -> dict[str, pd.DataFrame]:
-    """By name; that of an .rds file is empty."""
-    import rdata
-
-    def dates(values: Any, attributes: Any) -> Any:
-        return pd.to_datetime(np.ma.filled(np.ma.asarray(values, float), np.nan), unit="s")
-
-    def labelled(values: Any, attributes: Any) -> Any:
-        codes = attributes.get("labels")
-        names = (
-            {}
-            if codes is None
-            else dict(zip(codes.values.tolist(), codes[codes.dims[0]].values.tolist(), strict=True))
-        )
-        cells = pd.Series(np.ma.asarray(values).tolist())
-        cells = cells.mask(cells.isin(np.ravel(attributes.get("na_values", []))))
-        named = cells.dropna().isin(names).all()
-        return pd.Categorical(cells.map(names)) if named else cells.to_numpy()
-
-    kinds = {
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        "Date": dates,
-        "POSIXct": dates,
-        "haven_labelled": labelled,
-    }
-    found = rdata.conversion.convert(rdata.parser.parse_data(content), constructor_dict=kinds)
-    named = found.items() if content.startswith(b"RD") else [("", found)]
-    frames = {str(name): value for name, value in named if isinstance(value, pd.DataFrame)}
-    if not frames:
-        raise InputError(f"{source} is an R file with no data frame in it.")
-    return frames
+    row_bytes = most_rows = 0
+    if reader in _PACKED:
+        about = read(metadataonly=True)[1]
+        row_bytes = max(sum(about.variable_storage_width.values()), 1)
+        limit.check((about.number_rows or 0) * row_bytes)
+        if not about.number_rows:  # some programs leave the count out
+            most_rows = limit.most // row_bytes + 1
+    frame, about = read(dates_as_pandas_datetime=True, row_limit=most_rows)
+    limit.check(len(frame) * row_bytes)
+    return Stored(frame, about.variable_value_labels)

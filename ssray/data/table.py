@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -96,6 +98,28 @@ def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1
     return table
 
 
+class Stored(NamedTuple):
+    """What a statistical program's file holds. Its declared missing values are already empty."""
+
+    frame: pd.DataFrame
+    labels: Mapping[str, Mapping[Any, str]]  # by column, then code
+
+
+def from_stored(stored: Stored, data: Data) -> RawTable:
+    table = from_frame(stored.frame, data)
+    # Stata's .a and R's tagged NA can have labels too, but no cell that is left has them.
+    table.labels = {
+        tidy(name): {
+            float(code): label
+            for code, label in labels.items()
+            if isinstance(code, Real) and np.isfinite(float(code))
+        }
+        for name, labels in stored.labels.items()
+    }
+    table.used = ("encoding",)
+    return table
+
+
 class NoSuchColumn(InputError):
     names: Sequence[str] = ()  # those that there seem to be
 
@@ -105,7 +129,7 @@ def no_such_column(
 ) -> InputError:
     names = [tidy(cell) for cell in header if tidy(cell)]
     if not names:
-        detail = " No row of column names was found: add one above the data, or give data.header."
+        detail = " No row of column names was found: add one above the data."
     else:
         more = ", ..." if len(names) > _MOST_LISTED else ""
         detail = (
