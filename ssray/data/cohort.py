@@ -10,7 +10,7 @@ import numpy as np
 from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
 from ssray.base.phrases import Caution, listed
-from ssray.base.quoting import quoted
+from ssray.data.notes import setting
 from ssray.data.summary import DataSummary, Term
 from ssray.fitting.method import Method
 from ssray.kernels.sample import Sample
@@ -83,7 +83,7 @@ class Cohort:
         if resampled and self.patients is None:
             text += (
                 " Rows are taken as independent, which flatters the validation and the standard "
-                f"errors: add {quoted(f'data.id={data.id}')}."
+                f"errors: add {setting('id', data.id or '')}."
             )
         if sized:
             text += (

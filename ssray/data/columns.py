@@ -11,7 +11,7 @@ import pandas as pd
 from ssray.base.arrays import Flags, Floats
 from ssray.base.errors import InputError
 from ssray.data.cells import Text, is_text
-from ssray.data.names import folded, means_unknown, tidy, typed_for
+from ssray.data.names import folded, means_unknown, tidy
 from ssray.data.table import RawTable
 from ssray.settings.checks import show
 
@@ -26,6 +26,7 @@ _WITH_WORD = r"[-+]?\d+([.,]\d+)? ?([^\d\s.,+-].{0,11})"
 _LIMIT = r"([<>]=?|[≤≥]) ?\d*[.,]?\d+"
 _BAND = r"\d+|\d+ ?(\+|or more)|([<>]=?|[≤≥]) ?\d+|\d+ ?- ?\d+"
 _FEW = 10
+_LONGEST_SHOWN = 40  # characters of a cell
 
 
 @dataclass
@@ -116,12 +117,12 @@ def without(
 
 def _candidates(cells: pd.Series, code: str, numbers: list[float]) -> Any:
     """So that Python need not look at each of a million measurements."""
-    if not numbers:
-        return cells[~cells.str.fullmatch(r"[-+]?[\d.,]+").fillna(True)].unique()
-    digits = "[.,]?".join(
-        f"{abs(numbers[0]):.6e}".partition("e")[0].replace(".", "").rstrip("0")[:3]
-    )
-    return cells[cells.str.match(rf"[-+−]?[0.,]*{digits}").fillna(False)].unique()
+    if numbers:
+        digits = f"{abs(numbers[0]):.6e}".partition("e")[0].replace(".", "").rstrip("0")[:3]
+        alike = cells.str.match(rf"[-+−]?[0.,]*{'[.,]?'.join(digits)}").fillna(False)
+    else:
+        alike = ~cells.str.fullmatch(r"[-+]?[\d.,]+").fillna(True)
+    return cells[alike.to_numpy(dtype=bool) | cells.isin([code]).to_numpy(dtype=bool)].unique()
 
 
 def _in_order(keys: Sequence[str]) -> list[str]:
@@ -165,8 +166,10 @@ class Interpreter:
             m for text in self._texts.values() if text.numeric.all() for m in text.proven
         }
 
-    def column(self, place: int, categories: bool = False, numbers: bool = False) -> Column:
-        """Either flag says what the user has asked for. With neither, the file decides."""
+    def column(
+        self, place: int, categories: bool = False, numbers: bool = False, predictor: bool = False
+    ) -> Column:
+        """The first two flags say what the user has asked for. With neither, the file decides."""
         name, cells = self._table.names[place], self._table.columns[place]
         stored = not numbers and name in self._table.factors
         text = self._texts.get(place)
@@ -177,7 +180,9 @@ class Interpreter:
         ):
             return Column(name, np.where(cells.isna(), np.nan, 0.0), is_date=True)
         if text is not None and not text.numeric.all():
-            problem = "" if categories or stored else self._not_categories(name, text)
+            problem = ""
+            if not (categories or stored):
+                problem = self._not_categories(name, text, predictor and not numbers)
             column = replace(_categories(name, cells), problem=problem)
             return column.as_categories() if categories else column
         if text is not None:
@@ -213,13 +218,13 @@ class Interpreter:
             raise InputError(
                 f"Column {column.name!r} holds numbers, but {codes[0]} is labelled "
                 f"{named[unknown[0]]!r}. To treat it as missing, add "
-                f"{typed_for('missing_values', column.name, codes)}."
+                f"{self._table.advice.adding('missing_values', {column.name: codes})}."
             )
         return replace(column, labels={})
 
     def _at(self, name: str, cells: pd.Series, bad: Flags, problem: str) -> InputError:
         first = int(bad.argmax())
-        value = str(cells.iloc[first])[:40]
+        value = str(cells.iloc[first])[:_LONGEST_SHOWN]
         return InputError(
             f"Column {name!r}, {self._table.unit} {cells.index[first]}: {value!r} {problem}."
         )
@@ -248,7 +253,7 @@ class Interpreter:
             "data.decimal=point or data.decimal=comma",
         )
 
-    def _not_categories(self, name: str, text: Text) -> str:
+    def _not_categories(self, name: str, text: Text, may_be_factor: bool) -> str:
         """Refuses stray text among numbers. Returns what is wrong with numbers that have a unit."""
         distinct = text.digits.nunique()
         if distinct <= _FEW and pd.Series(text.digits.unique()).str.fullmatch(_BAND).all():
@@ -257,19 +262,7 @@ class Interpreter:
         if text.numeric.mean() > 0.5 or (
             distinct > _FEW and (text.numeric | decorated).mean() > 0.5
         ):
-            stray = text.cells[~text.numeric]
-            advice = (
-                "Correct it, or if it means missing add "
-                f"{typed_for('missing_values', name, [stray.iloc[0][:40]])}"
-            )
-            advice += f"; for categories, add {typed_for('categorical', name)}" * (distinct <= 100)
-            if re.fullmatch(_LIMIT, stray.iloc[0]):
-                advice = (
-                    "It is a limit of detection: put a number in its place, such as the limit or "
-                    "half of it. Emptying such cells would drop the most extreme patients"
-                )
-            problem = f"is text in a column of numbers ({stray.size:,} such cells). {advice}"
-            raise self._at(name, text.cells, ~text.numeric, problem)
+            raise self._stray_text(name, text, may_be_factor)
         units = (
             text.digits.head(1000).str.extract(f"^{_WITH_WORD}$")[1]
             if distinct > _FEW
@@ -279,3 +272,23 @@ class Interpreter:
             example = text.cells.head(1000)[units.notna()].iloc[0]
             return f"holds numbers with a unit, such as {example!r}; remove the unit from the cells"
         return ""
+
+    def _stray_text(self, name: str, text: Text, may_be_factor: bool) -> InputError:
+        stray, adding = ~text.numeric, self._table.advice.adding
+        count, codes = int(stray.sum()), text.cells[stray].unique().tolist()
+        limit = text.cells.str.fullmatch(_LIMIT).to_numpy(dtype=bool)
+        advice = "Correct it, or empty it if it means missing"
+        if limit.any():
+            stray = limit
+            advice = (
+                "It is a limit of detection: put a number in its place, such as the limit or "
+                "half of it. Emptying such cells would drop the most extreme patients"
+            )
+        elif len(codes) <= _FEW and max(map(len, codes)) <= _LONGEST_SHOWN:
+            missing = adding("missing_values", {name: codes})
+            advice = f"Correct it, or if it means missing add {missing}"
+        few = text.digits.nunique() <= min(100, 0.5 * text.cells.size)
+        if may_be_factor and few and not limit.any():
+            advice += f"; for categories, add {adding('categorical', {name: ()})}"
+        problem = f"is text in a column of numbers ({count:,} such cells). {advice}"
+        return self._at(name, text.cells, stray, problem)

@@ -10,10 +10,10 @@ from pathlib import Path
 import pandas as pd
 
 from ssray.base.errors import InputError, RunError
-from ssray.base.quoting import quoted
 from ssray.data import arff, r_files, statistical, unpacking
 from ssray.data.delimited import read_delimited
 from ssray.data.headers import Rows, column_names, header_row, likely_header
+from ssray.data.notes import setting
 from ssray.data.options import Data
 from ssray.data.table import NoSuchColumn, RawTable, from_frame, from_stored, no_such_column
 from ssray.data.unpacking import Limit
@@ -25,6 +25,7 @@ _ZIP = b"PK\x03\x04"
 # Sound files that ssray does not read, by their first bytes or by a file that they hold.
 _OTHERS = {
     b"**COMPRESSED**": "a SAS CPORT file",
+    **dict.fromkeys((b"B\n\2\0", b"B\n\3\0", b"RDB2\n", b"RDB3\n"), "R's native binary format"),
     b"%PDF": "a PDF document",
     b"SQLite format": "an SQLite database",
     b"7z\xbc\xaf": "a 7-Zip archive",
@@ -119,7 +120,7 @@ class _SeveralSheets(InputError):
 
 def _choose_one(problem: str, names: Sequence[str]) -> InputError:
     shown = ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
-    example = quoted(f"data.sheet={names[0]}")
+    example = setting("sheet", names[0])
     error = _SeveralSheets(f"{problem} {shown}: choose with data.sheet, as in {example}.")
     error.problem, error.names = problem, names
     return error
@@ -188,7 +189,7 @@ def _read_r(file: r_files.RFile, source: str, data: Data) -> RawTable:
     if others := [other for other in holding if other != name]:
         table.notes.append(
             f"The data frame {name!r} was read. For one in a list, add "
-            f"{quoted(f'data.sheet={others[0]}')}."
+            f"{setting('sheet', others[0])}."
         )
     return replace(table, used=(*table.used, "sheet") if name else table.used)
 

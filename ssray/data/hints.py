@@ -7,7 +7,8 @@ import numpy as np
 from ssray.base.arrays import Floats
 from ssray.base.phrases import listed
 from ssray.data.columns import Column
-from ssray.data.names import means_unknown, typed_for
+from ssray.data.names import means_unknown
+from ssray.data.notes import Advice, Remark
 from ssray.settings.checks import show
 
 _HIGH = {float(digit * count) for digit in "789" for count in range(1, 8)} | {
@@ -50,17 +51,30 @@ def missing_codes(values: Floats) -> list[float]:
             and set(codes) <= _HIGH
             and _apart(rest, counts[:-top], codes[0], counts[-top:].sum())
         ):
-            return [*low, *map(float, codes)]
+            return [*low, *_lesser_codes(rest, codes[0]), *map(float, codes)]
     return low
+
+
+def _lesser_codes(rest: Floats, code: float) -> list[float]:
+    """A 7 beside a 9, or 77 beside 99, is a code too if a gap parts it from the others."""
+    for top in (2, 1):
+        others, lesser = rest[:-top], rest[-top:]
+        if (
+            others.size > 1
+            and all(value in _HIGH and len(f"{value:g}") == len(f"{code:g}") for value in lesser)
+            and lesser[0] - others[-1] >= 2 * np.diff(others).max()
+        ):
+            return list(map(float, lesser))
+    return []
 
 
 def _apart(rest: Floats, counts: Floats, code: float, times: int) -> bool:
     gap, spread = code - rest[-1], rest[-1] - rest[0]
     if code < 10:  # after a short list of codes, and unlike the tail of a count
-        return (
-            not (rest % 1).any()
-            and gap >= 2
-            and (rest[-1] <= 2 or times > max(counts[-1], 1) or (gap >= 4 and times > 1))
+        ends_abruptly = counts[-1] >= max(0.5 * counts.mean(), 15) and spread == rest.size - 1
+        heaped = times > max(counts[-1], 1) or (gap >= 4 and times > 1)
+        return bool(
+            not (rest % 1).any() and gap >= 2 and (rest[-1] <= 2 or ends_abruptly or heaped)
         )
     heaped = times >= 5 and times > 4 * counts[-5:].max() and gap >= 2
     return bool(heaped or gap > spread * (0.5 if times > 1 else 2.0))
@@ -74,32 +88,43 @@ def suspect_values(column: Column) -> list[str]:
     return [word for word in words if means_unknown(word)]
 
 
-def missing_hint(column: Column, values: list[str]) -> str:
-    stands = "it stands" if len(values) == 1 else "they stand"
-    return f"If {stands} for missing, add {typed_for('missing_values', column.name, values)}."
+def missing_hint(column: Column, values: list[str], advice: Advice) -> str:
+    return f"{_if_missing(values)} {advice.adding('missing_values', {column.name: values})}."
 
 
-def hints(column: Column, places: Floats, unit: str, plain: bool) -> Iterator[str]:
+def _if_missing(values: list[str]) -> str:
+    return f"If {'it stands' if len(values) == 1 else 'they stand'} for missing, add"
+
+
+def hints(column: Column, places: Floats, unit: str, plain: bool) -> Iterator[Remark]:
     """`places` are the rows' numbers in the file. A `plain` column enters the model as it is."""
-    name = f"Column {column.name!r}"
     if values := suspect_values(column):
         use = "used as a number" if column.levels is None else "fitted as a category"
-        yield (
-            f"{name} has the value {listed(values)}, which is {use}. {missing_hint(column, values)}"
+        yield Remark(
+            f"has the value {listed(values)}, which is {use}. {_if_missing(values)}",
+            "have values that look like codes, and are used as they stand. If they stand for "
+            "missing, add",
+            detail=listed(values),
+            key="missing_values",
+            values=values,
         )
-    if column.missing.mean() > 0.5:
-        yield (
-            f"{name} is missing in {column.missing.mean():.0%} of rows, and every such row is lost."
+    if (share := column.missing.mean()) > 0.5:
+        yield Remark(
+            f"is missing in {share:.0%} of rows, and every such row is lost",
+            "are missing in most rows, and every such row is lost",
+            detail=f"{share:.0%}",
         )
     distinct, counts = np.unique(column.values[~column.missing], return_counts=True)
     if column.levels is not None and (lone := distinct[counts == 1]).size:
-        shown = (
+        shown = ", ".join(
             f"{column.levels[int(v)]!r} ({unit} {places[column.values == v][0]})"
             for v in lone[:_LONE_SHOWN]
         )
-        yield (
-            f"{name} has {lone.size} of its values in one row only: {', '.join(shown)}. Each "
-            "counts as a parameter: check for misspellings, or merge them."
+        check = "Each counts as a parameter: check for misspellings, or merge them"
+        yield Remark(
+            f"has {lone.size} of its values in one row only: {shown}. {check}",
+            f"have values that are in one row only. {check}",
+            detail=shown,
         )
     few = (
         2 < distinct.size <= _MOST_CODED
@@ -108,7 +133,10 @@ def hints(column: Column, places: Floats, unit: str, plain: bool) -> Iterator[st
         and distinct[-1] < 10
     )
     if plain and few and column.levels is None and not values:
-        yield (
-            f"{name} has only the whole values {listed(map(show, distinct.tolist()))}, and is used "
-            f"as a number. If they are categories, add {typed_for('categorical', column.name)}."
+        yield Remark(
+            f"has only the whole values {listed(map(show, distinct.tolist()))}, and is used as a "
+            "number. If they are categories, add",
+            "have only a few whole values, and are used as numbers. If they are categories, add",
+            detail=f"{distinct[0]:g} to {distinct[-1]:g}",
+            key="categorical",
         )

@@ -17,8 +17,10 @@ from ssray.data.examples import RAND_SOURCE, rand_data
 from ssray.data.formats import read_table
 from ssray.data.formula.reading import Formula
 from ssray.data.hints import hints
-from ssray.data.options import Data, InMemory
-from ssray.data.patients import check_intervals, find_patients, join_events
+from ssray.data.imputations import keep_one_copy, unnamed_copies
+from ssray.data.notes import Remark
+from ssray.data.options import Arrays, Data, InMemory
+from ssray.data.patients import arrange_rows, check_intervals, find_patients
 from ssray.data.responses import changed_measurement, event_indicator, follow_up_times, measurements
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection
@@ -64,7 +66,7 @@ def _read(data: Data, outcome: Outcome, keep_separating: bool) -> Cohort:
     try:
         cohort = _interpret(table, data, outcome, keep_separating)
     except InputError as error:
-        raise refusal(error, table.notes) from error
+        raise refusal(error, table.all_notes()) from error
     cohort.summary.source = source
     return cohort
 
@@ -75,7 +77,9 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
     keep_patient_rows(table, roles[0])
     if not len(table.columns[roles[0]]):
         raise InputError("The data have a header, but no rows.")
-    patients, notes = find_patients(table, data), table.notes
+    if not isinstance(data, Arrays):
+        keep_one_copy(table, roles[0])
+    patients, notes = find_patients(table, data, roles), table.notes
     choice = Selection(data, table, notes, keep_separating)
     places = choice.places(roles + ([patients.place] if patients and patients.declared else []))
     grouping = [] if data.subgroup is None else [table.find("data.subgroup", data.subgroup)]
@@ -83,31 +87,35 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
         raise InputError("data.subgroup names the outcome or its time: give a column of groups.")
     others = list(dict.fromkeys(places + grouping))
     choice.blank_codes(roles + others)
-    if patients and join_events(table, patients, roles[0], roles[1:] + others):
-        patients = None
+    if patients:
+        patients = arrange_rows(table, patients, roles[0], roles[1:] + others)
     reader = Interpreter(table, roles + others, data.decimal)
     notes += _unused_keys(data, outcome, table.used, reader.has_text)
 
     required = [reader.column(k, numbers=k != roles[0] or not outcome.has_events) for k in roles]
     in_formula = choice.formula.event if choice.formula else None
     if outcome.has_events:
-        y, event = event_indicator(required[0], data.event, in_formula, outcome.timed, notes)
+        y, event = event_indicator(required[0], data.event, in_formula, outcome.timed, table)
     elif in_formula:
         raise changed_measurement(in_formula)
     else:
         y, event = measurements("data.outcome", required[0]), None
-        notes += hints(required[0], table.columns[0].index.to_numpy(), table.unit, plain=False)
+        found = hints(required[0], table.columns[0].index.to_numpy(), table.unit, plain=False)
+        table.remarks += [(required[0].name, remark) for remark in found]
     time = follow_up_times(required[1]) if outcome.timed else None
     if time is not None:
         repeated = bool(patients and np.bincount(patients.numbers).max() > 1)
         notes += check_intervals(table, time, roles[1], repeated)
-    columns = choice.usable([choice.read(reader, k) for k in places], y, outcome.has_events)
+    known = [Column(required[0].name, y), *required[1:]]
+    candidates = [choice.read(reader, k) for k in places]
+    columns = choice.usable(candidates, known[0], time, outcome.has_events)
+    if choice.screens and not patients:
+        notes += unnamed_copies(y, [column.values for column in columns])
     grouped = [reader.column(k) for k in grouping]
     unit_of_rows = table.names[patients.place] if patients else None
-    del reader
+    del reader, candidates
     table.columns.clear()
 
-    known = [Column(required[0].name, y), *required[1:]]
     used = _complete_rows(known, columns, choice.formula, data.missing, notes)
     y, time = y[used], None if time is None else time[used]
     sample, terms = _sample(data, outcome, columns, used, y, time, choice)
@@ -145,6 +153,7 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
             cohort.patients = numbers if patients.declared else None
         elif patients.declared:
             notes += no_effect(["data.id"], ": no patient has more than one row")
+    cohort.warnings = table.all_notes()
     return cohort
 
 
@@ -201,7 +210,7 @@ def _complete_rows(
             raise InputError(
                 f"{lacking}, and {why}. Fill them in, or choose other data.predictors."
             )
-        warnings.append(f"{lacking} and are left out.")
+        warnings.insert(0, f"{lacking} and are left out.")
     if kept := [
         f"{column.name!r} in {counted(int(column.missing[complete].sum()), 'row')}"
         for column in columns
@@ -218,7 +227,7 @@ def _terms(columns: list[Column], used: Flags, choice: Selection) -> list[Term]:
     varying = []
     for column in columns:
         if np.ptp(column.values[used]) == 0.0 and choice.screens:
-            choice.reject(column.name, "is constant in the complete rows")
+            choice.reject(column.name, Remark("is constant in the complete rows"))
         else:
             varying.append(column)
     if choice.formula is None:

@@ -15,6 +15,10 @@ _IDENTIFIER = re.compile(r"\b(id|identifier|mrn|uuid|rownames)\b")
 _MAYBE_IDENTIFIER = re.compile(r"\b(nhs|no|nr|number|record|index|subject|patient|unnamed)\b|^$")
 _DATE = re.compile(r"\b(date|datetime|dt|dob|dod|datum|fecha|timestamp)\b|(?<!up)(?<!candi)date$")
 _START = re.compile(r"t? ?start( time| day)?|time ?[01]|t ?0|(time )?entry( time)?")
+_IMPUTATION = re.compile(r"x?(imputation_|_imputation_|\.imp|_mi_m|_mj)")
+_MAYBE_IMPUTATION = re.compile(
+    r"(x )?(imp|imputation|imputed|impute|mi|mi m|m|mj|imputa\w+)( ?(n[or]?|num|number|id|set))?"
+)
 _UNKNOWN = re.compile(
     r"unk(n|nown)?|n[/.]?[kd]\.?|dk|missing.*|refused?|declined|no (data|answer|information)"
     r"|(do not|don.?t) know|not (known|recorded|done|available|stated|assessed|reported|specified|"
@@ -31,38 +35,38 @@ def folded(text: object) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _words(name: str) -> str:
+def words_of(name: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     return " ".join(re.findall(r"[^\W_]+", spaced)).casefold()
 
 
 def names_a_patient(name: str) -> bool:
-    return bool(_PATIENT.fullmatch(_words(name)))
+    return bool(_PATIENT.fullmatch(words_of(name)))
 
 
 def names_an_identifier(name: str, surely: bool = True) -> bool:
-    found = names_a_patient(name) or _IDENTIFIER.search(_words(name))
-    return bool(found or (not surely and _MAYBE_IDENTIFIER.search(_words(name))))
+    found = names_a_patient(name) or _IDENTIFIER.search(words_of(name))
+    return bool(found or (not surely and _MAYBE_IDENTIFIER.search(words_of(name))))
+
+
+def may_name_a_patient(name: str) -> bool:
+    personal = re.search(r"\b(name|surname|initials|case|code|pt|pat)\b", words_of(name))
+    return bool(name) and bool(personal or names_an_identifier(name, surely=False))
 
 
 def names_a_date(name: str) -> bool:
-    return bool(_DATE.search(_words(name)))
+    return bool(_DATE.search(words_of(name)))
 
 
 def names_a_start(name: str) -> bool:
-    return bool(_START.fullmatch(_words(name)))
+    return bool(_START.fullmatch(words_of(name)))
+
+
+def names_an_imputation(name: str, surely: bool = True) -> bool:
+    """Surely, as SPSS, SAS, mice and Stata name the column that numbers their copies."""
+    found = _IMPUTATION.fullmatch(name.casefold())
+    return bool(found or (not surely and _MAYBE_IMPUTATION.fullmatch(words_of(name))))
 
 
 def means_unknown(text: str) -> bool:
     return bool(_UNKNOWN.fullmatch(folded(text)))
-
-
-def typed_for(key: str, column: str, values: list[str] | None = None) -> str:
-    """A setting to type, for one column."""
-
-    def word(text: str) -> str:
-        return f"'{text}'" if re.search(r"[,:{}\[\]]", text) and "'" not in text else text
-
-    if values is None:
-        return f'"data.{key}=[{word(column)}]"'
-    return f'"data.{key}={{{word(column)}:[{",".join(map(word, values))}]}}"'

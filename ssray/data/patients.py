@@ -5,70 +5,168 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ssray.base.arrays import Floats, Integers
+from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution
-from ssray.data.names import names_a_patient, names_a_start
+from ssray.base.phrases import Caution, counted, listed
+from ssray.data.names import may_name_a_patient, names_a_patient, names_a_start
+from ssray.data.notes import setting
 from ssray.data.options import Arrays, Data
 from ssray.data.table import RawTable
+
+_FEWEST = 10  # names; fewer are those of centres or groups
 
 
 class Patients(NamedTuple):
     place: int  # of the column that names them
     numbers: Integers  # by row
     declared: bool
+    carried: bool = False  # down from the first row of each, where alone the name is written
 
 
-def find_patients(table: RawTable, data: Data) -> Patients | None:
-    """By data.id, or by a column whose name says so and whose values repeat."""
+def _continues_above(table: RawTable, place: int, blank: Flags) -> bool:
+    """Whether some column shows that the rows with no name belong to the row above them."""
+    for k, cells in enumerate(table.columns):
+        codes = pd.factorize(cells)[0]
+        same = (codes == np.roll(codes, 1)) | (codes < 0)
+        by_chance = (same[~blank][1:].sum() + 1) / (np.count_nonzero(~blank) + 1)
+        if k != place and same[blank].mean() > 0.95 and by_chance ** same[blank].sum() < 1e-5:
+            return True
+    return False
+
+
+def _patients_by(table: RawTable, place: int, declared: bool) -> Patients:
+    numbers, names = pd.factorize(table.columns[place])
+    blank = numbers < 0
+    once_each = blank.any() and not blank[0] and len(names) == np.count_nonzero(~blank)
+    if once_each and (_continues_above(table, place, blank) or (declared and blank.mean() > 0.2)):
+        return Patients(place, np.maximum.accumulate(numbers), declared, carried=True)
+    if declared and blank.any():
+        empty = (
+            f"data.id: column {table.names[place]!r} is empty in {counted(int(blank.sum()), 'row')}"
+            f", first {table.unit} {table.columns[place].index[blank.argmax()]}."
+        )
+        if len(names) == np.count_nonzero(~blank):
+            raise InputError(f"{empty} Every row needs its patient.")
+        table.notes.append(f"{empty} Each is taken as a patient of its own.")
+    numbers[blank] = len(names) + np.arange(np.count_nonzero(blank))
+    return Patients(place, numbers, declared)
+
+
+def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | None:
+    """By data.id, or by a column that seems to name them and has several rows for some."""
     if data.id is not None:
-        place = table.find("data.id", data.id)
-        if (empty := table.columns[place].isna()).any():
-            raise InputError(
-                f"data.id: column {table.names[place]!r} is empty in {empty.sum():,} rows, first "
-                f"{table.unit} {empty.idxmax()}. Every row needs its patient."
-            )
-        return Patients(place, pd.factorize(table.columns[place])[0], True)
+        return _patients_by(table, table.find("data.id", data.id), True)
     found = []
     for place, name in enumerate([] if isinstance(data, Arrays) else table.names):
-        if names_a_patient(name):
-            numbers, distinct = pd.factorize(table.columns[place])
-            # A row with no name is a patient of its own.
-            numbers[numbers < 0] = len(distinct) + np.arange(np.count_nonzero(numbers < 0))
-            found += [Patients(place, numbers, False)] * (len(distinct) > 10)
-    repeated = [one for one in found if one.numbers.max() + 1 < one.numbers.size]
-    return max(repeated, key=lambda one: one.numbers.max(), default=None)
-
-
-def join_events(table: RawTable, patients: Patients, outcome: int, places: list[int]) -> bool:
-    """As REDCap exports them: the outcome is on other rows than some predictors. True if joined."""
-    known, who = table.columns[outcome].notna(), table.names[patients.place]
-    apart = [
-        k for k in places if table.columns[k].notna().any() and table.columns[k][known].isna().all()
-    ]
-    if not apart or known.all() or patients.numbers.max() + 1 == patients.numbers.size:
-        return False
-    problem = (
-        f"{table.names[apart[0]]!r} and {table.names[outcome]!r} are on different rows of each "
-        f"{who}"
-    )
-    if not patients.declared:
-        raise InputError(
-            f"{problem}, as in a REDCap export with events. To join each patient's rows, add "
-            f"data.id={who}."
-        )
-    for k in (outcome, *places):
-        if table.columns[k].groupby(patients.numbers).nunique().max() > 1:
-            raise InputError(
-                f"{problem}, but they cannot be joined: a patient has several values of "
-                f"{table.names[k]!r}. Leave that column out, or keep one event for each form."
+        cells, named = table.columns[place], names_a_patient(name)
+        if place in roles or not (named or (place < 2 and may_name_a_patient(name))):
+            continue
+        one = _patients_by(table, place, False)
+        if cells.nunique() <= _FEWEST:
+            continue
+        if one.numbers.max() + 1 < cells.size and (named or one.carried):
+            found.append(one)
+        elif named and place == 0 and cells.isna().mean() > 0.2 and pd.notna(cells.iloc[0]):
+            table.notes.append(
+                Caution(
+                    f"{name!r} is empty in {cells.isna().sum():,} of {cells.size:,} rows, and each "
+                    f"row is taken as a patient. If it is written only on the first row of each of "
+                    f"{cells.count():,} patients, add {setting('id', name)}."
+                )
             )
-    lines = table.columns[outcome].index.to_series().groupby(patients.numbers).first()
+    return max(found, key=lambda one: one.numbers.max(), default=None)
+
+
+def _join(table: RawTable, patients: Patients) -> None:
+    lines = table.columns[0].index.to_series().groupby(patients.numbers).first()
     table.columns[:] = [
         c.groupby(patients.numbers).first().set_axis(lines.to_numpy()) for c in table.columns
     ]
-    table.notes.append(f"{problem}, so {known.size:,} rows were joined into {lines.size:,}.")
-    return True
+
+
+def _fill(table: RawTable, patients: Patients, places: list[int]) -> None:
+    for k in places:
+        table.columns[k] = table.columns[k].groupby(patients.numbers).transform("first")
+
+
+def _varying(table: RawTable, patients: Patients, places: list[int]) -> list[int]:
+    return [k for k in places if table.columns[k].groupby(patients.numbers).nunique().max() > 1]
+
+
+def arrange_rows(
+    table: RawTable, patients: Patients, outcome: int, places: list[int]
+) -> Patients | None:
+    """Puts a patient's values beside the outcome, in place. None if each then has one row."""
+    known, who = table.columns[outcome].notna().to_numpy(), table.names[patients.place]
+    if patients.numbers.max() + 1 == known.size:
+        return patients
+    apart = [
+        k for k in places if table.columns[k].notna().any() and table.columns[k][known].isna().all()
+    ]
+    if apart and known.any():
+        problem = (
+            f"{table.names[apart[0]]!r} and {table.names[outcome]!r} are on different rows of each "
+            f"{who}"
+        )
+        if not patients.declared:
+            raise InputError(
+                f"{problem}, as in a REDCap export with events. To join each patient's rows, add "
+                f"{setting('id', who)}."
+            )
+        return _bring_together(table, patients, outcome, places, apart, problem)
+    if patients.carried and patients.declared:
+        return _carry_down(table, patients, [outcome, *places])
+    return patients
+
+
+def _bring_together(
+    table: RawTable,
+    patients: Patients,
+    outcome: int,
+    places: list[int],
+    apart: list[int],
+    problem: str,
+) -> Patients | None:
+    """As REDCap exports them: the outcome is on other rows than the predictors that are `apart`."""
+    known = table.columns[outcome].notna().to_numpy()
+    if not (varying := _varying(table, patients, [outcome, *places])):
+        _join(table, patients)
+        joined = len(table.columns[0])
+        table.notes.append(f"{problem}, so {known.size:,} rows were joined into {joined:,}.")
+        return None
+    outcomes = np.bincount(patients.numbers, known)
+    if unclear := [k for k in varying if k in apart or outcomes.max() == 1]:
+        raise InputError(
+            f"{problem}, but they cannot be joined: a patient has several values of "
+            f"{table.names[unclear[0]]!r}. Leave that column out, or keep one event for each form."
+        )
+    _fill(table, patients, apart)
+    # A patient with no outcome keeps one row, so as to be counted among those that are lost.
+    kept = known | ((outcomes[patients.numbers] == 0) & ~pd.Index(patients.numbers).duplicated())
+    table.columns[:] = [cells[kept] for cells in table.columns]
+    table.notes.append(
+        f"{problem}, so each patient's {listed(repr(table.names[k]) for k in apart)} went to all "
+        f"of the {known.sum():,} rows that have an outcome."
+    )
+    return patients._replace(numbers=patients.numbers[kept])
+
+
+def _carry_down(table: RawTable, patients: Patients, places: list[int]) -> Patients | None:
+    named = table.columns[patients.place].notna().to_numpy()
+    written = f"{table.names[patients.place]!r} is written only on each patient's first row"
+    if not _varying(table, patients, places):
+        _join(table, patients)
+        table.notes.append(
+            f"{written}. The other rows add nothing in the columns that are used, so "
+            f"{named.size:,} rows were joined into {named.sum():,} patients."
+        )
+        return None
+    # An outcome that is written once must not count once for each row.
+    alike = [k for k in places[1:] if table.columns[k][~named].isna().all()]
+    _fill(table, patients, alike)
+    also = f", as were {listed(repr(table.names[k]) for k in alike)}" if alike else ""
+    table.notes.append(f"{written}, and was carried down{also}.")
+    return patients
 
 
 def check_intervals(table: RawTable, time: Floats, time_at: int, repeated: bool) -> list[str]:

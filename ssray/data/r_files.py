@@ -24,21 +24,24 @@ def _kind(node: _Node) -> str:
     return node.info.type.name
 
 
-def _pairs(node: _Node) -> Iterator[tuple[str, _Node]]:
-    """Of a pairlist, such as a workspace or an object's attributes."""
-    while node is not None and _kind(node) == "LIST":
-        symbol = node.tag.referenced_object or node.tag
-        yield symbol.value.value.decode(errors="replace"), node.value[0]
-        node = node.value[1]
+def _name(symbol: _Node) -> str:
+    return (symbol.referenced_object or symbol).value.value.decode(errors="replace")
+
+
+def _attributes(node: _Node) -> dict[str, _Node]:
+    found, pair = {}, node.attributes
+    while pair is not None and _kind(pair) == "LIST":
+        found[_name(pair.tag)], pair = pair.value
+    return found
 
 
 class RFile:
     def __init__(self, content: bytes, source: str, encoding: str | None, limit: Limit) -> None:
         from ssray.data.r_parser import parse  # with xarray
 
-        parsed = parse(content, limit)
-        self._encoding = encoding or parsed.extra.encoding or "utf-8"
-        objects = list(_pairs(parsed.object)) if content[:2] == b"RD" else [("", parsed.object)]
+        found, own = parse(content, limit)
+        self._encoding = encoding or own or "utf-8"
+        objects = [(_name(symbol) if symbol else "", node) for symbol, node in found]
         # A model keeps a copy of its rows, which is wanted only if there is nothing else.
         self._frames = dict(self._within(objects, False)) or dict(self._within(objects, True))
         if not self._frames:
@@ -77,7 +80,7 @@ class RFile:
         return np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
 
     def _attribute(self, node: _Node, name: str) -> Any:
-        return self._values(dict(_pairs(node.attributes)).get(name))
+        return self._values(_attributes(node).get(name))
 
     def _members(self, node: _Node) -> list[tuple[str, _Node]]:
         names = self._attribute(node, "names") or [""] * len(node.value)
@@ -110,7 +113,7 @@ class RFile:
                 yield name, (node, slice(None))
             else:
                 rows, count = int(shape[0]), int(shape[1:].prod())
-                margins = dict(_pairs(node.attributes)).get("dimnames")
+                margins = _attributes(node).get("dimnames")
                 parts = self._values(margins.value[1]) if margins and len(shape) == 2 else []
                 for k, part in enumerate(parts or range(1, count + 1)):
                     yield f"{name}.{part}", (node, slice(k * rows, (k + 1) * rows))
@@ -123,7 +126,7 @@ class RFile:
         if _kind(node) == "VEC":
             return pd.Series([self._listed(one) for one in node.value[part]], dtype=object)
         if _kind(node) not in ("LGL", "INT", "REAL", "STR"):
-            return pd.Series(node.value[part]).astype(str)
+            return pd.Series(list(node.value[part])).astype(str)
         values = self._values(node)[part]
         if "factor" in classes:
             levels = dict(enumerate(self._attribute(node, "levels"), 1))
@@ -148,7 +151,7 @@ class RFile:
 
     def _labels(self, node: _Node) -> dict[Any, str]:
         """As haven keeps them, and as foreign's read.spss does."""
-        attributes = dict(_pairs(node.attributes))
+        attributes = _attributes(node)
         codes = attributes.get("labels") or attributes.get("value.labels")
         if codes is None or _kind(codes) not in ("INT", "REAL"):
             return {}

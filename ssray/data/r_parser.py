@@ -8,60 +8,70 @@ from rdata.parser._xdr import ParserXDR
 
 from ssray.data.unpacking import Limit
 
-# R's codes for types, from its serialize.c.
-_WEAK_REFERENCE, _RAW = 23, 24
-_NAMED_ENVIRONMENTS = (248, 249, 250)
-_CONSTANTS = (247, 252)  # the base namespace, and the value of what has none
-_SPECIAL_IN_BYTECODE = (2, 6, 21, 239, 240, 243, 244)  # these have no flags of their own
-_HAS_ATTRIBUTES, _NULL = 1 << 9, 254
+# R's codes, from its serialize.c.
+_WEAK_REFERENCE, _RAW, _NULL = 23, 24, 254
+_NAMED_ENVIRONMENTS = (247, 248, 249)
+_CONSTANTS = (250, 252)  # the base namespace, and the value of what has none
+_WITHOUT_FLAGS = (2, 6, 21, 239, 240, 243, 244)  # where they stand in bytecode
+_HAS_ATTRIBUTES = 1 << 9
 
 
-class _Tolerant:
+class _Tolerant(parser._parser.Parser):
     _read_ahead: int | None = None
 
-    def parse_int(self: Any) -> int:
+    def read_bytes(self, count: int) -> bytes:
+        raise NotImplementedError
+
+    def parse_int(self) -> int:
         number, self._read_ahead = self._read_ahead, None
-        return super().parse_int() if number is None else number  # type: ignore[misc]
+        return super().parse_int() if number is None else number
 
     def parse_R_object(  # noqa: N802
-        self: Any, references: Any = None, repeats: Any = None, info_int: int | None = None
+        self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: int | None = None
     ) -> Any:
-        references = [] if references is None else references
-        known = super().parse_R_object  # type: ignore[misc]
-        if info_int is not None and info_int in _SPECIAL_IN_BYTECODE:
-            return known(references, repeats, info_int)
+        if info_int in _WITHOUT_FLAGS:
+            return super().parse_R_object(reference_list, bytecode_rep_list, info_int)
+        # A function inside bytecode has its own list of repeats, so none is handed down.
         flags = self.parse_int()
         kind = flags & 0xFF
-        if kind not in (_WEAK_REFERENCE, _RAW, *_NAMED_ENVIRONMENTS, *_CONSTANTS):
-            self._read_ahead = flags
-            return known(references, repeats)
-        self._read_ahead = _NULL
-        blank = known(references, repeats)
+        unknown = kind in (_WEAK_REFERENCE, _RAW, *_NAMED_ENVIRONMENTS, *_CONSTANTS)
+        self._read_ahead = _NULL if unknown else flags
+        node = super().parse_R_object(reference_list)
         if kind == _RAW:
-            self.skip_bytes(self.parse_int())
+            node.info.type, node.value = parser.RObjectType.RAW, self.read_bytes(self.parse_int())
         elif kind in _NAMED_ENVIRONMENTS:
             self.parse_int()
             for _ in range(self.parse_int()):
-                self.parse_R_object(references, repeats)
-        if kind == _WEAK_REFERENCE or kind in _NAMED_ENVIRONMENTS:
-            references.append(blank)
-        if flags & _HAS_ATTRIBUTES:
-            self.parse_R_object(references, repeats)
-        return blank
+                self.parse_R_object(reference_list)
+        if kind in (_WEAK_REFERENCE, *_NAMED_ENVIRONMENTS):
+            reference_list.append(node)
+        if unknown and flags & _HAS_ATTRIBUTES:
+            node.attributes = self.parse_R_object(reference_list)
+        return node
+
+    def objects(self, workspace: bool) -> list[tuple[Any, Any]]:
+        """Each with its symbol. rdata's own recursion would end at some hundreds of them."""
+        references: list[Any] = []
+        if not workspace:
+            return [(None, self.parse_R_object(references))]
+        found = []
+        while self.parse_int() != _NULL:
+            found.append((self.parse_R_object(references), self.parse_R_object(references)))
+        return found
 
 
 class _Binary(_Tolerant, ParserXDR):
-    def skip_bytes(self, count: int) -> None:
-        self.parse_string(count)
+    def read_bytes(self, count: int) -> bytes:
+        return self.parse_string(count)
 
 
 class _Text(_Tolerant, ParserASCII):
-    def skip_bytes(self, count: int) -> None:
-        for _ in range(count):
-            self._readline()
+    def read_bytes(self, count: int) -> bytes:
+        return bytes(int(self._readline(), 16) for _ in range(count))
 
 
-def parse(content: bytes, limit: Limit) -> Any:
+def parse(content: bytes, limit: Limit) -> tuple[list[tuple[Any, Any]], str | None]:
+    """The objects, each with its symbol, and the encoding of texts that do not state their own."""
     size = len(content)
 
     def counted(expand: Any) -> Any:
@@ -79,7 +89,12 @@ def parse(content: bytes, limit: Limit) -> Any:
         name: counted(expand) if name.startswith(b"compact") else expand
         for name, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
-    start = content.index(b"\n") + 1 if content.startswith(b"RD") else 0
+    workspace = content.startswith(b"RD")
+    start = content.index(b"\n") + 1 if workspace else 0
     kind = _Binary if content[start : start + 1] == b"X" else _Text
     body = memoryview(content)[content.index(b"\n", start) + 1 :]
-    return kind(body, expand_altrep=True, altrep_constructor_dict=compact).parse_all()
+    reader = kind(body, expand_altrep=True, altrep_constructor_dict=compact)
+    encoding = reader.parse_extra_info(reader.parse_versions()).encoding
+    objects = reader.objects(workspace)
+    reader.check_complete()
+    return objects, encoding

@@ -13,21 +13,34 @@ from ssray.data.expressions import Evaluation
 from ssray.data.formula.tree import BASES, refusal
 from ssray.data.formula.variables import Variable
 from ssray.data.hints import missing_hint, suspect_values
+from ssray.data.notes import Advice, setting
+from ssray.data.screening import holds_dates
+from ssray.data.table import RawTable
 from ssray.settings.checks import as_list, show
 
 _MOST_NAMED = 20
 
 
 def event_indicator(
-    column: Column, event: Any, in_formula: Variable | None, timed: bool, notes: list[str]
+    column: Column, event: Any, in_formula: Variable | None, timed: bool, table: RawTable
 ) -> tuple[Floats, str]:
     """1 for the event, 0 otherwise and NaN where missing; and the event's value."""
     values, words = column.distinct()
     name = f"data.outcome: column {column.name!r}"
-    if in_formula and column.levels is None and len(values) > _MOST_NAMED:
+    notes, measured = table.notes, column.levels is None and len(values) > _MOST_NAMED
+    if holds_dates(column):
+        raise InputError(
+            f"{name} holds dates, not an event and its absence. If a date means that the event "
+            "happened, add a column with 1 where there is a date and 0 elsewhere, and name that."
+        )
+    if in_formula and measured:
         raise changed_measurement(in_formula)
-    if column.is_date or not 0 < len(values) <= (_MOST_NAMED if column.levels is None else 1000):
-        hint = " For a measurement, set scenario.outcome=continuous." * (len(values) > _MOST_NAMED)
+    if not len(values):
+        raise InputError(f"{name} is empty.")
+    if measured or len(values) > 1000:
+        hint = " For a measurement, set scenario.outcome=continuous." if measured else ""
+        if measured and timed:
+            hint = " The follow-up time goes in data.time."
         raise InputError(
             f"{name} must have two values, an event and its absence, but has {len(values):,}.{hint}"
         )
@@ -39,7 +52,7 @@ def event_indicator(
     elif column.levels is None and values.tolist() == [0.0, 1.0]:
         chosen = [1.0]
     else:
-        raise InputError(f"{name} {_which_is_the_event(column, words, blanks)}")
+        raise InputError(f"{name} {_which_is_the_event(column, words, blanks, table.advice)}")
     indicator = np.isin(column.values, np.array(chosen, float)).astype(float)
     # Yes and no have always been shown as 1 and 0.
     shown = [show(float(v)) for v in values] if column.yes_or_no and not column.labels else words
@@ -52,7 +65,7 @@ def event_indicator(
         return indicator, events
     others = [word for value, word in zip(values, words, strict=True) if value not in chosen]
     if len(others) > 1:
-        notes.append(_about_the_others(column, others, timed))
+        notes.append(_about_the_others(column, others, timed, table.advice))
     return np.where(column.missing, np.nan, indicator), events
 
 
@@ -93,23 +106,25 @@ def _formulas_events(column: Column, left: Variable, event: Any) -> list[float]:
     return chosen
 
 
-def _which_is_the_event(column: Column, words: list[str], blanks: int) -> str:
+def _which_is_the_event(column: Column, words: list[str], blanks: int, advice: Advice) -> str:
+    options = [setting("event", word) for word in words[:2]]
     if len(words) == 1:
-        offer = f" and {blanks:,} blanks. If a blank means no event, add data.event={words[0]}"
-        return f"holds only {words[0]!r}{offer * bool(blanks)}."
+        offer = f" and {blanks:,} blanks. If a blank means no event, add {options[0]}"
+        return f"holds only {words[0]!r}{offer if blanks else ''}."
     if len(words) == 2:
         return (
-            f"has the values {listed(words)}. Say which is the event, with data.event={words[0]} "
-            f"or data.event={words[1]}."
+            f"has the values {listed(words)}. Say which is the event, with {options[0]} or "
+            f"{options[1]}."
         )
     suspects = suspect_values(column)
+    hint = f" {listed(suspects)}: {missing_hint(column, suspects, advice)}" if suspects else ""
     return (
         f"must have two values, but has {len(words)} ({', '.join(words[:_MOST_NAMED])}). Name the "
-        "event's value, or a list of them, with data.event."
-    ) + f" {listed(suspects)}: {missing_hint(column, suspects)}" * bool(suspects)
+        f"event's value, or a list of them, with data.event.{hint}"
+    )
 
 
-def _about_the_others(column: Column, others: list[str], timed: bool) -> str:
+def _about_the_others(column: Column, others: list[str], timed: bool, advice: Advice) -> str:
     text = f"In {column.name!r}, {listed(others[:_MOST_NAMED])} all count as "
     text += (
         "censored. If one is a competing event, such as another cause of death, the risks are "
@@ -118,8 +133,9 @@ def _about_the_others(column: Column, others: list[str], timed: bool) -> str:
         else "no event."
     )
     suspects = [value for value in suspect_values(column) if value in others]
-    hint = f" That includes {listed(suspects)}. {missing_hint(column, suspects)}" * bool(suspects)
-    return Caution(text + hint) if timed or suspects else text
+    if suspects:
+        text += f" That includes {listed(suspects)}. {missing_hint(column, suspects, advice)}"
+    return Caution(text) if timed or suspects else text
 
 
 def measurements(key: str, column: Column) -> Floats:

@@ -7,6 +7,7 @@ from ssray.base.errors import InputError
 from ssray.base.phrases import no_effect
 from ssray.data.columns import Interpreter, without
 from ssray.data.formats import read_table
+from ssray.data.imputations import keep_one_copy
 from ssray.data.options import FOR_RISKS, Data
 from ssray.data.responses import measurements
 from ssray.data.rows import keep_patient_rows
@@ -27,9 +28,10 @@ def load_risks(data: Data) -> tuple[Floats, DataSummary, list[str]]:
     place = table.find("data.risk", data.risk)
     name = table.names[place]
     keep_patient_rows(table, place)
-    table.columns[place] = without(
-        table.columns[place], declared_missing(data.missing_values, name), {}
-    )[0]
+    keep_one_copy(table, place)
+    codes = declared_missing(data.missing_values, name)
+    table.columns[place] = without(table.columns[place], codes, table.labels.get(name, {}))[0]
+    table.advice.stated = {"missing_values": {name: codes} if codes else {}}
     values = measurements(
         "data.risk", Interpreter(table, [place], data.decimal).column(place, numbers=True)
     )
@@ -45,7 +47,7 @@ def load_risks(data: Data) -> tuple[Floats, DataSummary, list[str]]:
             raise InputError(
                 f"data.risk: {missing:,} rows have no {name!r}, and data.missing=error."
             )
-        notes.append(f"{missing:,} of {values.size:,} rows have no {name!r} and are left out.")
+        notes.insert(0, f"{missing:,} of {values.size:,} rows have no {name!r} and are left out.")
     notes += no_effect(data.among(unused), " on `validation`, which reads data.risk alone")
     ends = [float(f"{value:.4g}") for value in (risks.min(), risks.max())]
     summary = DataSummary(

@@ -6,42 +6,56 @@ import numpy as np
 
 from ssray.base.arrays import Flags, Floats
 from ssray.data.columns import Column
-from ssray.data.names import names_a_date, names_a_patient, names_an_identifier, typed_for
+from ssray.data.names import names_a_date, names_a_patient, names_an_identifier
+from ssray.data.notes import Remark
 
 GIVES_AWAY = "gives the outcome away: it predicts it perfectly"
+EMPTY = Remark("is empty")
 
 _MOST_LEVELS = 100
 _ENOUGH = 5  # of each outcome, for a perfect prediction not to be chance
 _SPREADSHEET_DAYS = (32_874, 51_136)  # 1990 to 2039
 
 
-def unusable(column: Column, y: Floats, events: bool, plain: bool = True) -> str | None:
+def unusable(column: Column, y: Floats, events: bool, plain: bool = True) -> Remark | None:
     """Judged on the rows whose outcome is known. A `plain` column enters the model as it is."""
     present = column.values[~column.missing]
     if present.size == 0:
-        return "is empty"
+        return EMPTY
     distinct = np.unique(present)
-    if column.is_date or (plain and column.levels is None and _is_date(column.name, distinct)):
-        return "holds dates; turn them into a number, such as years since a fixed day"
+    if holds_dates(column, plain):
+        return Remark("holds dates; turn them into a number, such as years since a fixed day")
     if events and _same_split(column.missing, y):
-        return "gives the outcome away: whether it is missing says who had the event"
+        return Remark("gives the outcome away: whether it is missing says who had the event")
     if distinct.size == 1 and column.missing.mean() > 0.1:
-        return (
-            f"holds only {column.distinct()[1][0]!r} and {column.missing.sum():,} blanks; if a "
-            f"blank means no, add {typed_for('categorical', column.name)}"
+        value = column.distinct()[1][0]
+        return Remark(
+            f"holds only {value!r} and {column.missing.sum():,} blanks; if a blank means no, add",
+            "holds only one value and blanks; if a blank means no, add",
+            detail=repr(value),
+            key="categorical",
         )
     if distinct.size == 1:
-        return "is constant"
+        return Remark("is constant")
     if column.problem:
-        return column.problem
+        return Remark(column.problem, "holds numbers with a unit; remove the unit from the cells")
     if _is_identifier(column, present, distinct):
-        own = ": nearly every row has its own value" * (distinct.size > 0.5 * present.size)
-        return f"is an identifier{own}"
+        own = ": nearly every row has its own value" if distinct.size > 0.5 * present.size else ""
+        return Remark(f"is an identifier{own}", "is an identifier")
     if column.levels is not None and distinct.size > _MOST_LEVELS:
-        return f"has {distinct.size:,} different texts, too many for categories"
+        return Remark(
+            f"has {distinct.size:,} different texts, too many for categories",
+            "has too many different texts for categories",
+        )
     if not events and _is_the_measurement(column, y[~column.missing]):
-        return GIVES_AWAY
+        return Remark(GIVES_AWAY)
     return None
+
+
+def holds_dates(column: Column, plain: bool = True) -> bool:
+    if column.is_date or not plain or column.levels is not None or column.missing.all():
+        return column.is_date
+    return _is_date(column.name, np.unique(column.values[~column.missing]))
 
 
 def _is_date(name: str, distinct: Floats) -> bool:
@@ -105,7 +119,7 @@ def separates(column: Column, y: Floats) -> bool:
     return bool(cases.min() > others.max() or cases.max() < others.min())
 
 
-def collinear(design: Floats, names: Sequence[str]) -> Iterator[tuple[int, str]]:
+def collinear(design: Floats, names: Sequence[str]) -> Iterator[tuple[int, Remark]]:
     """Each standardised column that earlier ones determine, with a reason that names them."""
     correlation = design[1:] @ design[1:].T / design.shape[1]
     factor = np.zeros_like(correlation)
@@ -118,4 +132,6 @@ def collinear(design: Floats, names: Sequence[str]) -> Iterator[tuple[int, str]]
         else:
             weights = np.linalg.solve(correlation[np.ix_(kept, kept)], correlation[kept, j])
             others = [repr(names[k]) for k, w in zip(kept, weights, strict=True) if abs(w) > 1e-4]
-            yield j, f"is collinear with {', '.join(others[:8])}" if others else "is constant"
+            named = f"with {', '.join(others[:8])}"
+            collinear = Remark(f"is collinear {named}", "is collinear with earlier ones", named)
+            yield j, collinear if others else Remark("is constant")

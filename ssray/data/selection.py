@@ -8,16 +8,26 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, listed, no_effect
+from ssray.base.phrases import listed, no_effect
 from ssray.data import screening
 from ssray.data.columns import Column, Interpreter, number_in, without
 from ssray.data.delimited import ROW_NAMES
 from ssray.data.formula.reading import Formula, Header, read_formula
 from ssray.data.formula.tree import refusal
+from ssray.data.hindsight import known_later
 from ssray.data.hints import hints
 from ssray.data.names import folded
+from ssray.data.notes import Remark
 from ssray.data.options import Arrays, Data
 from ssray.data.table import RawTable
+
+_SEPARATES = Remark(
+    "separates the outcome: it predicts it perfectly, so only the penalty keeps its estimate "
+    "finite. Check that it was not measured after the outcome",
+    "separate the outcome: each predicts it perfectly, so only the penalty keeps their estimates "
+    "finite. Check that they were not measured after the outcome",
+    caution=True,
+)
 
 
 def declared_missing(codes: Any, name: str) -> Sequence[str]:
@@ -64,7 +74,7 @@ class Selection:
                 k
                 for k in real
                 if k not in taken
-                and table.names[k] != ROW_NAMES
+                and table.names[k] not in (ROW_NAMES, *table.bookkeeping)
                 and not table.names[k].startswith("redcap_")
             ]
         else:
@@ -107,23 +117,38 @@ class Selection:
     def blank_codes(self, places: list[int]) -> None:
         """Make the declared codes missing, in place."""
         table = self.table
-        unseen: dict[tuple[str, str], None] = {}
-        codes, seen = self.data.missing_values, set()
+        codes = self.data.missing_values
+        seen: dict[str, list[str]] = {}
+        unseen: dict[str, list[str]] = {}  # by code, the columns
         for k in places:
             name, own = table.names[k], declared_missing(codes, table.names[k])
             table.columns[k], found = without(table.columns[k], own, table.labels.get(name, {}))
-            where = name if isinstance(codes, Mapping) else "any column that is used"
-            unseen |= {(code, where): None for code in own}
-            seen |= {(code, where) for code in found}
-        self.warnings += [
-            f"data.missing_values: {code} does not occur in {where}."
-            for code, where in unseen
-            if (code, where) not in seen
+            if found:
+                seen[name] = [code for code in own if code in found]
+            for code in own:
+                if code not in found:
+                    unseen.setdefault(code, []).append(name)
+        absent = [
+            f"{code} does not occur in "
+            + (listed(names) if isinstance(codes, Mapping) else "any column that is used")
+            for code, names in unseen.items()
+            if isinstance(codes, Mapping) or len(names) == len(places)
         ]
+        if absent:
+            self.warnings.append(f"data.missing_values: {'; '.join(absent)}.")
+        table.advice.stated = {
+            "missing_values": seen,
+            "categorical": dict.fromkeys(self.data.categorical or (), ()),
+            "exclude": dict.fromkeys(self.data.exclude or (), ()),
+        }
         used = {table.names[k] for k in places}
+        unused: dict[str, list[str]] = {}
         for key, name in self.data.by_column():
             if key != "data.exclude" and self._exact(key, name) not in used:
-                self.warnings += no_effect([key], f" on {name!r}, which is not used")
+                unused.setdefault(key, []).append(repr(name))
+        for key, names in unused.items():
+            verb = "is" if len(names) == 1 else "are"
+            self.warnings += no_effect([key], f" on {listed(names)}, which {verb} not used")
 
     def read(self, reader: Interpreter, place: int) -> Column:
         name, data = self.table.names[place], self.data
@@ -134,7 +159,9 @@ class Selection:
             *references,
             *(self._exact("data.categorical", k) for k in data.categorical or ()),
         }
-        column = reader.column(place, declared or name in self._factors, name in self._computed)
+        column = reader.column(
+            place, declared or name in self._factors, name in self._computed, predictor=True
+        )
         stored = name in self.table.factors or column.labels or column.logical
         if name in self._factors and not (declared or stored):
             self._check_one_meaning(column)
@@ -179,59 +206,64 @@ class Selection:
                 f"factor({column.name}) in both, or copy the column under another name."
             )
 
-    def _separation(self, column: Column) -> str | None:
-        """Why a column that separates the outcome cannot be used. If it can, that is noted."""
+    def _separation(self, column: Column) -> Remark | None:
+        """Why a column that separates the outcome cannot be used, unless it can."""
         asked_for = self.formula.named if self.formula else self._named
         if column.distinct()[0].size == 2 and column.name not in asked_for:
-            return f"{screening.GIVES_AWAY}, and is only a recoding of it"
+            return Remark(f"{screening.GIVES_AWAY}, and is only a recoding of it")
         if not self.keep_separating:
-            return (
+            return Remark(
                 f"{screening.GIVES_AWAY}; if it is a real predictor, `fit` and `resample` can keep "
                 "it with method=firth"
             )
-        self.warnings.append(
-            Caution(
-                f"Column {column.name!r} separates the outcome: it predicts it perfectly, so only "
-                "the penalty keeps its estimate finite. Check that it was not measured after the "
-                "outcome."
-            )
-        )
         return None
 
-    def _reason_against(self, column: Column, y: Floats, events: bool, plain: bool) -> str | None:
-        if reason := screening.unusable(column, y, events, plain):
-            return reason
-        if not column.name:
-            return "has no name"
-        return self._separation(column) if events and screening.separates(column, y) else None
-
-    def reject(self, name: str, reason: str, column: str = "") -> None:
+    def reject(self, name: str, reason: Remark, column: str = "") -> None:
         if key := self._named.get(column or name):
-            raise InputError(
-                f"{key}: column {name!r} {reason}. Otherwise leave it out."
-                if ";" in reason
-                else f"{key}: column {name!r} {reason}. Leave it out."
-            )
+            text = reason.text(name, self.table.advice)
+            remedy = "Otherwise leave it out" if ";" in reason.one else "Leave it out"
+            raise InputError(f"{key}: column {name!r} {text}. {remedy}.")
         self.leave_out(name, reason)
 
-    def leave_out(self, name: str, reason: str) -> None:
-        self.left_out[name] = reason
-        self.warnings.append(f"Column {name!r} is left out because it {reason}.")
+    def leave_out(self, name: str, reason: Remark) -> None:
+        self.left_out[name] = reason.text(name, self.table.advice)
+        self.table.remarks.append((name, reason._replace(left_out=True)))
 
-    def usable(self, columns: list[Column], y: Floats, events: bool) -> list[Column]:
-        kept, known = [], ~np.isnan(y)
+    def usable(
+        self, columns: list[Column], outcome: Column, time: Floats | None, events: bool
+    ) -> list[Column]:
+        """`outcome` holds 1 for the event, or the measurement."""
+        kept, known = [], ~outcome.missing
         lines = self.table.columns[0].index.to_numpy()[known]
+        outcome, time = outcome.take(known), None if time is None else time[known]
         for column in columns:
-            seen, plain = column.take(known), column.name not in self._computed
             if not self.screens and not column.is_date:
                 kept.append(column)
-            elif reason := self._reason_against(seen, y[known], events, plain):
-                empty_here = reason == "is empty" and not column.missing.all()
-                self.reject(column.name, reason + " wherever the outcome is known" * empty_here)
-            else:
-                self.table.find(
-                    "data.predictors", column.name
-                )  # refuses a name that two columns have
-                kept.append(column)
-                self.warnings += hints(seen, lines, self.table.unit, plain)
+                continue
+            seen, plain = column.take(known), column.name not in self._computed
+            reason = screening.unusable(seen, outcome.values, events, plain)
+            if reason == screening.EMPTY and not column.missing.all():
+                reason = Remark("is empty wherever the outcome is known")
+            if not (reason or column.name):
+                reason = Remark("has no name")
+            separates = not reason and events and screening.separates(seen, outcome.values)
+            if reason := self._separation(seen) if separates else reason:
+                self.reject(column.name, reason)
+                continue
+            self.table.find("data.predictors", column.name)  # refuses a name that two columns have
+            kept.append(column)
+            suspicion = _SEPARATES if separates else self._hindsight(seen, outcome, time, events)
+            remarks = [*filter(None, [suspicion]), *hints(seen, lines, self.table.unit, plain)]
+            self.table.remarks += [(column.name, remark) for remark in remarks]
         return kept
+
+    def _hindsight(
+        self, column: Column, outcome: Column, time: Floats | None, events: bool
+    ) -> Remark | None:
+        if (suspicion := known_later(column, outcome, time, events)) is None:
+            return None
+        if self.formula and column.name in self.formula.named:  # data.exclude would be refused
+            return suspicion.with_advice(
+                "take it out of data.formula", "take them out of data.formula"
+            )
+        return suspicion.with_advice("add", "add")._replace(key="exclude")

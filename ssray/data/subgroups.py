@@ -10,7 +10,11 @@ _MOST, _FEW_ROWS = 12, 50
 
 def groups_of(column: Column, notes: list[str]) -> dict[str, Flags]:
     values, words = column.distinct()
-    if column.is_date or not 1 < len(words) <= _MOST:
+    if column.is_date:
+        raise InputError(
+            f"data.subgroup: column {column.name!r} holds dates. Cut them into periods."
+        )
+    if not 1 < len(words) <= _MOST:
         raise InputError(
             f"data.subgroup: column {column.name!r} must have 2 to {_MOST} values in the rows that "
             f"are used, but has {len(words):,}. Cut a measurement into bands first."

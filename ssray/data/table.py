@@ -15,6 +15,7 @@ from ssray.base.errors import InputError
 from ssray.data import names as naming
 from ssray.data.formula.parsing import columns_in
 from ssray.data.names import folded, tidy
+from ssray.data.notes import Advice, Remark, joined
 from ssray.data.options import Data
 from ssray.settings import checks
 
@@ -34,6 +35,12 @@ class RawTable:
     labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)  # by column, then code
     factors: Sequence[str] = ()  # the columns that are stored as categories
     logicals: Sequence[str] = ()  # and as true or false
+    bookkeeping: set[str] = field(default_factory=set)  # never predictors, unless they are named
+    remarks: list[tuple[str, Remark]] = field(default_factory=list)  # each with its column
+    advice: Advice = field(default_factory=Advice)
+
+    def all_notes(self) -> list[str]:
+        return [*self.notes, *joined(self.remarks, self.advice)]
 
     def find(self, key: str, name: str) -> int:
         """By its exact name, or failing that whatever its case and spacing."""
@@ -73,6 +80,7 @@ def needed_places(names: Sequence[str], data: Data) -> list[int]:
             or folded(name) in wanted
             or naming.names_a_patient(name)
             or naming.names_a_start(name)
+            or naming.names_an_imputation(name, surely=False)
         ]
     # Some would be left out as unusable, but hardly half.
     if (count := sum(map(bool, names))) > 2 * limits.PREDICTORS:
