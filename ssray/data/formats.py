@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +13,7 @@ import pandas as pd
 from ssray.base.errors import InputError, RunError
 from ssray.data import arff, r_files, statistical, unpacking
 from ssray.data.delimited import read_delimited
-from ssray.data.headers import Rows, column_names, header_row, likely_header
+from ssray.data.headers import Rows, column_names, header_row, likely_header, looks_numeric
 from ssray.data.notes import setting
 from ssray.data.options import Data
 from ssray.data.table import NoSuchColumn, RawTable, from_frame, from_stored, no_such_column
@@ -204,7 +205,9 @@ def _read_workbook(stream: io.BytesIO, source: str, data: Data) -> RawTable:
 
     tops = {str(name): cells(name, _HEADER_WITHIN).to_numpy().tolist() for name in book.sheet_names}
     places = _holding(tops, data)
-    sheet = _only_one(list(places), "on the sheets", source, data)
+    # A codebook names the outcome too, and is not the sheet to suggest.
+    fullest = sorted(places, key=lambda name: -sum(map(looks_numeric, chain(*tops[name]))))
+    sheet = _only_one(fullest, "on the sheets", source, data)
     notes: list[str] = []
     names, last = column_names(tops[sheet], places[sheet], notes)
     body = cells(sheet).iloc[last + 1 :]

@@ -11,20 +11,28 @@ from ssray.data.columns import Column
 from ssray.data.names import words_of
 from ssray.data.notes import Remark
 
-_UNIT = r"(times?|days?|weeks?|wks?|months?|mos?|mths?|mons?|years?|yrs?|[dmy])"
+_UNIT = r"(times?|days?|weeks?|wks?|months?|mos?|mths?|years?|yrs?|(?<= )[dmy]$)"
+_SURVIVAL = r"(os|pfs|dfs|rfs|efs|dss|css)"
 _END = (
     r"(death|dead|died|event|outcome|endpoint|censor(ing|ed)?|cens|relapse|recurrence|"
-    r"progression|failure|end|exit|last (contact|seen|visit)|os|pfs|dfs|rfs|efs|dss|css)"
+    rf"progression|failure|end|exit|last (contact|seen|visit)|{_SURVIVAL})"
 )
-_FOLLOWED = r"(follow(ed)? ?up|f ?up?|fol|surv(ival)?|obs(ervation)?|at risk|person)"
-_FILLER = r"(of|in|to|until|till|total|overall|free|disease|last|length|len|duration|dur|\d+)"
-_TIME = re.compile(rf"(({_UNIT}|{_END}|{_FOLLOWED}|{_FILLER}|t) ?){{1,7}}")
+_FOLLOWED = r"(follow(ed)? ?up|f ?up?|lenfol|surv(ival|ived)?|at risk)"
+_FILLER = (
+    r"(of|in|to|until|till|total|overall|free|last|length|len|duration|dur|person|obs|observation|"
+    r"observed|\d+)"
+)
+# A name that is made of nothing but such words.
+_TIME = re.compile(
+    rf"(t |(?=.*({_UNIT}|{_END}|{_FOLLOWED})))(({_UNIT}|{_END}|{_FOLLOWED}|{_FILLER}) ?){{1,7}}"
+)
 _SURELY_TIME = re.compile(
-    rf"follow(ed)? ?up|\bf ?up?(\b|{_UNIT})|lenfol|surv|at risk|\b(tte|ttd|os|pfs|dfs|rfs|efs)\b"
-    rf"|\b(to|until|till|2) ?{_END}|\b(os|pfs|dfs|rfs|efs|person|obs){_UNIT}|^person {_UNIT}"
-    rf"|(death|event|censor(ing)?) {_UNIT}"
+    rf"\b{_FOLLOWED}(\b|{_UNIT})|(\b|{_UNIT})(to|until|till|2) ?{_END}\b"
+    rf"|\b({_SURVIVAL}|person|obs|observation|death|event|censor(ing)?) ?{_UNIT}"
 )
-_MAYBE_TIME = re.compile(r"[a-z]{1,2} ?time|tte|ttd|py|pyears|pyrs|los|(length of )?stay( days)?")
+_MAYBE_TIME = re.compile(r"[a-z]{1,2} ?time|t|tt[dep]|pyears|pyrs|los|(length of )?stay( days)?")
+_PLAIN_TIME = re.compile(rf"s?time( (in )?{_UNIT})?")
+_CALENDAR = ("year", "yr", "month", "week", "day")
 _LATER = re.compile(
     r"\bat (death|event|censoring|exit|(last |end of )?follow ?up|last (contact|visit))\b"
     r"|\b(cause|place|year|age|day|month) of death\b|\bdeath (cause|place|year|age)\b"
@@ -74,15 +82,17 @@ def _ends_together(values: Floats, y: Floats) -> bool:
 
 
 def _is_follow_up(name: str, outcome: str, values: Floats, y: Floats) -> bool:
-    if values.min() < 0.0 or np.unique(values).size <= 3:
+    distinct = np.unique(values).size
+    if values.min() < 0.0 or distinct <= 3 or name in _CALENDAR:
         return False
     # "Days to stroke" is a follow-up time if stroke is the outcome.
     words = re.sub(rf"\b{re.escape(outcome)}\b", "outcome", name) if len(outcome) > 2 else name
-    timelike = len(words) < 40 and (_TIME.fullmatch(words) or _MAYBE_TIME.fullmatch(words))
-    if timelike and _SURELY_TIME.search(words):
+    timelike = len(words) < 40 and _TIME.fullmatch(words)
+    hinted = _SURELY_TIME.search(words)
+    if (timelike and hinted) or (_PLAIN_TIME.fullmatch(name) and distinct > 2 * _FEW):
         return True
-    if timelike or (_SURELY_TIME.search(words) and re.search(rf"\b{_UNIT}\b", words)):
-        # An event ends follow-up early, whichever of the two values stands for it.
+    if timelike or _MAYBE_TIME.fullmatch(name) or (hinted and re.search(rf"\b{_UNIT}", words)):
+        # An event ends follow-up early. In "alive" and its like, 1 may stand for no event.
         shorter = -_rank_correlation(values, y) * np.sqrt(y.size)
         if shorter > _SURELY or (re.search("alive|surviv|cens", outcome) and -shorter > _SURELY):
             return True

@@ -99,9 +99,13 @@ def _if_missing(values: list[str]) -> str:
 def hints(column: Column, places: Floats, unit: str, plain: bool) -> Iterator[Remark]:
     """`places` are the rows' numbers in the file. A `plain` column enters the model as it is."""
     if values := suspect_values(column):
-        use = "used as a number" if column.levels is None else "fitted as a category"
+        if len(values) == 1:
+            use = "is used as a number" if column.levels is None else "is fitted as a category"
+        else:
+            use = "are used as numbers" if column.levels is None else "are fitted as categories"
         yield Remark(
-            f"has the value {listed(values)}, which is {use}. {_if_missing(values)}",
+            f"has the value{'s' if values[1:] else ''} {listed(values)}, which {use}. "
+            f"{_if_missing(values)}",
             "have values that look like codes, and are used as they stand. If they stand for "
             "missing, add",
             detail=listed(values),

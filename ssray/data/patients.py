@@ -13,6 +13,7 @@ from ssray.data.notes import setting
 from ssray.data.options import Arrays, Data
 from ssray.data.table import RawTable
 
+_OFTEN = 0.2  # the share of rows
 _FEWEST = 10  # names; fewer are those of centres or groups
 
 
@@ -27,9 +28,16 @@ def _continues_above(table: RawTable, place: int, blank: Flags) -> bool:
     """Whether some column shows that the rows with no name belong to the row above them."""
     for k, cells in enumerate(table.columns):
         codes = pd.factorize(cells)[0]
-        same = (codes == np.roll(codes, 1)) | (codes < 0)
+        same = (codes == np.roll(codes, 1)) & (codes >= 0)
+        if blank.mean() > _OFTEN:  # a few rows that lack much are only incomplete
+            same |= codes < 0
         by_chance = (same[~blank][1:].sum() + 1) / (np.count_nonzero(~blank) + 1)
-        if k != place and same[blank].mean() > 0.95 and by_chance ** same[blank].sum() < 1e-5:
+        agreeing = same[blank & (codes >= 0)] if blank.mean() <= _OFTEN else same[blank]
+        if (
+            k != place
+            and agreeing.sum() > 0.95 * agreeing.size
+            and by_chance ** agreeing.sum() < 1e-5
+        ):
             return True
     return False
 
@@ -38,7 +46,9 @@ def _patients_by(table: RawTable, place: int, declared: bool) -> Patients:
     numbers, names = pd.factorize(table.columns[place])
     blank = numbers < 0
     once_each = blank.any() and not blank[0] and len(names) == np.count_nonzero(~blank)
-    if once_each and (_continues_above(table, place, blank) or (declared and blank.mean() > 0.2)):
+    if once_each and (
+        _continues_above(table, place, blank) or (declared and blank.mean() > _OFTEN)
+    ):
         return Patients(place, np.maximum.accumulate(numbers), declared, carried=True)
     if declared and blank.any():
         empty = (
@@ -66,7 +76,7 @@ def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | N
             continue
         if one.numbers.max() + 1 < cells.size and (named or one.carried):
             found.append(one)
-        elif named and place == 0 and cells.isna().mean() > 0.2 and pd.notna(cells.iloc[0]):
+        elif named and place == 0 and cells.isna().mean() > _OFTEN and pd.notna(cells.iloc[0]):
             table.notes.append(
                 Caution(
                     f"{name!r} is empty in {cells.isna().sum():,} of {cells.size:,} rows, and each "
