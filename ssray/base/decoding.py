@@ -1,6 +1,7 @@
 """Working out the encoding of a text file that a user gives us."""
 
 import codecs
+import re
 from typing import NamedTuple
 
 from ssray.base.errors import InputError
@@ -41,6 +42,9 @@ def find_encoding(content: bytes, source: str, stated: str | None = None) -> Enc
             raise InputError(f"{source} is not valid {name} text. Save it again as UTF-8.")
         return Encoding(name)
     if 0 in start:
+        line = start.count(b"\n", 0, start.index(0)) + 1
+        if line > 1 and start.count(0) < 10 and not re.search(rb"[\x01-\x08]", start):
+            raise InputError(f"{source}, line {line}: it has a NUL character. Remove it.")
         raise InputError(f"{source} is not a text file, or in a format that ssray reads.")
     if _decodes(content, "utf-8"):
         return Encoding("utf-8")

@@ -17,7 +17,7 @@ _EMPTY = (
     "nan",
     "nat",
     "null",
-    "#null!",
+    *("#null!", "#div/0!", "#value!", "#ref!", "#num!", "#name?"),  # as in the workbook itself
     ".",
     "\\n",
     "?",

@@ -51,16 +51,14 @@ _COST = (
 )
 
 
-def _remark(one: str, several: str) -> Remark:
-    return Remark(f"{one}. {_COST}", f"{several}. {_COST}", caution=True)
+def _looks_like(kind: str) -> Remark:
+    several = f"look like things that are known only afterwards. {_COST}"
+    return Remark(f"looks like {kind}. {_COST}", several, kind, caution=True)
 
 
-FOLLOW_UP = _remark("looks like a follow-up time", "look like follow-up times")
-RECODING = _remark("looks like a recoding of the outcome", "look like recodings of the outcome")
-RECORDED_LATER = _remark(
-    "is named like something recorded at the end of follow-up",
-    "are named like things recorded at the end of follow-up",
-)
+FOLLOW_UP = _looks_like("a follow-up time")
+RECODING = _looks_like("a recoding of the outcome")
+RECORDED_LATER = _looks_like("something recorded at the end of follow-up")
 
 
 def _rank_correlation(one: Floats, other: Floats) -> float:

@@ -46,11 +46,9 @@ def missing_codes(values: Floats) -> list[float]:
     distinct, counts = distinct[len(low) :], counts[len(low) :]
     for top in (4, 3, 2, 1):
         rest, codes = distinct[:-top], distinct[-top:]
-        if (
-            rest.size > 1
-            and set(codes) <= _HIGH
-            and _apart(rest, counts[:-top], codes[0], counts[-top:].sum())
-        ):
+        # A heap at 99 says nothing about a 7.
+        times = counts[-top:][(codes < 10) == (codes[:1] < 10)].sum()
+        if rest.size > 1 and set(codes) <= _HIGH and _apart(rest, counts[:-top], codes[0], times):
             return [*low, *_lesser_codes(rest, codes[0]), *map(float, codes)]
     return low
 

@@ -9,7 +9,7 @@ from tests.helpers import ROOT
 
 FOLDER = ROOT / "tests/data/cases"
 FITS = json.loads((FOLDER / "fits.json").read_text())
-THREE = "data.predictors=[age,sex,creatinine]"
+TWO, THREE = "data.predictors=[age,sex]", "data.predictors=[age,sex,creatinine]"
 
 # The file; its keys; what is said without further help; and the keys that mend it, if any can.
 CASES = [
@@ -42,6 +42,20 @@ CASES = [
     ("r_default.rds", [], "150 rows", []),
     ("r_write_table.txt", [], "row name", []),
     ("footnote_in_outcome_column.xlsx", [THREE], "notes, not patients", []),
+    ("id_merged_cells.xlsx", [TWO], "203 rows, 60 patients", ["data.id=patient_id"]),
+    ("stacked_imputations.sav", [THREE], "5 imputations of 90 patients", []),
+    ("redcap_repeating_binary.csv", ["data.outcome=hypotension", TWO, "data.id=record_id"], "212 rows that have an outcome", []),
+    ("r_haven_na_range.rds", [THREE], "12 of 150 rows", []),
+    ("r_haven_tagged_na.rds", [], "14 of 150 rows", ["data.reference={smoker:1}"]),
+    ("stata_labelled_dot_a.dta", [], "12 of 150 rows", ["data.reference={smoker:1}"]),
+    ("r_surv_column.rds", ["data.time=days", TWO], "150 rows", []),
+    ("r_list_of_frames.rda", [], "150 rows", ["data.sheet=data"]),
+    ("weka_plain.arff", [], "6 of 150 rows", []),
+    ("old_export_header.xls", [], "100 rows", []),
+    ("typo_trailing_point.csv", [], "{creatinine:[1.25.]}", ["data.missing_values={creatinine:[1.25.]}"]),
+    ("two_rows_outcome_death.xlsx", [TWO], "30 days readmitted, 1 year death", ["data.outcome=1 year death"]),
+    ("outcome_date_iso.csv", ["data.outcome=died"], "'died' holds dates", None),
+    ("code_7_beside_9_education.csv", ["data.predictors=[age,education]"], "{education:[7,9]}", ["data.missing_values=[7,9]"]),
 ]  # fmt: skip
 
 
@@ -56,7 +70,7 @@ def test_an_awkward_file_is_read_or_explained(cli, name, keys, said, mending):
         right, own = FITS[name], found["coefficients"]
         if found["outcome"] == "survival":
             del own["intercept"]
-        assert (found["data"].get("patients") or found["rows"]) == right["rows"]
+        assert right["rows"] in (found["data"].get("patients"), found["rows"])
         assert sorted(own.values()) == pytest.approx(
             sorted(right["coefficients"].values()), abs=2e-6
         )

@@ -129,8 +129,8 @@ def test_a_number_that_reads_two_ways_is_asked_about(mark):
 
 def test_missing_values_are_counted_by_column():
     frame = FRAME.astype(object)
-    frame.loc[0:3, "marker"] = ["NA", "", ".", "#N/A"]
-    frame.loc[3:4, "death"] = "n/a"
+    frame.loc[0:3, "marker"] = ["NA", "", ".", "#DIV/0!"]
+    frame.loc[3:4, "death"] = ["n/a", "#N/A"]
     cohort = read(frame.to_csv(index=False))
     assert_same(cohort, FRAME[5:])
     assert "5 of 60 rows have missing values ('death': 2, 'marker': 4)" in cohort.warnings[0]
@@ -167,6 +167,8 @@ def changed(line, text):
         (TEXT.replace("stage", "sex"), "2 columns are named 'sex'"),
         (TEXT.replace("death", "deaths"), "Did you mean deaths?"),
         ("\n".join(LINES), "No row of column names"),
+        (changed(5, "50,0.5,ma\0le,I,0"), "line 5: it has a NUL character"),
+        ("<html><table><tr><td>death", "is a web page"),
         (HEADER, "no rows"),
         ("", "is empty"),
         (b"PK\x03\x04broken", "cannot be read"),
