@@ -83,7 +83,8 @@ def _not_read(source: str, kind: str) -> InputError:
 
 
 def _by_kind(content: bytes, source: str, data: Data, limit: Limit) -> RawTable:
-    content = unpacking.decompressed(content, limit)
+    # An R file is compressed already, and may have been compressed again.
+    content = unpacking.decompressed(unpacking.decompressed(content, limit), limit)
     if not content or content.isspace():
         raise InputError(f"data.path={limit.source} is empty.")
     stream = io.BytesIO(content)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ssray.base.phrases import Caution
+from ssray.base.phrases import Caution, counted
 from ssray.data.names import names_an_imputation
 from ssray.data.table import RawTable
 
@@ -14,18 +14,18 @@ _FEWEST = 10  # patients in a copy that nothing names
 
 
 def _copy_numbers(cells: pd.Series) -> pd.Series | None:
-    """If they run from 0, the original, or from 1, and the imputed copies are of one size."""
+    """If every row has one, and they differ. The original is 0."""
     if not pd.api.types.is_numeric_dtype(cells):  # SPSS labels its 0
         cells = cells.str.replace(r"(?i)^\D*(origin|ursprüng)\D*$", "0", regex=True)
     numbers = pd.to_numeric(cells, errors="coerce").astype(float)
-    sizes = numbers.value_counts().sort_index()
-    if numbers.isna().any() or len(sizes) < 2 or sizes.index[0] not in (0, 1):
-        return None
-    return numbers if (np.diff(sizes.index) == 1).all() else None
+    whole = ((numbers >= 0) & (numbers % 1 == 0)).all()
+    return numbers if whole and numbers.nunique() > 1 else None
 
 
 def _are_copies(table: RawTable, numbers: pd.Series, outcome: int) -> bool:
     """Whether the outcome comes in the same order in each, apart from what was imputed."""
+    if not 2 <= numbers.max() <= numbers.nunique():  # 0 and 1 alone are a flag, as in "mi"
+        return False
     cells = pd.Series(pd.factorize(table.columns[outcome])[0])
     copies = [own.to_numpy() for _, own in cells.groupby(numbers.to_numpy())]
     if len({own.size for own in copies}) > 1 or copies[0].size < _FEWEST:
@@ -45,7 +45,7 @@ def keep_one_copy(table: RawTable, outcome: int) -> None:
             continue
         if not (names_an_imputation(name) or _are_copies(table, numbers, outcome)):
             continue
-        kept, copies = (numbers == numbers.min()).to_numpy(), int(numbers.max())
+        kept, copies = (numbers == numbers.min()).to_numpy(), numbers[numbers > 0].nunique()
         used = (
             "the original rows are used"
             if numbers.min() == 0
@@ -55,7 +55,7 @@ def keep_one_copy(table: RawTable, outcome: int) -> None:
         table.notes.append(
             Caution(
                 f"The {kept.size:,} rows are not {kept.size:,} patients: by {name!r} they stack "
-                f"{copies:,} imputations of {kept.sum():,} patients. Only {used}."
+                f"{counted(copies, 'imputation')} of {kept.sum():,} patients. Only {used}."
             )
         )
         table.columns[:] = [cells[kept] for cells in table.columns]

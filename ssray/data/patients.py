@@ -62,6 +62,14 @@ def _patients_by(table: RawTable, place: int, declared: bool) -> Patients:
     return Patients(place, numbers, declared)
 
 
+def _may_be_on_first_rows(table: RawTable, place: int) -> bool:
+    """Unlike a second identifier, or one far to the right, that some patients simply lack."""
+    cells = table.columns[place]
+    first = not any(map(names_a_patient, table.names[:place]))
+    leading = list(table.header or table.names).index(table.names[place]) < 3
+    return first and leading and cells.isna().mean() > _OFTEN and pd.notna(cells.iloc[0])
+
+
 def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | None:
     """By data.id, or by a column that seems to name them and has several rows for some."""
     if data.id is not None:
@@ -76,7 +84,7 @@ def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | N
             continue
         if one.numbers.max() + 1 < cells.size and (named or one.carried):
             found.append(one)
-        elif named and place == 0 and cells.isna().mean() > _OFTEN and pd.notna(cells.iloc[0]):
+        elif named and _may_be_on_first_rows(table, place):
             table.notes.append(
                 Caution(
                     f"{name!r} is empty in {cells.isna().sum():,} of {cells.size:,} rows, and each "

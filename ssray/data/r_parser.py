@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from rdata import parser
 from rdata.parser._ascii import ParserASCII
 from rdata.parser._xdr import ParserXDR
@@ -68,6 +69,12 @@ class _Binary(_Tolerant, ParserXDR):
 class _Text(_Tolerant, ParserASCII):
     def read_bytes(self, count: int) -> bytes:
         return bytes(int(self._readline(), 16) for _ in range(count))
+
+    def parse_double_array(self) -> Any:
+        """Older versions of rdata stop at an NA."""
+        return np.array(
+            [self._readline().replace("NA", "nan") for _ in range(self.parse_int())], float
+        )
 
 
 def parse(content: bytes, limit: Limit) -> tuple[list[tuple[Any, Any]], str | None]:

@@ -1,6 +1,7 @@
 """The planning page in a real browser, and its guards, on a server that these tests start."""
 
 import contextlib
+import gzip
 import http.client
 import json
 import shlex
@@ -210,6 +211,12 @@ def test_odd_and_oversized_requests_are_refused(server):
     assert request(server, "POST", "/answers", Content_Length="1000000")[0] == 413
     assert request(server, "POST", "/file", Content_Length="3000000000")[0] == 413
     assert request(server, "POST", "/file", Transfer_Encoding="chunked")[0] == 411
+
+
+def test_the_pages_limit_is_on_a_files_unpacked_size(server):
+    packed = gzip.compress(b"0,0\n" * 250_000) * 201
+    status, text = request(server, "POST", "/file", packed)[:2]
+    assert status == 200 and "unpacks to more than the limit of 200 MB" in json.loads(text)["error"]
 
 
 def test_it_listens_on_loopback_and_an_interrupt_leaves_no_process(server):

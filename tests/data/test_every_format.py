@@ -21,6 +21,7 @@ from ssray.data.formats import read_table
 from ssray.data.options import InMemory
 from tests.helpers import ROOT
 
+BY_R = ROOT / "tests/data/labelled"
 K = np.arange(90)
 CODED = pd.DataFrame(
     {
@@ -66,12 +67,12 @@ def arff(path):
         "@attribute smoker {never, former, current}\n@attribute stage{'précoce','late',3}\n"
         '@attribute death {No,Yes}\n@attribute "free text" string\n@data\n'
     )
-    rows = WORDS.assign(stage="'" + WORDS.stage + "'", text=r"'it\'s 5%, or so'").fillna("?")
-    lines = [", ".join(map(str, row)) + " % checked" for row in rows.to_numpy()]
+    rows = WORDS.assign(stage="'" + WORDS.stage + "'", text=r"'it\'s 5%, or so'")
+    lines = [", ".join(map(str, row)) + " % checked" for row in rows.to_numpy(object, na_value="?")]
     Path(path).write_text(head + "\n".join(lines), encoding="utf-8")
 
 
-def packed(compress, write=lambda path: WORDS.to_csv(path, index=False)):
+def packed(compress, write=lambda path: WORDS.to_csv(path, index=False, compression=None)):
     def save(path):
         write(path)
         Path(path).write_bytes(compress(Path(path).read_bytes()))
@@ -86,7 +87,7 @@ def zipped(content):
 
 
 def saved_by_r(path):
-    shutil.copy(ROOT / "tests/data/labelled" / path, path)
+    shutil.copy(BY_R / path, path)
 
 
 WRITERS = {
@@ -94,6 +95,9 @@ WRITERS = {
     "rows.csv.gz": packed(gzip.compress),
     "rows.csv.bz2": packed(lambda content: bz2.compress(content, 1)),
     "rows.csv.xz": packed(lzma.compress),
+    "list.rds.gz": lambda path: Path(path).write_bytes(
+        gzip.compress((BY_R / "list.rds").read_bytes())
+    ),
     "rows.sav.zip": packed(zipped, spss),
     "rows.xlsx": lambda path: WORDS.to_excel(path, index=False),
     "rows.parquet": WORDS.astype({"smoker": "category"}).to_parquet,
@@ -137,7 +141,7 @@ def test_every_format_gives_one_result(name, in_memory):
 
 
 def test_a_matrix_in_an_r_data_frame_gives_a_column_for_each_of_its_own():
-    table = read_table(ssray.Data(ROOT / "tests/data/labelled/workspace.RData", "death"))
+    table = read_table(ssray.Data(BY_R / "workspace.RData", "death"))
     status = table.columns[table.find("", "pair.status")]
     np.testing.assert_array_equal(status, CODED.death)
 
