@@ -1,7 +1,6 @@
 """Opening a file of any supported kind. Its first bytes say which, whatever its name."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ssray.base.errors import InputError, RunError
+from ssray.base.sharing import without_warnings
 from ssray.data import arff, r_files, statistical, unpacking
 from ssray.data.delimited import read_delimited
 from ssray.data.headers import Rows, column_names, header_row, likely_header, looks_numeric
@@ -52,8 +52,7 @@ def read_table(data: Data) -> RawTable:
     content, limit = unpacking.file_content(data.path)
     path = Path(limit.source)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with without_warnings():
             return _by_kind(content, path.name, data, limit)
     except (InputError, MemoryError):
         raise

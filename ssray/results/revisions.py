@@ -1,10 +1,11 @@
 """Which results of an earlier release this one would compute differently."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ssray.data.formula import misread_before_0_3
-from ssray.data.names import names_a_date, names_an_identifier
+from ssray.data.names import names_a_date, names_an_identifier, names_an_imputation
 from ssray.version import __version__
 
 Record = Mapping[str, Any]
@@ -95,7 +96,39 @@ def _fits_since_0_2(record: Record) -> Iterator[str]:
         yield "keeps a separating column where the method can fit it"
 
 
-_SINCE_0_2 = (_populations_since_0_2, _searches_since_0_2, _fits_since_0_2)
+def _corrections_since_0_2(record: Record) -> Iterator[str]:
+    data = record.get("data", {})
+    if not (record.get("validation", {}).get("bootstraps") or record.get("estimated")):
+        return
+    rows, events = data.get("patients") or data["rows"], data["events"]
+    if events is not None and record["outcome"] == "binary":
+        events = min(events, data["rows"] - events)
+    sound_for = rows / 10 if events is None else min(events, rows) / 20  # parameters
+    tuned = record["command"] == "fit" and _methods(record["config"]) - _ALWAYS_CONSISTENT
+    if tuned or len(data["parameters"]) > sound_for:
+        yield "corrects for optimism by cross-validation where the bootstrap is unsound"
+
+
+def _files_since_0_2(record: Record) -> Iterator[str]:
+    if "columns" not in (data := record.get("data", {})):
+        return
+    names = [*data["columns"], *data["columns_left_out"]]
+    if data.get("id") in (".id", "_mi_id") or any(names_an_imputation(n, False) for n in names):
+        yield "counts each patient of stacked imputations once"
+    if re.search(r"\.(rds|rda|rdata)\b", str(record["config"]["data"].get("path")).lower()):
+        yield "honours the missing values and labels in an R file"
+    levels = (level for column in data.get("as_read", []) for level in column.get("levels") or ())
+    if any(level.startswith("#") for level in levels):
+        yield "takes a spreadsheet's errors as missing"
+
+
+_SINCE_0_2 = (
+    _populations_since_0_2,
+    _searches_since_0_2,
+    _fits_since_0_2,
+    _corrections_since_0_2,
+    _files_since_0_2,
+)
 _SINCE = {"0.1.0": (_since_0_1, *_SINCE_0_2), "0.2.0": _SINCE_0_2}
 
 

@@ -213,7 +213,7 @@ def test_a_files_keys_for_other_commands_get_a_note(cli):
 @pytest.mark.parametrize(
     ("line", "note"),
     [
-        ("analytic scenario=paper scenario.r2=0.2", "means a Cox-Snell R² of 0.047"),
+        ("analytic scenario=paper scenario.r2=0.2", "means a Cox-Snell R² of 0.0469"),
         (
             f"evaluate n=99 replicates=2 {INPUTS['survival']} scenario.rate=0.05 "
             "scenario.mean_follow_up=2",

@@ -109,7 +109,8 @@ def test_a_dropout_of_zero_takes_over_an_unfinished_run_of_0_1_0_and_no_later_on
 @pytest.mark.parametrize(
     ("name", "command", "change"),
     [
-        *((name, name, None) for name in ("size", "predictors", "validation", "fit")),
+        *((name, name, None) for name in ("size", "predictors", "validation")),
+        ("fit", "fit", "by cross-validation"),
         ("sweep", "evaluate", None),
         ("survival_r2", "evaluate", "has the stated R²"),
         ("expected_slope", "validation", "keeps the stated prevalence and C"),
