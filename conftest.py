@@ -42,7 +42,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def _skipped_without_glmnet(monkeypatch):
     """Some platforms have no wheel for it. CI has."""
     if not (find_spec("glmnet") or os.environ.get("CI")):
-        skip = "ssray.fitting.glmnet_engine.require_extra"
+        skip = "ssray.analysis.methods.glmnet_engine.require_extra"
         monkeypatch.setattr(skip, lambda *_: pytest.skip("python-glmnet is not installed"))
 
 

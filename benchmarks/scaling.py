@@ -12,7 +12,7 @@ from ssray.report.progress import Progress
 from ssray.results.batches import Request
 from ssray.results.checkpoint import Checkpoint
 from ssray.runs.commands import make_run
-from ssray.runs.steps import Simulate
+from ssray.runs.procedure import Simulate
 
 SWEEP = (
     "size",
@@ -60,7 +60,7 @@ def coordination(batches=2000):
     run = make_run("evaluate", {"scenario": "paper", "n": 100})
     requests = [Request(n, 0, 1) for n in range(100, 100 + batches)]
 
-    def steps():
+    def procedure():
         for start in range(0, batches, 50):
             yield Simulate("batches", run.simulation, requests[start : start + 50], ["slope"], "")
 

@@ -15,8 +15,8 @@ from ssray.outcomes.counts import by_formula
 from ssray.outcomes.outcome import Curve, Outcome
 from ssray.population.scenario import Scenario
 from ssray.report.words import implied_phrase
+from ssray.runs.commands.validation import ValidationRun
 from ssray.runs.settings import Settings
-from ssray.runs.validation import ValidationRun
 from ssray.settings import checks
 
 _NAMES = {
@@ -55,7 +55,7 @@ def _scenario(settings: Settings, outcome: Outcome) -> Scenario:
     if settings.data is None:
         return outcome.with_strength(outcome.completed(stated))
     from ssray.data.loading import load_cohort  # with pandas
-    from ssray.runs.from_data import completed
+    from ssray.runs.own_data.file_scenario import completed
 
     if settings.command == "predictors":
         stated = replace(stated.with_one_predictor(), predictors=None)

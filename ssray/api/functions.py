@@ -33,9 +33,9 @@ from ssray.population.scenario import Scenario
 from ssray.report.progress import Progress
 from ssray.results import location
 from ssray.runs.commands import make_run
+from ssray.runs.commands.study import read_study
+from ssray.runs.commands.sweep import grid, make_sweep, with_values
 from ssray.runs.settings import EVALUATE_REPLICATES, RESAMPLES, Settings
-from ssray.runs.study import read_study
-from ssray.runs.sweep import grid, make_sweep, with_values
 from ssray.settings import checks
 
 if TYPE_CHECKING:
@@ -294,7 +294,7 @@ def fit(
     1.214
     """
     from ssray.api.model import Model, data_from_arrays  # with pandas
-    from ssray.runs.fit import FitRun
+    from ssray.runs.commands.fit import FitRun
 
     if not isinstance(X, Data):
         X = data_from_arrays(X, y, time, horizon, event)  # noqa: N806

@@ -92,7 +92,7 @@ def _declared(kind: type[Group]) -> Iterator[tuple[str, Key]]:
 
 @cache
 def _method_keys() -> dict[str, Key]:
-    from ssray.fitting.registry import METHODS  # with Numba
+    from ssray.analysis.methods.registry import METHODS  # with Numba
 
     owners: dict[tuple[str, Key], list[str]] = {}
     for kind in METHODS.values():

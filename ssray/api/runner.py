@@ -19,9 +19,9 @@ from ssray.results.checkpoint import Checkpoint
 from ssray.results.folder import RunFolder
 from ssray.results.records import FAILED
 from ssray.results.stored import REPORT, RESULT
+from ssray.runs.commands.sweep import Sweep
+from ssray.runs.procedure import Procedure
 from ssray.runs.run import Finished, Run
-from ssray.runs.steps import Steps
-from ssray.runs.sweep import Sweep
 
 
 class Runner(contextlib.ExitStack):
@@ -84,7 +84,9 @@ class Runner(contextlib.ExitStack):
             finish(result)
 
         earlier = self._saved.get(run.fingerprint)
-        return Job(run.steps() if earlier is None else _copy_of(earlier), checkpoint, save, fail)
+        return Job(
+            run.procedure() if earlier is None else _copy_of(earlier), checkpoint, save, fail
+        )
 
     def finished(self, folder: RunFolder | None, part: bool = False) -> Result | None:
         """What the folder holds. A `part` of unfinished work must also be up to date."""
@@ -230,7 +232,7 @@ def _detached(folder: Path) -> Result:
     return Result(result.to_dict(), result.table)
 
 
-def _copy_of(folder: Path) -> Steps[Finished]:
+def _copy_of(folder: Path) -> Procedure[Finished]:
     yield from ()
     result = load(folder)
     return Finished(result.to_dict(), result.table)

@@ -13,7 +13,7 @@ from ssray.base.phrases import no_effect
 from ssray.base.records import digest, lookup
 from ssray.formulas.pavlou import slope_sd
 from ssray.results.records import FAILED, StudyRecord
-from ssray.runs.study import Study
+from ssray.runs.commands.study import Study
 
 
 def _result(config: dict[str, Any], parts: dict[str, Result], **fields: Any) -> Result:

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from ssray.analysis.methods.registry import METHODS
 from ssray.api.keys import DELIVERY, all_keys
 from ssray.base.errors import InputError
 from ssray.data.options import InMemory
-from ssray.fitting.registry import METHODS
-from ssray.runs.sweep import with_values
+from ssray.runs.commands.sweep import with_values
 from ssray.settings import checks
 from ssray.settings.keys import Key
 from ssray.settings.typed_text import OWN_WORDS, split, text_value

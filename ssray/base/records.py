@@ -13,7 +13,7 @@ import numpy as np
 
 from ssray.base.describe import describe
 
-Kind = TypeVar("Kind")
+Made = TypeVar("Made")
 
 
 def optional(beside: str | None = None) -> Any:
@@ -41,7 +41,7 @@ def _entries(record: Any) -> dict[str, Any]:
     return entries
 
 
-def typed(kind: type[Kind], value: Any) -> Kind:
+def typed(kind: type[Made], value: Any) -> Made:
     """From JSON. A field that an earlier release did not write takes its default."""
     origin, inner = get_origin(kind), get_args(kind)
     made: Any = value

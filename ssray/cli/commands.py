@@ -1,4 +1,4 @@
-"""Carrying out a request, and printing its result."""
+"""Carrying out an invocation, and printing its result."""
 
 import contextlib
 import sys
@@ -15,7 +15,7 @@ from ssray.api.studies import run_all, run_study
 from ssray.base.errors import InputError, RunError
 from ssray.cli import resuming
 from ssray.cli.compose import with_defaults
-from ssray.cli.request import Request
+from ssray.cli.invocation import Invocation
 from ssray.cluster.connect import make_cluster
 from ssray.report.progress import Progress
 from ssray.report.text import render
@@ -25,10 +25,10 @@ from ssray.results.folder import UnsavedResult
 from ssray.results.records import FAILED
 from ssray.results.stored import REPORT, Stored, record_of
 from ssray.runs.commands import make_run
+from ssray.runs.commands.study import read_study
+from ssray.runs.commands.sweep import Sweep, grid, make_sweep
 from ssray.runs.run import Run
 from ssray.runs.settings import Settings
-from ssray.runs.study import read_study
-from ssray.runs.sweep import Sweep, grid, make_sweep
 from ssray.search.planner import BUDGET_EXHAUSTED, UNATTAINABLE
 from ssray.settings.presets import preset_names
 
@@ -97,85 +97,85 @@ def _settings(config: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in config.items() if key.partition(".")[0] not in DELIVERY}
 
 
-def run_command(request: Request) -> int:
-    composer = request.composer
-    points = grid(request.axes)
-    config = composer.config(request.values | points[0])
-    if request.show_config:
+def run_command(invocation: Invocation) -> int:
+    composer = invocation.composer
+    points = grid(invocation.axes)
+    config = composer.config(invocation.values | points[0])
+    if invocation.show_config:
         print(
             files.yaml_text(
-                with_defaults(request.command, config)
-                | ({"sweep": request.axes} if request.axes else {})
+                with_defaults(invocation.command, config)
+                | ({"sweep": invocation.axes} if invocation.axes else {})
             ),
             end="",
         )
         return 0
     _delivery(config)  # checked before anything slow
     sys.path.append(str(Path.cwd()))  # a `_target_` may name the user's own module
-    if request.axes or request.multirun:
-        whole = _settings(composer.standalone(request.values, request.axes))
-        if config.get("output") != composer.config(request.values | points[-1]).get("output"):
+    if invocation.axes or invocation.multirun:
+        whole = _settings(composer.standalone(invocation.values, invocation.axes))
+        if config.get("output") != composer.config(invocation.values | points[-1]).get("output"):
             raise InputError(
                 "output depends on a swept key, but a sweep has one folder, with its points "
                 "numbered inside it. Its summary.csv says which is which."
             )
         work: Run | Sweep = make_sweep(
-            request.command,
+            invocation.command,
             whole,
             points,
-            lambda point: _settings(composer.config(request.values | point)),
+            lambda point: _settings(composer.config(invocation.values | point)),
         )
     else:
-        work = make_run(request.command, _settings(config))
-    if request.command == "analytic":
-        for key in request.values:
+        work = make_run(invocation.command, _settings(config))
+    if invocation.command == "analytic":
+        for key in invocation.values:
             if key.partition(".")[0] == "cluster":
-                request.pass_over(key)
-    _show_notes(request.notes)
+                invocation.pass_over(key)
+    _show_notes(invocation.notes)
     return _carry_out(
         config,
-        request.command,
+        invocation.command,
         lambda runner, path: (
             runner.sweep(work, path) if isinstance(work, Sweep) else runner.run(work, path)
         ),
     )
 
 
-def study_command(request: Request) -> int:
+def study_command(invocation: Invocation) -> int:
 
-    if request.subject is None:
+    if invocation.subject is None:
         raise InputError(
             f"Name a study: all, a YAML file, or one of {', '.join(preset_names('study'))}."
         )
-    if request.axes:
+    if invocation.axes:
         raise InputError("A study cannot be swept. Copy its YAML file and change the sweep in it.")
-    config = request.composer.config(request.values)
+    config = invocation.composer.config(invocation.values)
     delivery = _delivery(config)
-    names = preset_names("study") if request.subject == "all" else [request.subject]
+    names = preset_names("study") if invocation.subject == "all" else [invocation.subject]
     studies = [
-        read_study(name, delivery.quick, config.get("seed", Settings.seed), request.config_dir)
+        read_study(name, delivery.quick, config.get("seed", Settings.seed), invocation.config_dir)
         for name in names
     ]
-    if request.show_config:
+    if invocation.show_config:
         print("---\n".join(files.yaml_text(study.definition) for study in studies), end="")
         return 0
-    if "seed" in request.values and any(
+    if "seed" in invocation.values and any(
         s.definition["settings"]["seed"] != s.seed for s in studies
     ):
-        request.notes.append("seed has no effect: the study's file sets its own.")
-    _show_notes(request.notes)
+        invocation.notes.append("seed has no effect: the study's file sets its own.")
+    _show_notes(invocation.notes)
     work = partial(run_all, studies) if len(names) > 1 else partial(run_study, studies[0])
-    return _carry_out(config, Path(request.subject).stem, work)
+    return _carry_out(config, Path(invocation.subject).stem, work)
 
 
-def report_command(request: Request) -> int:
-    if request.subject is None:
+def report_command(invocation: Invocation) -> int:
+    if invocation.subject is None:
         raise InputError("Name the run folder: ssray report DIR")
-    delivery = _delivery(request.composer.values(request.values))
-    result = load(location.resolve(request.subject))
+    delivery = _delivery(invocation.composer.values(invocation.values))
+    result = load(location.resolve(invocation.subject))
     assert result.folder is not None
-    request.notes += result.outdated
-    _show_notes(request.notes)
+    invocation.notes += result.outdated
+    _show_notes(invocation.notes)
     try:
         print(write_report(result, result.folder))
         _save_figures(result, result.folder, delivery)
@@ -186,8 +186,8 @@ def report_command(request: Request) -> int:
     return 0
 
 
-def app_command(request: Request) -> int:
-    config = request.composer.config(request.values)
+def app_command(invocation: Invocation) -> int:
+    config = invocation.composer.config(invocation.values)
     delivery, cluster = _delivery(config), make_cluster(config.get("cluster"))
     if not all(map(find_spec, ("starlette", "uvicorn"))):
         raise InputError(
@@ -197,6 +197,6 @@ def app_command(request: Request) -> int:
         )
     from ssray.app.serving import serve  # with Starlette
 
-    _show_notes(request.notes)
+    _show_notes(invocation.notes)
     serve(delivery.port, delivery.open, cluster)
     return 0

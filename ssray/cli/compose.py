@@ -1,4 +1,4 @@
-"""From a request to a config: our defaults, the user's files and presets, then what was typed."""
+"""From an invocation to a config: our defaults, the user's files and presets, then what was typed."""
 
 import contextlib
 from collections.abc import Iterator, Mapping
@@ -12,8 +12,8 @@ from ssray.base.errors import InputError
 from ssray.cli.layers import GROUPS, Layer, Library
 from ssray.cli.overrides import by_column, check_key, kind_of
 from ssray.measures.criterion import Criterion
+from ssray.runs.commands.sweep import with_values
 from ssray.runs.settings import OWN_DEFAULTS
-from ssray.runs.sweep import with_values
 from ssray.settings import checks
 from ssray.settings.presets import preset
 
@@ -175,7 +175,7 @@ def _share_method_keys(config: dict[str, Any], details: Mapping[str, Any]) -> No
     """In a list of methods, a key goes to those that have it."""
     if not isinstance(config.get("method"), list):
         return
-    from ssray.fitting.registry import METHODS  # with Numba
+    from ssray.analysis.methods.registry import METHODS  # with Numba
 
     for key in {key.split(".")[1] for key in details if key.startswith("method.")}:
         lacking = [
@@ -190,7 +190,7 @@ def _share_method_keys(config: dict[str, Any], details: Mapping[str, Any]) -> No
 
 def with_defaults(command: str, config: Mapping[str, Any]) -> dict[str, Any]:
     """For people to read, and for ${...} to refer to. A run applies the defaults itself."""
-    from ssray.fitting.registry import METHODS  # with Numba
+    from ssray.analysis.methods.registry import METHODS  # with Numba
 
     def filled(group: str, values: Any) -> Any:
         if isinstance(values, list):

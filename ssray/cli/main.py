@@ -50,14 +50,14 @@ def _dispatch(arguments: list[str]) -> int:
         return 0
 
     from ssray.cli import commands  # with Hydra
-    from ssray.cli.request import parse_request
+    from ssray.cli.invocation import parse_invocation
 
     special = {
         "study": commands.study_command,
         "report": commands.report_command,
         "app": commands.app_command,
     }
-    return special.get(command, commands.run_command)(parse_request(command, arguments[1:]))
+    return special.get(command, commands.run_command)(parse_invocation(command, arguments[1:]))
 
 
 def _in_plain_signs(error: UnicodeError) -> tuple[str | bytes, int]:

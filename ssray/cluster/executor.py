@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from ssray.results.batches import Batch, Request
-from ssray.runs.steps import Consult, Experiment
+from ssray.runs.procedure import Consult, Experiment
 from ssray.search.search import Advice, Search
 
 Ticket = Hashable

@@ -16,7 +16,7 @@ from ssray.cluster import local, tasks
 from ssray.cluster.executor import Ticket
 from ssray.cluster.memory import OUT_OF_MEMORY, MemoryWatch, failure
 from ssray.results.batches import Request
-from ssray.runs.steps import Consult, Experiment
+from ssray.runs.procedure import Consult, Experiment
 
 _RECOUNT_SECONDS, _WARM_UP_SECONDS = 1.0, 5.0
 _MOST_SLOTS = 4096

@@ -12,7 +12,7 @@ from ssray.cluster.executor import Done, Executor, Ticket
 from ssray.cluster.work import Pace, Work
 from ssray.results.batches import Request
 from ssray.results.checkpoint import Checkpoint
-from ssray.runs.steps import Consult, Simulate, Steps
+from ssray.runs.procedure import Consult, Procedure, Simulate
 
 _CPUS_A_JOB, _MOST_CPUS = 4, 500
 _WORTH_A_NODE = 30.0  # seconds of work for each CPU; a new node takes about that long to join
@@ -20,7 +20,7 @@ _WORTH_A_NODE = 30.0  # seconds of work for each CPU; a new node takes about tha
 
 @dataclass
 class Job:
-    steps: Steps[Any]
+    steps: Procedure[Any]
     checkpoint: Checkpoint
     finish: Callable[[Any], None]
     fail: Callable[[Exception], None]

@@ -15,7 +15,7 @@ from threadpoolctl import ThreadpoolController
 
 from ssray.cluster.executor import Done, Searches, Worker
 from ssray.results.batches import Request
-from ssray.runs.steps import Experiment
+from ssray.runs.procedure import Experiment
 
 _RETRIES = 10  # after losing a worker or a node; an error in the code is not retried
 _LARGE_BYTES = 100_000
@@ -59,7 +59,7 @@ def _limit_threads() -> None:
 
 def load_kernels() -> None:
     """Most of what a worker's first batch would wait for."""
-    import ssray.runs.experiments  # noqa: F401
+    import ssray.runs.replicates.simulation  # noqa: F401
     from ssray.kernels.streams import substream
 
     substream(0, 0)

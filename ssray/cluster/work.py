@@ -7,7 +7,7 @@ import numpy as np
 
 from ssray.results.batches import Batch, Request
 from ssray.results.checkpoint import Checkpoint
-from ssray.runs.steps import Simulate
+from ssray.runs.procedure import Simulate
 
 _BATCH_SECONDS = 0.5  # long against a task's cost, short against losing it
 _SHORTEST_SECONDS = 0.03

@@ -64,7 +64,7 @@ def _as_text(cell: object) -> str:
     return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)
 
 
-class Text:
+class ColumnText:
     """A text column's cells, and which of them each decimal mark can read."""
 
     def __init__(self, cells: pd.Series) -> None:

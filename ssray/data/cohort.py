@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ssray.analysis.methods.method import Method
 from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
 from ssray.base.phrases import Caution, listed
 from ssray.data.notes import setting
 from ssray.data.summary import DataSummary, Term
-from ssray.fitting.method import Method
 from ssray.kernels.sample import Sample
 from ssray.measures.catalogue import in_group
 from ssray.outcomes.outcome import Outcome

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ssray.base.arrays import Flags, Floats
 from ssray.base.errors import InputError
-from ssray.data.cells import Text, is_text
+from ssray.data.cells import ColumnText, is_text
 from ssray.data.names import folded, means_unknown, tidy
 from ssray.data.table import RawTable
 from ssray.settings.checks import show
@@ -160,7 +160,7 @@ class Interpreter:
 
     def __init__(self, table: RawTable, places: Sequence[int], decimal: str | None) -> None:
         self._table, self._decimal = table, decimal
-        self._texts = {k: Text(table.columns[k]) for k in places if is_text(table.columns[k])}
+        self._texts = {k: ColumnText(table.columns[k]) for k in places if is_text(table.columns[k])}
         self.has_text = any(text.numeric.any() for text in self._texts.values())
         self._proven = {
             m for text in self._texts.values() if text.numeric.all() for m in text.proven
@@ -229,7 +229,7 @@ class Interpreter:
             f"Column {name!r}, {self._table.unit} {cells.index[first]}: {value!r} {problem}."
         )
 
-    def _mark(self, name: str, text: Text) -> str:
+    def _mark(self, name: str, text: ColumnText) -> str:
         marks = {self._decimal} if self._decimal else text.proven
         if len(marks) == 2:
             marks = {max(marks, key=lambda mark: text.reads[mark].sum())}
@@ -253,7 +253,7 @@ class Interpreter:
             "data.decimal=point or data.decimal=comma",
         )
 
-    def _not_categories(self, name: str, text: Text, may_be_factor: bool) -> str:
+    def _not_categories(self, name: str, text: ColumnText, may_be_factor: bool) -> str:
         """Refuses stray text among numbers. Returns what is wrong with numbers that have a unit."""
         distinct = text.digits.nunique()
         if distinct <= _FEW and pd.Series(text.digits.unique()).str.fullmatch(_BAND).all():
@@ -273,7 +273,7 @@ class Interpreter:
             return f"holds numbers with a unit, such as {example!r}; remove the unit from the cells"
         return ""
 
-    def _stray_text(self, name: str, text: Text, may_be_factor: bool) -> InputError:
+    def _stray_text(self, name: str, text: ColumnText, may_be_factor: bool) -> InputError:
         stray, adding = ~text.numeric, self._table.advice.adding
         count, codes = int(stray.sum()), text.cells[stray].unique().tolist()
         limit = text.cells.str.fullmatch(_LIMIT).to_numpy(dtype=bool)

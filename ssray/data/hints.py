@@ -8,7 +8,7 @@ from ssray.base.arrays import Floats
 from ssray.base.phrases import listed
 from ssray.data.columns import Column
 from ssray.data.names import means_unknown
-from ssray.data.notes import Advice, Remark
+from ssray.data.notes import Remark, SettingsToType
 from ssray.settings.checks import show
 
 _HIGH = {float(digit * count) for digit in "789" for count in range(1, 8)} | {
@@ -86,7 +86,7 @@ def suspect_values(column: Column) -> list[str]:
     return [word for word in words if means_unknown(word)]
 
 
-def missing_hint(column: Column, values: list[str], advice: Advice) -> str:
+def missing_hint(column: Column, values: list[str], advice: SettingsToType) -> str:
     return f"{_if_missing(values)} {advice.adding('missing_values', {column.name: values})}."
 
 

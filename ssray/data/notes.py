@@ -29,7 +29,7 @@ def setting(key: str, value: str) -> str:
 
 
 @dataclass
-class Advice:
+class SettingsToType:
     """A key that is typed again replaces its earlier value, so advice repeats that value."""
 
     stated: dict[str, ByColumn] = field(default_factory=dict)  # by key
@@ -60,13 +60,13 @@ class Remark(NamedTuple):
     def with_advice(self, one: str, several: str) -> "Remark":
         return self._replace(one=f"{self.one} {one}", several=f"{self.several} {several}")
 
-    def text(self, column: str, advice: Advice) -> str:
+    def text(self, column: str, advice: SettingsToType) -> str:
         if not self.key:
             return self.one
         return f"{self.one} {advice.adding(self.key, {column: self.values})}"
 
 
-def joined(remarks: Iterable[tuple[str, Remark]], advice: Advice) -> list[str]:
+def joined(remarks: Iterable[tuple[str, Remark]], advice: SettingsToType) -> list[str]:
     """One note for each thing that there is to say."""
     alike: dict[tuple[str, bool], list[tuple[str, Remark]]] = {}
     for column, remark in remarks:

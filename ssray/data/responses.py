@@ -13,7 +13,7 @@ from ssray.data.expressions import Evaluation
 from ssray.data.formula.tree import BASES, refusal
 from ssray.data.formula.variables import Variable
 from ssray.data.hints import missing_hint, suspect_values
-from ssray.data.notes import Advice, setting
+from ssray.data.notes import SettingsToType, setting
 from ssray.data.screening import holds_dates
 from ssray.data.table import RawTable
 from ssray.settings.checks import as_list, show
@@ -106,7 +106,9 @@ def _formulas_events(column: Column, left: Variable, event: Any) -> list[float]:
     return chosen
 
 
-def _which_is_the_event(column: Column, words: list[str], blanks: int, advice: Advice) -> str:
+def _which_is_the_event(
+    column: Column, words: list[str], blanks: int, advice: SettingsToType
+) -> str:
     options = [setting("event", word) for word in words[:2]]
     if len(words) == 1:
         offer = f" and {blanks:,} blanks. If a blank means no event, add {options[0]}"
@@ -124,7 +126,9 @@ def _which_is_the_event(column: Column, words: list[str], blanks: int, advice: A
     )
 
 
-def _about_the_others(column: Column, others: list[str], timed: bool, advice: Advice) -> str:
+def _about_the_others(
+    column: Column, others: list[str], timed: bool, advice: SettingsToType
+) -> str:
     text = f"In {column.name!r}, {listed(others[:_MOST_NAMED])} all count as "
     text += (
         "censored. If one is a competing event, such as another cause of death, the risks are "

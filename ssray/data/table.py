@@ -15,7 +15,7 @@ from ssray.base.errors import InputError
 from ssray.data import names as naming
 from ssray.data.formula.parsing import columns_in
 from ssray.data.names import folded, tidy
-from ssray.data.notes import Advice, Remark, joined
+from ssray.data.notes import Remark, SettingsToType, joined
 from ssray.data.options import Data
 from ssray.settings import checks
 
@@ -37,7 +37,7 @@ class RawTable:
     logicals: Sequence[str] = ()  # and as true or false
     bookkeeping: set[str] = field(default_factory=set)  # never predictors, unless they are named
     remarks: list[tuple[str, Remark]] = field(default_factory=list)  # each with its column
-    advice: Advice = field(default_factory=Advice)
+    advice: SettingsToType = field(default_factory=SettingsToType)
 
     def all_notes(self) -> list[str]:
         return [*self.notes, *joined(self.remarks, self.advice)]
@@ -106,14 +106,14 @@ def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1
     return table
 
 
-class Stored(NamedTuple):
+class StoredColumn(NamedTuple):
     """What a statistical program's file holds. Its declared missing values are already empty."""
 
     frame: pd.DataFrame
     labels: Mapping[str, Mapping[Any, str]]  # by column, then code
 
 
-def from_stored(stored: Stored, data: Data) -> RawTable:
+def from_stored(stored: StoredColumn, data: Data) -> RawTable:
     table = from_frame(stored.frame, data)
     # Stata's .a and R's tagged NA can have labels too, but no cell that is left has them.
     table.labels = {

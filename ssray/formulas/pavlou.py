@@ -17,13 +17,13 @@ from ssray.population.risk_model import STANDARD_NORMAL, normal_theory
 _ADJUST_FROM = 0.75
 
 
-class Strength(NamedTuple):
+class AdjustedStrength(NamedTuple):
     c: float
     r2: float
 
 
 @lru_cache(maxsize=4096)
-def adjusted(prevalence: float, c: float, predictors: int) -> Strength:
+def adjusted(prevalence: float, c: float, predictors: int) -> AdjustedStrength:
     """C and R² of the predictor that discriminant analysis finds, one column at a time."""
     model = LogisticModel()
     theory = normal_theory(model, prevalence, c)
@@ -34,7 +34,7 @@ def adjusted(prevalence: float, c: float, predictors: int) -> Strength:
     sigma = math.sqrt(predictors) * gap / (1.0 - variance * gap**2)
     mu = model.intercept(STANDARD_NORMAL, sigma, prevalence)
     r2 = model.cox_snell(smooth_normal_points(sigma), mu, sigma)
-    return Strength(model.concordance(STANDARD_NORMAL, mu, sigma), r2)
+    return AdjustedStrength(model.concordance(STANDARD_NORMAL, mu, sigma), r2)
 
 
 def slope_sd(prevalence: float, c: float, n: float, mean_slope: float) -> float:

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from scipy.special import erf
 
+from ssray.analysis.methods.method import Fit
 from ssray.base.arrays import Floats
-from ssray.fitting.method import Fit
 from ssray.kernels.normal_measures import risk_measures, spread_and_covariance
 from ssray.kernels.streams import fill_normal
 from ssray.measures.scorer import Scorer, Scores, continuous_measures, risk_scores

@@ -10,15 +10,15 @@ from typing import Any, Self
 
 import numpy as np
 
+from ssray.analysis.methods.method import Fit
 from ssray.base.arrays import Floats, Integers
-from ssray.fitting.method import Fit
 from ssray.kernels.concordance import weighted_concordance
 from ssray.kernels.row_measures import limiting_cox_slope, limiting_logistic_slope, risk_sums
 from ssray.kernels.streams import uniforms
 from ssray.measures.scorer import Scorer, Scores, continuous_measures, risk_scores
 from ssray.population.people import Person
 from ssray.population.population import Population, RiskPopulation
-from ssray.population.scoring_rows import Rows, ScoringRows, scoring_rows
+from ssray.population.scoring_rows import ScoringRows, WeightedRows, scoring_rows
 
 _CELLS = 2_500_000
 _NEIGHBOURS = 0.005  # the share of the population that counts as having a person's true risk
@@ -31,7 +31,7 @@ _AGAINST_THE_TRUTH = ("c_statistic", "brier", "net_benefit")
 class MeanRows:
     """Some rows, and what scoring on them needs. A subclass for each way of scoring."""
 
-    def __init__(self, population: Any, rows: Rows, threshold: float) -> None:
+    def __init__(self, population: Any, rows: WeightedRows, threshold: float) -> None:
         self.population, self.rows, self._threshold = population, rows, threshold
 
     @staticmethod
@@ -51,7 +51,7 @@ class MeanRows:
 
 
 class RiskRows(MeanRows):
-    def __init__(self, population: RiskPopulation, rows: Rows, threshold: float) -> None:
+    def __init__(self, population: RiskPopulation, rows: WeightedRows, threshold: float) -> None:
         super().__init__(population, rows, threshold)
         self._truth = population.model.risk(rows.eta)
         self._cut = float(population.model.link(np.array(threshold)))

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from ssray.analysis.methods.method import Fit
 from ssray.base.arrays import Floats
-from ssray.fitting.method import Fit
 from ssray.population.people import Person
 from ssray.population.population import Population
 

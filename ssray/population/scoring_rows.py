@@ -23,7 +23,7 @@ _BLOCK_ROWS, _ROWS_A_PREDICTOR = 4096, 400
 _ROWS_A_STRATUM = 16
 
 
-class Rows(NamedTuple):
+class WeightedRows(NamedTuple):
     design: Floats
     weights: Floats  # they sum to one
     eta: Floats  # true, rising
@@ -33,12 +33,12 @@ class Rows(NamedTuple):
 class ScoringRows:
     """All the rows, and the same rows dealt into blocks that each stand for the population too."""
 
-    whole: Rows
+    whole: WeightedRows
     blocks: int = 1
     _copies: Integers | None = None  # a row that matters much is in several blocks
     _strata: Integers | None = None
 
-    _only: Rows | None = None
+    _only: WeightedRows | None = None
 
     def moved(self, shift: float, scale: float, number: int) -> "ScoringRows":
         """With another true linear predictor, and with that one block alone."""
@@ -48,14 +48,14 @@ class ScoringRows:
         )
         return ScoringRows(whole, _only=block)
 
-    def block(self, number: int) -> Rows:
+    def block(self, number: int) -> WeightedRows:
         if self._copies is None or self._strata is None:
             return self._only or self.whole
         design, weights, eta = self.whole
         rows = np.repeat(np.arange(eta.size), self._copies)[number :: self.blocks]
         masses = np.bincount(self._strata, weights)
         own = _matched((weights / self._copies)[rows], self._strata[rows], masses)
-        return Rows(take_rows(design, rows), own, eta[rows])
+        return WeightedRows(take_rows(design, rows), own, eta[rows])
 
 
 def scoring_rows(population: Population, most: int = _ROWS) -> ScoringRows:
@@ -73,7 +73,7 @@ def scoring_rows(population: Population, most: int = _ROWS) -> ScoringRows:
     size = max(_BLOCK_ROWS, _ROWS_A_PREDICTOR * count)
     blocks = 1 if eta.size <= 2 * size else int(copies.sum() // size)
     strata, masses = _strata(population, eta, copies, _ROWS_A_STRATUM * blocks if blocks > 1 else 1)
-    whole = Rows(design, _matched(weights, strata, masses), eta)
+    whole = WeightedRows(design, _matched(weights, strata, masses), eta)
     return ScoringRows(whole, blocks, copies, strata) if blocks > 1 else ScoringRows(whole)
 
 

@@ -16,7 +16,7 @@ from ssray.results.records import Record, RunRecord
 from ssray.results.stored import Stored
 
 if TYPE_CHECKING:
-    from ssray.fitting.method import Method
+    from ssray.analysis.methods.method import Method
     from ssray.report.style import Chart
 
 SOURCE = "Pavlou, Omar and Ambler (arXiv:2509.14028)"
@@ -94,7 +94,7 @@ class RunView(View):
 
     @cached_property
     def methods(self) -> "list[Method]":
-        from ssray.fitting.registry import make_methods  # with Numba
+        from ssray.analysis.methods.registry import make_methods  # with Numba
 
         return list(make_methods(self.record.config["method"]).values())
 

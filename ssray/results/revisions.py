@@ -8,25 +8,25 @@ from ssray.data.formula import misread_before_0_3
 from ssray.data.names import names_a_date, names_an_identifier, names_an_imputation
 from ssray.version import __version__
 
-Record = Mapping[str, Any]
+Json = Mapping[str, Any]
 _FEW_EVENTS = 10  # for each parameter; with more, bootstraps of normal predictors hardly separate
 _SIMULATIONS = ("size", "evaluate", "predictors")
 _ALWAYS_CONSISTENT = {"mle", "lsf", "firth", "backward"}
 _MAY_BE_INFINITE = {"mle", "lsf", "backward", "sklearn"}
 
 
-def _methods(config: Record) -> set[str]:
+def _methods(config: Json) -> set[str]:
     chosen = config.get("method", [])
     return {method["name"] for method in (chosen if isinstance(chosen, list) else [chosen])}
 
 
-def _may_be_misread(data: Record, path: str) -> bool:
+def _may_be_misread(data: Json, path: str) -> bool:
     named = (names_an_identifier(name) or names_a_date(name) for name in data["columns"])
     stored = path.lower().endswith((".dta", ".parquet", ".xls", ".xlsx"))
     return bool(stored or data["rows_left_out"] or any(named))
 
 
-def _since_0_1(record: Record) -> Iterator[str]:
+def _since_0_1(record: Json) -> Iterator[str]:
     command, config = record["command"], record["config"]
     scenario, methods = record.get("scenario", {}), _methods(config)
     survival, simulated = record["outcome"] == "survival", command in ("size", "evaluate")
@@ -51,7 +51,7 @@ def _since_0_1(record: Record) -> Iterator[str]:
         yield "allows for the error in a file's own C or R²"
 
 
-def _failed_its_check(record: Record) -> bool:
+def _failed_its_check(record: Json) -> bool:
     binding = (one for one in record.get("criteria", []) if one["criterion"] == record["binding"])
     return any(
         abs(one["estimate"] - one["target"]) > 3.0 * one["mcse"]
@@ -60,7 +60,7 @@ def _failed_its_check(record: Record) -> bool:
     )
 
 
-def _populations_since_0_2(record: Record) -> Iterator[str]:
+def _populations_since_0_2(record: Json) -> Iterator[str]:
     command, config = record["command"], record["config"]
     stated, has_risks = config.get("scenario", {}), record["outcome"] != "continuous"
     from_r2 = {"r2", "nagelkerke"} & set(stated) and "c_statistic" not in stated
@@ -77,7 +77,7 @@ def _populations_since_0_2(record: Record) -> Iterator[str]:
         yield "allows for the noise in a file's fitted effects"
 
 
-def _searches_since_0_2(record: Record) -> Iterator[str]:
+def _searches_since_0_2(record: Json) -> Iterator[str]:
     command, config = record["command"], record["config"]
     if command == "size" and _methods(config) - _ALWAYS_CONSISTENT:
         yield "looks for a peak, where more patients stop helping"
@@ -85,7 +85,7 @@ def _searches_since_0_2(record: Record) -> Iterator[str]:
         yield "searches on when an answer fails its check"
 
 
-def _fits_since_0_2(record: Record) -> Iterator[str]:
+def _fits_since_0_2(record: Json) -> Iterator[str]:
     config = record["config"]
     formula = config.get("data", {}).get("formula")
     if formula and misread_before_0_3(formula):
@@ -96,7 +96,7 @@ def _fits_since_0_2(record: Record) -> Iterator[str]:
         yield "keeps a separating column where the method can fit it"
 
 
-def _corrections_since_0_2(record: Record) -> Iterator[str]:
+def _corrections_since_0_2(record: Json) -> Iterator[str]:
     data = record.get("data", {})
     if not (record.get("validation", {}).get("bootstraps") or record.get("estimated")):
         return
@@ -109,7 +109,7 @@ def _corrections_since_0_2(record: Record) -> Iterator[str]:
         yield "corrects for optimism by cross-validation where the bootstrap is unsound"
 
 
-def _files_since_0_2(record: Record) -> Iterator[str]:
+def _files_since_0_2(record: Json) -> Iterator[str]:
     if "columns" not in (data := record.get("data", {})):
         return
     names = [*data["columns"], *data["columns_left_out"]]
@@ -132,7 +132,7 @@ _SINCE_0_2 = (
 _SINCE = {"0.1.0": (_since_0_1, *_SINCE_0_2), "0.2.0": _SINCE_0_2}
 
 
-def changes(record: Record) -> list[str]:
+def changes(record: Json) -> list[str]:
     """Of a single run. Each follows "this version"."""
     if "outcome" not in record:
         return []

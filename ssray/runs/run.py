@@ -12,8 +12,8 @@ from ssray.data.summary import DataSummary
 from ssray.outcomes import outcome_named
 from ssray.results.records import Record
 from ssray.results.stored import Table
+from ssray.runs.procedure import Procedure
 from ssray.runs.settings import Settings
-from ssray.runs.steps import Steps
 
 if TYPE_CHECKING:
     from ssray.data.cohort import Cohort
@@ -24,7 +24,7 @@ class Finished(NamedTuple):
     table: Table | None = None
 
 
-class Header(TypedDict):
+class RunFields(TypedDict):
     command: str
     config: dict[str, Any]
     fingerprint: str
@@ -36,8 +36,8 @@ class Header(TypedDict):
 
 def keeps_separating(settings: Settings) -> bool:
     """Whether the user's own outcomes are fitted, and only by methods with finite estimates."""
-    from ssray.fitting.firth import Firth  # with Numba
-    from ssray.fitting.penalised import Penalised
+    from ssray.analysis.methods.firth import Firth  # with Numba
+    from ssray.analysis.methods.penalised import Penalised
 
     finite = (isinstance(method, Firth | Penalised) for method in settings.method.values())
     return settings.command in ("fit", "resample") and all(finite)
@@ -77,13 +77,13 @@ class Run(ABC):
         return self.settings.scenario.sampler is not None or any(learners)
 
     def check_methods(self, predictors: int) -> None:
-        from ssray.fitting.registry import check_method  # with Numba
+        from ssray.analysis.methods.registry import check_method  # with Numba
 
         for method in self.settings.method.values():
             check_method(method, self.outcome.name, self.outcome.family, predictors)
 
     @abstractmethod
-    def steps(self) -> Steps[Finished]: ...
+    def procedure(self) -> Procedure[Finished]: ...
 
     @cached_property
     def config(self) -> dict[str, Any]:
@@ -107,9 +107,9 @@ class Run(ABC):
         settings = {key: value for key, value in config.items() if key != "data"}
         return digest([self.command, settings, self.cohort.digest if self.cohort else ""])
 
-    def header(self, warnings: Iterable[str] = ()) -> Header:
+    def header(self, warnings: Iterable[str] = ()) -> RunFields:
         notes = list(dict.fromkeys([*self.warnings, *warnings]))
-        return Header(
+        return RunFields(
             command=self.command,
             config=self.config,
             fingerprint=self.fingerprint,

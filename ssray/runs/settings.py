@@ -28,7 +28,7 @@ from ssray.settings.keys import (
 )
 
 if TYPE_CHECKING:
-    from ssray.fitting.method import Method
+    from ssray.analysis.methods.method import Method
 
 Config = Mapping[str, Any]
 
@@ -172,7 +172,7 @@ class Settings(Group):
         if "criterion" in known:
             values["criterion"] = Criterion.read(config.get("criterion", Criterion.name))
         if "method" in known:
-            from ssray.fitting.registry import make_methods  # with Numba
+            from ssray.analysis.methods.registry import make_methods  # with Numba
 
             values["method"] = make_methods(values.get("method", "mle"))
         return cls(command=command, **values)

@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 import ssray
+from ssray.analysis.methods.registry import METHODS
 from ssray.api.keys import COMMANDS, all_keys
-from ssray.fitting.registry import METHODS
 from ssray.measures.criterion import CRITERIA
 from ssray.runs.settings import COMMANDS as RUNS
 from ssray.runs.settings import OWN_DEFAULTS, keys_of

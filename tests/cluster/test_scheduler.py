@@ -43,7 +43,7 @@ def test_results_do_not_depend_on_order_or_cluster_size(seed):
     results, errors, executor = {}, [], Unruly(seed)
     jobs = (
         Job(
-            make_run("size", config).steps(),
+            make_run("size", config).procedure(),
             Checkpoint(),
             lambda r: results.update({r.record.config["seed"]: Result(*r)}),
             errors.append,
@@ -61,7 +61,7 @@ def test_a_twinned_search_is_the_same_in_any_order_and_after_an_interrupt(tmp_pa
     config = {"scenario": SMALL, "method": {"name": "lsf", "bootstraps": 20}, "precision": 0.12}
     plain, found = size(**config), []
     assert plain["twin_replicates"]
-    job = Job(make_run("size", config).steps(), Checkpoint(), found.append, found.append)
+    job = Job(make_run("size", config).procedure(), Checkpoint(), found.append, found.append)
     Scheduler(Unruly(0), Progress(False)).run([job])
     assert Result(*found[0]).replicates.equals(plain.replicates)
 

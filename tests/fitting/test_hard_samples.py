@@ -5,7 +5,7 @@ import pytest
 from scipy.special import expit
 
 import ssray
-from ssray.fitting.registry import METHODS, make_method
+from ssray.analysis.methods.registry import METHODS, make_method
 from ssray.kernels import codes
 from ssray.kernels.sample import observed_sample
 from tests.helpers import FAMILIES, SMALL, evaluate, logistic_data

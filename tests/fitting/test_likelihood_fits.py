@@ -11,8 +11,8 @@ from scipy.optimize import linprog, minimize
 from scipy.special import expit
 
 import ssray
-from ssray.fitting.lsf import Lsf
-from ssray.fitting.mle import Mle
+from ssray.analysis.methods.lsf import Lsf
+from ssray.analysis.methods.mle import Mle
 from ssray.kernels.sample import observed_sample
 from ssray.kernels.streams import fill_counts, substream
 from tests.helpers import FAMILIES, logistic_data

@@ -3,10 +3,10 @@ import pytest
 import statsmodels.api as sm
 
 import ssray
-from ssray.fitting.folds import Folds, enlarged_folds
-from ssray.fitting.lasso import ElasticNet, Lasso, ModifiedLasso
-from ssray.fitting.penalised import lambda_grid
-from ssray.fitting.ridge import ModifiedRidge, Ridge
+from ssray.analysis.methods.folds import Folds, enlarged_folds
+from ssray.analysis.methods.lasso import ElasticNet, Lasso, ModifiedLasso
+from ssray.analysis.methods.penalised import lambda_grid
+from ssray.analysis.methods.ridge import ModifiedRidge, Ridge
 from ssray.kernels.sample import observed_sample
 from tests.helpers import FAMILIES, logistic_data, reference
 

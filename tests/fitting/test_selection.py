@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ssray
-from ssray.fitting import backward
-from ssray.fitting.folds import Folds
-from ssray.fitting.lasso import ElasticNet
-from ssray.fitting.penalised import lambda_grid
+from ssray.analysis.methods import backward
+from ssray.analysis.methods.folds import Folds
+from ssray.analysis.methods.lasso import ElasticNet
+from ssray.analysis.methods.penalised import lambda_grid
 from ssray.kernels.sample import observed_sample
 from tests.helpers import (
     FAMILIES,

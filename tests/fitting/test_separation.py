@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.special import expit
 
 import ssray
-from ssray.fitting.lsf import Lsf
+from ssray.analysis.methods.lsf import Lsf
 from ssray.kernels.sample import observed_sample
 from ssray.kernels.streams import fill_counts, substream
 from tests import plain

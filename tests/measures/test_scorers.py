@@ -5,8 +5,8 @@ import pytest
 import statsmodels.api as sm
 from scipy.special import expit
 
-from ssray.fitting.method import Fit
-from ssray.fitting.mle import Mle
+from ssray.analysis.methods.method import Fit
+from ssray.analysis.methods.mle import Mle
 from ssray.kernels.newton import calibration_slope
 from ssray.runs.commands import make_run
 from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, Z, auc, harrell_by_sampling

@@ -147,7 +147,7 @@ def check_validation(seed, outcome, strength):
         expected["oe"] = rng.uniform(0.9, 1.6)
     options = {"scenario": stated, "expected": expected, "n": 500, "replicates": 2}
     result = ssray.validation(**options, cluster="inline")
-    studies, samples = next(make_run("validation", options).steps()).experiment, []
+    studies, samples = next(make_run("validation", options).procedure()).experiment, []
     for key in range(SAMPLES):
         sample = studies.draw(key, ROWS)
         score = sample.design[1]

@@ -13,7 +13,7 @@ import ssray
 from ssray.results.batches import Batch, Request
 from ssray.results.checkpoint import Checkpoint
 from ssray.results.folder import RunFolder
-from ssray.runs.experiments import Simulation
+from ssray.runs.replicates.simulation import Simulation
 from tests.helpers import CONTINUOUS, ROOT, SMALL, SURVIVAL, patients, same_files, size
 
 LINE = "size scenario=paper precision=0.1 cluster=inline report=false"

@@ -7,11 +7,11 @@ import statsmodels.api as sm
 from statsmodels.duration.survfunc import SurvfuncRight
 
 import ssray
-from ssray.fitting.mle import Mle
-from ssray.fitting.registry import make_method
-from ssray.runs.bootstrap import fit_all_rows, validate_here
-from ssray.runs.correction import choose_correction
-from ssray.runs.cross_validation import CrossValidations
+from ssray.analysis.methods.mle import Mle
+from ssray.analysis.methods.registry import make_method
+from ssray.runs.internal_validation.choice import choose_correction
+from ssray.runs.internal_validation.cross_validation import CrossValidations
+from ssray.runs.internal_validation.findings import fit_all_rows, validate_here
 from tests.helpers import ROOT, Z, auc, followed_patients, logistic_data, patients, told
 from tests.runs.validation_studies import cohort_of, draw, studies
 

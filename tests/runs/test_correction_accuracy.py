@@ -5,8 +5,8 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from ssray.fitting.registry import METHODS, make_method
-from ssray.runs.correction import FEWEST_EVENTS
+from ssray.analysis.methods.registry import METHODS, make_method
+from ssray.runs.internal_validation.choice import FEWEST_EVENTS
 from tests.helpers import Z
 from tests.runs.validation_studies import studies
 

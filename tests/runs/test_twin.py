@@ -9,9 +9,9 @@ from scipy.stats import norm
 
 import ssray
 from ssray.results.batches import Request
-from ssray.runs import tables
+from ssray.runs import summaries
 from ssray.runs.commands import make_run
-from ssray.runs.twin import Twinned
+from ssray.runs.replicates.twin import Twinned
 from ssray.search.twin import CorrectedShare, corrected_hits
 from tests.helpers import CONTINUOUS, SMALL, Z, size
 
@@ -39,7 +39,7 @@ def test_a_twinned_round_estimates_what_every_fit_would_give(scenario, method, m
     (goal,) = run.goals(run.optimal(run.simulation))
 
     def columns(twinned, request):
-        return tables.columns_of(twinned.run(request, twinned.columns), 0, twinned.columns)
+        return summaries.columns_of(twinned.run(request, twinned.columns), 0, twinned.columns)
 
     plain = Twinned(run.simulation, [goal])
     twinned = plain.next_round([{250: columns(plain, Request(250, 0, 300))}], 250)

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from scipy.special import expit, ndtri, roots_sh_jacobi
 
 import ssray
-from ssray.fitting.method import Fit
+from ssray.analysis.methods.method import Fit
 from ssray.population import unsure
 from ssray.runs.commands import make_run
 from tests.helpers import SMALL, SURVIVAL, Z, auc, evaluate, patients, size, told

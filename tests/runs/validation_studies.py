@@ -8,8 +8,8 @@ from scipy.special import expit
 from ssray.data.cohort import Cohort
 from ssray.kernels.sample import observed_sample
 from ssray.outcomes import outcome_named
-from ssray.runs.bootstrap import validate
-from ssray.runs.on_rows import OnRows
+from ssray.runs.internal_validation.findings import validate
+from ssray.runs.replicates.own_rows import OnRows
 
 THRESHOLD = 0.4
 

@@ -10,10 +10,10 @@ from scipy.stats import binom, norm
 
 from ssray.measures.goals import ShareGoal, SpreadGoal
 from ssray.results.batches import BOOKKEEPING, Batch
-from ssray.runs import peaks
-from ssray.runs.checking import checked_search
-from ssray.runs.searching import History, answer_of, search
-from ssray.runs.steps import Consult
+from ssray.runs.procedure import Consult
+from ssray.runs.searches import peaks
+from ssray.runs.searches.answer_check import checked_search
+from ssray.runs.searches.history import History, answer_of, search
 from ssray.search.bounds import Bounds
 from ssray.search.search import Search
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import ssray
-from ssray.runs.study import read_study
+from ssray.runs.commands.study import read_study
 from ssray.settings.presets import CONF, preset_names
 from tests.helpers import same_files
 

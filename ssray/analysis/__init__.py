@@ -1,0 +1,1 @@
+"""What the analyst does with a sample: steps, and then a method."""

@@ -1,0 +1,1 @@
+"""What a run checks of its own population and fits, and cautions about."""

@@ -1,0 +1,108 @@
+"""`analytic`: the formulas alone."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ssray.base.errors import InputError
+from ssray.base.phrases import Caution, no_effect
+from ssray.formulas.solving import slope_target
+from ssray.measures.criterion import Criterion
+from ssray.measures.goals import goals_of
+from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS, Scenario
+from ssray.results.records import AnalyticRecord, Requirement
+from ssray.runs.procedure import Procedure
+from ssray.runs.run import Finished, Run
+from ssray.runs.settings import Settings
+
+_SIMULATE = "`ssray size` simulates it."
+
+
+class AnalyticRun(Run):
+    simulates = False
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.scenario, self.strength = settings.scenario, None
+        if self.cohort is not None:
+            from ssray.runs.own_data.file_scenario import completed  # with Numba
+
+            scenario, self.strength = completed(settings.scenario, self.cohort)
+            self.scenario = self.outcome.with_strength(scenario)
+        for criterion in settings.criterion:
+            if criterion.subgroups:
+                raise InputError(f"No formula covers criterion.subgroups. {_SIMULATE}")
+            if not criterion.has_formula:
+                raise InputError(
+                    f"No formula covers criterion={criterion.name} on {criterion.measure}: they "
+                    "cover prap, median and mean on the slope. `ssray size` simulates it."
+                )
+        self.formulas = self.outcome.formulas(self.scenario, settings.criterion)
+
+    def procedure(self) -> Procedure[Finished]:
+        yield from ()
+        outcome, criteria, notes, estimated = (
+            self.outcome,
+            self.settings.criterion,
+            [*self._notes()],
+            None,
+        )
+        refined = ["refined"] * bool(self.formulas.refined)
+        if self.strength and (refined or outcome.strength in outcome.riley_keys(self.scenario)):
+            near = [
+                outcome.formulas(s, criteria, refined) if s else None
+                for s in self.strength.scenarios()
+            ]
+            sizes = [found.best if found else None for found in near]
+            estimated = self.strength.record(sizes)
+            notes += self.strength.notes(sizes)
+        goals = [goal for c in criteria for goal in goals_of(c, {"slope": 1.0}, outcome.label)]
+        required = [Requirement(criterion=str(goal), in_words=goal.in_words) for goal in goals]
+        return Finished(
+            AnalyticRecord(
+                **self.header(notes),
+                scenario=self.scenario,
+                criteria=required,
+                analytic=self.formulas,
+                estimated=estimated,
+                implied=outcome.implied(self._behind_the_answer(), self.formulas.best),
+            )
+        )
+
+    def _behind_the_answer(self) -> Scenario:
+        taken = self.outcome.riley_keys(self.scenario)
+        unused: dict[str, Any] = {k: None for k in ("c_statistic", "prevalence") if k not in taken}
+        return self.scenario if self.formulas.refined else replace(self.scenario, **unused)
+
+    def _notes(self) -> Iterator[str]:
+        stated, scenario, found = self.settings.scenario, self.scenario, self.formulas
+        if found.refined is None:
+            why = "no formula has a root for the criterion"
+            if found.c_adj is None:
+                why = "the other formulas need a binary outcome and its C-statistic"
+            yield f"Riley's criteria aim at average performance, and {why}. {_SIMULATE}"
+        elif (scenario.c_statistic or 0.0) > 0.9:
+            yield f"Above C 0.9 the formulas give too small an n. {_SIMULATE}"
+        yield from self.outcome.contradictions(scenario)
+        why = ": the formulas assume normal predictors, and count them only"
+        yield from no_effect(stated.among(SHAPE_KEYS), why)
+        yield from no_effect(stated.among(UNSURE_KEYS), f" on the formulas. {_SIMULATE[:-1]}")
+        yield from self.outcome.unused_in_formulas(stated, scenario)
+        if not (found.refined or found.pavlou):  # Riley's take a target for the slope, and no more
+            keys = [
+                f"criterion.{key}"
+                for criterion in self.settings.criterion
+                if criterion.name == "prap" or slope_target(criterion) != found.riley_slope
+                for key, value in criterion.config().items()
+                if value != getattr(Criterion(criterion.name), key)
+            ]
+            yield from no_effect(dict.fromkeys(keys), " on Riley's criteria")
+        if self.cohort:
+            yield from self.cohort.repeated_rows(self.strength is not None, True)
+        if data := self.settings.data:
+            yield from no_effect(data.among(["horizon", "subgroup"]), " on the formulas")
+        if data or scenario.binary_predictors or scenario.sampler:
+            yield Caution(
+                "The formulas assume normal predictors. Rare binary or skewed ones can need far "
+                "more participants, which only a simulation (`ssray size`) shows."
+            )

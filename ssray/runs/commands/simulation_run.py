@@ -1,0 +1,267 @@
+"""What `evaluate` and `size` share: a population, methods and goals, and a look at one n."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ssray.base import limits
+from ssray.base.errors import InputError
+from ssray.base.phrases import no_effect
+from ssray.measures import summary
+from ssray.measures.catalogue import in_group
+from ssray.measures.goals import Goal, goals_of
+from ssray.measures.summary import Summary
+from ssray.outcomes.outcome import FollowUp, Implied
+from ssray.population import unsure
+from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES
+from ssray.population.scenario import Scenario
+from ssray.results.batches import Request
+from ssray.results.records import Estimated, Judged, MethodResult, RiskPoint, Tuning
+from ssray.results.stored import Table
+from ssray.runs import summaries
+from ssray.runs.checks import troubled_fits
+from ssray.runs.checks.population import check_population
+from ssray.runs.own_data.pilot_effects import PilotEffects
+from ssray.runs.own_data.strength import Sizes, Strength
+from ssray.runs.procedure import Procedure, Simulate
+from ssray.runs.replicates.blueprint import Blueprint
+from ssray.runs.replicates.simulation import Simulation
+from ssray.runs.run import Run, RunFields
+from ssray.runs.settings import Settings
+from ssray.settings import checks
+
+_SAME_IN_ANY_TRUTH = ("slope", "calibration_in_the_large", "mape", "individual_risk")
+
+
+@dataclass
+class Look:
+    """Every measure at one n. It is empty where a search has found no n."""
+
+    methods: dict[str, MethodResult] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    rows: list[Table] = field(default_factory=list)
+    columns: summaries.Columns = field(default_factory=dict)  # of the first method
+
+
+class SimulatedFields(RunFields):
+    scenario: Scenario
+    threshold: float | None
+    follow_up: FollowUp | None
+    implied: Implied
+    estimated: Estimated | None
+    n: int | None
+    events: int | None
+    methods: dict[str, MethodResult] | None
+    measures: dict[str, Summary]
+    criteria: list[Judged]
+    tuning: Tuning | None
+    risk_curve: list[RiskPoint] | None
+    separated_by_column: dict[str, float] | None
+    subgroups: dict[str, dict[str, Summary]] | None
+
+
+class SimulationRun(Run):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        stated, outcome = settings.scenario, self.outcome
+        for criterion in settings.criterion:
+            if criterion.measure not in outcome.measures:
+                raise InputError(
+                    f"criterion.measure={criterion.measure} does not apply here. For this "
+                    f"{outcome.name} outcome choose from: {', '.join(outcome.measures)}."
+                )
+        self.strength: Strength | None = None
+        self.source = self.cohort  # the rows that predictors are drawn from
+        assumed = self.completed(stated)
+        if assumed.c_statistic_sd:  # that says how unsure the file's C is
+            self.strength = None
+        groups = self.source.groups if self.source else {}
+        if not groups and any(criterion.subgroups for criterion in settings.criterion):
+            raise InputError(
+                "criterion.subgroups needs a file as the population, and data.subgroup."
+            )
+        outcome.require(assumed)
+        self.blueprint = Blueprint(
+            outcome,
+            list(settings.method.values()),
+            settings.individual,
+            settings.threshold,
+            settings.seed,
+            self._relative() if assumed.c_statistic_sd or assumed.prevalence_sd else (),
+            {name: self.rows.sample.design.compress(rows, axis=1) for name, rows in groups.items()},
+        )
+        self.assume(assumed)
+        self.warnings += unsure.truths(self.scenario)[1]
+        self.check_methods(self.scenario.parameters)
+        self.largest_n = limits.CELLS // self.scenario.parameters
+        self.columns = list(dict.fromkeys([*outcome.measures, *self.simulation.people]))
+        shared = [name for name in outcome.measures if name != "individual_risk"]
+        self.columns += [in_group(name, group) for group in groups for name in shared]
+        self._follow_up, notes = outcome.follow_up(
+            stated, self.simulation.population, self.source.sample if self.source else None
+        )
+        self.warnings += [*outcome.contradictions(assumed), *self._unused(stated), *notes]
+
+    def completed(self, stated: Scenario) -> Scenario:
+        if self.cohort is None:
+            return self.outcome.completed(stated)
+        from ssray.runs.own_data import file_scenario  # with pandas
+
+        scenario, self.strength = file_scenario.completed(stated, self.cohort)
+        self.warnings += file_scenario.effects_cautions(stated, self.cohort)
+        self.warnings += self.cohort.repeated_rows(self.strength is not None, True)
+        self.warnings += file_scenario.subgroup_notes(self.cohort)
+        return self.outcome.completed(scenario)
+
+    def _unused(self, stated: Scenario) -> Iterator[str]:
+        scenario, from_file = self.scenario, self.source is not None
+        if not stated.binary_predictors:
+            yield from no_effect(
+                stated.among(["binary_prevalence"]), " without scenario.binary_predictors"
+            )
+        if stated.predictors == 1:
+            yield from no_effect(stated.among(["correlation"]), " with one predictor")
+        if not from_file and (scenario.relative_effects() == 1.0).all():
+            yield from no_effect(
+                stated.among(["effects"]), ": effects are relative, and equal by default"
+            )
+        yield from self.outcome.unused_in_simulation(
+            stated, scenario, self.command != "evaluate", from_file
+        )
+
+    def assume(self, scenario: Scenario) -> None:
+        """An R² becomes the C that it means in this very population."""
+        self.simulation = self.simulation_for(scenario)
+        self.scenario = self.outcome.with_strength(scenario, self.simulation.population)
+        self._checked = check_population(self.outcome, scenario, self.simulation.population)
+
+    def simulation_for(self, scenario: Scenario) -> Simulation:
+        if self.source is None:
+            return self.blueprint.simulation(scenario)
+        from ssray.runs.own_data import file_scenario  # with pandas
+
+        return self.blueprint.simulation(scenario, file_scenario.observed(scenario, self.source))
+
+    @property
+    def methods_that_depend_on_effects(self) -> list[str]:
+        return [name for name, one in self.settings.method.items() if one.depends_on_effects]
+
+    def effects_in_doubt(self, n: int) -> PilotEffects | None:
+        """Where a file gives them, and its noise could move a result at this n."""
+        if self.source is None or not self.methods_that_depend_on_effects:
+            return None
+        from ssray.runs.own_data import file_scenario  # with pandas
+
+        effects = file_scenario.pilot_effects(self.scenario, self.source)
+        return effects if effects and effects.in_doubt(n) else None
+
+    def _relative(self) -> list[str]:
+        """Under an unsure guess, `within` is of each replicate's own optimum."""
+        if self.settings.individual.x is not None:
+            raise InputError(
+                "individual.x has no one true risk under an unsure guess: give individual.risk."
+            )
+        moving = [c for c in self.settings.criterion if c.measure not in _SAME_IN_ANY_TRUTH]
+        relative = list(dict.fromkeys(c.measure for c in moving if c.within))
+        for criterion in moving:
+            if criterion.measure in relative and not criterion.within:
+                raise InputError(
+                    f"Under an unsure guess, {criterion.measure} cannot have both criterion.within "
+                    "and another criterion: run them apart."
+                )
+        self.warnings += [
+            f"Each replicate's {self.outcome.label(name)} is judged against its own truth's "
+            "optimum, "
+            "and is shown as the guessed optimum plus that gap."
+            for name in relative
+        ]
+        return relative
+
+    def check_n(self, key: str, value: Any) -> int:
+        n = checks.whole(key, value, 2, limits.CELLS)
+        if n > self.largest_n:
+            raise InputError(
+                f"{key}={n} is too large: n × predictors may be at most {limits.CELLS:,}, so with "
+                f"{self.scenario.parameters} predictors give at most {self.largest_n:,}."
+            )
+        return n
+
+    def optimal(self, simulation: Simulation) -> dict[str, float]:
+        return simulation.new_scoring().optimal(self.columns)
+
+    def goals(self, optimal: dict[str, float]) -> list[Goal]:
+        criteria = self.settings.criterion
+        return [goal for c in criteria for goal in goals_of(c, optimal, self.outcome.label)]
+
+    def look_at(
+        self, request: Request, optimal: dict[str, float], **constants: Any
+    ) -> Procedure[Look]:
+        doing, look = f"every measure at n = {request.n:,}", Look()
+        (batch,) = yield Simulate("measures", self.simulation, [request], self.columns, doing)
+        reported = {name: best for name, best in optimal.items() if name not in CURVE_COLUMNS}
+        names = [f"x{k + 1}" for k in range(self.scenario.parameters)]
+        names = self.source.names if self.source else names
+        for m, (name, method) in enumerate(self.settings.method.items()):
+            columns = summaries.columns_of(batch, m, self.columns)
+            result = summaries.method_result(
+                method, columns, reported, self.settings.criterion, names
+            )
+            result.risk_curve = self._individuals(result, columns, optimal)
+            result.criteria = [_judged(goal, columns) for goal in self.goals(optimal)]
+            if m:
+                result.paired = summaries.paired(result, columns, look.columns)
+            else:
+                look.columns = columns
+            look.methods[name] = result
+            look.rows.append(summaries.table_rows(request, name, method, columns, **constants))
+        look.warnings = troubled_fits.fit_warnings(
+            look.methods, self.settings.method, request, self.outcome, batch.note
+        )
+        return look
+
+    def _individuals(
+        self, result: MethodResult, columns: summaries.Columns, optimal: dict[str, float]
+    ) -> list[RiskPoint]:
+        curve, shares = [], dict(zip(CURVE_COLUMNS, CURVE_SHARES, strict=True))
+        for name in self.simulation.people:
+            wrong = summary.wrong_side(columns[name], optimal[name], self.simulation.threshold)
+            if name not in shares:
+                result.measures[name].wrong_side, result.measures[name].mcse["wrong_side"] = wrong
+                continue
+            stats = summary.summarise(columns[name], name, optimal[name], None)
+            kept = {key: getattr(stats, key) for key in ("median", "q025", "q975", "width")}
+            percentile = round(100 * shares[name], 1)
+            curve.append(
+                RiskPoint(
+                    percentile=percentile, true_risk=optimal[name], wrong_side=wrong.value, **kept
+                )
+            )
+        return curve
+
+    def fields(
+        self, n: int | None, look: Look, goals: Sequence[Goal] = (), at_limits: Sizes = None
+    ) -> SimulatedFields:
+        first, prevalence = next(iter(look.methods.values()), None), self.scenario.prevalence
+        return SimulatedFields(
+            **self.header([*self._checked, *look.warnings]),
+            scenario=self.scenario,
+            threshold=self.simulation.threshold or None,
+            follow_up=self._follow_up,
+            estimated=self.strength.record(at_limits) if self.strength and n else None,
+            implied=self.outcome.implied(self.scenario, n, self.simulation.population),
+            n=n,
+            events=None if n is None or prevalence is None else round(n * prevalence),
+            methods=look.methods or None,
+            measures=first.measures if first else {},
+            criteria=(first and first.criteria) or [_judged(goal, None) for goal in goals],
+            tuning=first.tuning if first else None,
+            risk_curve=first.risk_curve if first else None,
+            subgroups=first.subgroups if first else None,
+            separated_by_column=first.separated_by_column if first else None,
+        )
+
+
+def _judged(goal: Goal, columns: summaries.Columns | None) -> Judged:
+    estimate, error = (None, None) if columns is None else goal.estimate(columns[goal.column])
+    words = {"criterion": str(goal), "in_words": goal.in_words, "statistic": goal.statistic}
+    return Judged(**words, measure=goal.column, target=goal.target, estimate=estimate, mcse=error)

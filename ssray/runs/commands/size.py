@@ -1,0 +1,210 @@
+"""`size`: search for the least n that meets every criterion."""
+
+import math
+from dataclasses import replace
+
+from ssray.base import limits
+from ssray.base.errors import InputError
+from ssray.measures.criterion import Criterion
+from ssray.measures.goals import Goal, ShareGoal, goals_of
+from ssray.population.scenario import Scenario
+from ssray.results.records import Examples, SizeRecord
+from ssray.runs import summaries
+from ssray.runs.commands.search_run import SearchRun
+from ssray.runs.commands.simulation_run import Look
+from ssray.runs.own_data.pilot_effects import PilotEffects
+from ssray.runs.own_data.strength import Strength
+from ssray.runs.procedure import Procedure, within
+from ssray.runs.replicates.example_curves import examples
+from ssray.runs.replicates.simulation import Simulation
+from ssray.runs.run import Finished
+from ssray.runs.searches import peaks
+from ssray.runs.searches.history import History, search
+from ssray.runs.settings import Settings
+from ssray.search.bounds import Bounds
+from ssray.search.planner import CONVERGED, MET_AT_MINIMUM
+
+_FEWEST_EVENTS = 10
+_AT_LIMITS, _BY_EFFECTS = 0.08, 0.05  # the precisions of the rougher searches
+
+
+class SizeRun(SearchRun):
+    illustrated = True
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        for key in settings.among(("start_n", "max_n")):
+            self.check_n(key, getattr(settings, key))
+        self.formulas = self.outcome.formulas(self.scenario, settings.criterion)
+        moments = any(c.measure == "slope" and c.name in ("mean", "sd") for c in settings.criterion)
+        if moments and self.scenario.parameters <= 2:
+            self.warnings.append(
+                "With one or two predictors a fitted effect near zero gives a huge slope, so its "
+                "mean and SD are unstable and the interval may be too narrow. Prefer the median."
+            )
+        self.bounds = self._bounds(self.budget)
+
+    def _bounds(self, budget: int) -> Bounds:
+        formulas, settings = self.formulas, self.settings
+        # Below this no one would fit a model, and failed fits would decide the answer.
+        smallest = max(2 * (self.scenario.parameters + 1), 10)
+        if share := self.outcome.rarer_share(self.scenario):
+            smallest = max(smallest, math.ceil(round(_FEWEST_EVENTS / share, 6)))
+        if (formulas.refined or 0) > self.largest_n:
+            raise InputError(
+                f"This scenario needs about n = {formulas.refined:,} by the refined formula, "
+                f"past the limit of {limits.CELLS:,} for n × predictors. "
+                "`ssray analytic` gives the formulas' answers."
+            )
+        seed = settings.start_n or formulas.pavlou
+        start = seed or formulas.riley_criteria[0]
+        # A learner's performance can level off short of the target, and large fits are slow.
+        usual = max(1_000_000, 100 * start) if self.method.linear else 20 * max(start, smallest)
+        largest = settings.max_n or min(usual, self.largest_n)
+        if largest <= smallest:
+            raise InputError(
+                f"max_n={largest} is too small: the search starts at n = {smallest:,}."
+            )
+        if settings.start_n and not smallest <= start <= largest:
+            self.warnings.append(
+                f"start_n={start} is outside the search's range, {smallest:,} to {largest:,}, so "
+                "it starts at the nearer end."
+            )
+        start = min(max(start, smallest), largest)
+        return Bounds(start, smallest, largest, settings.precision, budget, seeded=seed is not None)
+
+    def procedure(self) -> Procedure[Finished]:
+        self._optimal = self.optimal(self.simulation)
+        goals = self.goals(self._optimal)
+        history = self.history(self.simulation, goals)
+        if not (found := self.out_of_reach(goals)):
+            self.bounds = yield from self._headed(self.simulation, goals, self.bounds)
+            found = yield from self.search(self.simulation, goals, history)
+        advice, notes = found.advice, found.look.warnings
+        window, at_limits, by_effects = None, None, None
+        shown: list[Examples] = []
+        if advice.status in (CONVERGED, MET_AT_MINIMUM):
+            least = advice.n or self.bounds.smallest
+            window, cautions = yield from peaks.find_window(
+                self.simulation, goals, self.bounds, history, least
+            )
+            notes += cautions
+            if window and advice.n is None:
+                found.message = self._sets_no_size("in the smallest studies", goals)
+        if advice.status == CONVERGED and advice.n is not None:
+            notes += self._riley_notes(advice.n)
+            if self.illustrated and self.settings.replicates != 0:
+                shown = yield from self._examples(advice.n, goals[advice.binding or 0])
+            if self.strength:
+                at_limits = yield from self._at_limits(self.strength, advice.n)
+                notes += self.strength.notes(at_limits)
+            if effects := self.effects_in_doubt(advice.n):
+                by_effects = yield from self._by_effects(effects, advice.n)
+                notes.append(effects.note([self.method.name], advice.n, by_effects))
+        record = SizeRecord(
+            **self.search_fields(found, goals, history),
+            **self.fields(advice.n, found.look, goals, at_limits),
+            n_range=[self.bounds.smallest, self.bounds.largest],
+            window=window,
+            n_by_effects=by_effects,
+            analytic=self.formulas,
+            examples=shown,
+        )
+        return Finished(record, summaries.stacked(history.rows))
+
+    def look_at_answer(self, value: int, count: int, history: History) -> Procedure[Look]:
+        look = yield from self.look_at(history.request(value, count), self._optimal, stage="answer")
+        history.rows += look.rows
+        return look
+
+    def _headed(
+        self, simulation: Simulation, goals: list[Goal], bounds: Bounds
+    ) -> Procedure[Bounds]:
+        typical = self.formulas.riley_criteria[0]
+        return (yield from peaks.with_headings(simulation, goals, bounds, typical))
+
+    def _examples(self, n: int, goal: Goal) -> Procedure[list[Examples]]:
+        if not isinstance(goal, ShareGoal):
+            (goal,) = goals_of(Criterion(), {"slope": 1.0}, self.outcome.label)
+        assert isinstance(goal, ShareGoal)
+        riley = (
+            {"riley": self.formulas.riley}
+            if self.formulas.riley <= min(20 * n, self.largest_n)
+            else {}
+        )
+        return (yield from examples(self.simulation, goal, {"answer": n, **riley}))
+
+    def _at_limits(self, strength: Strength, n: int) -> Procedure[list[int | None]]:
+        """Rougher searches, at the confidence limits of the file's C or R²."""
+        sizes: list[int | None] = []
+        stretch = strength.stretch
+        on_the_slope = self.settings.criterion[0].measure == "slope"
+        for end, scenario in zip(("lower", "upper"), strength.scenarios(stretch), strict=True):
+            if scenario is None:
+                sizes.append(None)
+                continue
+            start = n * strength.inflation(scenario) if on_the_slope else n
+            name = f"{end} limit of {self.outcome.strength}"
+            sizes.append((yield from within(name, self._roughly(scenario, start, _AT_LIMITS))))
+        if stretch == 1.0:
+            return sizes
+        if not (sizes[0] and sizes[1]):
+            return [None, None]
+        factor = (sizes[0] / sizes[1]) ** (0.5 / stretch)
+        return [round(n * factor), round(n / factor)]
+
+    def _by_effects(self, effects: PilotEffects, n: int) -> Procedure[dict[str, int | None]]:
+        """Rougher searches, with other effects that the file allows."""
+        sizes = {}
+        for name, pattern in effects.patterns.items():
+            scenario = replace(self.scenario, effects=pattern.tolist())
+            search_there = self._roughly(scenario, n, _BY_EFFECTS)
+            sizes[name] = yield from within(f"{name.replace('_', ' ')} effects", search_there)
+        return sizes
+
+    def _roughly(self, scenario: Scenario, start: float, precision: float) -> Procedure[int | None]:
+        try:
+            simulation = self.simulation_for(scenario)
+        except InputError:  # these predictors cannot reach that C, or nobody has that risk
+            return None
+        goals = self.goals(self.optimal(simulation))
+        if self.out_of_reach(goals):
+            return None
+        bounds = replace(
+            self.bounds,
+            start=self.bounds.clip(start),
+            precision=max(min(2.0 * self.bounds.precision, 0.2), precision),
+            seeded=True,
+        )
+        bounds = yield from self._headed(simulation, goals, bounds)
+        return (yield from search(simulation, goals, bounds, self.history(simulation, goals))).n
+
+    def _sets_no_size(self, where: str, goals: list[Goal]) -> str:
+        return (
+            f"{' and '.join(map(str, goals))} holds {where}. It sets no sample size for "
+            f"{self.method.name}: choose a stricter criterion."
+        )
+
+    def always_met(self, goals: list[Goal]) -> str:
+        where = f"at every n tried, down to the smallest, {self.bounds.smallest:,}"
+        return self._sets_no_size(where, goals)
+
+    def never_met(self, goals: list[Goal], index: int, history: History) -> str:
+        goal, heading = goals[index], self.bounds.headings[index] if self.bounds.headings else None
+        reason = peaks.reason(self.simulation, goal, heading)
+        if max(history.used) < self.bounds.largest:
+            return f"{peaks.no_peak_will_do(goals, index, history)} {reason}".strip()
+        further = "Raise max_n to look further." if self.bounds.largest < self.largest_n else ""
+        return (
+            f"{goal} is still missed at n = {self.bounds.largest:,}, the largest that this search "
+            f"may try. {reason if heading and heading.missed else further}"
+        ).strip()
+
+    def _riley_notes(self, n: int) -> list[str]:
+        first = f"shrinkage (an expected slope of {self.formulas.riley_slope:g})"
+        names = [first, *self.outcome.riley_criteria[1:]]
+        return [
+            f"Riley's criterion on the {name} asks for n = {most:,}, more than the simulated {n:,}."
+            for name, most in zip(names, self.outcome.riley_sizes(self.formulas), strict=False)
+            if most > n
+        ]

@@ -1,0 +1,1 @@
+"""A fit's performance on the user's rows, corrected for optimism."""

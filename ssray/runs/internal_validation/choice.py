@@ -1,0 +1,88 @@
+"""Which correction for optimism is sound for a method and the user's rows.
+
+A bootstrap sample shares most of its rows with the data that its fit is then measured on. What a
+method learns by heart therefore passes for skill, and too little optimism is found.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssray.analysis.methods.method import Method, Unpenalised
+from ssray.analysis.methods.penalised import Penalised
+from ssray.base.phrases import Caution
+from ssray.data.cohort import Cohort
+from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION, Validation
+
+# For each parameter. With fewer events, the bootstrap can give pure noise a C above 0.53.
+FEWEST_EVENTS, FEWEST_ROWS = 20, 10
+# The bootstrap halves the slope of pure noise, whose true slope is 0, however many rows there are.
+_WEAK_SHRINKAGE = 0.75
+_FEWEST_FOR_INTERVALS = 10  # with four events, the interval for C covers about 85% of the time
+
+
+class Correction(NamedTuple):
+    name: str
+    reason: str  # it follows "because"
+    cautions: list[str]
+
+
+def _evidence(cohort: Cohort) -> tuple[int, str]:
+    """What limits a fit, and its name. A patient with several rows counts once."""
+    sample, by_patient = cohort.sample, cohort.patients is not None
+    owners = np.arange(sample.n) if cohort.patients is None else cohort.patients
+    if not cohort.outcome.has_events:
+        return np.unique(owners).size, "patients" if by_patient else "rows"
+    events, others = np.unique(owners[sample.y > 0]).size, np.unique(owners[sample.y == 0]).size
+    if others < events and not cohort.outcome.timed:
+        return others, "patients with a non-event" if by_patient else "non-events"
+    return events, "patients with an event" if by_patient else "events"
+
+
+def _sound(cohort: Cohort, method: Method) -> tuple[str, str]:
+    """The default, and the reason for it."""
+    if isinstance(method, Penalised):
+        return CROSS_VALIDATION, "the rows that a bootstrap sample repeats would mislead the tuning"
+    if not isinstance(method, Unpenalised):
+        return CROSS_VALIDATION, "a flexible learner can learn a bootstrap sample by heart"
+    count, what = _evidence(cohort)
+    fewest = FEWEST_EVENTS if cohort.outcome.has_events else FEWEST_ROWS
+    if count < fewest * len(cohort.names):
+        return CROSS_VALIDATION, f"the data have fewer than {fewest} {what} for each parameter"
+    return BOOTSTRAP, f"the data have at least {fewest} {what} for each parameter"
+
+
+def choose_correction(cohort: Cohort, method: Method, asked: str | None = None) -> Correction:
+    sound, reason = _sound(cohort, method)
+    if asked in (None, sound):
+        return Correction(sound, reason, [])
+    if asked == CROSS_VALIDATION:
+        return Correction(CROSS_VALIDATION, "it was asked for", [])
+    caution = Caution(
+        f"The bootstrap may find too little optimism here, because {reason}. The corrected "
+        "measures and their intervals can then show skill where there is none. Without "
+        "correction=bootstrap they come from cross-validation."
+    )
+    return Correction(BOOTSTRAP, "it was asked for", [caution])
+
+
+def scarcity_cautions(cohort: Cohort) -> list[str]:
+    count, what = _evidence(cohort)
+    caution = Caution(
+        f"With fewer than {_FEWEST_FOR_INTERVALS} {what}, the corrected measures are very unsure, "
+        "and their intervals may be too narrow."
+    )
+    return [caution] if count < _FEWEST_FOR_INTERVALS else []
+
+
+def weak_signal_cautions(found: Validation) -> list[str]:
+    """What events for each parameter cannot foretell, and the bootstrap's own result shows."""
+    slope = found.measures["slope"]
+    if found.correction != BOOTSTRAP or not slope.corrected < _WEAK_SHRINKAGE * slope.apparent:
+        return []
+    caution = Caution(
+        "The predictors are little better than chance, and the bootstrap then corrects too little: "
+        "it gives pure noise a slope near 0.5 instead of 0. Check with `ssray fit "
+        "correction=cross_validation`."
+    )
+    return [caution]

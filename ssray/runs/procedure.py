@@ -1,0 +1,58 @@
+"""What a run asks of whoever executes it.
+
+A run is a generator: it yields a step and is sent the answer. It never sees batches, CPUs or
+checkpoints, so none of them can change its result.
+"""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, TypeVar
+
+from ssray.results.batches import Batch, Request
+from ssray.search.bounds import Bounds
+from ssray.search.search import Round, Target
+
+
+class Experiment(Protocol):
+    def run(self, request: Request, columns: Sequence[str]) -> Batch: ...
+
+
+@dataclass(frozen=True)
+class Simulate:
+    """Answered with a Batch for each request."""
+
+    stage: str  # names these replicates in a checkpoint
+    experiment: Experiment
+    requests: Sequence[Request]
+    columns: Sequence[str]
+    doing: str  # for the progress display
+    rows_after: int = 0  # a guess at the n x replicates that later steps will ask for
+    estimate: tuple[int, ...] = ()  # a search's answer so far, and its limits
+
+
+@dataclass(frozen=True)
+class Consult:
+    """Answered with the search's Advice after these rounds."""
+
+    stage: str
+    goals: Sequence[Target]
+    bounds: Bounds
+    rounds: Sequence[Round]
+
+
+Value = TypeVar("Value")
+Steps = Generator[Simulate | Consult, Any, Value]
+
+
+def within(name: str, steps: Procedure[Value], final: bool = False) -> Procedure[Value]:
+    """One run as a part of another, with stage names of its own. A `final` one finds the answer."""
+    answer = None
+    while True:
+        try:
+            step = steps.send(answer)
+        except StopIteration as end:
+            value: Value = end.value
+            return value
+        if isinstance(step, Simulate):
+            step = replace(step, doing=f"{name}: {step.doing}", estimate=step.estimate * final)
+        answer = yield replace(step, stage=f"{name}/{step.stage}")

@@ -1,0 +1,1 @@
+"""Taking a search through its rounds, and checking its answer."""

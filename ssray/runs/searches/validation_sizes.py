@@ -1,0 +1,173 @@
+"""The simulated part of `validation`, on the ordinary search."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ssray.base.phrases import percent
+from ssray.measures import summary
+from ssray.measures.catalogue import LOWER, WIDTH
+from ssray.measures.goals import CentreGoal, Goal, ShareGoal
+from ssray.outcomes.outcome import Outcome, ValidationPlan
+from ssray.results.records import ValidationRecord
+from ssray.results.stored import Table
+from ssray.runs import summaries
+from ssray.runs.commands.search_run import out_of_budget
+from ssray.runs.procedure import Procedure, Simulate, within
+from ssray.runs.replicates.validation_studies import WIDEST, ValidationStudies
+from ssray.runs.searches.answer_check import checked_search, failed_check, missed_goals
+from ssray.runs.searches.history import History, search
+from ssray.runs.settings import Settings
+from ssray.search.bounds import Bounds
+from ssray.search.planner import CONVERGED, MET_AT_MINIMUM, UNATTAINABLE
+from ssray.search.search import Advice
+
+_FEWEST_EVENTS, _FIRST_EVENTS = 10, 300
+_ROUGHLY = 1.03  # a formula's mean width may be this many times its target without a caution
+
+
+class _Search(NamedTuple):
+    goal: Goal
+    bounds: Bounds
+    history: History
+
+
+class SimulatedValidation:
+    """It fills in the record."""
+
+    def __init__(
+        self,
+        outcome: Outcome,
+        plan: ValidationPlan,
+        settings: Settings,
+        record: ValidationRecord,
+        count: int,
+        largest: int,
+    ) -> None:
+        self._outcome, self._settings, self._record = outcome, settings, record
+        self._count, self._largest = count, largest
+        population = outcome.population(plan.scenario.with_one_predictor())
+        record.follow_up, notes = outcome.follow_up(settings.scenario, population, None)
+        record.warnings += notes
+        self._studies = ValidationStudies(outcome, population, plan, record.targets, settings.seed)
+        self._share = outcome.rarer_share(plan.scenario) or 1.0
+        self._columns = {**{name: WIDTH + name for name in record.targets}, "all": WIDEST}
+        self._histories: list[History] = []
+        self._looks: dict[int, summaries.Columns] = {}  # by n
+
+    def procedure(self) -> Procedure[Table]:
+        record, settings, deciding = self._record, self._settings, None
+        if not (record.has_formula or settings.n):
+            deciding = yield from self._each_on_average()
+        if settings.assurance and record.n and not settings.n:
+            every = ShareGoal(WIDEST, "widest interval", 0.0, settings.assurance, (None, 1.0))
+            floor = max(self._outcome.validation_floors.values(), default=0)
+            deciding = self._new_search(every, 1.1 * record.n, floor)
+        if deciding and record.n:
+            yield from self._settle(deciding)
+        if record.n and self._count:
+            if record.n not in self._looks:
+                if deciding is None:
+                    self._histories.append(History())
+                history = deciding.history if deciding else self._histories[-1]
+                yield from self._look(history, record.n)
+            self._summarise(self._looks[record.n])
+        record.replicates = sum(history.used.total() for history in self._histories)
+        return summaries.stacked([part for history in self._histories for part in history.rows])
+
+    def _on_average(self, name: str, share: float = 1.0) -> Goal:
+        words, width = f"width for {self._outcome.width_label(name)}", self._record.targets[name]
+        return CentreGoal(WIDTH + name, words, 0.0, share * width, "mean", LOWER)
+
+    def _new_search(self, goal: Goal, start: float, floor: int = 0) -> _Search:
+        smallest = max(math.ceil(_FEWEST_EVENTS / self._share), floor)
+        budget = self._settings.max_replicates - sum(one.used.total() for one in self._histories)
+        start = int(min(max(start, smallest), self._largest))
+        bounds = Bounds(start, smallest, self._largest, self._settings.precision, budget, True)
+        self._histories.append(History())
+        return _Search(goal, bounds, self._histories[-1])
+
+    def _each_on_average(self) -> Procedure[_Search | None]:
+        """The search that asks for most."""
+        record, deciding = self._record, None
+        for name, width in record.targets.items():
+            usual = 0.05 if name == "c_statistic" else 0.2  # the width that the first events give
+            one = self._new_search(
+                self._on_average(name), _FIRST_EVENTS / self._share * (usual / width) ** 2
+            )
+            steps = search(self._studies, [one.goal], one.bounds, one.history)
+            advice = self._noted(one, (yield from within(one.goal.words, steps)))
+            record.by_measure[name] = advice.n
+            if advice.n is None or advice.n >= (record.n or 0):
+                deciding = one
+                self._adopt(one, advice)
+            if advice.n is None:
+                break
+        return deciding
+
+    def _settle(self, one: _Search) -> Procedure[None]:
+        """With a check at its answer."""
+        record, check = self._record, partial(self._look, one.history)
+        steps = checked_search(
+            self._studies, [one.goal], one.bounds, one.history, check, self._count
+        )
+        advice, cautions = yield from within(one.goal.words, steps, final=True)
+        self._adopt(one, self._noted(one, advice))
+        self._caution(cautions)
+        if one.goal.column != WIDEST:
+            record.by_measure[one.goal.column.removeprefix(WIDTH)] = record.n
+        if record.status == "done":
+            record.status = CONVERGED
+
+    def _noted(self, one: _Search, advice: Advice) -> Advice:
+        if advice.status == MET_AT_MINIMUM:
+            least = one.bounds.smallest
+            return Advice(CONVERGED, n=least, interval=(least, least))
+        if advice.status != CONVERGED:
+            missed = f"The {one.goal.words} is still too wide at n = {self._largest:,}."
+            spent = advice.status != UNATTAINABLE
+            self._record.status = advice.status or ""
+            self._record.message = out_of_budget(self._settings) if spent else missed
+        return advice
+
+    def _adopt(self, one: _Search, advice: Advice) -> None:
+        record = self._record
+        record.n, record.search = advice.n, one.history.log(one.goal)
+        record.interval = list(advice.interval) if advice.interval else None
+
+    def _look(self, history: History, n: int) -> Procedure[summaries.Columns]:
+        request, names = history.request(n, self._count), [*self._columns.values()]
+        doing = f"the widths at n = {n:,}"
+        (batch,) = yield Simulate("widths", self._studies, [request], names, doing)
+        columns = summaries.columns_of(batch, 0, names)
+        (method,) = self._studies.methods
+        history.rows.append(summaries.table_rows(request, "mle", method, columns, stage="answer"))
+        self._looks = {n: columns}
+        return columns
+
+    def _summarise(self, columns: summaries.Columns) -> None:
+        record = self._record
+        record.simulated = {
+            name: summary.summarise(
+                columns[column], column, None, (None, record.targets.get(name, 1.0))
+            )
+            for name, column in self._columns.items()
+        }
+        record.widths = {name: record.simulated[name].mean for name in record.targets}
+        if failed := float(np.mean(columns["failure"] > 0)):
+            record.warnings.append(
+                f"{percent(failed)} of the simulated studies had too few events for an interval. "
+                "They count as too wide, and are left out of the mean widths."
+            )
+        if not (self._settings.n or self._settings.assurance):
+            lenient = {self._on_average(name, _ROUGHLY): name for name in record.targets}
+            missed = (lenient[goal] for goal in missed_goals(list(lenient), columns))
+            self._caution([failed_check(self._on_average(name), columns) for name in missed])
+
+    def _caution(self, cautions: Sequence[str]) -> None:
+        new = [caution for caution in cautions if caution not in self._record.cautions]
+        self._record.warnings += new
+        self._record.cautions += new
