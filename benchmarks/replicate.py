@@ -13,7 +13,7 @@ def main():
     times = best_times(
         25,
         slope=replicates(COUNT),
-        every=replicates(COUNT, columns=None),
+        every=replicates(COUNT, quantities=None),
         tenfold=replicates(COUNT, n=25_000),
         cox=replicates(COUNT, scenario=survival),
         linear=replicates(COUNT, scenario=continuous),

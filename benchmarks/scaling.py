@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import ssray
 from benchmarks.timing import SSRAY, best_times, peak_megabytes, process, ratio, show
+from ssray.base.quantity import SLOPE
 from ssray.cluster.connect import Cluster, executor_for
 from ssray.cluster.scheduler import Job, Scheduler
 from ssray.report.progress import Progress
@@ -62,7 +63,7 @@ def coordination(batches=2000):
 
     def procedure():
         for start in range(0, batches, 50):
-            yield Simulate("batches", run.simulation, requests[start : start + 50], ["slope"], "")
+            yield Simulate("batches", run.simulation, requests[start : start + 50], [SLOPE], "")
 
     def fail(error):
         raise error
@@ -70,7 +71,7 @@ def coordination(batches=2000):
     with executor_for(Cluster("local")) as executor:
         for _ in range(2):  # the first warms up
             start = time.process_time()
-            job = Job(steps(), Checkpoint(), lambda result: None, fail)
+            job = Job(procedure(), Checkpoint(), lambda result: None, fail)
             Scheduler(executor, Progress(False)).run([job])
             spent = time.process_time() - start
         show("the driver's ms for each batch", 1000 * spent / batches)

@@ -9,6 +9,7 @@ import time
 
 import psutil
 
+from ssray.base.quantity import SLOPE
 from ssray.results.batches import Request
 from ssray.runs.commands import make_run
 
@@ -27,10 +28,10 @@ def best_times(rounds, warm_up=True, **contenders):
     return best
 
 
-def replicates(count, n=2500, scenario="paper", method="mle", columns=("slope",)):
+def replicates(count, n=2500, scenario="paper", method="mle", quantities=(SLOPE,)):
     """A function that runs `count` whole replicates, as a worker does."""
     run = make_run("evaluate", {"scenario": scenario, "n": n, "method": method})
-    return lambda: run.simulation.run(Request(n, 0, count), columns or run.columns)
+    return lambda: run.simulation.run(Request(n, 0, count), quantities or run.quantities)
 
 
 def process(*words):

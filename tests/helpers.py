@@ -21,7 +21,7 @@ SSRAY = [sys.executable, "-m", "ssray"]
 # A right implementation misses a check at this many standard errors once in 16,000 times.
 Z = 4.0
 
-FAMILIES = {name: outcome_named(name).family for name in OUTCOMES}
+FAMILIES = {name: outcome_named(name).family.code for name in OUTCOMES}
 STRONG = {"prevalence": 0.2, "c_statistic": 0.85, "predictors": 10}
 SMALL = {"prevalence": 0.3, "c_statistic": 0.8, "predictors": 5}
 CONTINUOUS = {"outcome": "continuous", "r2": 0.3, "predictors": 10}
@@ -54,7 +54,7 @@ def told(result):
 
 
 def build_population(scenario):
-    return outcome_named(scenario.outcome).population(scenario)
+    return outcome_named(scenario.outcome).simulator.population(scenario)
 
 
 def logistic_data(seed, n=400, p=5, intercept=-1.0, strength=1.0):

@@ -12,7 +12,8 @@ from ssray.base.phrases import counted
 from ssray.measures.criterion import Criterion
 from ssray.outcomes import outcome_named
 from ssray.outcomes.counts import by_formula
-from ssray.outcomes.outcome import Curve, Outcome
+from ssray.outcomes.outcome import Outcome
+from ssray.outcomes.parts.formulas import Curve
 from ssray.population.scenario import Scenario
 from ssray.report.words import implied_phrase
 from ssray.runs.commands.validation import ValidationRun
@@ -53,13 +54,15 @@ def _others(found: Mapping[str, int | None]) -> tuple[str, str]:
 def _scenario(settings: Settings, outcome: Outcome) -> Scenario:
     stated = settings.scenario
     if settings.data is None:
-        return outcome.with_strength(outcome.completed(stated))
+        return outcome.assumptions.with_strength(outcome.assumptions.completed(stated))
     from ssray.data.loading import load_cohort  # with pandas
     from ssray.runs.own_data.file_scenario import completed
 
     if settings.command == "predictors":
         stated = replace(stated.with_one_predictor(), predictors=None)
-    return outcome.with_strength(completed(stated, load_cohort(settings.data, outcome))[0])
+    return outcome.assumptions.with_strength(
+        completed(stated, load_cohort(settings.data, outcome))[0]
+    )
 
 
 def _validation(settings: Settings) -> Approximation:
@@ -70,7 +73,7 @@ def _validation(settings: Settings) -> Approximation:
         )
     sizes = run.formula_sizes()
     n, name = settings.n or max(sizes.values()), max(run.targets, key=lambda name: sizes[name])
-    labels = {key: run.outcome.width_label(key) for key in sizes}
+    labels = {key: run.outcome.words.width_label(key) for key in sizes}
     widths = "; ".join(f"{labels[key]} {width:.3g}" for key, width in run.widths(n).items())
     headline = (
         f"At n = {n:,}, a width of {run.widths(n)[name]:.3g} for {labels[name]}"
@@ -82,9 +85,9 @@ def _validation(settings: Settings) -> Approximation:
         run.targets[name],
         lambda n: run.widths(round(n))[name],
     )
-    notes = ["The formulas meet each width on average. Simulate allows for the assurance."] * bool(
-        settings.assurance
-    )
+    notes = []
+    if settings.assurance:
+        notes.append("The formulas meet each width on average. Simulate allows for the assurance.")
     return Approximation(
         headline, [f"Widths of 95% intervals: {widths}."], notes + run.warnings, _drawn(curve, n)
     )
@@ -99,7 +102,7 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         _scenario(settings, outcome),
         [c for c in settings.criterion if c.has_formula],
     )
-    notes = list(outcome.contradictions(scenario))
+    notes = list(outcome.assumptions.contradictions(scenario))
     plain = (
         scenario.binary_predictors
         or settings.data
@@ -115,19 +118,19 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
     if command != "size" and not (command == "predictors" and settings.data and settings.n is None):
         n = checks.whole("n", settings.n, 10, limits.CELLS)
     scenario = scenario.with_one_predictor() if command == "predictors" else scenario
-    scenario.require(*outcome.needs)
+    scenario.require(*outcome.assumptions.needs)
     if command == "predictors":
         n = n or _rows(settings, outcome)
         found = by_formula(outcome, scenario, criteria, n)
         best, line = _others(found)
         headline = f"About {counted(found[best] or 0, 'predictor parameter')}"
         scenario = replace(scenario, predictors=found[best] or 1)
-    formulas = outcome.formulas(scenario, criteria)
+    formulas = outcome.formulas.sizes(scenario, criteria)
     if not formulas.refined:
         notes.append(
             "Riley’s criteria aim at average performance. Simulate can give quite another answer."
         )
-    curve = outcome.curve(scenario, criteria[0])
+    curve = outcome.formulas.curve(scenario, criteria[0])
     if command != "predictors":
         line = _others(vars(formulas))[1].replace("By ", "The size that is needed, by ", 1)
         headline = f"About {formulas.best:,} patients"
@@ -136,7 +139,7 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         headline = f"{curve.label}: " + (
             f"about {value:.2f}" if math.isfinite(value) else "beyond the formula"
         )
-    implied = implied_phrase(outcome.implied(scenario, n or formulas.best))
+    implied = implied_phrase(outcome.assumptions.implied(scenario, n or formulas.best))
     return Approximation(
         headline, [line, f"{implied}."], notes, _drawn(curve, n or formulas.best, formulas.best)
     )

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from ssray.cluster.connect import Cluster
 from ssray.data.options import FOR_RISKS, Data
 from ssray.measures.criterion import Criterion
+from ssray.observation import OBSERVATIONS
 from ssray.population.scenario import Scenario
+from ssray.population.truths import SHAPES
 from ssray.runs import settings
 from ssray.runs.settings import Settings
-from ssray.settings.keys import FLAG, TEXT, Group, Key, choice, key, whole
+from ssray.settings.keys import FLAG, SIMULATIONS, TEXT, Group, Key, choice, key, whole
 from ssray.settings.presets import preset_names
 
 
@@ -93,6 +95,7 @@ def _declared(kind: type[Group]) -> Iterator[tuple[str, Key]]:
 @cache
 def _method_keys() -> dict[str, Key]:
     from ssray.analysis.methods.registry import METHODS  # with Numba
+    from ssray.analysis.steps import STEPS
 
     owners: dict[tuple[str, Key], list[str]] = {}
     for kind in METHODS.values():
@@ -101,7 +104,7 @@ def _method_keys() -> dict[str, Key]:
     return {
         name: replace(one, meaning=f"{', '.join(names)}: {one.meaning}")
         for (name, one), names in owners.items()
-    }
+    } | {name: one for step in STEPS for name, one in _declared(step)}
 
 
 @cache
@@ -123,6 +126,11 @@ def all_keys(of_methods: bool = True) -> dict[str, Key]:
     keys = {
         "scenario": presets,
         **dict(_declared(Scenario)),
+        **{
+            name: replace(one, commands=SIMULATIONS)
+            for piece in (*SHAPES, *OBSERVATIONS)
+            for name, one in _declared(piece)
+        },
         **dict(_declared(Data)),
         "method": methods,
     }

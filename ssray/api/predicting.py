@@ -30,7 +30,7 @@ def predictions(record: FitRecord, table: Any, learner: Predict | None = None) -
     if record.coefficients:
         intercept, *slopes = record.coefficients.values()
         eta = intercept + rows[known] @ slopes
-        found[known] = outcome_named(record.outcome).prediction(eta, OWN_UNITS)
+        found[known] = outcome_named(record.outcome).family.prediction(eta, OWN_UNITS)
     elif learner and known.any():
         found[known] = learner(rows[known])
     return found

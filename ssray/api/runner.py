@@ -56,7 +56,11 @@ class Runner(contextlib.ExitStack):
                 and not any(r.has_user_code for r in runs)
             ):
                 head_start.meanwhile(
-                    scheduler, jobs, total, runs[0].outcome.family, partial(self._executor, True)
+                    scheduler,
+                    jobs,
+                    total,
+                    runs[0].outcome.family.code,
+                    partial(self._executor, True),
                 )
             scheduler.move_to(self._executor(simulates))
             scheduler.run(jobs, total)

@@ -9,7 +9,7 @@ import numpy as np
 from ssray.api.result import Result
 from ssray.api.runner import Runner, claimed
 from ssray.base.errors import RunError
-from ssray.base.phrases import no_effect
+from ssray.base.notes import no_effect
 from ssray.base.records import digest, lookup
 from ssray.formulas.pavlou import slope_sd
 from ssray.results.records import FAILED, StudyRecord
@@ -60,7 +60,7 @@ def run_study(study: Study, runner: Runner, path: Path | None, part: bool = Fals
             summary=rows,
             shown=[*definition["sweep"], *shown],
             agreement=[_agreement(name, rows) for name in compared],
-            warnings=["quick=true: these figures are rough."] * study.quick
+            warnings=_if_rough(study)
             + no_effect(study.unused_settings, " on any step of this study")
             + [f"Step {name}: {note}" for name, step in steps.items() for note in step.warnings],
         )
@@ -92,7 +92,7 @@ def run_all(studies: Sequence[Study], runner: Runner, path: Path) -> Result:
             agreement=[
                 f"{name}, {line}" for name, part in parts.items() for line in part["agreement"]
             ],
-            warnings=["quick=true: these figures are rough."] * studies[0].quick,
+            warnings=_if_rough(studies[0]),
         )
         folder.save(result)
         runner.report(result)
@@ -145,3 +145,7 @@ def _agreement(name: str, rows: list[dict[str, Any]]) -> str:
         f"{name}: over {gaps.size} values, ours less the paper's is {gaps.mean():{style}} on "
         f"average, from {gaps.min():{style}} to {gaps.max():{style}}"
     )
+
+
+def _if_rough(study: Study) -> list[str]:
+    return ["quick=true: these figures are rough."] if study.quick else []

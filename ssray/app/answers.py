@@ -9,7 +9,7 @@ from typing import Any
 
 from ssray.api import functions
 from ssray.api.result import Result
-from ssray.app.form import field_of
+from ssray.app.form import problem
 from ssray.base.errors import InputError, RunError
 from ssray.base.interrupts import raise_if_interrupt
 from ssray.cluster.connect import Cluster
@@ -103,10 +103,7 @@ class Answers:
             raise_if_interrupt(error)
             if not isinstance(error, InputError | RunError):
                 traceback.print_exc()
-            answer.told, answer.state = (
-                {"error": str(error), "field": field_of(str(error))},
-                "failed",
-            )
+            answer.told, answer.state = problem(error), "failed"
         finally:
             with contextlib.suppress(OSError):
                 if folder:

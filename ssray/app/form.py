@@ -1,11 +1,11 @@
 """The page's fields, from the declared keys, and a config from what was typed into them."""
 
 import contextlib
-import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from ssray.analysis.analysis import keys_for
 from ssray.analysis.methods.registry import METHODS
 from ssray.api.keys import DELIVERY, all_keys
 from ssray.base.errors import InputError
@@ -51,7 +51,7 @@ def _field(name: str, one: Key) -> dict[str, Any]:
         "default": one.unset or ("" if one.default is None else checks.show(one.default)),
         "questions": one.commands,
         "outcomes": one.outcomes,
-        "methods": [k for k, kind in METHODS.items() if own in kind.declared()]
+        "methods": [method for method in METHODS if own in keys_for(method)]
         if group == "method" and own
         else None,
         "usual": one.usual,
@@ -77,7 +77,7 @@ def _value(name: str, one: Key, typed: Any) -> Any:
     ):
         return typed
     if not isinstance(typed, str) or not typed.strip():
-        raise InputError(f"{name} must be given as text.")
+        raise InputError(f"{name} must be given as text.", key=name)
     if one.kind.allowed == "a column":
         return typed
     if one.kind.type in OWN_WORDS:
@@ -102,7 +102,7 @@ def config_of(question: Any, values: Any, file: InMemory | None) -> dict[str, An
             or question not in (one.commands or ())
             or (name.startswith("data.") and not file)
         ):
-            raise InputError(f"{name} is not a field of this question.")
+            raise InputError(f"{name} is not a field of this question.", key=name)
         settings[name] = _value(name, one, typed)
     groups = {key.partition(".")[0] for key in settings}
     return with_values(
@@ -110,7 +110,7 @@ def config_of(question: Any, values: Any, file: InMemory | None) -> dict[str, An
     )
 
 
-def field_of(message: str) -> str | None:
-    """The first that a message names."""
-    words = re.findall(r"(?<![\w.`])[a-z_]+\.[a-z_0-9]+|^[a-z_]+(?==| is | must )", message)
-    return next((word for word in words if word in _offered()), None)
+def problem(error: Exception) -> dict[str, Any]:
+    """For the page, which shows it at its field if it has one."""
+    key = error.key if isinstance(error, InputError) else None
+    return {"error": str(error), "field": key if key in _offered() else None}

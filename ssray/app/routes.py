@@ -41,10 +41,6 @@ _REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; 
 _FILES_HELD = 3  # one for each open tab, within reason
 
 
-def _problem(error: Exception) -> dict[str, Any]:
-    return {"error": str(error), "field": form.field_of(str(error))}
-
-
 class Page:
     def __init__(self, answers: Answers, token: str) -> None:
         self._answers, self._token = answers, token
@@ -72,7 +68,7 @@ class Page:
             Route("/{name}", self._static),
         ]
         refused = dict.fromkeys(
-            (InputError, RunError), lambda _, error: JSONResponse(_problem(error), 400)
+            (InputError, RunError), lambda _, error: JSONResponse(form.problem(error), 400)
         )
         return Starlette(routes=routes, exception_handlers=refused)
 
@@ -93,7 +89,7 @@ class Page:
         try:
             names, problem = await run_in_threadpool(column_names_in, Data(file, "")), {}
         except InputError as error:  # a key such as data.encoding may yet mend it
-            names, problem = [], _problem(error)
+            names, problem = [], form.problem(error)
         self._files = dict([*self._files.items(), (handle, file)][-_FILES_HELD:])
         return JSONResponse(
             {"handle": handle, "name": file.name, "columns": list(filter(None, names)), **problem}
@@ -130,7 +126,7 @@ class Page:
                     found |= {"columns": grid._asdict(), "data_notes": self._cohort.warnings}
                 found |= vars(approximate(asked.question, asked.config))
             except InputError as error:
-                found |= _problem(error)
+                found |= form.problem(error)
         return dict(plain(found))
 
     async def _formulas(self, request: Request) -> Response:

@@ -26,7 +26,8 @@ def _listener(port: int) -> socket.socket:
         return socket.create_server(("127.0.0.1", port))
     except OSError as error:
         raise InputError(
-            f"port={port} cannot be used ({error.strerror}). Leave it out to get a free one."
+            f"port={port} cannot be used ({error.strerror}). Leave it out to get a free one.",
+            key="port",
         ) from error
 
 

@@ -1,4 +1,4 @@
-"""From an invocation to a config: our defaults, the user's files and presets, then what was typed."""
+"""To a config from our defaults, the user's files and presets, and then what was typed."""
 
 import contextlib
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,8 @@ from typing import Any
 
 from ssray.api.keys import all_keys, applies
 from ssray.base.errors import InputError
-from ssray.cli.layers import GROUPS, Layer, Library
+from ssray.cli.layers import Layer, layers
+from ssray.cli.library import GROUPS, Library
 from ssray.cli.overrides import by_column, check_key, kind_of
 from ssray.measures.criterion import Criterion
 from ssray.runs.commands.sweep import with_values
@@ -30,21 +31,23 @@ def flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield (key.removesuffix(".name") if prefix[:-1] in GROUPS else key), value
 
 
-def _merge(values: Values, layer: Layer) -> None:
-    group, prefix = layer.package, f"{layer.package}." * bool(layer.package)
-    if layer.ours and group in GROUPS:
-        for key in layer.content:
-            values.pop(prefix + key, None)
-        values[group] = layer.path.stem
-        return
-    for key, value in flattened(layer.content, prefix):
+def _stated_in(layer: Layer) -> Values:
+    """One of our presets stays a name, so that a run's config can give that."""
+    if layer.ours and layer.package in GROUPS:
+        return {layer.package: layer.path.stem}
+    values = dict(flattened(layer.content, f"{layer.package}." if layer.package else ""))
+    for key in values:
         try:
-            if not key.startswith(("hydra.", "sweep.")) and key not in ("hydra", "sweep"):
+            if key.partition(".")[0] not in ("hydra", "sweep"):
                 check_key(key)
         except InputError as error:
-            raise InputError(f"{layer.path}: {error}") from error
-        values.pop(key, None)
-        values[key] = value
+            raise InputError(f"{layer.path}: {error}", key=error.key) from error
+    return values
+
+
+def _on_top(values: Values, layer: Layer, stated: Values) -> Values:
+    replaced = {*stated, *(f"{layer.package}.{key}" for key in layer.content if layer.ours)}
+    return {key: value for key, value in values.items() if key not in replaced} | stated
 
 
 class Composer:
@@ -71,31 +74,24 @@ class Composer:
             if name is not None or (group not in GROUPS and choices[group] is not None):
                 checks.choice(group, choices[group], self.library.names(group))
         values: Values = {}
-        for layer in self.library.layers(names):
-            own: Values = {}
-            _merge(own, layer)
-            afresh = [g for g in GROUPS if g in choices and not layer.name.startswith(f"{g}/")]
-            before = dict(values)
-            _merge(values, layer)
-            for key in own:
-                if key.partition(".")[0] in afresh:
-                    del values[key]
-                    values |= {key: before[key]} if key in before else {}
+        for layer in layers(self.library, names):
+            others = [group for group in GROUPS if not layer.name.startswith(f"{group}/")]
+            stated = _stated_in(layer)
+            for key in list(stated):
+                if (group := key.partition(".")[0]) in others and group in choices:
+                    del stated[key]
                     self.set_aside |= {key: None} if "." in key else {}
-            for group in GROUPS:  # named by a value, as `scenario: ward`
-                if (
-                    isinstance(name := own.get(group), str)
-                    and not layer.name.startswith(f"{group}/")
-                    and group not in afresh
-                ):
-                    values = self._with_preset(values, group, name, own)
+            values = _on_top(values, layer, stated)
+            for group in others:
+                if isinstance(name := stated.get(group), str):  # as `scenario: ward`
+                    values = self._with_preset(values, group, name, stated)
         return values | {g: v for g, v in choices.items() if g in GROUPS and not isinstance(v, str)}
 
     def _preset(self, group: str, name: str) -> Values:
         checks.choice(group, name, self.library.names(group))
         values: Values = {}
-        for layer in self.library.layers({group: name}, with_primary=False):
-            _merge(values, layer)
+        for layer in layers(self.library, {group: name}, with_primary=False):
+            values = _on_top(values, layer, _stated_in(layer))
         return values
 
     def _with_preset(self, values: Values, group: str, name: str, keeping: Values) -> Values:
@@ -175,13 +171,14 @@ def _share_method_keys(config: dict[str, Any], details: Mapping[str, Any]) -> No
     """In a list of methods, a key goes to those that have it."""
     if not isinstance(config.get("method"), list):
         return
+    from ssray.analysis.analysis import keys_for
     from ssray.analysis.methods.registry import METHODS  # with Numba
 
     for key in {key.split(".")[1] for key in details if key.startswith("method.")}:
         lacking = [
             method
             for method in config["method"]
-            if key not in METHODS[checks.choice("method", method.get("name"), METHODS)].declared()
+            if key not in keys_for(checks.choice("method", method.get("name"), METHODS))
         ]
         if len(lacking) < len(config["method"]):
             for method in lacking:
@@ -244,9 +241,9 @@ def _interpolated(config: dict[str, Any]) -> dict[str, Any]:
     try:
         resolved: Any = OmegaConf.to_container(OmegaConf.create(settings), resolve=True)
     except (OmegaConfBaseException, RecursionError) as error:
-        hint = " Of Hydra's own values only ${now:...} exists here." * (
-            "hydra" in str(error).lower()
-        )
+        hint = ""
+        if "hydra" in str(error).lower():
+            hint = " Of Hydra's own values only ${now:...} exists here."
         raise InputError(
             f"The config cannot be resolved: {str(error).splitlines()[0]}.{hint} For the text "
             "itself, write \\${."

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from urllib.invocation import url2pathname
 from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 from ssray.api.keys import DELIVERY, applies
 from ssray.base.errors import InputError
 from ssray.cli.compose import Composer, flattened
-from ssray.cli.layers import GROUPS, Library, about_hydra
+from ssray.cli.library import GROUPS, Library, about_hydra
 from ssray.cli.overrides import check_key, parse_override, split_override
 from ssray.runs.settings import PLAIN_GROUPS, no_n
 from ssray.settings import checks
@@ -211,6 +211,7 @@ def _name_the_folder(invocation: Invocation, stated: Mapping[str, Any]) -> None:
     typed = invocation.values.pop(wanted, None)
     folder = typed or stated.get(wanted)
     if "output" in invocation.values or (not typed and stated.get("output") is not None):
-        invocation.notes += [f"{wanted} has no effect beside output."] * bool(folder)
+        if folder:
+            invocation.notes.append(f"{wanted} has no effect beside output.")
     elif folder:
         invocation.values["output"] = folder

@@ -1,37 +1,27 @@
-"""Hydra works out which YAML files make up a config, in what order and under which keys.
+"""Which YAML files make up a config, in what order and under which keys, by Hydra's rules.
 
-It is shown each file's defaults list and package alone. The files are read by `read_yaml`, which
-takes them as people save them, and their values may be text that Hydra would try to resolve.
+Hydra's own composition would refuse files as people save them, try to resolve their text, and
+demand a + before a group that no file has chosen. A test holds this walk to what Hydra composes.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hydra import version
-from hydra._internal.config_repository import ConfigRepository
-from hydra._internal.defaults_list import create_defaults_list
-from hydra.core.object_type import ObjectType
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException, MissingConfigException
-from hydra.plugins.config_source import ConfigResult, ConfigSource
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
 from ssray.base.errors import InputError
+from ssray.cli.library import GROUPS, PRIMARY, Library
 from ssray.settings import checks
 from ssray.settings.presets import CONF
-from ssray.settings.yaml_files import read_text, read_yaml
 
-GROUPS = ("scenario", "method", "criterion", "cluster")
-_ROOT, _PRIMARY, _BASE = "ssray-root", "ssray-primary", "config"
-_OURS = "-ssray"  # after a name: our preset, even if the user has one of that name
-_SUFFIXES = (".yaml", ".yml")
+_SELF = "_self_"
+_OUR_DEFAULTS = "config"  # a file may include them, though they apply anyway
+_ENTRY = re.compile(r"(?P<keywords>(?:(?:override|optional) +)*)(?P<path>[^@]*)(?:@(?P<at>.*))?")
 
 
 class Layer(NamedTuple):
-    name: str  # as Hydra knows it, such as scenario/paper
+    name: str  # such as scenario/paper
     package: str  # the key that its content goes under; empty for the top
     path: Path
     content: dict[str, Any]
@@ -41,146 +31,113 @@ class Layer(NamedTuple):
         return self.path.is_relative_to(CONF)
 
 
-def about_hydra(key: str) -> str:
-    """Our way of doing what a key of Hydra's own would."""
-    if "launcher" in key:
-        return "Ray runs the points of a sweep side by side: see cluster and cluster.cpus."
-    if "sweeper" in key:
-        return "-m runs every combination of the values, and `ssray size` does its own search."
-    return "ssray keeps its own run folder and log: see output."
+class _Entry(NamedTuple):
+    """One line of a defaults list."""
+
+    folder: str
+    package: str
+    names: Any  # of files in that folder: one, a list, or None
+    is_choice: bool = True  # as `scenario: ward`, and not a plain file
+    placed: bool = False  # whether it states its package, which then beats the file's own
+    override: bool = False
+    optional: bool = False
+
+    @property
+    def key(self) -> str:
+        usual = self.package == self.folder.replace("/", ".")
+        return self.folder if usual else f"{self.folder}@{self.package}"
 
 
-class Library(ConfigSource):
-    """The user's file and folders, then our presets."""
+def _package(*parts: str) -> str:
+    path = ".".join(parts).replace("/", ".").rpartition("_global_")[2]
+    return ".".join(word for word in path.split(".") if word not in ("", "_here_"))
 
-    def __init__(self, primary: Path | None, folders: Sequence[Path]) -> None:
-        super().__init__("ssray", "ssray://")
-        self._primary, self.folders = primary, list(folders)
-        self._made: dict[str, list[Any]] = {}  # defaults lists that are in no file
-        self._read: dict[Path, dict[str, Any]] = {}
-        self.passed_over: dict[str, None] = {}  # groups of Hydra's own
 
-    @staticmethod
-    def scheme() -> str:
-        return "ssray"
+def _entry(line: Any, folder: str, package: str) -> _Entry:
+    """In a file that is in this folder, and whose content goes under this package."""
+    is_choice = isinstance(line, Mapping) and len(line) == 1
+    text, names = next(iter(line.items())) if is_choice else (line, None)
+    if not (isinstance(text, str) and (found := _ENTRY.fullmatch(text.strip()))):
+        raise InputError(f"{checks.show(line)} is not an entry of a defaults list.")
+    group = found["path"]
+    if not is_choice:
+        group, slash, names = group.rpartition("/")
+        group = group or slash
+    return _Entry(
+        (group if group.startswith("/") else f"{folder}/{group}").strip("/"),
+        _package(package, group if found["at"] is None else found["at"]),
+        names,
+        is_choice,
+        placed=found["at"] is not None,
+        override="override" in found["keywords"],
+        optional="optional" in found["keywords"],
+    )
 
-    def available(self) -> bool:
-        return True
 
-    def _path(self, name: str) -> Path | None:
-        if name == _PRIMARY:
-            return self._primary
-        folders = [*self.folders, CONF]
-        if name.endswith(_OURS):
-            name, folders = name.removesuffix(_OURS), [CONF]
-        stem = re.sub(r"\.ya?ml$", "", name)
-        paths = (folder / f"{stem}{suffix}" for folder in folders for suffix in _SUFFIXES)
-        found = (path for path in paths if path.is_file())
-        return next((p for p in found if not (self._primary and p.samefile(self._primary))), None)
+@dataclass
+class _Walk:
+    """From the last entry to the first, so that an override is met before what it replaces."""
 
-    def is_config(self, config_path: str) -> bool:
-        return config_path in self._made or self._path(config_path) is not None
+    library: Library
+    overrides: dict[str, Any]
+    known: dict[str, Any] | None = None  # what an earlier walk found each group to choose
+    chosen: dict[str, Any] = field(default_factory=dict)  # by key, as the walk has met them
 
-    def is_group(self, config_path: str) -> bool:
-        return any((folder / config_path).is_dir() for folder in [*self.folders, CONF])
+    def layers(self, entries: list[_Entry], trail: tuple[Path, ...] = ()) -> Iterator[Layer]:
+        for entry in reversed(entries):
+            names = entry.names
+            if entry.is_choice:
+                names = self.chosen[entry.key] = self.overrides.get(entry.key, names)
+            for name in reversed([] if names is None else checks.as_list(names)):
+                yield from self._file(entry, self._resolved(str(name)), trail)
 
-    def is_own_group(self, key: str) -> bool:
-        return bool(re.fullmatch(r"[\w/-]+", key)) and any((f / key).is_dir() for f in self.folders)
+    def _resolved(self, name: str) -> str:
+        """`${scenario}` stands for what that group chose."""
+        known = (self.known or {}) | self.chosen | self.overrides
+        return re.sub(r"\$\{([^}]*)\}", lambda found: str(known.get(found[1], found[0])), name)
 
-    def names(self, group: str) -> Sequence[str]:
-        paths = (path for folder in [CONF, *self.folders] for path in (folder / group).glob("*"))
-        return sorted({path.stem for path in paths if path.suffix in _SUFFIXES})
-
-    def content(self, path: Path) -> dict[str, Any]:
-        if path not in self._read:
-            self._read[path] = read_yaml(path)
-        return self._read[path]
-
-    def load_config(self, config_path: str) -> ConfigResult:
-        path, header = self._path(config_path), {"package": None}
-        defaults: Any = self._made.get(config_path, [])
-        if path is not None:
-            stated = self.content(path).get("defaults") or []
-            defaults = [
-                e for e in (stated if isinstance(stated, list) else [stated]) if self._kept(e)
-            ]
-            if (CONF / f"{config_path}.yaml").is_file():
-                defaults = [f"{e}{_OURS}" if e == path.stem else e for e in defaults]
-            found = re.search(r"\A(?:\s*#.*\n)*?\s*#\s*@package +(\S+)", read_text(path))
-            header = {"package": found and found[1]}  # type: ignore[dict-item]
-        config = OmegaConf.create({"defaults": defaults} if defaults else {})
-        return ConfigResult(self.provider, self.path, config, dict(header))
-
-    def _kept(self, entry: Any) -> bool:
-        group = (
-            str(next(iter(entry), "")).split(" ")[-1].lstrip("/")
-            if isinstance(entry, Mapping)
-            else ""
+    def _file(self, entry: _Entry, name: str, trail: tuple[Path, ...]) -> Iterator[Layer]:
+        name = f"{entry.folder}/{name}".lstrip("/")
+        path = self.library.find(name, included_by=trail[-1] if trail else None)
+        if path is None:
+            too_early = "${" in name and self.known is None
+            if not (entry.optional or too_early or name == _OUR_DEFAULTS):
+                raise self.library.missing(name)
+            return
+        if path in trail:
+            raise self.library.error("some files include each other, through their defaults lists.")
+        header = None if entry.placed else self.library.header(path)
+        package = entry.package if header in (None, "_group_") else _package(header or "")
+        lines, content = self.library.read(path)
+        own = lines.index(_SELF) if _SELF in lines else len(lines)
+        before, after = (
+            [_entry(line, name.rpartition("/")[0], package) for line in part]
+            for part in (lines[:own], lines[own + 1 :])
         )
-        if not group.startswith("hydra/"):
-            return True
-        if group in ("hydra/launcher", "hydra/sweeper") and "basic" not in entry.values():
-            raise InputError(f"{group} is not supported. {about_hydra(group)}")
-        self.passed_over[group] = None
-        return False
+        for one in before + after:
+            if one.override:
+                self.overrides.setdefault(one.key, one.names)
+        yield from self.layers([one for one in after if not one.override], (*trail, path))
+        yield Layer(name, package, path, content)
+        yield from self.layers([one for one in before if not one.override], (*trail, path))
 
-    def layers(
-        self, choices: Mapping[str, str | None], with_primary: bool = True
-    ) -> Sequence[Layer]:
-        """Later ones win. `choices` replace what the files choose, or else come after them."""
-        start = [_PRIMARY] if self._primary and with_primary else []
-        self._made = {_ROOT: start, _BASE: []}
-        overrides = {
-            group: f"~{group}" if name is None else f"{group}='{name}'"
-            for group, name in choices.items()
-        }
-        while True:
-            try:
-                return self._composed(list(overrides.values()))
-            except (HydraException, OmegaConfBaseException, ValueError, RecursionError) as error:
-                found = re.search(r"Could not (override|delete) '([^'@]+)", str(error))
-                if isinstance(error, InputError):
-                    raise
-                if not found or not self._make_room(found[2], overrides):
-                    raise InputError(self._explained(error)) from error
 
-    def _make_room(self, group: str, overrides: dict[str, str]) -> bool:
-        """For an override of a group that no file has chosen. False if there is no way left."""
-        if overrides.get(group, "+").startswith("~"):
-            del overrides[group]
-            return True
-        if not overrides.get(group, "+").startswith("+"):
-            overrides[group] = f"+{overrides[group]}"
-            return True
-        for name in (_BASE, _ROOT) if group in GROUPS else ():
-            if {group: None} not in self._made[name]:
-                self._made[name].insert(0, {group: None})
-                return True
-        return False
+def layers(
+    library: Library, choices: Mapping[str, str | None], with_primary: bool = True
+) -> list[Layer]:
+    """Later ones win. `choices` replace what the files choose, or else come after them."""
+    files = [_Entry("", "", PRIMARY, is_choice=False)] if library.primary and with_primary else []
+    first = _Walk(library, dict(choices))
+    list(first.layers(files))
+    files += [
+        _Entry(group, _package(group), None) for group in choices if group not in first.chosen
+    ]
 
-    def _composed(self, overrides: Sequence[str]) -> Sequence[Layer]:
-        version.setbase("1.3")
-        repository = ConfigRepository.__new__(ConfigRepository)
-        repository.sources = [self]
-        parsed = OverridesParser.create().parse_overrides([*overrides]) if overrides else []
-        layers = []
-        for default in create_defaults_list(repository, _ROOT, parsed, False, False).defaults:
-            if path := self._path(name := default.config_path or ""):
-                content = {k: v for k, v in self.content(path).items() if k != "defaults"}
-                layers.append(Layer(name, default.package or "", path, content))
-        return layers
-
-    def _explained(self, error: Exception) -> str:
-        where = f"{self._primary}: " if self._primary else ""
-        if isinstance(error, RecursionError):
-            return f"{where}some files include each other, through their defaults lists."
-        if isinstance(error, MissingConfigException) and error.missing_cfg_file:
-            group, _, name = error.missing_cfg_file.rpartition("/")
-            if group and self.is_group(group):
-                checks.choice(group, name, self.names(group))
-            return f"{where}the defaults entry {error.missing_cfg_file} names no YAML file."
-        first = str(error).strip().splitlines()[0].replace(_PRIMARY, str(self._primary))
-        return f"Hydra cannot compose the config: {first}"
-
-    def list(self, config_path: str, results_filter: ObjectType | None) -> Any:
-        return self.names(config_path)
+    walk = _Walk(library, dict(choices), known=first.chosen)
+    found = list(walk.layers(files))
+    # A file may override one of our groups although none has chosen it.
+    unmet = [key for key in walk.overrides if key not in walk.chosen]
+    if strangers := [key for key in unmet if key not in GROUPS]:
+        raise library.error(f"{strangers[0]} is overridden, but no defaults list chooses it.")
+    found += walk.layers([_Entry(group, group, None) for group in unmet])
+    return found[::-1]

@@ -32,13 +32,11 @@ def by_column(key: str) -> tuple[str, str] | None:
 
 def kind_of(key: str) -> str:
     declared = all_keys(of_methods=False).get(key)
-    return (
-        declared.kind.type
-        if declared
-        else "values"
-        if by_column(key)
-        else "text" * key.endswith(".dir")
-    )
+    if declared:
+        return declared.kind.type
+    if by_column(key):
+        return "values"
+    return "text" if key.endswith(".dir") else ""
 
 
 def check_key(key: str) -> None:
@@ -50,7 +48,7 @@ def check_key(key: str) -> None:
     spellings = {known.rpartition(".")[2]: known for known in reversed(all_keys())}
     spellings |= {known: known for known in all_keys()}
     close = spellings.get(key.rpartition(".")[2]) or spellings.get(checks.closest(key, spellings))
-    hint = r_names.hint(key.rpartition(".")[2]) or f" Did you mean {close}?" * bool(close)
+    hint = r_names.hint(key.rpartition(".")[2]) or (f" Did you mean {close}?" if close else "")
     raise InputError(f"{key} is not a key.{hint} `ssray COMMAND --help` lists them.")
 
 

@@ -58,7 +58,8 @@ def _probe(address: str) -> None:
     if status != 0:
         raise InputError(
             f"No Ray cluster answers at {address}. Give cluster.address or RAY_ADDRESS as the head "
-            "node's host:port (usually port 6379), or use cluster=local."
+            "node's host:port (usually port 6379), or use cluster=local.",
+            key="cluster.address",
         )
     there = dict(re.findall(r'"(ray|python)_version": "([^"]+)"', said))
     if len(there) == 2:
@@ -97,6 +98,7 @@ def attached_ray(address: str | None) -> Iterator[None]:
             # Ray gives the two sets of versions on later lines.
             cause = " ".join(str(error).split()) if "mismatch" in lines[0] else lines[0]
             raise InputError(
-                f"Cannot join a Ray cluster at cluster.address={address}: {cause}"
+                f"Cannot join a Ray cluster at cluster.address={address}: {cause}",
+                key="cluster.address",
             ) from error
         yield

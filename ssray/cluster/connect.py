@@ -43,7 +43,9 @@ class Cluster(Group):
         if self.cpus is not None and name != "attach":
             checks.whole("cluster.cpus", self.cpus, 1, max(4 * (os.cpu_count() or 1), 8))
         if self.address is not None and name != "attach":
-            raise InputError(f"cluster.address is for cluster=attach, not cluster={name}.")
+            raise InputError(
+                f"cluster.address is for cluster=attach, not cluster={name}.", key="cluster.address"
+            )
 
 
 def make_cluster(value: Any) -> Cluster:

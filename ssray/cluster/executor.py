@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from ssray.base.quantity import Quantity
 from ssray.results.batches import Batch, Request
 from ssray.runs.procedure import Consult, Experiment
 from ssray.search.search import Advice, Search
@@ -34,7 +35,7 @@ class Executor(Protocol):
     def share(self, experiment: Experiment) -> Any:
         """A handle that `simulate` takes. Dropping it frees what was shared."""
 
-    def simulate(self, shared: Any, request: Request, columns: Sequence[str]) -> Ticket: ...
+    def simulate(self, shared: Any, request: Request, quantities: Sequence[Quantity]) -> Ticket: ...
 
     def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
         """Its answer is None if the search has lost the rounds before `first_round`."""
@@ -76,9 +77,9 @@ class Worker:
     def __init__(self, experiment: Experiment) -> None:
         self._experiment, self._warm = experiment, False
 
-    def run(self, request: Request, columns: Sequence[str]) -> Done:
+    def run(self, request: Request, quantities: Sequence[Quantity]) -> Done:
         start, warm, self._warm = time.perf_counter(), self._warm, True
-        return Done(self._experiment.run(request, columns), time.perf_counter() - start, warm)
+        return Done(self._experiment.run(request, quantities), time.perf_counter() - start, warm)
 
 
 class _Outcome:
@@ -112,8 +113,8 @@ class InlineExecutor:
         # A copy, so that what a simulation caches is freed with the handle.
         return Worker(copy.copy(experiment))
 
-    def simulate(self, shared: Worker, request: Request, columns: Sequence[str]) -> Ticket:
-        return _Outcome(shared.run, request, columns)
+    def simulate(self, shared: Worker, request: Request, quantities: Sequence[Quantity]) -> Ticket:
+        return _Outcome(shared.run, request, quantities)
 
     def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
         return _Outcome(self._searches.advise, key, step, first_round)

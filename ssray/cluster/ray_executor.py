@@ -12,6 +12,7 @@ from ray.exceptions import OutOfMemoryError, RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from ssray.base.errors import InputError, RunError
+from ssray.base.quantity import Quantity
 from ssray.cluster import local, tasks
 from ssray.cluster.executor import Ticket
 from ssray.cluster.memory import OUT_OF_MEMORY, MemoryWatch, failure
@@ -73,8 +74,8 @@ class RayExecutor:
             weakref.finalize(array, self._stored.pop, id(array), None)
         return self._stored[id(array)]
 
-    def simulate(self, shared: Any, request: Request, columns: Sequence[str]) -> Ticket:
-        return tasks.run_batch.remote(shared, request, columns)
+    def simulate(self, shared: Any, request: Request, quantities: Sequence[Quantity]) -> Ticket:
+        return tasks.run_batch.remote(shared, request, quantities)
 
     def _search_actor(self) -> Any:
         if self._actor is None:

@@ -20,7 +20,7 @@ _WORTH_A_NODE = 30.0  # seconds of work for each CPU; a new node takes about tha
 
 @dataclass
 class Job:
-    steps: Procedure[Any]
+    procedure: Procedure[Any]
     checkpoint: Checkpoint
     finish: Callable[[Any], None]
     fail: Callable[[Exception], None]
@@ -115,7 +115,7 @@ class Scheduler:
             active.experiment, active.pace = work.step.experiment, Pace()
             active.shared = self._executor.share(work.step.experiment)
         request = work.take(active.pace, pieces)
-        ticket = self._executor.simulate(active.shared, request, work.step.columns)
+        ticket = self._executor.simulate(active.shared, request, work.step.quantities)
         self._flight[ticket] = active, request
 
     def _collect(self, active: _Active, ticket: Ticket, request: Request | None) -> None:
@@ -142,7 +142,7 @@ class Scheduler:
         while True:
             active.work = None
             try:
-                step = active.job.steps.send(answer)
+                step = active.job.procedure.send(answer)
             except StopIteration as end:
                 self._retire(active)
                 active.job.finish(end.value)

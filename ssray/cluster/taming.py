@@ -4,6 +4,7 @@ import contextlib
 import faulthandler
 import logging
 import os
+import random
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -39,11 +40,12 @@ def _relay(data: dict[str, Any], ignore_prefix: bool = False) -> None:
 def hooks_kept() -> Iterator[None]:
     """Around importing or starting Ray, which also sends `breakpoint()` to its own debugger."""
     variables = {name: os.environ.get(name) for name in ("PYTHONBREAKPOINT", "RAY_CLIENT_MODE")}
-    dumps_faults = faulthandler.is_enabled()
+    dumps_faults, stream = faulthandler.is_enabled(), random.getstate()
     with environment(variables), replaced(sys, excepthook=sys.excepthook):
         try:
             yield
         finally:
+            random.setstate(stream)  # Ray draws its ports from it
             if not dumps_faults:
                 faulthandler.disable()
 

@@ -13,6 +13,7 @@ import ray
 from ray import cloudpickle
 from threadpoolctl import ThreadpoolController
 
+from ssray.base.quantity import Quantity
 from ssray.cluster.executor import Done, Searches, Worker
 from ssray.results.batches import Request
 from ssray.runs.procedure import Experiment
@@ -68,7 +69,7 @@ def load_kernels() -> None:
 
 @ray.remote(num_cpus=1, max_retries=_RETRIES)
 def run_batch(
-    shared: tuple[str, bytes, list[Any]], request: Request, columns: Sequence[str]
+    shared: tuple[str, bytes, list[Any]], request: Request, quantities: Sequence[Quantity]
 ) -> Done:
     name, packed, arrays = shared
     if name not in _workers:
@@ -78,7 +79,9 @@ def run_batch(
             _workers.popitem(last=False)
     _workers.move_to_end(name)
     return (
-        _workers[name].run(request, columns)._replace(node=ray.get_runtime_context().get_node_id())
+        _workers[name]
+        .run(request, quantities)
+        ._replace(node=ray.get_runtime_context().get_node_id())
     )
 
 

@@ -3,8 +3,6 @@
 import math
 from collections import deque
 
-import numpy as np
-
 from ssray.results.batches import Batch, Request
 from ssray.results.checkpoint import Checkpoint
 from ssray.runs.procedure import Simulate
@@ -15,7 +13,7 @@ _MOST_REPLICATES = 20_000
 
 
 def _rows(request: Request) -> int:
-    return request.n * (request.stop - request.start)
+    return request.n * request.size
 
 
 class Pace:
@@ -49,7 +47,7 @@ class Work:
         self._parts: dict[Request, Batch] = {}
         for request in step.requests:
             position = request.start
-            for saved, batch in checkpoint.take(step.stage, request):
+            for saved, batch in checkpoint.take(step.stage, request, step.quantities):
                 if saved.start >= position:
                     self._queue(Request(request.n, position, saved.start))
                     self._parts[saved], position = batch, saved.stop
@@ -82,9 +80,7 @@ class Work:
 
     def batches(self) -> list[Batch]:
         """One for each of the step's requests, in the order of the replicates."""
-        whole = []
-        for request in self.step.requests:
-            parts = [self._parts[part] for part in sorted(self._parts) if part.n == request.n]
-            note = next((part.note for part in parts if part.note), "")
-            whole.append(Batch(np.concatenate([part.values for part in parts]), note))
-        return whole
+        return [
+            Batch.joined([self._parts[part] for part in sorted(self._parts) if part.n == request.n])
+            for request in self.step.requests
+        ]

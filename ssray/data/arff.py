@@ -7,7 +7,7 @@ import pandas as pd
 
 from ssray.base.decoding import find_encoding
 from ssray.base.errors import InputError
-from ssray.data.table import StoredColumn
+from ssray.data.table import StoredFrame
 
 _START = re.compile(rb"(\xef\xbb\xbf)?(\s|%[^\r\n]*+)*+@relation\s", re.IGNORECASE)
 _QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
@@ -30,7 +30,7 @@ def _values(line: str, count: int) -> list[str]:
     return [_unquoted(word) if word[:1] in "'\"" else word for word in words]
 
 
-def read_arff(content: bytes, source: str, encoding: str | None) -> StoredColumn:
+def read_arff(content: bytes, source: str, encoding: str | None) -> StoredFrame:
     code_page = find_encoding(content, source, encoding).name
     names, nominal, rows = [], [], []
     for number, text in enumerate(io.TextIOWrapper(io.BytesIO(content), code_page), 1):
@@ -52,4 +52,4 @@ def read_arff(content: bytes, source: str, encoding: str | None) -> StoredColumn
                 )
     frame = pd.DataFrame(rows, columns=range(len(names)), dtype="string[pyarrow]")
     frame = frame.astype({k: "category" for k, listed in enumerate(nominal) if listed})
-    return StoredColumn(frame.set_axis(names, axis=1), {})
+    return StoredFrame(frame.set_axis(names, axis=1), {})

@@ -7,22 +7,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ssray.analysis.methods.method import Method
+from ssray.analysis.analysis import Analysis
 from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, listed
+from ssray.base.notes import Caution
+from ssray.base.phrases import listed
 from ssray.data.notes import setting
 from ssray.data.summary import DataSummary, Term
 from ssray.kernels.sample import Sample
-from ssray.measures.catalogue import in_group
 from ssray.outcomes.outcome import Outcome
 
 
-def refusal(message: object, notes: list[str]) -> InputError:
+def refusal(message: object, notes: list[str], key: str | None = None) -> InputError:
     """With the notes on the data, which usually explain it."""
-    return InputError(
-        " ".join([str(message), *(f"Note: {n}" for n in notes if n not in str(message))])
-    )
+    explaining = (f"Note: {note}" for note in notes if note not in str(message))
+    return InputError(" ".join([str(message), *explaining]), key=key)
 
 
 @dataclass(eq=False)
@@ -34,13 +33,6 @@ class Cohort:
     warnings: list[str]
     patients: Integers | None = None  # by row of the sample, where data.id shows repeats
     groups: dict[str, Flags] = field(default_factory=dict)  # the same, for each subgroup
-
-    @property
-    def observed(self) -> list[str]:
-        """The measures that these rows can give."""
-        return [
-            in_group(name, group) for group in ("", *self.groups) for name in self.outcome.observed
-        ]
 
     @property
     def names(self) -> list[str]:
@@ -55,7 +47,7 @@ class Cohort:
             sample.y,
             sample.time,
             *sample.units[:4],
-            *[self.patients] * (self.patients is not None),
+            *([self.patients] if self.patients is not None else []),
             *self.groups.values(),
         ):
             digest.update(np.ascontiguousarray(0.0 if values is None else values).data)
@@ -92,10 +84,10 @@ class Cohort:
             )
         return [Caution(text)]
 
-    def tuning_on_rows(self, methods: Iterable[Method]) -> list[str]:
-        tuned = listed(method.name for method in methods if method.tuning or not method.linear)
+    def tuning_on_rows(self, analyses: Iterable[Analysis]) -> list[str]:
+        tuned = listed(one.name for one in analyses if one.method.tuning or one.method.users_code)
         note = (
             f"The tuning inside {tuned} takes rows as independent, whatever data.id says, and so "
             "may shrink too little. The validation allows for that."
         )
-        return [note] * bool(tuned and self.patients is not None)
+        return [note] if tuned and self.patients is not None else []

@@ -77,7 +77,8 @@ def _without_header(parsed: dict[str, Any], names: list[str]) -> tuple[str, list
             return separator, names, 0
     raise InputError(
         f"data.header has {len(names)} names, but the file does not start with a row of "
-        f"{len(names)} values. It is only for a file that has no names of its own."
+        f"{len(names)} values. It is only for a file that has no names of its own.",
+        key="data.header",
     )
 
 
@@ -114,7 +115,7 @@ def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
         reader = _reader(itertools.chain(preview[above:], lines), separator)
         places = needed_places(names, data)
         table = RawTable([names[k] for k in places], [], "line", separator, notes, header=names)
-        table.used = ("header", *["encoding"] * (encoding.name == data.encoding))
+        table.used = ("header", *(["encoding"] if encoding.name == data.encoding else []))
         _read_rows(reader, table, places, above, source)
     except csv.Error as error:
         raise InputError(

@@ -65,7 +65,8 @@ def read_table(data: Data) -> RawTable:
         cause = (str(error).strip() or type(error).__name__).splitlines()[0][:120]
         raise InputError(
             f"data.path={path} cannot be read ({cause}). If its own program opens it, save it from "
-            "there as CSV, with no password."
+            "there as CSV, with no password.",
+            key="data.path",
         ) from error
 
 
@@ -85,7 +86,7 @@ def _by_kind(content: bytes, source: str, data: Data, limit: Limit) -> RawTable:
     # An R file is compressed already, and may have been compressed again.
     content = unpacking.decompressed(unpacking.decompressed(content, limit), limit)
     if not content or content.isspace():
-        raise InputError(f"data.path={limit.source} is empty.")
+        raise InputError(f"data.path={limit.source} is empty.", key="data.path")
     stream = io.BytesIO(content)
     if content.startswith(_ZIP):
         archive = zipfile.ZipFile(stream)

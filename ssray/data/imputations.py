@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ssray.base.phrases import Caution, counted
+from ssray.base.notes import Caution
+from ssray.base.phrases import counted
 from ssray.data.names import names_an_imputation
 from ssray.data.table import RawTable
 
@@ -78,7 +79,8 @@ def unnamed_copies(y: np.ndarray, columns: list[np.ndarray]) -> list[str]:
                 Caution(
                     f"The {y.size:,} rows look like {copies} copies of {y.size // copies:,} "
                     "patients, as stacked imputations or visits do, but each row is taken as a "
-                    "patient. Keep one copy."
+                    "patient.",
+                    advice="Keep one copy.",
                 )
             ]
     return []

@@ -9,7 +9,8 @@ import numpy as np
 from ssray.base import limits
 from ssray.base.arrays import Flags, Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import counted, listed, no_effect
+from ssray.base.notes import no_effect
+from ssray.base.phrases import counted, listed
 from ssray.data import screening
 from ssray.data.cohort import Cohort, refusal
 from ssray.data.columns import Column, Interpreter
@@ -45,7 +46,8 @@ def load_cohort(data: Data, outcome: Outcome, keep_separating: bool = False) -> 
         raise InputError(
             "data.time is missing: give the column of follow-up times."
             if data.time is None
-            else f"data.time does not apply to a {outcome.name} outcome."
+            else f"data.time does not apply to a {outcome.name} outcome.",
+            key="data.time",
         )
     state: object = ()
     if isinstance(data.path, InMemory):
@@ -66,7 +68,7 @@ def _read(data: Data, outcome: Outcome, keep_separating: bool) -> Cohort:
     try:
         cohort = _interpret(table, data, outcome, keep_separating)
     except InputError as error:
-        raise refusal(error, table.all_notes()) from error
+        raise refusal(error, table.all_notes(), error.key) from error
     cohort.summary.source = source
     return cohort
 
@@ -84,7 +86,10 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
     places = choice.places(roles + ([patients.place] if patients and patients.declared else []))
     grouping = [] if data.subgroup is None else [table.find("data.subgroup", data.subgroup)]
     if set(grouping) & set(roles):
-        raise InputError("data.subgroup names the outcome or its time: give a column of groups.")
+        raise InputError(
+            "data.subgroup names the outcome or its time: give a column of groups.",
+            key="data.subgroup",
+        )
     others = list(dict.fromkeys(places + grouping))
     choice.blank_codes(roles + others)
     if patients:
@@ -208,7 +213,8 @@ def _complete_rows(
         if missing == "error" or complete.sum() < 3:
             why = "data.missing=error" if missing == "error" else "too few rows are complete"
             raise InputError(
-                f"{lacking}, and {why}. Fill them in, or choose other data.predictors."
+                f"{lacking}, and {why}. Fill them in, or choose other data.predictors.",
+                key="data.predictors",
             )
         warnings.insert(0, f"{lacking} and are left out.")
     if kept := [
@@ -245,7 +251,9 @@ def _sample(
     choice: Selection,
 ) -> tuple[Sample, list[Term]]:
     if np.ptp(y) == 0.0:
-        raise InputError(f"data.outcome: all {y.size:,} complete rows have the same outcome.")
+        raise InputError(
+            f"data.outcome: all {y.size:,} complete rows have the same outcome.", key="data.outcome"
+        )
     terms = _terms(columns, used, choice)
     if not terms:
         raise InputError("No column can be used as a predictor.")
@@ -262,7 +270,7 @@ def _sample(
     if choice.formula:  # x / x differs from a constant by rounding, which is not to be fitted
         rows[:, np.ptp(rows, axis=0) < _ROUNDING * np.abs(rows[0])] = 0.0
     horizon = 1.0 if time is None else _horizon(data.horizon, time, y)
-    sample = observed_sample(outcome.family, rows, y, time, horizon)
+    sample = observed_sample(outcome.family.code, rows, y, time, horizon)
     # With more parameters than rows all are collinear, and only a penalty can help.
     screened = choice.screens and len(names) < y.size
     redundant = dict(screening.collinear(sample.design, names)) if screened else {}
@@ -275,7 +283,7 @@ def _sample(
     if not kept:
         raise InputError("No column can be used as a predictor.")
     if redundant:
-        sample = observed_sample(outcome.family, rows[:, kept], y, time, horizon)
+        sample = observed_sample(outcome.family.code, rows[:, kept], y, time, horizon)
     terms = [terms[j] for j in kept]
     groups = (frozenset(f.expression or f.column or "" for f in term.factors) for term in terms)
     sample.units = sample.units._replace(groups=tuple(groups))
@@ -289,6 +297,7 @@ def _horizon(stated: float | None, time: Floats, event: Floats) -> float:
     if not time[event > 0.0].min() <= horizon <= times[-1]:
         raise InputError(
             f"data.horizon={horizon:g} is before the first event or after the last follow-up: "
-            "give a time between them."
+            "give a time between them.",
+            key="data.horizon",
         )
     return horizon

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, listed
+from ssray.base.notes import Caution
+from ssray.base.phrases import listed
 from ssray.base.quoting import quoted
 from ssray.settings.typed_text import text_value
 

@@ -24,7 +24,8 @@ def _levels(name: str, value: Any) -> dict[str, str]:
     if not isinstance(value, Mapping) or any(isinstance(v, list | tuple) for v in value.values()):
         raise InputError(
             f"{name}={checks.show(value)} is not allowed: give a level for each column, as "
-            f"{{sex:M}}."
+            f"{{sex:M}}.",
+            key=name,
         )
     return {checks.show(column): checks.show(level) for column, level in value.items()}
 
@@ -124,22 +125,33 @@ class Data(Group):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.horizon is not None and self.time is None:
-            raise InputError("data.horizon is for a time to event: name its column with data.time.")
+            raise InputError(
+                "data.horizon is for a time to event: name its column with data.time.",
+                key="data.horizon",
+            )
         try:
             codecs.lookup(self.encoding or "utf-8")
         except LookupError:
             raise InputError(
-                f"data.encoding={self.encoding} is not known. Examples: cp1250, cp1251, shift_jis."
+                f"data.encoding={self.encoding} is not known. Examples: cp1250, cp1251, shift_jis.",
+                key="data.encoding",
             ) from None
         if self.example is not None:
             if self.path is not None:
-                raise InputError("data.path and data.example are both set: give one of them.")
+                raise InputError(
+                    "data.path and data.example are both set: give one of them.", key="data.path"
+                )
         elif self.path is None:
-            raise InputError("data.path is missing: give the file to read.")
+            raise InputError("data.path is missing: give the file to read.", key="data.path")
         elif not self.is_file and not hasattr(self.path, "columns"):
-            raise InputError("data.path must be the path of a file, or a DataFrame.")
+            raise InputError(
+                "data.path must be the path of a file, or a DataFrame.", key="data.path"
+            )
         elif self.outcome is None and self.risk is None:
-            raise InputError("data.outcome is missing: give the name of the outcome's column.")
+            raise InputError(
+                "data.outcome is missing: give the name of the outcome's column.",
+                key="data.outcome",
+            )
 
     def by_column(self) -> list[tuple[str, str]]:
         """The columns that keys say something about, each with its key."""

@@ -7,7 +7,8 @@ import pandas as pd
 
 from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, counted, listed
+from ssray.base.notes import Caution
+from ssray.base.phrases import counted, listed
 from ssray.data.names import may_name_a_patient, names_a_patient, names_a_start
 from ssray.data.notes import setting
 from ssray.data.options import Arrays, Data
@@ -87,9 +88,11 @@ def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | N
         elif named and _may_be_on_first_rows(table, place):
             table.notes.append(
                 Caution(
-                    f"{name!r} is empty in {cells.isna().sum():,} of {cells.size:,} rows, and each "
-                    f"row is taken as a patient. If it is written only on the first row of each of "
-                    f"{cells.count():,} patients, add {setting('id', name)}."
+                    f"{name!r} is empty in {cells.isna().sum():,} of {cells.size:,} rows, and "
+                    "each row is taken as a patient.",
+                    advice=f"If it is written only on the first row of each of {cells.count():,} "
+                    f"patients, add {setting('id', name)}.",
+                    key="data.id",
                 )
             )
     return max(found, key=lambda one: one.numbers.max(), default=None)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ssray.base.errors import InputError
-from ssray.data.table import StoredColumn
+from ssray.data.table import StoredFrame
 from ssray.data.unpacking import Limit
 
 _MARKS = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0", b"A\n2\n", b"A\n3\n")
@@ -54,11 +54,11 @@ class RFile:
             for name, node in self._frames.items()
         }
 
-    def stored(self, name: str) -> StoredColumn:
+    def stored(self, name: str) -> StoredFrame:
         columns = list(self._columns(self._frames[name]))
         cells = pd.DataFrame({k: self._cells(*column) for k, (_, column) in enumerate(columns)})
         labels = {column: self._labels(node) for column, (node, _) in columns}
-        return StoredColumn(cells.set_axis([column for column, _ in columns], axis=1), labels)
+        return StoredFrame(cells.set_axis([column for column, _ in columns], axis=1), labels)
 
     def _text(self, node: _Node) -> str | None:
         if node.value is None:

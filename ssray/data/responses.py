@@ -7,7 +7,8 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, listed
+from ssray.base.notes import Caution
+from ssray.base.phrases import listed
 from ssray.data.columns import Column
 from ssray.data.expressions import Evaluation
 from ssray.data.formula.tree import BASES, refusal
@@ -31,18 +32,21 @@ def event_indicator(
     if holds_dates(column):
         raise InputError(
             f"{name} holds dates, not an event and its absence. If a date means that the event "
-            "happened, add a column with 1 where there is a date and 0 elsewhere, and name that."
+            "happened, add a column with 1 where there is a date and 0 elsewhere, and name that.",
+            key="data.outcome",
         )
     if in_formula and measured:
         raise changed_measurement(in_formula)
     if not len(values):
-        raise InputError(f"{name} is empty.")
+        raise InputError(f"{name} is empty.", key="data.outcome")
     if measured or len(values) > 1000:
         hint = " For a measurement, set scenario.outcome=continuous." if measured else ""
         if measured and timed:
             hint = " The follow-up time goes in data.time."
         raise InputError(
-            f"{name} must have two values, an event and its absence, but has {len(values):,}.{hint}"
+            f"{name} must have two values, an event and its absence, but has "
+            f"{len(values):,}.{hint}",
+            key="data.outcome",
         )
     blanks = int(column.missing.sum())
     if in_formula:
@@ -52,7 +56,9 @@ def event_indicator(
     elif column.levels is None and values.tolist() == [0.0, 1.0]:
         chosen = [1.0]
     else:
-        raise InputError(f"{name} {_which_is_the_event(column, words, blanks, table.advice)}")
+        raise InputError(
+            f"{name} {_which_is_the_event(column, words, blanks, table.advice)}", key="data.event"
+        )
     indicator = np.isin(column.values, np.array(chosen, float)).astype(float)
     # Yes and no have always been shown as 1 and 0.
     shown = [show(float(v)) for v in values] if column.yes_or_no and not column.labels else words
@@ -82,7 +88,8 @@ def _typed_events(column: Column, event: Any) -> list[float]:
         wrong = show(as_list(event)[chosen.index(None)] if chosen else event)
         raise InputError(
             f"data.event={wrong} is not a value of column {column.name!r}, which has "
-            f"{listed(column.distinct()[1][:_MOST_NAMED])}."
+            f"{listed(column.distinct()[1][:_MOST_NAMED])}.",
+            key="data.event",
         )
     return [value for value in chosen if value is not None]
 
@@ -146,7 +153,7 @@ def measurements(key: str, column: Column) -> Floats:
     if column.levels is not None or column.is_date:
         kind = "dates" if column.is_date else "text"
         found = column.problem or f"holds {kind}"
-        raise InputError(f"{key}: column {column.name!r} must hold numbers, but {found}.")
+        raise InputError(f"{key}: column {column.name!r} must hold numbers, but {found}.", key=key)
     return column.values
 
 
@@ -154,6 +161,7 @@ def follow_up_times(column: Column) -> Floats:
     times = measurements("data.time", column)
     if (times < 0.0).any():
         raise InputError(
-            f"data.time: column {column.name!r} has {(times < 0.0).sum():,} negative times."
+            f"data.time: column {column.name!r} has {(times < 0.0).sum():,} negative times.",
+            key="data.time",
         )
     return times

@@ -4,7 +4,7 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import no_effect
+from ssray.base.notes import no_effect
 from ssray.data.columns import Interpreter, without
 from ssray.data.formats import read_table
 from ssray.data.imputations import keep_one_copy
@@ -18,13 +18,17 @@ from ssray.data.summary import ColumnSummary, DataSummary
 def load_risks(data: Data) -> tuple[Floats, DataSummary, list[str]]:
     """And notes."""
     if data.risk is None:
-        raise InputError("data.risk is missing: give the column of the model's predicted risks.")
+        raise InputError(
+            "data.risk is missing: give the column of the model's predicted risks.", key="data.risk"
+        )
     unused = [name for name in data.stated() if name not in FOR_RISKS]
     reading = {name: value for name, value in data.stated().items() if name in FOR_RISKS}
     try:  # the header is found by the outcome's name
         table = read_table(Data(**reading, outcome=data.risk, predictors=[]))
     except InputError as error:
-        raise InputError(str(error).replace("data.outcome", "data.risk")) from error
+        raise InputError(
+            str(error).replace("data.outcome", "data.risk"), key="data.outcome"
+        ) from error
     place = table.find("data.risk", data.risk)
     name = table.names[place]
     keep_patient_rows(table, place)
@@ -40,12 +44,14 @@ def load_risks(data: Data) -> tuple[Floats, DataSummary, list[str]]:
         found = f"runs from {risks.min():g} to {risks.max():g}" if risks.size else "is empty"
         raise InputError(
             f"data.risk: column {name!r} {found}. Give risks that vary, from 0 to 1, and not "
-            "percentages."
+            "percentages.",
+            key="data.risk",
         )
     if missing := values.size - risks.size:
         if data.missing == "error":
             raise InputError(
-                f"data.risk: {missing:,} rows have no {name!r}, and data.missing=error."
+                f"data.risk: {missing:,} rows have no {name!r}, and data.missing=error.",
+                key="data.risk",
             )
         notes.insert(0, f"{missing:,} of {values.size:,} rows have no {name!r} and are left out.")
     notes += no_effect(data.among(unused), " on `validation`, which reads data.risk alone")

@@ -59,7 +59,7 @@ def holds_dates(column: Column, plain: bool = True) -> bool:
 
 
 def _is_date(name: str, distinct: Floats) -> bool:
-    """StoredColumn as a count of days or seconds, or as 20210315."""
+    """Stored as a count of days or seconds, or as 20210315."""
     if names_a_date(name):
         return bool(np.median(np.abs(distinct)) > 3000)
     if distinct.size <= 10 or (distinct % 1).any() or not (distinct % 10).any():

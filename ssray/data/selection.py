@@ -8,7 +8,8 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import listed, no_effect
+from ssray.base.notes import no_effect
+from ssray.base.phrases import listed
 from ssray.data import screening
 from ssray.data.columns import Column, Interpreter, number_in, without
 from ssray.data.delimited import ROW_NAMES
@@ -61,7 +62,10 @@ class Selection:
         """`taken` are those of the outcome, its time and the patient."""
         table, data = self.table, self.data
         if len(set(taken)) < len(taken):
-            raise InputError("Two of data.outcome, data.time and data.id name the same column.")
+            raise InputError(
+                "Two of data.outcome, data.time and data.id name the same column.",
+                key="data.outcome",
+            )
         gone = set(map(folded, data.exclude or ()))
         for name in gone - set(map(folded, table.names)):
             table.find("data.exclude", name)
@@ -87,7 +91,7 @@ class Selection:
         for k in places:
             if k in taken or places.count(k) > 1:
                 role = "is also the outcome, its time or the id" if k in taken else "is named twice"
-                raise InputError(f"{key}: column {self.table.names[k]!r} {role}.")
+                raise InputError(f"{key}: column {self.table.names[k]!r} {role}.", key=key)
             self._named[self.table.names[k]] = key
         return places
 
@@ -111,7 +115,10 @@ class Selection:
                 ["data.predictors"], f" on {listed(missed)}, which data.formula leaves out"
             )
         if clash := set(map(folded, used)) & set(map(folded, self.data.exclude or ())):
-            raise InputError(f"data.formula uses {min(clash)!r}, which data.exclude leaves out.")
+            raise InputError(
+                f"data.formula uses {min(clash)!r}, which data.exclude leaves out.",
+                key="data.formula",
+            )
         return self._listed("data.formula", used, taken)
 
     def blank_codes(self, places: list[int]) -> None:
@@ -180,7 +187,8 @@ class Selection:
         if first is None:
             raise InputError(
                 f"data.reference: {references[name]!r} is not a level of {name!r}, which has "
-                f"{listed(column.levels[:20])}."
+                f"{listed(column.levels[:20])}.",
+                key="data.reference",
             )
         levels = [
             column.levels[int(first)],
@@ -222,7 +230,7 @@ class Selection:
         if key := self._named.get(column or name):
             text = reason.text(name, self.table.advice)
             remedy = "Otherwise leave it out" if ";" in reason.one else "Leave it out"
-            raise InputError(f"{key}: column {name!r} {text}. {remedy}.")
+            raise InputError(f"{key}: column {name!r} {text}. {remedy}.", key=key)
         self.leave_out(name, reason)
 
     def leave_out(self, name: str, reason: Remark) -> None:

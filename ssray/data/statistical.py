@@ -3,7 +3,7 @@
 import io
 from typing import Any
 
-from ssray.data.table import StoredColumn
+from ssray.data.table import StoredFrame
 from ssray.data.unpacking import Limit
 
 _SAS_MARK = bytes.fromhex("c2ea8160b31411cf")
@@ -23,7 +23,7 @@ def reader_for(content: bytes) -> str | None:
     return next((name for name, fits in found.items() if fits), None)
 
 
-def read_with(reader: str, content: bytes, encoding: str | None, limit: Limit) -> StoredColumn:
+def read_with(reader: str, content: bytes, encoding: str | None, limit: Limit) -> StoredFrame:
     import pyreadstat
 
     def read(**options: Any) -> Any:
@@ -43,4 +43,4 @@ def read_with(reader: str, content: bytes, encoding: str | None, limit: Limit) -
             most_rows = limit.most // row_bytes + 1
     frame, about = read(dates_as_pandas_datetime=True, row_limit=most_rows)
     limit.check(len(frame) * row_bytes)
-    return StoredColumn(frame, about.variable_value_labels)
+    return StoredFrame(frame, about.variable_value_labels)

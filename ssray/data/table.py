@@ -49,7 +49,9 @@ class RawTable:
             if len(places) == 1:
                 return places[0]
             if places:
-                raise InputError(f"{key}: {len(places)} columns are named {name!r}. Rename them.")
+                raise InputError(
+                    f"{key}: {len(places)} columns are named {name!r}. Rename them.", key=key
+                )
         raise no_such_column(key, name, self.header or self.names, self.notes)
 
     @cached_property
@@ -86,7 +88,8 @@ def needed_places(names: Sequence[str], data: Data) -> list[int]:
     if (count := sum(map(bool, names))) > 2 * limits.PREDICTORS:
         raise InputError(
             f"The data have {count:,} columns, and the limit is {limits.PREDICTORS:,} predictor "
-            "parameters. Choose some with data.predictors."
+            "parameters. Choose some with data.predictors.",
+            key="data.predictors",
         )
     return list(range(len(names)))
 
@@ -106,14 +109,14 @@ def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1
     return table
 
 
-class StoredColumn(NamedTuple):
+class StoredFrame(NamedTuple):
     """What a statistical program's file holds. Its declared missing values are already empty."""
 
     frame: pd.DataFrame
     labels: Mapping[str, Mapping[Any, str]]  # by column, then code
 
 
-def from_stored(stored: StoredColumn, data: Data) -> RawTable:
+def from_stored(stored: StoredFrame, data: Data) -> RawTable:
     table = from_frame(stored.frame, data)
     # Stata's .a and R's tagged NA can have labels too, but no cell that is left has them.
     table.labels = {
@@ -144,6 +147,8 @@ def no_such_column(
             f"{checks.nearest(name, names)} The columns are: "
             f"{', '.join(names[:_MOST_LISTED])}{more}."
         )
-    error = NoSuchColumn(" ".join([f"{key}: there is no column {name!r}.{detail}", *notes]))
+    error = NoSuchColumn(
+        " ".join([f"{key}: there is no column {name!r}.{detail}", *notes]), key=key
+    )
     error.names = names
     return error

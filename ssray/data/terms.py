@@ -96,7 +96,8 @@ def formula_terms(formula: Formula, columns: Columns, used: Flags) -> list[Term]
         ]
         if len(terms) + math.prod(map(len, coded)) > 2 * limits.PREDICTORS:
             raise InputError(
-                f"data.formula makes more than {limits.PREDICTORS:,} predictor parameters."
+                f"data.formula makes more than {limits.PREDICTORS:,} predictor parameters.",
+                key="data.formula",
             )
         group = ":".join(variable.group for variable in coding)
         for backwards in itertools.product(*reversed(coded)):  # the first varies fastest

@@ -34,7 +34,8 @@ class Limit(NamedTuple):
             state = "unpacks to more" if packed else "is larger"
             raise InputError(
                 f"data.path={self.source} {state} than the limit of {most}. Save a copy with only "
-                "the columns that you need."
+                "the columns that you need.",
+                key="data.path",
             )
 
 
@@ -55,10 +56,12 @@ def file_content(file: Any) -> tuple[bytes, Limit]:
     except FileNotFoundError:
         others = [other.name for other in path.parent.glob("*")]
         raise InputError(
-            f"data.path={path} does not exist.{checks.nearest(path.name, others)}"
+            f"data.path={path} does not exist.{checks.nearest(path.name, others)}", key="data.path"
         ) from None
     except OSError as error:
-        raise InputError(f"data.path={path} cannot be read: {error.strerror}.") from error
+        raise InputError(
+            f"data.path={path} cannot be read: {error.strerror}.", key="data.path"
+        ) from error
 
 
 def decompressed(content: bytes, limit: Limit) -> bytes:

@@ -32,7 +32,8 @@ def check_r2(r2: float, largest_r2: float) -> None:
     if r2 >= largest_r2:
         raise InputError(
             f"scenario.r2={r2:.3g} is not possible: with so many events, Cox-Snell R² is below "
-            f"{largest_r2:.3g}. If it is Nagelkerke's, give it as scenario.nagelkerke."
+            f"{largest_r2:.3g}. If it is Nagelkerke's, give it as scenario.nagelkerke.",
+            key="scenario.r2",
         )
 
 

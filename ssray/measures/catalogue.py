@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from ssray.base.quantity import WIDTH, Quantity
+
 HIGHER, LOWER, NEITHER = 1, -1, 0  # NEITHER: the optimal value can be missed on both sides
-WIDTH = "width_"  # starts the column of a confidence interval's width, in a validation study
 
 
 class Measure(NamedTuple):
@@ -28,21 +29,7 @@ MEASURES = {
 }
 
 
-def measure_of(column: str) -> str:
-    """Subgroups and further people have columns of their own, such as individual_risk_2."""
-    name = split(column)[0]
-    return name if name in MEASURES or name.startswith(WIDTH) else "individual_risk"
-
-
-def better_of(column: str) -> int:
-    return LOWER if column.startswith(WIDTH) else MEASURES[measure_of(column)].better
-
-
-def in_group(measure: str, group: str) -> str:
-    return f"{measure}[{group}]" if group else measure
-
-
-def split(column: str) -> tuple[str, str]:
-    """Its measure, and its subgroup or nothing."""
-    name, _, group = column.partition("[")
-    return name, group[:-1]
+def better_of(quantity: Quantity) -> int:
+    if quantity.variant == WIDTH:
+        return LOWER
+    return MEASURES[quantity.measure].better if quantity.measure in MEASURES else NEITHER

@@ -79,7 +79,10 @@ class Criterion(Group):
         ]
         checks.known_keys("criterion", given, _KEYS[self.name], f"criterion={self.name}")
         if self.within is not None and (clash := set(given) & set(SLOPE_DEFAULTS)):
-            raise InputError(f"criterion.within and criterion.{min(clash)} are both set: give one.")
+            raise InputError(
+                f"criterion.within and criterion.{min(clash)} are both set: give one.",
+                key="criterion.within",
+            )
         usual = self.measure == "slope" and self.within is None
         for end in ("lower", "upper"):
             if getattr(self, end) is _DEFAULT:
@@ -99,7 +102,9 @@ class Criterion(Group):
         )
         criteria = [cls.of(checks.mapping_of("criterion", item)) for item in items]
         if not criteria:
-            raise InputError("criterion=[] names no criterion: give at least one, such as prap.")
+            raise InputError(
+                "criterion=[] names no criterion: give at least one, such as prap.", key="criterion"
+            )
         return criteria
 
     @property
@@ -110,17 +115,19 @@ class Criterion(Group):
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
             raise InputError(
                 f"criterion.lower={self.lower:g} is not below criterion.upper={self.upper:g}: "
-                "give a range with lower < upper."
+                "give a range with lower < upper.",
+                key="criterion.lower",
             )
         choices = [name for name in _KEYS[self.name] if name not in ("measure", "probability")]
         if all(getattr(self, name) is None for name in choices):
             raise InputError(
                 f"criterion={self.name} on {self.measure} needs "
-                f"{' or '.join(f'criterion.{name}' for name in choices)}."
+                f"{' or '.join(f'criterion.{name}' for name in choices)}.",
+                key="criterion",
             )
 
     def config(self) -> dict[str, Any]:
-        names = [*_KEYS[self.name], *["subgroups"] * bool(self.subgroups)]
+        names = [*_KEYS[self.name], *(["subgroups"] if self.subgroups else [])]
         return {"name": self.name, **{name: getattr(self, name) for name in names}}
 
     def __repr__(self) -> str:

@@ -6,16 +6,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ssray.base.arrays import Floats
+from ssray.base.quantity import Quantity
 from ssray.measures import summary
-from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, better_of, measure_of, split
+from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, better_of
 from ssray.measures.criterion import Criterion
-from ssray.measures.summary import Estimate, Range
-from ssray.search.evidence import Count, Evidence, Margin
+from ssray.measures.summary import Estimate
+from ssray.search.evidence import Count, Evidence, Margin, Range
 
 
 @dataclass(frozen=True)
 class Goal(ABC):
-    column: str
+    quantity: Quantity
     words: str  # the measure's name
     optimal: float
     target: float
@@ -58,7 +59,7 @@ class Goal(ABC):
 
     @property
     def better(self) -> int:
-        return better_of(self.column)
+        return better_of(self.quantity)
 
     def _beyond_the_best(self, value: float) -> bool:
         return self.better != NEITHER and self.better * (value - self.optimal) >= 0.0
@@ -82,11 +83,17 @@ class ShareGoal(Goal):
         return math.ceil(10.0 / min(self.target, 1.0 - self.target))
 
     @property
-    def statistic(self) -> str:
+    def event(self) -> str:
         lower, upper = self.bounds
-        if lower is not None and upper is not None:
-            return f"Pr({lower:.4g} ≤ {self.words} ≤ {upper:.4g})"
-        return f"Pr({self.words} {f'≤ {upper:.4g}' if lower is None else f'≥ {lower:.4g}'})"
+        if lower is None:
+            return f"{self.words} ≤ {upper:.4g}"
+        if upper is None:
+            return f"{self.words} ≥ {lower:.4g}"
+        return f"{lower:.4g} ≤ {self.words} ≤ {upper:.4g}"
+
+    @property
+    def statistic(self) -> str:
+        return f"Pr({self.event})"
 
     def __str__(self) -> str:
         return f"{self.statistic} ≥ {self.target:g}"
@@ -131,7 +138,7 @@ class CentreGoal(Goal):
     def estimate(self, values: Floats) -> Estimate:
         if self.name == "mean":
             return summary.mean(values)
-        return summary.quantile(summary.ranked(values, self.column), 0.5)
+        return summary.quantile(summary.ranked(values, self.quantity), 0.5)
 
     def evidence(self, values: Floats) -> Evidence:
         if self.name == "median":
@@ -160,7 +167,7 @@ class CentreGoal(Goal):
         return self.side * (value - self.target) if self.better == NEITHER else None
 
     def never_reached(self) -> str | None:
-        if measure_of(self.column) == "slope" and self.target > self.optimal:
+        if self.quantity.measure == "slope" and self.target > self.optimal:
             return f"The {self.statistic} never rises to {self.target:.4g}: it tends to 1."
         return None
 
@@ -172,7 +179,7 @@ class SpreadGoal(Goal):
     def estimate(self, values: Floats) -> Estimate:
         if self.name == "sd":
             return summary.sd(values)
-        return summary.width(summary.ranked(values, self.column))
+        return summary.width(summary.ranked(values, self.quantity))
 
     def evidence(self, values: Floats) -> Evidence:
         value, error = self.estimate(values)
@@ -204,16 +211,14 @@ def acceptable_range(criterion: Criterion, optimal: float) -> Range:
 
 
 def goals_of(
-    criterion: Criterion, optimal: dict[str, float], label: Callable[[str], str]
+    criterion: Criterion, optimal: dict[Quantity, float], label: Callable[[Quantity], str]
 ) -> list[Goal]:
     """A goal for each person or subgroup, and each side of a centre that must be near its best."""
     goals: list[Goal] = []
-    for column, best in optimal.items():
-        if measure_of(column) != criterion.measure or column.startswith("risk_curve"):
+    for quantity, best in optimal.items():
+        if quantity.measure != criterion.measure or (quantity.group and not criterion.subgroups):
             continue
-        if split(column)[1] and not criterion.subgroups:
-            continue
-        common = (column, label(column), best)
+        common = (quantity, label(quantity), best)
         lower, upper = acceptable_range(criterion, best)
         if criterion.probability is not None:
             goals.append(ShareGoal(*common, criterion.probability, (lower, upper)))

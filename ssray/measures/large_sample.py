@@ -131,7 +131,7 @@ class LargeSampleScorer(Scorer):
     def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
         measures, rows = set(wanted) - set(self.people), []
         for fit, key in zip(fits, keys, strict=True):
-            number = key % self._source.blocks if fit.predict is None else None
+            number = key % self._source.blocks if fit.coefficients is not None else None
             if number is not None and number not in self._blocks:
                 self._blocks[number] = self._on(self._source.block(number))
             on = self._whole if number is None else self._blocks[number]

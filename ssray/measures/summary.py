@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.base.quantity import Quantity
 from ssray.base.records import optional
 from ssray.measures.catalogue import LOWER, better_of
-
-Range = tuple[float | None, float | None]
+from ssray.search.evidence import Range
 
 
 class Estimate(NamedTuple):
@@ -58,8 +58,8 @@ def sd(values: Floats) -> Estimate:
     return Estimate(value, squares.error / (2.0 * value) if value > 0.0 else 0.0)
 
 
-def ranked(values: Floats, column: str) -> Floats:
-    worst = np.inf if better_of(column) == LOWER else -np.inf
+def ranked(values: Floats, quantity: Quantity) -> Floats:
+    worst = np.inf if better_of(quantity) == LOWER else -np.inf
     return np.sort(np.where(np.isnan(values), worst, values))
 
 
@@ -105,9 +105,9 @@ class Summary:
 
 
 def summarise(
-    values: Floats, column: str, optimal: float | None, acceptable: Range | None
+    values: Floats, quantity: Quantity, optimal: float | None, acceptable: Range | None
 ) -> Summary:
-    ordered = ranked(values, column)
+    ordered = ranked(values, quantity)
     levels = {"median": 0.5, "q025": 0.025, "q25": 0.25, "q75": 0.75, "q975": 0.975}
     estimates = {
         "mean": mean(values),

@@ -1,4 +1,4 @@
-"""One module an outcome. The layers above ask it, and never which one it is."""
+"""One package an outcome. The layers above ask it, and never which one it is."""
 
 import importlib
 

@@ -17,8 +17,10 @@ def by_formula(
     plain = replace(scenario, binary_predictors=0, noise_predictors=0, correlation=0.0)
 
     def size(name: str, count: int) -> int | None:
-        wanted = [name] * (name != "riley")
-        return getattr(outcome.formulas(replace(plain, predictors=count), criteria, wanted), name)
+        wanted = [name] if name != "riley" else []
+        return getattr(
+            outcome.formulas.sizes(replace(plain, predictors=count), criteria, wanted), name
+        )
 
     def most(name: str) -> int | None:
         if size(name, 10) is None:

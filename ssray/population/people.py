@@ -8,6 +8,7 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
+from ssray.base.quantity import Quantity
 from ssray.settings import checks
 from ssray.settings.keys import NUMBERS, RISKS, Group, Kind, key
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 # Where in the population the range of true risks is sampled.
 CURVE_SHARES = np.array([0.01, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.75, 0.85, 0.9, 0.95, 0.975, 0.99])
-CURVE_COLUMNS = tuple(f"risk_curve_{number}" for number in range(CURVE_SHARES.size))
+CURVE = tuple(Quantity("risk_curve", number=k) for k in range(CURVE_SHARES.size))
 _DEFAULT_SHARE = 0.75
 
 
@@ -48,7 +49,10 @@ class Individual(Group):
         self.settle(_typed=self.stated())
         super().__post_init__()
         if self.risk is not None and self.x is not None:
-            raise InputError("individual.risk and individual.x are both set: give one of them.")
+            raise InputError(
+                "individual.risk and individual.x are both set: give one of them.",
+                key="individual.risk",
+            )
 
     def config(self) -> dict[str, Any]:
         return self._typed
@@ -60,27 +64,28 @@ class Person:
     x: Floats | None = None  # standardised, with a leading one; None for anyone with this eta
 
 
-def choose_people(population: "RiskPopulation", individual: Individual) -> dict[str, Person]:
-    """By column: the people asked for, then those who span the range of true risks."""
+def choose_people(population: "RiskPopulation", individual: Individual) -> dict[Quantity, Person]:
+    """The people asked for, then those who span the range of true risks."""
     if individual.x is not None:
         chosen = [_exact_person(population, individual.x)]
     elif individual.risk is not None:
         chosen = [_person_at(population, risk) for risk in np.atleast_1d(individual.risk)]
     else:
         chosen = [Person(float(population.eta_quantiles(np.array(_DEFAULT_SHARE))))]
-    names = ["individual_risk", *(f"individual_risk_{k + 1}" for k in range(1, len(chosen)))]
+    asked = [Quantity("individual_risk", number=k + 1 if k else None) for k in range(len(chosen))]
     curve = [Person(float(eta)) for eta in population.eta_quantiles(CURVE_SHARES)]
-    return dict(zip([*names, *CURVE_COLUMNS], chosen + curve, strict=True))
+    return dict(zip([*asked, *CURVE], chosen + curve, strict=True))
 
 
 def _exact_person(population: "RiskPopulation", x: Sequence[float]) -> Person:
     if len(x) != population.predictors.count:
         raise InputError(
             f"individual.x has {len(x)} values: give one for each of the "
-            f"{population.predictors.count} predictor parameters."
+            f"{population.predictors.count} predictor parameters.",
+            key="individual.x",
         )
-    column = population.units.standardised(np.array([x]))[:, 0]
-    return Person(float(population.coefficients @ column), column)
+    column = population.units.standardised(np.array([x]))
+    return Person(float(population.truth.eta(column)[0]), column[:, 0])
 
 
 def _person_at(population: "RiskPopulation", risk: float) -> Person:
@@ -89,6 +94,7 @@ def _person_at(population: "RiskPopulation", risk: float) -> Person:
         if not 0.999 * low <= risk <= 1.001 * high:
             raise InputError(
                 f"individual.risk={risk:g} is not allowed: the true risks in this population run "
-                f"from {low:.3g} to {high:.3g}."
+                f"from {low:.3g} to {high:.3g}.",
+                key="individual.risk",
             )
     return Person(float(population.model.link(np.array(risk))))

@@ -12,11 +12,10 @@ from scipy.special import ndtri
 from ssray.base.arrays import Floats
 from ssray.kernels import draws
 from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
-from ssray.kernels.linalg import combine
 from ssray.kernels.sample import Sample, Units, plain_sample, survival_sample
 from ssray.kernels.streams import fill_normal, substream
 from ssray.population.hazard_model import HazardModel
-from ssray.population.predictors import FileRows, GeneratedPredictors, Predictors
+from ssray.population.predictors import FileRows, Predictors
 from ssray.population.quadrature import Points, empirical_points
 from ssray.population.risk_model import (
     STANDARD_NORMAL,
@@ -26,12 +25,13 @@ from ssray.population.risk_model import (
     normal_theory,
 )
 from ssray.population.scenario import Scenario
+from ssray.population.true_score import LinearTruth, TrueScore, Truth
 
 
 @dataclass
 class Population(ABC):
     predictors: Predictors
-    coefficients: Floats  # the true ones, intercept first
+    truth: Truth
     sigma: float  # the SD of the true linear predictor
     units: Units
     mu: float  # and its mean
@@ -39,12 +39,18 @@ class Population(ABC):
 
     def draw(self, key: int, n: int) -> Sample:
         design = self.predictors.draw(substream(key, 0), n)
-        return self.with_outcomes(substream(key, 1), design, self.true_eta(design))
+        return self.with_outcomes(substream(key, 1), design, self.truth.eta(design))
 
-    def true_eta(self, design: Floats) -> Floats:
-        eta = np.empty(design.shape[1])
-        combine(design, self.coefficients, eta)
-        return eta
+    @property
+    def is_normal(self) -> bool:
+        """Whether a fitted linear predictor and the true one are jointly normal."""
+        return self.predictors.normal and isinstance(self.truth, LinearTruth)
+
+    @property
+    def coefficients(self) -> Floats:
+        """Of a linear truth, intercept first."""
+        assert isinstance(self.truth, LinearTruth)
+        return self.truth.coefficients
 
     def eta_distribution(self) -> Points:
         values, weights = self.scores or STANDARD_NORMAL
@@ -52,7 +58,7 @@ class Population(ABC):
 
     def within(self, design: Floats) -> Self:
         """Those of a file's rows, under the same true model."""
-        scores = empirical_points((self.true_eta(design) - self.mu) / self.sigma)
+        scores = empirical_points((self.truth.eta(design) - self.mu) / self.sigma)
         return replace(self, predictors=FileRows(design, self.predictors.units), scores=scores)
 
     def uncertainty(self, eta: Floats) -> Floats:
@@ -68,10 +74,10 @@ class ContinuousPopulation(Population):
     """The outcome has variance 1 here; `units` holds its real mean and SD."""
 
     @classmethod
-    def calibrated(cls, scenario: Scenario, predictors: Predictors, effects: Floats) -> Self:
-        score, sigma = _Score(predictors, effects), float(np.sqrt(scenario.r2 or 0.0))
+    def calibrated(cls, scenario: Scenario, score: TrueScore) -> Self:
+        predictors, sigma = score.predictors, float(np.sqrt(scenario.r2 or 0.0))
         units = predictors.units._replace(y_centre=scenario.mean or 0.0, y_scale=scenario.sd or 1.0)
-        return cls(predictors, score.coefficients(0.0, sigma), sigma, units, 0.0, score.points)
+        return cls(predictors, score.truth(0.0, sigma), sigma, units, 0.0, score.points)
 
     def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
         noise = np.empty(eta.size)
@@ -110,9 +116,8 @@ class RiskPopulation(Population):
     def with_truth(self, prevalence: float, c: float) -> Self:
         """The same predictors and relative effects."""
         mu, sigma = self.model.calibrate(self.scores or STANDARD_NORMAL, prevalence, c, self.sigma)
-        coefficients = self.coefficients * (sigma / self.sigma)
-        coefficients[0] += mu - self.mu * sigma / self.sigma
-        return replace(self, coefficients=coefficients, mu=mu, sigma=sigma, c_statistic=c)
+        truth = self.truth.moved(sigma / self.sigma, mu - self.mu * sigma / self.sigma)
+        return replace(self, truth=truth, mu=mu, sigma=sigma, c_statistic=c)
 
     def eta_quantiles(self, shares: Floats) -> Floats:
         if self.scores is None:
@@ -125,11 +130,9 @@ class RiskPopulation(Population):
         return risk * (1.0 - risk) / (self.mean_risk * (1.0 - self.mean_risk))
 
     @classmethod
-    def calibrated(
-        cls, aim: RiskAim, predictors: Predictors, effects: Floats, model: RiskModel
-    ) -> Self:
+    def calibrated(cls, aim: RiskAim, score: TrueScore, model: RiskModel) -> Self:
         """Scale the relative effects and shift the intercept to meet the aim."""
-        score, (prevalence, c, r2) = _Score(predictors, effects), aim
+        predictors, (prevalence, c, r2) = score.predictors, aim
         if c is None:
             assert r2 is not None
             scores = score.points or STANDARD_NORMAL
@@ -141,14 +144,7 @@ class RiskPopulation(Population):
         else:
             mu, sigma = model.calibrate(score.points, prevalence, c)
         return cls(
-            predictors,
-            score.coefficients(mu, sigma),
-            sigma,
-            predictors.units,
-            mu,
-            score.points,
-            model,
-            c,
+            predictors, score.truth(mu, sigma), sigma, predictors.units, mu, score.points, model, c
         )
 
 
@@ -167,10 +163,9 @@ class SurvivalPopulation(RiskPopulation):
 
     def at_horizon(self, share: float, length: float | None) -> Self:
         """With risks at a share of follow-up, and not at its end."""
-        coefficients = self.coefficients.copy()
-        coefficients[0] += math.log(share)
+        truth = self.truth.moved(1.0, math.log(share))
         model = replace(self.model, horizon=share, length=length)
-        return replace(self, coefficients=coefficients, mu=self.mu + math.log(share), model=model)
+        return replace(self, truth=truth, mu=self.mu + math.log(share), model=model)
 
     @property
     def mean_follow_up(self) -> float:
@@ -187,19 +182,3 @@ class SurvivalPopulation(RiskPopulation):
         early = np.flatnonzero(time < 1.0)
         order = np.concatenate([np.flatnonzero(time >= 1.0), early[np.argsort(-time[early])]])
         return survival_sample(design, time, event, self.units, model.horizon, order)
-
-
-class _Score:
-    """The relative effects applied to the predictors, and standardised."""
-
-    def __init__(self, predictors: Predictors, effects: Floats) -> None:
-        self._effects, self._centre, self.points = effects, 0.0, None
-        if isinstance(predictors, GeneratedPredictors) and predictors.normal:
-            self._spread = float(np.sqrt(effects @ predictors.covariance_with(effects)))
-        else:
-            raw = predictors.score_distribution(effects)
-            self._centre, self._spread = raw.moments()
-            self.points = Points((raw.values - self._centre) / self._spread, raw.weights)
-
-    def coefficients(self, mu: float, sigma: float) -> Floats:
-        return np.r_[mu - sigma * self._centre / self._spread, sigma * self._effects / self._spread]

@@ -40,12 +40,15 @@ class Predictors(ABC):
         """About this many fixed rows, a part at a time; or all of a finite population."""
         return (self.draw(key, size) for key, size in _parts(rows, self.count, sample))
 
-    def score_distribution(self, effects: Floats) -> Points:
+    def linear_distribution(self, effects: Floats) -> Points:
         """Of the effects applied to the predictors."""
+        return self.distribution(lambda design: effects @ design[1:])
+
+    def distribution(self, score: Callable[[Floats], Floats]) -> Points:
         rows = _calibration_rows(self.count)
 
         def sampled(number: int) -> Points:
-            scores = [effects @ design[1:] for design in self.chunks(rows, number)]
+            scores = [score(design) for design in self.chunks(rows, number)]
             return empirical_points(np.concatenate(scores))
 
         samples = [sampled(0)]
@@ -96,10 +99,10 @@ class GeneratedPredictors(Predictors):
     def covariance_with(self, effects: Floats) -> Floats:
         return self.covariance @ effects if self.covariance.size else effects
 
-    def score_distribution(self, effects: Floats) -> Points:
+    def linear_distribution(self, effects: Floats) -> Points:
         """Exact for independent predictors: each binary one doubles the values, until binned."""
         if self._root is not None:
-            return super().score_distribution(effects)
+            return super().linear_distribution(effects)
         share, points = self.units.centre[0], Points(np.zeros(1), np.ones(1))
         levels = (np.array([0.0, 1.0]) - share) / self.units.scale[0]
         for effect in effects[: self._binary]:
@@ -152,7 +155,8 @@ class SampledPredictors(Predictors):
         if rows.shape != (n, self._count) or not np.isfinite(rows).all():
             raise InputError(
                 f"scenario.sampler must return {n} by {self._count} finite numbers (n by "
-                f"scenario.predictors); it returned shape {rows.shape}."
+                f"scenario.predictors); it returned shape {rows.shape}.",
+                key="scenario.sampler",
             )
         return rows
 

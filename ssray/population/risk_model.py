@@ -75,7 +75,8 @@ class RiskModel(ABC):
         if excess(high) < 0.0:
             raise InputError(
                 f"scenario.prevalence={prevalence:g} is out of reach: more than the rest of these "
-                "people are censored before the first event."
+                "people are censored before the first event.",
+                key="scenario.prevalence",
             )
         return float(brentq(excess, low, high, xtol=1e-12))
 
@@ -113,7 +114,8 @@ class RiskModel(ABC):
                 raise InputError(
                     f"A {words} of {target:.4g} is out of reach: at this prevalence these "
                     f"predictors cannot give more than {best:.3f}. Lower scenario.c_statistic, or "
-                    "the R² that stands for it."
+                    "the R² that stands for it.",
+                    key="scenario.c_statistic",
                 )
             low, high = high, 2.0 * high
         sigma = float(brentq(lambda sigma: reached(sigma) - target, low, high, xtol=1e-10))

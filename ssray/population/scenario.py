@@ -169,7 +169,10 @@ class Scenario(Group):
         super().__post_init__()
         self.check_outcome(self.outcome)
         if self.r2 and self.nagelkerke:
-            raise InputError("scenario.r2 and scenario.nagelkerke are both set: give one of them.")
+            raise InputError(
+                "scenario.r2 and scenario.nagelkerke are both set: give one of them.",
+                key="scenario.r2",
+            )
         if self.r2 and self.outcome not in RISKS:
             checks.number("scenario.r2", self.r2, *limits.R2)
         if self.sampler is not None:
@@ -207,7 +210,7 @@ class Scenario(Group):
 
     def refuse(self, keys: Sequence[str], source: str) -> None:
         for name in self.among(keys):
-            raise InputError(f"{name} cannot be set: {source} gives the predictors.")
+            raise InputError(f"{name} cannot be set: {source} gives the predictors.", key=name)
 
     def require(self, *keys: str) -> None:
         missing = [f"scenario.{name}" for name in keys if getattr(self, name) is None]
@@ -216,7 +219,8 @@ class Scenario(Group):
             raise InputError(
                 f"{' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing. "
                 f"A {self.outcome} outcome needs, for example: "
-                + " ".join(f"scenario.{name}={example[name]}" for name in keys)
+                + " ".join(f"scenario.{name}={example[name]}" for name in keys),
+                key=missing[0],
             )
 
     @property
@@ -251,20 +255,26 @@ class Scenario(Group):
             if len(self.effects) not in (p - noise, p) or any(self.effects[p - noise :]):
                 raise InputError(
                     f"scenario.effects has {len(self.effects)} values, but {p - noise} of the {p} "
-                    "predictors have an effect: give one value for each."
+                    "predictors have an effect: give one value for each.",
+                    key="scenario.effects",
                 )
             if not any(self.effects):
-                raise InputError("scenario.effects are all zero: at least one must not be.")
+                raise InputError(
+                    "scenario.effects are all zero: at least one must not be.",
+                    key="scenario.effects",
+                )
         if isinstance(self.correlation, float):
             if p > 1 and 1 + (p - 1) * self.correlation < 1e-3:
                 raise InputError(
                     f"scenario.correlation={self.correlation:g} is impossible for {p} predictors: "
-                    f"give a number above {-1 / (p - 1):.3g}."
+                    f"give a number above {-1 / (p - 1):.3g}.",
+                    key="scenario.correlation",
                 )
         elif not _is_correlation_matrix(self.correlation, p):
             raise InputError(
                 f"scenario.correlation must be one number, or a symmetric, positive definite "
-                f"{p} by {p} matrix with ones on its diagonal."
+                f"{p} by {p} matrix with ones on its diagonal.",
+                key="scenario.correlation",
             )
 
 

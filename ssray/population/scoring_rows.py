@@ -62,7 +62,7 @@ def scoring_rows(population: Population, most: int = _ROWS) -> ScoringRows:
     count = population.predictors.count
     design, weights, copies = _chosen(population, min(most, _ROWS, _CELLS // count))
     design, weights, copies = _merged(design, weights, copies)
-    eta = population.true_eta(design)
+    eta = population.truth.eta(design)
     order = np.argsort(eta, kind="stable")
     design, weights, copies, eta = (
         take_rows(design, order),
@@ -83,7 +83,7 @@ def _chosen(population: Population, wanted: int) -> tuple[Floats, Floats, Intege
     total = predictors.rows or min(_SOURCE_ROWS, _SOURCE_CELLS // predictors.count)
     for number, design in enumerate(predictors.chunks(total)):
         leverage = 1.0 + np.einsum("ji,ji->i", design[1:], design[1:]) / predictors.count
-        importance = leverage * (1.0 + population.uncertainty(population.true_eta(design)))
+        importance = leverage * (1.0 + population.uncertainty(population.truth.eta(design)))
         expected = importance * (wanted / total / importance.mean())
         if total <= wanted:
             expected = np.maximum(expected, 1.0)

@@ -22,7 +22,8 @@ def _quantiles(name: str, mean: float, sd: float | None) -> Floats:
         raise InputError(
             f"scenario.{name}_sd={sd:g} is too large for a guess of {mean:.3g}: the likeliest "
             "value "
-            f"would be {round(mean)}. It is an SD, and a 95% range is about four of them wide."
+            f"would be {round(mean)}. It is an SD, and a 95% range is about four of them wide.",
+            key=f"scenario.{name}_sd",
         )
     shares, a, b = (np.arange(TRUTHS) + 0.5) / TRUTHS, mean * size, (1.0 - mean) * size
     # So narrow a beta is normal to four decimals, and beyond SciPy's inverse.

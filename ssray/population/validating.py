@@ -81,7 +81,7 @@ def _pair(name: str, value: Any) -> tuple[float, ...]:
             if normal
             else "two shapes from 0.01 to 100,000, as [1.3,1.8]"
         )
-        raise InputError(f"{name}={checks.show(value)} is not allowed: give {wanted}.")
+        raise InputError(f"{name}={checks.show(value)} is not allowed: give {wanted}.", key=name)
     return pair
 
 
@@ -102,9 +102,9 @@ class Risks(Group):
 
     def points(self, model: RiskModel, column: Floats | None) -> Points | None:
         """Of the linear predictor, from whichever source is given."""
-        given = self.among(["normal", "beta"]) + ["data.risk"] * (column is not None)
+        given = self.among(["normal", "beta"]) + (["data.risk"] if column is not None else [])
         if len(given) > 1:
-            raise InputError(f"{' and '.join(given)} are both set: give one of them.")
+            raise InputError(f"{' and '.join(given)} are both set: give one of them.", key=given[0])
         if self.normal:
             return Points(
                 self.normal[0] + self.normal[1] * STANDARD_NORMAL.values, STANDARD_NORMAL.weights
@@ -142,7 +142,8 @@ class Predictions:
         if not 1e-7 < observed < 1.0 - 1e-7:
             raise InputError(
                 f"These predictions, with expected.oe={expected.oe:g}, mean a risk of "
-                f"{observed:.3g}."
+                f"{observed:.3g}.",
+                key="expected.oe",
             )
 
         def excess(intercept: float) -> float:
@@ -157,7 +158,8 @@ class Predictions:
         if not 1e-7 < predicted < 1.0 - 1e-7:
             raise InputError(
                 f"expected.oe={expected.oe:g} is not possible here: the model's mean risk would "
-                f"be {predicted:.3g}."
+                f"be {predicted:.3g}.",
+                key="expected.oe",
             )
 
         def linear_predictor(intercept: float) -> Floats:

@@ -25,8 +25,9 @@ def coefficient_charts(record: FitRecord) -> list[Chart]:
     slopes = {k: value for k, value in (record.coefficients or {}).items() if k != "intercept"}
     largest = sorted(slopes, key=lambda name: -abs(slopes[name]))[:_MOST_COEFFICIENTS]
     values = {name: value for name, value in slopes.items() if name in largest}
-    caption = f"The {len(values)} largest coefficients. " * (len(values) < len(slopes))
-    caption += "Lines are 95% intervals." * bool(record.effects)
+    caption = f"The {len(values)} largest coefficients. " if len(values) < len(slopes) else ""
+    if record.effects:
+        caption += "Lines are 95% intervals."
     draw = partial(_draw_coefficients, values, record)
     return [Chart("coefficients", caption.strip(), draw)] if values else []
 

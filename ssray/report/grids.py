@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from ssray.base.phrases import counted, percent
 from ssray.data.summary import ColumnSummary, DataSummary
 from ssray.measures.summary import Summary
-from ssray.outcomes.outcome import Formulas, Outcome
+from ssray.outcomes.outcome import Outcome
+from ssray.outcomes.parts.formulas import FormulaSizes
 from ssray.report.view import Grid
 from ssray.report.words import number, to_its_error
 from ssray.results.records import CROSS_VALIDATION, MethodResult, RiskPoint, Tuning, Validation
@@ -30,10 +31,11 @@ def prap(stats: Summary) -> str:
 
 def error_note(summaries: Iterable[Summary]) -> str:
     gaps = any(stats.q025 is None or stats.q975 is None for stats in summaries)
-    return "± is one Monte Carlo standard error." + " – falls among the failed fits." * gaps
+    note = "± is one Monte Carlo standard error."
+    return f"{note} – falls among the failed fits." if gaps else note
 
 
-def formulas(found: Formulas, riley_inputs: str) -> Grid:
+def formulas(found: FormulaSizes, riley_inputs: str) -> Grid:
     sizes = {name: getattr(found, name) for name in _FORMULAS}
     rows = [
         [name, f"{_FORMULAS[name]}, for the slope", number(n)] for name, n in sizes.items() if n
@@ -49,7 +51,7 @@ def formulas(found: Formulas, riley_inputs: str) -> Grid:
         "Formulas",
         ["", "", "n"],
         rows,
-        f"Riley's criteria take {riley_inputs}." * bool(riley_inputs),
+        f"Riley's criteria take {riley_inputs}." if riley_inputs else "",
         2,
     )
 
@@ -61,7 +63,9 @@ def comparison(
     results, rows = list(methods.values()), []
     for name in (name for name in results[0].measures if wanted is None or name in wanted):
         each, digits = [result.measures[name] for result in results], 3 if name == "slope" else 4
-        rows.append([f"{outcome.label(name)}, median", *(number(s.median, digits) for s in each)])
+        rows.append(
+            [f"{outcome.words.label(name)}, median", *(number(s.median, digits) for s in each)]
+        )
         if each[0].acceptable:
             rows += [
                 ["  mean", *(number(s.mean) for s in each)],
@@ -86,9 +90,9 @@ def tuning(methods: Methods) -> list[Grid]:
         for name, result in methods.items()
         if (s := result.tuning)
     ]
-    return [
-        Grid("Tuning", ["", "", "median", "95% of fits", "at the grid's end"], rows, "", 2)
-    ] * bool(rows)
+    if not rows:
+        return []
+    return [Grid("Tuning", ["", "", "median", "95% of fits", "at the grid's end"], rows, "", 2)]
 
 
 def corrected_with(found: Validation) -> str:
@@ -102,7 +106,9 @@ def validation(found: Validation, whose: str, outcome: Outcome) -> Grid:
     for name, stats in found.measures.items():
         corrected, error = to_its_error(stats.corrected, stats.mcse)
         limits = " to ".join(map(number, stats.interval or []))
-        rows.append([outcome.label(name), number(stats.apparent, 4), corrected, limits, error])
+        rows.append(
+            [outcome.words.label(name), number(stats.apparent, 4), corrected, limits, error]
+        )
     if found.reason:
         which = "Cross-validation" if found.correction == CROSS_VALIDATION else "The bootstrap"
         notes.append(f"{which} was used because {found.reason}.")
@@ -122,7 +128,7 @@ def _values(column: ColumnSummary) -> str:
     if column.levels is None:
         return " to ".join(f"{end:g}" for end in column.range or ())
     return ", ".join(
-        f"{level}{'*' * (level == column.reference)} ({count:,})"
+        f"{level}{'*' if level == column.reference else ''} ({count:,})"
         for level, count in column.levels.items()
     )
 
@@ -134,7 +140,9 @@ def columns_as_read(data: DataSummary | None) -> list[Grid]:
     ]
     header = ["", "read as", "range, or levels (rows)", "missing", "parameters"]
     marked = data is not None and any(column.reference for column in data.as_read)
-    return [Grid("Columns", header, rows, "* is the reference level." * marked, 3)] * bool(rows)
+    if not rows:
+        return []
+    return [Grid("Columns", header, rows, "* is the reference level." if marked else "", 3)]
 
 
 def kept(
@@ -144,13 +152,13 @@ def kept(
     found = {method: own for method, own in shares.items() if own}
     rows = [
         [
-            name + " (no effect)" * (k < len(noise) and bool(noise[k])),
+            name + (" (no effect)" if k < len(noise) and noise[k] else ""),
             *(percent(own[name]) for own in found.values()),
         ]
         for k, name in enumerate(next(iter(found.values()), ()))
     ]
     note = "A predictor that is dropped was still a candidate, and counts towards the sample size."
-    return [Grid("Kept in the model", ["", *found], rows, note)] * bool(rows)
+    return [Grid("Kept in the model", ["", *found], rows, note)] if rows else []
 
 
 def subgroups(methods: Methods, outcome: Outcome, data: DataSummary | None) -> list[Grid]:
@@ -160,7 +168,9 @@ def subgroups(methods: Methods, outcome: Outcome, data: DataSummary | None) -> l
             rows = [["rows in the data", *(number((rows_in or {}).get(name)) for name in groups)]]
             for name in next(iter(groups.values())):
                 each = [own[name] for own in groups.values()]
-                rows.append([f"{outcome.label(name)}, median", *(number(s.median) for s in each)])
+                rows.append(
+                    [f"{outcome.words.label(name)}, median", *(number(s.median) for s in each)]
+                )
                 if each[0].acceptable:
                     rows += [
                         ["  95% of models", *map(interval, each)],
@@ -178,13 +188,13 @@ def differences(methods: Methods, outcome: Outcome, wanted: Collection[str] | No
         if wanted is None or name in wanted:
             rows.append(
                 [
-                    f"{outcome.label(name)}, mean",
+                    f"{outcome.words.label(name)}, mean",
                     *(with_error(one.mean, one.mcse["mean"]) for one in each),
                 ]
             )
             if each[0].prap is not None:
                 rows.append(["  PrAP", *(with_error(one.prap, one.mcse["prap"]) for one in each)])
     note = "The methods share their samples, so these errors are smaller than their own suggest."
-    return [
-        Grid(f"Less {next(iter(methods), '')}, sample by sample", ["", *others], rows, note)
-    ] * bool(rows)
+    if not rows:
+        return []
+    return [Grid(f"Less {next(iter(methods), '')}, sample by sample", ["", *others], rows, note)]

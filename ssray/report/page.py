@@ -45,7 +45,8 @@ def _section(kind: str, charts: list[Chart]) -> dict[str, Any]:
             {"data": base64.b64encode(svg).decode(), "alt": description, "caption": chart.caption}
         )
     (title, note), small = _SECTIONS[kind], charts[0].small
-    note += _BOXES * (kind == "measures" and not small)
+    if kind == "measures" and not small:
+        note += _BOXES
     return {"title": title, "note": note, "small": small, "images": images}
 
 

@@ -63,7 +63,7 @@ def rerun_command(record: Record) -> str | None:
     axes = config.pop("sweep", {})
     swept = [f"{key}={','.join(map(_written, values))}" for key, values in axes.items()]
     start = ["ssray", getattr(record, "of", record.command)]
-    words = [*start, *["-m"] * bool(axes), *_overrides(config), *swept]
+    words = [*start, *(["-m"] if axes else []), *_overrides(config), *swept]
     # Some presets only their own files can give, and some words Windows cannot quote.
     if "hydra" in config or (os.name == "nt" and not all(map(portable, words))):
         words = [*start, "--config", "config.yaml"]

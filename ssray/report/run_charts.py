@@ -9,7 +9,8 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.measures.summary import Summary
-from ssray.outcomes.outcome import Formulas, Outcome
+from ssray.outcomes.outcome import Outcome
+from ssray.outcomes.parts.formulas import FormulaSizes
 from ssray.report.grids import Methods
 from ssray.report.style import (
     COLOURS,
@@ -146,7 +147,10 @@ def _draw_boxes(
             showfliers=False,
             patch_artist=True,
             manage_ticks=False,
-            boxprops={"facecolor": COLOURS[(5, 4, 2, 3)[place % 4]], "hatch": "///" * (place % 2)},
+            boxprops={
+                "facecolor": COLOURS[(5, 4, 2, 3)[place % 4]],
+                "hatch": "///" if place % 2 else "",
+            },
             medianprops={"color": "black", "linewidth": 1.5},
         )
         boxes["boxes"][0].set_label(literal(name) if len(groups) > 1 else "_")
@@ -172,7 +176,7 @@ def measure_charts(
         f"{s.name} size, n = {s.n:,}": {"size": s.name, "n": s.n} for s in sizes
     }
     for name, stats in next(iter(methods.values())).measures.items() if methods and table else ():
-        words = outcome.label(name)
+        words = outcome.words.label(name)
         if name.startswith("individual_risk"):
             words = f"predicted risk (true risk {stats.optimal:.3g})"
         if sizes or len(methods) > 1:
@@ -237,7 +241,7 @@ def draw_bars(values: Mapping[str, float], xlabel: str, ylabel: str, axes: "Axes
     axes.set(xlabel=xlabel, ylabel=ylabel)
 
 
-def formula_charts(found: Formulas) -> list[Chart]:
+def formula_charts(found: FormulaSizes) -> list[Chart]:
     values = {name: n for name in ("refined", "pavlou", "riley") if (n := getattr(found, name))}
     return [Chart("formulas", "", partial(draw_bars, values, "Sample size n", "Formula"))]
 

@@ -11,13 +11,15 @@ from ssray.report.words import key_name, number
 
 def sensitivity(view: RunView, answer: int, refined: bool, simulated: bool) -> list[Grid]:
     """The answer, times the ratio by which a formula moves. Nothing where no formula fits."""
-    outcome, scenario, key = view.outcome, view.scenario, view.outcome.strength
+    outcome, scenario, key = view.outcome, view.scenario, view.outcome.assumptions.strength
     assert scenario is not None
     if not all(c.has_formula for c in view.criteria) or key not in view.assumed_keys():
         return []
     share = scenario.prevalence if simulated else scenario.events_by_rate or scenario.prevalence
     centre, (low, high) = getattr(scenario, key), limits.SCENARIO[key]
-    strengths = [v for v in outcome.near_strengths(centre) if low - 1e-9 <= v <= high + 1e-9]
+    strengths = [
+        v for v in outcome.assumptions.near_strengths(centre) if low - 1e-9 <= v <= high + 1e-9
+    ]
     shares: list[float | None] = [None]
     if share:
         near = (share + step * rarer(share) for step in (-0.2, 0.0, 0.2))
@@ -28,7 +30,9 @@ def sensitivity(view: RunView, answer: int, refined: bool, simulated: bool) -> l
             ("r2", "nagelkerke", "rate", "timepoint", "mean_follow_up")
         )
         changes |= {key: min(max(strength, low), high), "prevalence": prevalence}
-        found = outcome.formulas(replace(scenario, **changes), view.criteria, ["refined"] * refined)
+        found = outcome.formulas.sizes(
+            replace(scenario, **changes), view.criteria, ["refined"] if refined else []
+        )
         # Of Riley's criteria only the first is about the slope.
         return found.refined if refined else found.riley_criteria[0] if simulated else found.riley
 

@@ -219,7 +219,7 @@ def _draw_densities(step: Stored, rows: Sequence[Row], panel: Row, axes: "Axes")
             )
     if "shade" in panel:
         axes.axvspan(*panel["shade"], color=SHADE, alpha=0.15, linewidth=0, zorder=0)
-    axes.set(xlabel=capital(outcome_named(point["outcome"]).label(measure)), ylabel="Density")
+    axes.set(xlabel=capital(outcome_named(point["outcome"]).words.label(measure)), ylabel="Density")
     legend_above(axes)
 
 

@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ssray.base.phrases import counted, listed
 from ssray.measures.criterion import Criterion
+from ssray.observation import OBSERVATIONS
 from ssray.outcomes import outcome_named
-from ssray.outcomes.risks import differ
+from ssray.outcomes.parts.risk_assumptions import differ
 from ssray.population.scenario import Scenario
+from ssray.population.truths import SHAPES
 from ssray.report import words
 from ssray.results.records import Record, RunRecord
 from ssray.results.stored import Stored
+from ssray.settings.pieces import take_pieces
 
 if TYPE_CHECKING:
-    from ssray.analysis.methods.method import Method
+    from ssray.analysis.analysis import Analysis
     from ssray.report.style import Chart
 
 SOURCE = "Pavlou, Omar and Ambler (arXiv:2509.14028)"
@@ -93,10 +96,16 @@ class RunView(View):
         return Criterion.read(self.record.config["criterion"])
 
     @cached_property
-    def methods(self) -> "list[Method]":
-        from ssray.analysis.methods.registry import make_methods  # with Numba
+    def methods(self) -> "list[Analysis]":
+        from ssray.analysis.analysis import make_analyses  # with Numba
 
-        return list(make_methods(self.record.config["method"]).values())
+        return list(make_analyses(self.record.config["method"]).values())
+
+    @cached_property
+    def features(self) -> str:
+        """The truth's shape, and how the study observes people, where they are stated."""
+        stated = dict(self.record.config.get("scenario", {}))
+        return listed(piece.phrase() for piece in take_pieces([*SHAPES, *OBSERVATIONS], stated))
 
     def beside(self) -> list[str]:
         return [*filter(None, [getattr(self.record, "message", None)]), *self.record.cautions]
@@ -105,15 +114,17 @@ class RunView(View):
         """The scenario's numbers that the answer comes from."""
         stated = self.record.config.get("scenario", {})
         instead = [
-            k for k in ("r2", "nagelkerke") if k in stated and self.outcome.strength not in stated
+            k
+            for k in ("r2", "nagelkerke")
+            if k in stated and self.outcome.assumptions.strength not in stated
         ]
-        return [*self.outcome.assumes, *instead]
+        return [*self.outcome.assumptions.assumes, *instead]
 
     def scenario_parts(self) -> list[str]:
         assert self.scenario is not None
         stated = words.numbers(self.scenario, self.assumed_keys(), self.outcome)
         return [
-            f"{self.outcome.kind} outcome",
+            f"{self.outcome.words.kind} outcome",
             *stated,
             counted(self.scenario.parameters, "predictor parameter"),
         ]
@@ -121,17 +132,22 @@ class RunView(View):
     def riley_inputs(self) -> str:
         """What Riley's criteria take in place of the numbers behind the answer, if anything."""
         assert self.scenario is not None
-        keys = (k for k in self.outcome.riley_keys(self.scenario) if k not in self.assumed_keys())
+        keys = (
+            k
+            for k in self.outcome.formulas.riley_keys(self.scenario)
+            if k not in self.assumed_keys()
+        )
         inputs, implied = words.numbers(self.scenario, keys, self.outcome), self.record.implied
         r2 = getattr(getattr(self.record, "analytic", None), "r2_cox_snell", None)
-        from_c = "c_statistic" in self.outcome.riley_keys(self.scenario)
+        from_c = "c_statistic" in self.outcome.formulas.riley_keys(self.scenario)
         if from_c and implied and differ(r2, implied.r2_cox_snell or math.inf):
             inputs.append(f"Cox-Snell R² {r2:.3g} (their own approximation from C)")
         return listed(inputs)
 
     def method_phrases(self) -> list[str]:
         return [
-            method.phrase(self.outcome.model, self.outcome.usual_fit) for method in self.methods
+            method.phrase(self.outcome.words.model, self.outcome.words.usual_fit)
+            for method in self.methods
         ]
 
     def facts(self) -> Facts:
@@ -143,8 +159,11 @@ class RunView(View):
             lines.append(("Formula" if data.formula else "Columns", model))
             lines += [("Source", data.source)] if data.source else []
         lines += [("Scenario", ", ".join(self.scenario_parts()))] if self.scenario else []
+        lines += [("Study", self.features)] if self.features else []
         implied = words.implied_phrase(self.record.implied)
-        return lines + [("That is", implied)] * bool(implied)
+        if implied:
+            lines.append(("That is", implied))
+        return lines
 
     def paragraph(self) -> str | None:
         if self.record.status not in ("converged", "done"):
@@ -158,7 +177,8 @@ class RunView(View):
 
     def assumed(self) -> str:
         outcome, *stated = self.scenario_parts()
-        return f"We assumed a {outcome} with {listed(stated)}."
+        text = f"We assumed a {outcome} with {listed(stated)}."
+        return f"{text} The study had {self.features}." if self.features else text
 
     def models(self) -> str:
         phrases = self.method_phrases()
@@ -170,8 +190,8 @@ class RunView(View):
         )
 
     def separation_rule(self, separated: int, which: str = "Such a") -> str:
-        kept = any(method.as_in_r for method in self.methods)
-        return f" {which} fit was scored as R would return it." * bool(kept and separated)
+        kept = any(one.method.as_in_r for one in self.methods)
+        return f" {which} fit was scored as R would return it." if kept and separated else ""
 
     def rows(self) -> str:
         data = self.record.data
@@ -181,5 +201,5 @@ class RunView(View):
             f"The data had {counted(len(data.parameters), 'predictor parameter')} "
             f"({words.terms(data)}) and {words.with_events(data.rows, 'row', data.events)}"
             f"{f' from {data.patients:,} patients' if data.patients else ''}"
-            f"{left_out * bool(data.rows_left_out)}."
+            f"{left_out if data.rows_left_out else ''}."
         ) + (f" Risks were predicted at time {data.horizon:g}." if data.time else "")

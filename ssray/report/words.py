@@ -6,7 +6,8 @@ from typing import Any
 
 from ssray.base.phrases import counted, listed
 from ssray.data.summary import DataSummary
-from ssray.outcomes.outcome import FollowUp, Implied, Outcome
+from ssray.outcomes.outcome import Outcome
+from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.population.scenario import Scenario
 from ssray.results.records import Counts
 from ssray.settings.checks import show
@@ -46,7 +47,7 @@ def to_its_error(value: float | None, error: float | None) -> tuple[str, str]:
 
 
 def key_name(key: str, outcome: Outcome) -> str:
-    return outcome.labels.get(key) or _NAMES.get(key, key)
+    return outcome.words.labels.get(key) or _NAMES.get(key, key)
 
 
 def numbers(scenario: Scenario, keys: Iterable[str], outcome: Outcome) -> list[str]:
@@ -62,10 +63,10 @@ def with_events(count: int, noun: str, events: int | None, about: str = "") -> s
 
 def troubled(counts: Counts) -> str:
     """It follows a number of fits."""
-    parts = [f"{counts.failed_fits:,} could not be fitted"] * bool(counts.failed_fits)
+    parts = [f"{counts.failed_fits:,} could not be fitted"] if counts.failed_fits else []
     if counts.separated_fits:
         parts.append(f"{counts.separated_fits:,} had no finite estimate for some predictor")
-    return f", of which {listed(parts)}" * bool(parts)
+    return f", of which {listed(parts)}" if parts else ""
 
 
 def follow_up_phrase(times: FollowUp | None, from_file: bool) -> str:
@@ -88,14 +89,15 @@ def _generated_phrase(scenario: Scenario) -> str:
     if binary:
         normal = scenario.parameters - binary
         source = f"{binary} binary (each present in {100 * scenario.binary_prevalence:g}%)"
-        source += f" and {normal} normal" * bool(normal)
+        if normal:
+            source += f" and {normal} normal"
     if not isinstance(correlation, float):
         matrix = f"the correlation matrix {show(correlation)}"
         return (
             f"{source}, with {matrix if len(correlation) <= 4 else 'a stated correlation matrix'}"
         )
     if correlation:
-        return f"{source}, {'from normals ' * bool(binary)}with correlation {correlation:g}"
+        return f"{source}, {'from normals ' if binary else ''}with correlation {correlation:g}"
     return source + (", independent" if binary else " and independent")
 
 
@@ -107,7 +109,7 @@ def predictors_phrase(scenario: Scenario, data: DataSummary | None) -> str:
         effects = "fitted relative effects"
     if scenario.effects:
         effects = f"effects per SD in the ratio {':'.join(map(show, scenario.effects))}"
-    return f"{source}, with {effects}" + f", except the last {noise} with none" * bool(noise)
+    return f"{source}, with {effects}" + (f", except the last {noise} with none" if noise else "")
 
 
 def data_phrase(data: DataSummary, with_horizon: bool) -> str:
@@ -149,4 +151,6 @@ def implied_phrase(found: Implied | None) -> str:
 def unsure_phrase(scenario: Scenario) -> str:
     spreads = {"C-statistic": scenario.c_statistic_sd, "prevalence": scenario.prevalence_sd}
     drawn = listed(f"{name} (SD {sd:g})" for name, sd in spreads.items() if sd)
-    return f"each simulated study drew its own true {drawn} from a beta distribution" * bool(drawn)
+    return (
+        f"each simulated study drew its own true {drawn} from a beta distribution" if drawn else ""
+    )

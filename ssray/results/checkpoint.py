@@ -6,18 +6,34 @@ those after it. A resumed run replays its steps and finds their replicates here.
 
 import contextlib
 import json
+import math
 import struct
 import zlib
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from ssray.results.batches import Batch, Request
+from ssray.base.arrays import Floats
+from ssray.base.quantity import Quantity
+from ssray.results.batches import Batch, Fits, Request
 from ssray.version import __version__
 
 _PREFIX = struct.Struct("<IQI")  # the lengths of the header and the values, and their CRC-32
+
+
+class _Entry(NamedTuple):
+    values: Floats  # of every array, one after another
+    shapes: list[list[list[int]]]  # by analysis, and then by array
+    note: str
+
+    def batch(self, quantities: Sequence[Quantity]) -> Batch:
+        ends = np.cumsum([math.prod(shape) for shapes in self.shapes for shape in shapes])
+        flat = iter(np.split(self.values, ends[:-1]))
+        fits = (Fits(quantities, *(next(flat).reshape(s) for s in one)) for one in self.shapes)
+        return Batch(list(fits), self.note)
 
 
 class Checkpoint:
@@ -28,7 +44,7 @@ class Checkpoint:
     ) -> None:
         self._path, self._warn = path, warn
         self._owner = f"{owner} {__version__}"  # another version may draw other replicates
-        self._saved: dict[tuple[str, int], dict[Request, Batch]] = defaultdict(dict)
+        self._saved: dict[tuple[str, int], dict[Request, _Entry]] = defaultdict(dict)
         self.restored = 0
         if path is not None and path.is_file():
             self._restore(path)
@@ -45,33 +61,37 @@ class Checkpoint:
                 or zlib.crc32(body) != checksum
             ):
                 break
-            owner, stage, request, shape, note = json.loads(bytes(body[:header_size]))
+            owner, stage, request, shapes, note = json.loads(bytes(body[:header_size]))
             if owner != self._owner:
                 problem = (
                     f"{path.parent} was begun by ssray {owner.rpartition(' ')[2]}, whose "
                     "replicates may differ from this version's, so the run starts again."
                 )
                 break
-            values = np.frombuffer(body[header_size:], "<f8").reshape(shape)
-            self._saved[stage, request[0]][Request(*request)] = Batch(values, note)
-            self.restored += len(values)
+            values = np.frombuffer(body[header_size:], "<f8")
+            self._saved[stage, request[0]][Request(*request)] = _Entry(values, shapes, note)
+            self.restored += Request(*request).size
             position += _PREFIX.size + len(body)
         if position < len(content):
             self._warn(problem)
             with path.open("r+b") as stream:
                 stream.truncate(position)
 
-    def take(self, stage: str, request: Request) -> list[tuple[Request, Batch]]:
+    def take(
+        self, stage: str, request: Request, quantities: Sequence[Quantity]
+    ) -> list[tuple[Request, Batch]]:
         """The saved batches within a request, in order."""
         saved = self._saved.get((stage, request.n), {})
         inside = sorted(r for r in saved if request.start <= r.start and r.stop <= request.stop)
-        return [(part, saved.pop(part)) for part in inside]
+        return [(part, saved.pop(part).batch(quantities)) for part in inside]
 
     def add(self, stage: str, request: Request, batch: Batch) -> None:
         if self._path is None:
             return
-        header = json.dumps([self._owner, stage, request, batch.values.shape, batch.note]).encode()
-        body = header + batch.values.astype("<f8").tobytes()
+        shapes = [[array.shape for array in fits.arrays] for fits in batch.fits]
+        header = json.dumps([self._owner, stage, request, shapes, batch.note]).encode()
+        arrays = (array for fits in batch.fits for array in fits.arrays)
+        body = header + b"".join(array.astype("<f8").tobytes() for array in arrays)
         try:
             with self._path.open("ab") as stream:
                 prefix = _PREFIX.pack(len(header), len(body) - len(header), zlib.crc32(body))

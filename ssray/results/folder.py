@@ -54,12 +54,14 @@ class RunFolder:
         except Timeout:
             raise InputError(
                 f"output={self.path} is in use by a run that is still going. Wait for it, or "
-                "choose another folder."
+                "choose another folder.",
+                key="output",
             ) from None
         except OSError as error:
             self.release()
             raise InputError(
-                f"output={self.path} cannot be written: {error.strerror}. Choose another folder."
+                f"output={self.path} cannot be written: {error.strerror}. Choose another folder.",
+                key="output",
             ) from error
         except InputError:
             self.release()
@@ -91,7 +93,9 @@ class RunFolder:
         if others and not self._inherited:
             raise InputError(
                 f"output={self.path} holds a run with different settings or data, and will not be "
-                "overwritten. Choose another folder, or repeat the same command to resume that run."
+                "overwritten. Choose another folder, or repeat the same command to resume that "
+                "run.",
+                key="output",
             )
 
     def release(self) -> None:

@@ -9,7 +9,8 @@ from typing import Any
 from ssray.base.records import inlined, optional
 from ssray.data.summary import DataSummary, Term
 from ssray.measures.summary import Summary
-from ssray.outcomes.outcome import FollowUp, Formulas, Implied
+from ssray.outcomes.parts.assumptions import FollowUp, Implied
+from ssray.outcomes.parts.formulas import FormulaSizes
 from ssray.population.scenario import Scenario
 from ssray.population.validating import RiskSummary
 from ssray.version import __version__
@@ -209,7 +210,7 @@ class ResampledSize:
     message: str | None = optional(beside="status")
     n: int | None
     interval: list[int] | None = optional(beside="status")
-    analytic: Formulas | None = optional()
+    analytic: FormulaSizes | None = optional()
     n_at_limits: list[int | None] | None = optional(beside="status")
     validation_rows: int | None = optional()
     methods: dict[str, MethodResult] | None = optional()
@@ -239,7 +240,7 @@ class RunRecord(Record):
 class AnalyticRecord(RunRecord):
     scenario: Scenario
     criteria: list[Requirement]
-    analytic: Formulas
+    analytic: FormulaSizes
 
 
 @dataclass(kw_only=True)
@@ -278,7 +279,7 @@ class SizeRecord(SearchedRecord):
     n_by_effects: dict[str, int | None] | None = (
         optional()
     )  # under other effects that a file allows
-    analytic: Formulas
+    analytic: FormulaSizes
     examples: list[Examples] = field(default_factory=list)
 
 

@@ -8,13 +8,14 @@ from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
 
+from ssray.base.quantity import Quantity
 from ssray.results.batches import Batch, Request
 from ssray.search.bounds import Bounds
 from ssray.search.search import Round, Target
 
 
 class Experiment(Protocol):
-    def run(self, request: Request, columns: Sequence[str]) -> Batch: ...
+    def run(self, request: Request, quantities: Sequence[Quantity]) -> Batch: ...
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Simulate:
     stage: str  # names these replicates in a checkpoint
     experiment: Experiment
     requests: Sequence[Request]
-    columns: Sequence[str]
+    quantities: Sequence[Quantity]
     doing: str  # for the progress display
     rows_after: int = 0  # a guess at the n x replicates that later steps will ask for
     estimate: tuple[int, ...] = ()  # a search's answer so far, and its limits
@@ -41,15 +42,15 @@ class Consult:
 
 
 Value = TypeVar("Value")
-Steps = Generator[Simulate | Consult, Any, Value]
+Procedure = Generator[Simulate | Consult, Any, Value]
 
 
-def within(name: str, steps: Procedure[Value], final: bool = False) -> Procedure[Value]:
+def within(name: str, procedure: Procedure[Value], final: bool = False) -> Procedure[Value]:
     """One run as a part of another, with stage names of its own. A `final` one finds the answer."""
     answer = None
     while True:
         try:
-            step = steps.send(answer)
+            step = procedure.send(answer)
         except StopIteration as end:
             value: Value = end.value
             return value

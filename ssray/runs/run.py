@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution
+from ssray.base.notes import Caution
 from ssray.base.records import digest, plain
 from ssray.data.summary import DataSummary
 from ssray.outcomes import outcome_named
@@ -36,10 +36,7 @@ class RunFields(TypedDict):
 
 def keeps_separating(settings: Settings) -> bool:
     """Whether the user's own outcomes are fitted, and only by methods with finite estimates."""
-    from ssray.analysis.methods.firth import Firth  # with Numba
-    from ssray.analysis.methods.penalised import Penalised
-
-    finite = (isinstance(method, Firth | Penalised) for method in settings.method.values())
+    finite = (analysis.method.always_finite for analysis in settings.method.values())
     return settings.command in ("fit", "resample") and all(finite)
 
 
@@ -56,7 +53,9 @@ class Run(ABC):
             from ssray.data.loading import load_cohort  # with pandas
 
             if settings.data.risk is not None:
-                raise InputError("data.risk is for `ssray validation`. Here, give data.outcome.")
+                raise InputError(
+                    "data.risk is for `ssray validation`. Here, give data.outcome.", key="data.risk"
+                )
             self.cohort = load_cohort(settings.data, self.outcome, keeps_separating(settings))
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]
 
@@ -67,20 +66,21 @@ class Run(ABC):
             raise InputError(
                 f"data.path is missing. For example: ssray {self.command} data.path=cohort.csv "
                 f"data.outcome=death, or try it on public data: ssray {self.command} "
-                "data.example=rand"
+                "data.example=rand",
+                key="data.path",
             )
         return self.cohort
 
     @property
     def has_user_code(self) -> bool:
-        learners = (not method.linear for method in self.settings.method.values())
+        learners = (analysis.method.users_code for analysis in self.settings.method.values())
         return self.settings.scenario.sampler is not None or any(learners)
 
     def check_methods(self, predictors: int) -> None:
         from ssray.analysis.methods.registry import check_method  # with Numba
 
-        for method in self.settings.method.values():
-            check_method(method, self.outcome.name, self.outcome.family, predictors)
+        for analysis in self.settings.method.values():
+            check_method(analysis.method, self.outcome.name, self.outcome.family.code, predictors)
 
     @abstractmethod
     def procedure(self) -> Procedure[Finished]: ...

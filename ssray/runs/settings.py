@@ -6,11 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.base.phrases import no_effect
+from ssray.base.notes import no_effect
+from ssray.base.phrases import listed
 from ssray.data.options import Data, make_data
 from ssray.measures.criterion import Criterion
+from ssray.observation import OBSERVATIONS
+from ssray.observation.observation import Observation
 from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
+from ssray.population.truths import SHAPES
+from ssray.population.truths.shape import Shape
 from ssray.population.validating import Expected, Risks, Width
 from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION
 from ssray.settings import checks
@@ -26,9 +31,10 @@ from ssray.settings.keys import (
     number,
     whole,
 )
+from ssray.settings.pieces import keys_stated, take_pieces
 
 if TYPE_CHECKING:
-    from ssray.analysis.methods.method import Method
+    from ssray.analysis.analysis import Analysis
 
 Config = Mapping[str, Any]
 
@@ -38,7 +44,7 @@ COMMANDS = (
     "validation",
     "resample",
     "fit",
-)  # each is a module of ssray.runs
+)  # each is a module of ssray.runs.commands
 GROUPS = {
     "scenario": COMMANDS,
     "data": COMMANDS,
@@ -66,8 +72,10 @@ _SIZE = whole(2, limits.CELLS)
 class Settings(Group):
     command: str
     scenario: Scenario
+    shape: Shape | None = None  # of the truth, if that is not linear
+    observations: tuple[Observation, ...] = ()
     data: Data | None = None
-    method: "dict[str, Method]" = field(default_factory=dict)  # by label
+    method: "dict[str, Analysis]" = field(default_factory=dict)  # by label
     criterion: list[Criterion] = field(default_factory=list)
     individual: Individual = field(default_factory=Individual)
     width: Width = field(default_factory=Width)
@@ -153,34 +161,34 @@ class Settings(Group):
     def read(cls, command: str, config: Config) -> "Settings":
         known = keys_of(checks.choice("command", command, COMMANDS))
         if "n" in config and "n" not in known:
-            raise InputError(no_n(command))
+            raise InputError(no_n(command), key="n")
         for name in config:
             checks.choice(f"For {command}, the key", name, known)
         own = OWN_DEFAULTS.get(command, {})
         values = {**config, **{k: value for k, value in own.items() if config.get(k) is None}}
         data = values["data"] = make_data(config.get("data"))
-        values["scenario"] = Scenario.read(
-            config.get("scenario"), *["survival"] * bool(data and data.time)
-        )
+        values |= _read_scenario(command, config.get("scenario"), data)
         for name, kind in PLAIN_GROUPS.items():
             values[name] = kind.of(kind.given(config.get(name)))
         if (
             data is None
             and checks.given("data", config.get("data")).get("missing", "drop") != "drop"
         ):
-            values["notes"] = no_effect(["data.missing"], " without data.path")
+            values["notes"] += no_effect(["data.missing"], " without data.path")
         if "criterion" in known:
             values["criterion"] = Criterion.read(config.get("criterion", Criterion.name))
         if "method" in known:
-            from ssray.analysis.methods.registry import make_methods  # with Numba
+            from ssray.analysis.analysis import make_analyses  # with Numba
 
-            values["method"] = make_methods(values.get("method", "mle"))
+            values["method"] = make_analyses(values.get("method", "mle"))
         return cls(command=command, **values)
 
     def config(self) -> dict[str, Any]:
         """Complete, so that it reruns the run."""
         values = {name: getattr(self, name) for name in keys_of(self.command)}
-        values["scenario"] = self.scenario.config()
+        values["scenario"] = self.scenario.config() | keys_stated(
+            filter(None, (self.shape, *self.observations))
+        )
         if self.data and self.data.time and self.scenario.given_dropout == 0.0:
             values["scenario"]["dropout"] = 0.0  # with data, that is not the default
         values["individual"] = self.individual.config() or None
@@ -190,6 +198,23 @@ class Settings(Group):
         for group, items in (("method", [*self.method.values()]), ("criterion", self.criterion)):
             values[group] = items[0] if len(items) == 1 else items or None
         return checks.given("config", values)
+
+
+def _read_scenario(command: str, value: Any, data: Data | None) -> dict[str, Any]:
+    """The fields of `Settings` that its keys give."""
+    options = dict(value) if isinstance(value, Mapping) else {}
+    shapes, observations = take_pieces(SHAPES, options), take_pieces(OBSERVATIONS, options)
+    rest = options if isinstance(value, Mapping) else value
+    scenario = Scenario.read(rest, "survival" if data and data.time else Scenario.outcome)
+    keys = [f"scenario.{name}" for name in keys_stated((*shapes, *observations))]
+    if command not in SIMULATIONS:
+        return {"scenario": scenario, "notes": no_effect(keys, f" on `ssray {command}`")}
+    if len(shapes) > 1:
+        raise InputError(f"{listed(keys_stated(shapes))} give the truth several shapes: keep one.")
+    for piece in (*shapes, *observations):
+        piece.check_outcome(scenario.outcome)
+    shape = shapes[0] if shapes else None
+    return {"scenario": scenario, "shape": shape, "observations": observations, "notes": []}
 
 
 def no_n(command: str) -> str:

@@ -1,4 +1,4 @@
-"""From batches of replicates to a result's table and summaries."""
+"""From replicates to a result's table and summaries."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields
@@ -6,76 +6,65 @@ from typing import Any
 
 import numpy as np
 
-from ssray.analysis.methods.method import Method
-from ssray.base.arrays import Floats
+from ssray.analysis.analysis import Analysis
+from ssray.base.quantity import Quantity
 from ssray.kernels.codes import FAILURES
 from ssray.measures import summary
-from ssray.measures.catalogue import measure_of, split
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import acceptable_range
-from ssray.measures.summary import Range, Summary
-from ssray.population.people import CURVE_COLUMNS
-from ssray.results.batches import BOOKKEEPING, Batch, Request, unpacked
+from ssray.measures.summary import Summary
+from ssray.results.batches import Fits, Request, unpacked
 from ssray.results.records import Counts, MethodResult, Paired, Tuning
 from ssray.results.stored import Table
+from ssray.search.evidence import Range
 
-Columns = dict[str, Floats]
-_MARKS, _DROPPED = "separated_predictors", "dropped_predictors"
 _REASONS = np.array(["", *(FAILURES[code] for code in sorted(FAILURES))], dtype=object)
 
 
-def columns_of(batch: Batch, method: int, names: Sequence[str]) -> Columns:
-    values, edge = batch.values[:, method], len(BOOKKEEPING) + len(names)
-    columns = dict(zip((*BOOKKEEPING, *names), values[:, :edge].T, strict=True))
-    marks, dropped = np.split(values[:, edge:], 2, axis=1)
-    return columns | {"separated": marks.any(axis=1).astype(int), _MARKS: marks, _DROPPED: dropped}
-
-
-def counts(columns: Columns) -> dict[str, Any]:
-    kinds = {"failed_fits": "failure", "separated_fits": "separated"}
-    return {name: int(np.count_nonzero(columns[column])) for name, column in kinds.items()}
+def counts(fits: Fits) -> dict[str, Any]:
+    return {"failed_fits": int(fits.failed.sum()), "separated_fits": int(fits.separated.sum())}
 
 
 def totals(parts: Collection[Counts]) -> dict[str, Any]:
     return {one.name: sum(getattr(part, one.name) for part in parts) for one in fields(Counts)}
 
 
-def separated_by_column(columns: Columns, predictors: Sequence[str]) -> dict[str, float]:
+def separated_by_column(fits: Fits, predictors: Sequence[str]) -> dict[str, float]:
     """As shares of all fits, the commonest first."""
-    marks = unpacked(columns[_MARKS][columns["separated"] > 0], len(predictors))
-    shares = marks.sum(axis=0) / max(columns["separated"].size, 1)
+    marks = unpacked(fits.no_estimate[fits.separated], len(predictors))
+    shares = marks.sum(axis=0) / max(fits.size, 1)
     commonest = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
     return {predictors[k]: shares[k] for k in commonest}
 
 
-def kept(method: Method, columns: Columns, predictors: Sequence[str]) -> dict[str, float] | None:
+def kept(analysis: Analysis, fits: Fits, predictors: Sequence[str]) -> dict[str, float] | None:
     """For each predictor, the share of the fitted models that have it."""
-    dropped = columns[_DROPPED][columns["failure"] == 0]
-    if not (method.selects and len(dropped)):
+    dropped = fits.dropped[~fits.failed]
+    if not (analysis.selects and len(dropped)):
         return None
     return dict(zip(predictors, 1.0 - unpacked(dropped, len(predictors)).mean(axis=0), strict=True))
 
 
 def table_rows(
-    request: Request, name: str, method: Method, columns: Columns, **constants: Any
+    request: Request,
+    name: str,
+    analysis: Analysis,
+    fits: Fits,
+    shown: Collection[Quantity],
+    **constants: Any,
 ) -> Table:
-    count = request.stop - request.start
-    tuning = {method.tuning: columns["tuning"]} if method.tuning else {}
     constants = {**constants, "method": name, "n": request.n}
-    return {
-        **{
-            key: np.full(count, v, object if isinstance(v, str) else None)
-            for key, v in constants.items()
-        },
-        "replicate": np.arange(request.start, request.stop),
-        "failure": _REASONS[columns["failure"].astype(int)],
-        **{
-            key: v
-            for key, v in columns.items()
-            if key not in (*BOOKKEEPING, *CURVE_COLUMNS, _MARKS, _DROPPED)
-        },
-        **tuning,
+    rows = {
+        key: np.full(fits.size, value, object if isinstance(value, str) else None)
+        for key, value in constants.items()
     }
+    rows["replicate"] = np.arange(request.start, request.stop)
+    rows["failure"] = _REASONS[fits.failure.astype(int)]
+    rows |= {str(quantity): fits[quantity] for quantity in shown}
+    rows["separated"] = fits.separated.astype(int)
+    if analysis.method.tuning:
+        rows[analysis.method.tuning] = fits.tuning
+    return rows
 
 
 def stacked(parts: Sequence[Table]) -> Table:
@@ -87,66 +76,72 @@ def stacked(parts: Sequence[Table]) -> Table:
     }
 
 
-def acceptable_ranges(criteria: list[Criterion], optimal: Mapping[str, Any]) -> dict[str, Range]:
+def _acceptable_ranges(
+    criteria: list[Criterion], optimal: Mapping[Quantity, Any]
+) -> dict[Quantity, Range]:
     """The range of each measure's first PrAP criterion. The slope always has one."""
     return {
-        column: acceptable_range(criterion, best)
+        quantity: acceptable_range(criterion, best)
         for criterion in [Criterion(), *reversed(criteria)]
-        for column, best in optimal.items()
-        if criterion.name == "prap" and criterion.measure == measure_of(column)
+        for quantity, best in optimal.items()
+        if criterion.name == "prap" and criterion.measure == quantity.measure
     }
 
 
-def method_result(
-    method: Method,
-    columns: Columns,
-    optimal: Mapping[str, float | None],
-    criteria: list[Criterion],
-    predictors: Sequence[str],
-) -> MethodResult:
-    codes, acceptable = columns["failure"], acceptable_ranges(criteria, optimal)
-    reasons = {reason: int(np.count_nonzero(codes == code)) for code, reason in FAILURES.items()}
-    measures: dict[str, dict[str, Summary]] = {}
-    tuning = None
-    for column, best in optimal.items():
-        name, group = split(column)
-        stats = summary.summarise(columns[column], column, best, acceptable.get(column))
-        stats.undefined = int(np.isnan(columns[column][codes == 0]).sum())
-        measures.setdefault(group, {})[name] = stats
-    if method.tuning and (values := columns["tuning"][codes == 0]).size:
-        low, median, high = np.quantile(values, [0.025, 0.5, 0.975])
-        at_end, sd = columns["at_grid_end"][codes == 0].mean(), summary.sd(values).value
-        tuning = Tuning(
-            name=method.tuning,
-            mean=values.mean(),
-            sd=sd,
-            median=median,
-            q025=low,
-            q975=high,
-            at_grid_end=at_end,
-        )
-    return MethodResult(
-        failures={reason: count for reason, count in reasons.items() if count},
-        separated_by_column=separated_by_column(columns, predictors),
-        measures=measures.pop(""),
-        subgroups=measures or None,
-        tuning=tuning,
-        kept=kept(method, columns, predictors),
-        **counts(columns),
+def _tuning(analysis: Analysis, fits: Fits) -> Tuning | None:
+    values = fits.tuning[~fits.failed]
+    if not (analysis.method.tuning and values.size):
+        return None
+    low, median, high = np.quantile(values, [0.025, 0.5, 0.975])
+    return Tuning(
+        name=analysis.method.tuning,
+        mean=values.mean(),
+        sd=summary.sd(values).value,
+        median=median,
+        q025=low,
+        q975=high,
+        at_grid_end=fits.at_grid_end[~fits.failed].mean(),
     )
 
 
-def paired(result: MethodResult, columns: Columns, first: Columns) -> dict[str, Paired]:
-    found = {}
-    for name, stats in result.measures.items():
-        gaps = {"mean": summary.mean(columns[name] - first[name])}
-        if stats.acceptable:
-            bounds = (stats.acceptable[0], stats.acceptable[1])
-            own, other = (summary.within(one[name], bounds) for one in (columns, first))
-            gaps["prap"] = summary.mean(1.0 * own - other)
-        found[name] = Paired(
-            mean=gaps["mean"].value,
-            prap=gaps["prap"].value if stats.acceptable else None,
-            mcse={key: gap.error for key, gap in gaps.items()},
-        )
-    return found
+def method_result(
+    analysis: Analysis,
+    fits: Fits,
+    optimal: Mapping[Quantity, float | None],
+    criteria: list[Criterion],
+    predictors: Sequence[str],
+    first: Fits | None = None,
+) -> MethodResult:
+    """With its differences from the `first` analysis of the same samples, if there is one."""
+    acceptable = _acceptable_ranges(criteria, optimal)
+    reasons = {why: int(np.count_nonzero(fits.failure == code)) for code, why in FAILURES.items()}
+    measures: dict[str, dict[str, Summary]] = {}
+    paired = {}
+    for quantity, best in optimal.items():
+        stats = summary.summarise(fits[quantity], quantity, best, acceptable.get(quantity))
+        stats.undefined = int(np.isnan(fits[quantity][~fits.failed]).sum())
+        measures.setdefault(quantity.group, {})[str(quantity.within(""))] = stats
+        if first is not None and not quantity.group:
+            paired[str(quantity)] = _paired(quantity, fits, first, acceptable.get(quantity))
+    return MethodResult(
+        failures={reason: count for reason, count in reasons.items() if count},
+        separated_by_column=separated_by_column(fits, predictors),
+        measures=measures.pop(""),
+        subgroups=measures or None,
+        tuning=_tuning(analysis, fits),
+        kept=kept(analysis, fits, predictors),
+        paired=paired or None,
+        **counts(fits),
+    )
+
+
+def _paired(quantity: Quantity, fits: Fits, first: Fits, acceptable: Range | None) -> Paired:
+    gaps = {"mean": summary.mean(fits[quantity] - first[quantity])}
+    if acceptable:
+        own, other = (summary.within(one[quantity], acceptable) for one in (fits, first))
+        gaps["prap"] = summary.mean(1.0 * own - other)
+    return Paired(
+        mean=gaps["mean"].value,
+        prap=gaps["prap"].value if acceptable else None,
+        mcse={key: gap.error for key, gap in gaps.items()},
+    )

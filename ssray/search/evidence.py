@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Protocol
 
+Range = tuple[float | None, float | None]  # of acceptable values; None leaves a side open
 CLEAR = 2.5  # standard errors that put a point on one side of the root
 CERTAIN = 3.5  # and that let a point end a search
 _NORMAL = NormalDist()

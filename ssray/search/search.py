@@ -1,7 +1,7 @@
 """The search for the least n that meets every goal."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -19,13 +19,14 @@ from ssray.search.planner import (
     plan,
 )
 
-# One round's results: n -> column -> a value for each replicate.
-Round = Mapping[int, Mapping[str, Floats]]
+# One round's results: n -> quantity -> a value for each replicate.
+Round = Mapping[int, Mapping[Hashable, Floats]]
 
 
 class Target(Protocol):
     @property
-    def column(self) -> str: ...
+    def quantity(self) -> Hashable:
+        """What its values are called in a round."""
 
     @property
     def fewest_replicates(self) -> int: ...
@@ -50,19 +51,19 @@ class Search:
 
     def __init__(self, goals: Sequence[Target], bounds: Bounds) -> None:
         self._goals, self._bounds = goals, bounds
-        self._values: dict[int, dict[str, Floats]] = {}
+        self._values: dict[int, dict[Hashable, Floats]] = {}
         self._points: list[dict[int, Evidence]] = [{} for _ in goals]
         self._used = 0
         self.rounds = 0
 
     def tell(self, results: Round) -> None:
-        for n, columns in results.items():
+        for n, by_quantity in results.items():
             pooled = self._values.setdefault(n, {})
-            for name, values in columns.items():
+            for name, values in by_quantity.items():
                 pooled[name] = np.concatenate([pooled.get(name, values[:0]), values])
-            self._used += len(next(iter(columns.values())))
+            self._used += len(next(iter(by_quantity.values())))
             for goal, points in zip(self._goals, self._points, strict=True):
-                points[n] = goal.evidence(pooled[goal.column])
+                points[n] = goal.evidence(pooled[goal.quantity])
         self.rounds += 1
 
     def ask(self) -> Advice:

@@ -12,9 +12,8 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from ssray.base.arrays import Floats
-from ssray.search.evidence import Count
+from ssray.search.evidence import Count, Range
 
-Range = tuple[float | None, float | None]
 _TAILS = 4  # degrees of freedom of the residuals: heavy, so that a surprise is never a large one
 _LEAST_INCLUSION, _LEAST_SPREAD = 0.02, 0.005
 
@@ -98,7 +97,7 @@ def corrected_hits(hits: Floats, chance: Floats, inclusion: Floats, fitted: Floa
 class CorrectedShare:
     """The search's view of a PrAP goal, on `corrected_hits`."""
 
-    column: str
+    quantity: int  # the number of its goal
     target: float
     fewest_replicates: int
 

@@ -29,33 +29,35 @@ def number(key: str, value: Any, low: float = -math.inf, high: float = math.inf)
     else:
         allowed = f"a number from {low:g} to {high:g}"
     if value is None:
-        raise InputError(f"{key} is missing: give {allowed}.")
+        raise InputError(f"{key} is missing: give {allowed}.", key=key)
     value = _unquoted(value)
     if not _is_number(value) or not low <= value <= high:
         hint = _percentage_hint(value, low, high) if low >= 0 and high <= 1 else ""
-        raise InputError(f"{key}={show(value)} is not allowed: give {allowed}.{hint}")
+        raise InputError(f"{key}={show(value)} is not allowed: give {allowed}.{hint}", key=key)
     return float(value)
 
 
 def numbers(key: str, values: Any) -> tuple[float, ...]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"{key}={show(values)} is not allowed: give a list, such as [2,1,1].")
+        raise InputError(
+            f"{key}={show(values)} is not allowed: give a list, such as [2,1,1].", key=key
+        )
     return tuple(number(key, value) for value in values)
 
 
 def whole(key: str, value: Any, low: int, high: int) -> int:
     allowed = f"a whole number from {low:,} to {high:,}"
     if value is None:
-        raise InputError(f"{key} is missing: give {allowed}.")
+        raise InputError(f"{key} is missing: give {allowed}.", key=key)
     value = _unquoted(value)
     if not _is_number(value) or value != int(value) or not low <= value <= high:
-        raise InputError(f"{key}={show(value)} is not allowed: give {allowed}.")
+        raise InputError(f"{key}={show(value)} is not allowed: give {allowed}.", key=key)
     return int(value)
 
 
 def flag(key: str, value: Any) -> bool:
     if not isinstance(value, bool):
-        raise InputError(f"{key}={show(value)} is not allowed: give true or false.")
+        raise InputError(f"{key}={show(value)} is not allowed: give true or false.", key=key)
     return value
 
 
@@ -64,7 +66,8 @@ def choice(key: str, value: Any, options: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in names:
         raise InputError(
             f"{key}={show(value)} is not known.{nearest(show(value), names)} "
-            f"Choose from: {', '.join(names)}."
+            f"Choose from: {', '.join(names)}.",
+            key=key,
         )
     return value
 
@@ -88,7 +91,10 @@ def known_keys(group: str, given: Iterable[Any], allowed: Iterable[str], owner: 
         if key not in names:
             close = r_names.hint(str(key)) or nearest(str(key), names, f"{group}.")
             listing = f"Its keys are: {', '.join(names)}." if names else "It has no keys."
-            raise InputError(f"{group}.{key} is not a key of {owner or group}.{close} {listing}")
+            raise InputError(
+                f"{group}.{key} is not a key of {owner or group}.{close} {listing}",
+                key=f"{group}.{key}",
+            )
 
 
 def _unquoted(value: Any) -> Any:
@@ -129,7 +135,9 @@ def mapping_of(key: str, value: Any) -> dict[str, Any]:
             if field.init
         }
     if not isinstance(value, Mapping):
-        raise InputError(f"{key}={show(value)} is not allowed: set its keys, as {key}.NAME.")
+        raise InputError(
+            f"{key}={show(value)} is not allowed: set its keys, as {key}.NAME.", key=key
+        )
     return dict(value)
 
 

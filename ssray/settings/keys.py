@@ -24,7 +24,7 @@ class Kind(NamedTuple):
 
 
 def number(low: float = -math.inf, high: float = math.inf) -> Kind:
-    allowed = f"{low:g} to {high:g}" if high < math.inf else "above 0" * (low > 0)
+    allowed = f"{low:g} to {high:g}" if high < math.inf else ("above 0" if low > 0 else "")
     return Kind("number", partial(checks.number, low=low, high=high), allowed)
 
 
@@ -131,5 +131,6 @@ class Group:
             if wanted and outcome not in declared.outcomes:
                 raise InputError(
                     f"{self.dotted(name)} does not apply to a {outcome} outcome, only to "
-                    f"{listed(declared.outcomes)}. Remove it, or set scenario.outcome."
+                    f"{listed(declared.outcomes)}. Remove it, or set scenario.outcome.",
+                    key=self.dotted(name),
                 )

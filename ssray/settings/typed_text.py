@@ -18,7 +18,7 @@ def text_value(key: str, text: str, kind: str) -> Any:
         entries = [_ENTRY.fullmatch(item) for item in split(text[1:-1]) if item]
         if not all(entries):
             raise InputError(
-                f"{key}={text} is not understood: write {{COLUMN:VALUE,COLUMN:VALUE}}."
+                f"{key}={text} is not understood: write {{COLUMN:VALUE,COLUMN:VALUE}}.", key=key
             )
         return {_unquoted(e[1].strip()): text_value(key, e[2], "values") for e in entries if e}
     listed = kind != "text" and text[0] + text[-1] == "[]"

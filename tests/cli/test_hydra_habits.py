@@ -1,12 +1,14 @@
 """What Hydra's users type works as it does there, or says what our way is."""
 
 import json
+import random
 from datetime import datetime
 from pathlib import Path
 
 import pytest
 import yaml
 from hydra import compose, initialize_config_dir
+from hydra.errors import HydraException
 from omegaconf import OmegaConf
 
 import ssray
@@ -148,3 +150,53 @@ def test_hydras_other_settings_get_a_note(cli):
         f"{key} has no effect" in done.err
         for key in ("hydra/job_logging", "hydra.job.chdir", "hydra.verbose")
     )
+
+
+def random_file(rng, name, lines):
+    """It sets some of the top keys, or of a scenario's, to numbers of its own."""
+    is_global = not name.startswith("scenario/") or (name != "scenario/a" and rng.random() < 0.3)
+    own = {key: rng.randint(2, 999) for key in rng.sample(["n", "seed", "replicates"], 2)}
+    scenario = {rng.choice(["predictors", "noise_predictors"]): rng.randint(2, 999)}
+    plain = [line for line in lines if "override" not in str(line) and rng.random() < 0.7]
+    plain += ["_self_"] if rng.random() < 0.7 else []
+    rng.shuffle(plain)
+    overrides = [line for line in lines if "override" in str(line) and rng.random() < 0.4]
+    if name.startswith("scenario/") and is_global:
+        plain = []
+    content = own | {"scenario": scenario} if is_global else scenario
+    text = yaml.safe_dump({"defaults": plain + overrides, **content})
+    header = "# @package _global_\n" if is_global and "/" in name else ""
+    Path("tree", name).parent.mkdir(parents=True, exist_ok=True)
+    Path("tree", f"{name}.yaml").write_text(header + text)
+
+
+@pytest.mark.filterwarnings("ignore:.*_self_")
+def test_random_trees_of_files_compose_as_in_hydra(cli):
+    rng, compared = random.Random(0), 0
+    for _ in range(40):
+        for name, lines in {
+            "scenario/a": [],
+            "scenario/b": ["a"],
+            "scenario/c": ["b", "/scenario/a@_here_"],
+            "ward/a": [{"override /scenario": "a"}],
+            "ward/b": ["a", {"override /scenario": "b"}],
+            "ward/c": [],
+            "site/x": [{"override /ward": "b"}],
+            "common": [{"ward": rng.choice(["a", "c", ["c", "a"], "${scenario}"])}],
+            "top": ["common", {"optional site": "none"}, {"override scenario": "c"}],
+        }.items():
+            random_file(rng, name, lines)
+        top = yaml.safe_load(Path("tree/top.yaml").read_text())
+        top["defaults"].insert(0, {"scenario": rng.choice("abc")})
+        Path("tree/top.yaml").write_text(yaml.safe_dump(top))
+        typed = rng.sample(["ward=b", "site=x", "n=5"], rng.randint(0, 2))
+        try:
+            with initialize_config_dir(str(Path("tree").resolve()), version_base="1.3"):
+                theirs = OmegaConf.to_container(compose("top", typed))
+        except HydraException:
+            continue
+        ours, compared = composed(cli, "-cd", "tree", "-cn", "top", *typed), compared + 1
+        scenario = theirs.pop("scenario")
+        assert {key: ours["scenario"][key] for key in scenario} == scenario
+        assert {key: ours[key] for key in theirs} == theirs
+    assert compared >= 15

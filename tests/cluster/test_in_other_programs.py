@@ -26,14 +26,15 @@ def run(script):
 
 def test_a_thread_keeps_the_ray_that_another_started_and_the_process_is_left_as_it_was():
     script = """if True:
-        import faulthandler, logging, os, signal, sys, threading
+        import faulthandler, logging, os, random, signal, sys, threading
         from concurrent.futures import ThreadPoolExecutor
         import ssray
         from tests.helpers import SMALL
 
         def state():
             handlers = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)]
-            return dict(os.environ), sys.excepthook, faulthandler.is_enabled(), handlers
+            hooks = sys.excepthook, faulthandler.is_enabled(), handlers
+            return dict(os.environ), random.getstate(), hooks
 
         def evaluate(**options):
             return ssray.evaluate(SMALL, n=300, replicates=200, **options).to_dict()

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import ssray
-from ssray.base.phrases import Caution
+from ssray.base.notes import Caution
 from ssray.data.hints import missing_codes
 from ssray.data.loading import load_cohort
 from ssray.outcomes import outcome_named

@@ -18,8 +18,8 @@ def scored(scenario, n, kind=None, fit=None, **config):
     run = make_run("evaluate", {"scenario": scenario, "n": n, **config})
     simulation = run.simulation
     fit = fit or Mle().fit(simulation.population.draw(1, n), 0)
-    scorer = simulation.new_scoring().scorer(linear=kind != "rows")
-    names = [name for name in run.columns if "risk_curve" not in name and "individual" not in name]
+    scorer = simulation.new_judge().scorer(by_coefficients=kind != "rows")
+    names = [one.measure for one in run.quantities if one not in simulation.people]
     scores = scorer.score([fit] * 96, range(96), names)  # every block of rows, equally or nearly
     return simulation, fit, {name: scores[name].mean() for name in names}
 
@@ -57,7 +57,7 @@ def test_binary_measures(changes, n):
             .fit()
             .params[0],
             "c_statistic": auc(eta, y),
-            "mape": np.abs(risk - expit(simulation.population.true_eta(sample.design))).mean(),
+            "mape": np.abs(risk - expit(simulation.population.truth.eta(sample.design))).mean(),
             "brier": ((y - risk) ** 2).mean(),
             "net_benefit": (positive * (y - (1 - y) / 3)).mean(),
             "sensitivity": positive[y == 1].mean(),
@@ -73,7 +73,7 @@ def test_continuous_measures_in_the_outcomes_units():
 
     def brute_force(sample, eta):
         y, predicted = 120 + 15 * sample.y, 120 + 15 * eta
-        truth = 120 + 15 * simulation.population.true_eta(sample.design)
+        truth = 120 + 15 * simulation.population.truth.eta(sample.design)
         return {
             "slope": np.polyfit(predicted, y, 1)[0],
             "calibration_in_the_large": (y - predicted).mean(),
@@ -101,7 +101,7 @@ def test_survival_measures(changes):
 
     def brute_force(sample, eta):
         hazard, risk = (
-            np.exp(simulation.population.true_eta(sample.design)),
+            np.exp(simulation.population.truth.eta(sample.design)),
             -np.expm1(-np.exp(eta)),
         )
         by_the_end = rng.exponential(1 / hazard) < 1
@@ -122,7 +122,7 @@ def test_mape_is_accurate_across_its_kink(c):
     z = np.linspace(-7, 7, 1401)
     weights = np.outer(*[np.exp(-(z**2) / 2)] * 2).ravel()
     design = np.array([np.ones(z.size**2), *(axis.ravel() for axis in np.meshgrid(z, z))])
-    gaps = np.abs(expit(fit.eta(design)) - expit(simulation.population.true_eta(design)))
+    gaps = np.abs(expit(fit.eta(design)) - expit(simulation.population.truth.eta(design)))
     assert scores["mape"] == pytest.approx(np.average(gaps, weights=weights), rel=1e-4)
 
 
@@ -146,9 +146,9 @@ def test_a_model_with_no_predictor_has_no_slope_but_has_the_rest(kind):
 def test_a_person_is_drawn_from_those_with_that_true_risk(kind):
     simulation, fit, _ = scored(SMALL, 150, individual={"risk": 0.27})
     design = simulation.population.draw(2, 2_000_000).design
-    near = np.abs(expit(simulation.population.true_eta(design)) - 0.27) < 0.002
+    near = np.abs(expit(simulation.population.truth.eta(design)) - 0.27) < 0.002
     expected = expit(fit.eta(design))[near]
-    scorer = simulation.new_scoring().scorer(linear=kind != "rows")
+    scorer = simulation.new_judge().scorer(by_coefficients=kind != "rows")
     risks = scorer.score([fit] * 1500, range(1500), ["individual_risk"])["individual_risk"]
     error = expected.std() * np.sqrt(1 / 1500 + 1 / 500)  # the draws, and the neighbours drawn from
     assert risks.mean() == pytest.approx(expected.mean(), abs=Z * error)
@@ -160,8 +160,8 @@ def test_an_exact_person_gets_the_models_own_prediction(kind):
     x = [0.5, -1, 0, 2, 1]
     simulation, fit, _ = scored(SMALL, 150, individual={"x": x})
     risk = (
-        simulation.new_scoring()
-        .scorer(linear=kind != "rows")
+        simulation.new_judge()
+        .scorer(by_coefficients=kind != "rows")
         .score([fit], [0], ["individual_risk"])
     )
     assert risk["individual_risk"][0] == pytest.approx(expit(fit.coefficients @ [1, *x]))

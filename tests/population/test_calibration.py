@@ -55,7 +55,7 @@ def test_a_large_sample_has_the_stated_prevalence_and_c(kind):
     population = run.simulation.population
     sample = population.draw(11, ROWS)
     assert sample.y.mean() == pytest.approx(0.3, abs=TOLERANCE)
-    eta = population.true_eta(sample.design).round(9)
+    eta = population.truth.eta(sample.design).round(9)
     assert auc(eta, sample.y) == pytest.approx(0.8, abs=TOLERANCE)
 
 
@@ -83,7 +83,7 @@ def test_a_large_survival_sample_has_the_stated_events_and_c(changes):
     population = build_population(scenario)
     sample = population.draw(3, ROWS)
     assert sample.y.mean() == pytest.approx(0.3, abs=TOLERANCE)
-    eta = population.true_eta(sample.design)
+    eta = population.truth.eta(sample.design)
     c = harrell_by_sampling(eta, sample.time, sample.y, 6_000_000)
     assert c == pytest.approx(scenario.c_statistic, abs=TOLERANCE)
     lost = ((sample.y == 0) & (sample.time < 1)).mean()

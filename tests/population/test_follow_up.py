@@ -39,7 +39,7 @@ def test_a_large_sample_has_the_events_and_c_that_the_result_states(scenario):
     population = run.simulation.population
     sample = population.draw(3, 1_000_000)
     assert sample.y.mean() == pytest.approx(run.scenario.prevalence, abs=Z * 0.0005)
-    c = harrell_by_sampling(population.true_eta(sample.design), sample.time, sample.y, 8_000_000)
+    c = harrell_by_sampling(population.truth.eta(sample.design), sample.time, sample.y, 8_000_000)
     assert c == pytest.approx(run.scenario.c_statistic, abs=0.003)
 
 

@@ -3,14 +3,14 @@ import os
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import ssray
-from ssray.results.batches import Batch, Request
+from ssray.base.quantity import SLOPE
+from ssray.results.batches import Batch, Fits, Request
 from ssray.results.checkpoint import Checkpoint
 from ssray.results.folder import RunFolder
 from ssray.runs.replicates.simulation import Simulation
@@ -78,27 +78,30 @@ def test_an_unwritable_folder_is_refused_before_any_work(cli):
 def test_a_damaged_checkpoint_gives_back_only_whole_batches(place, torn):
     path, warnings = Path(f"checkpoint-{place}-{torn}"), []
     path.unlink(missing_ok=True)
-    batches = [Batch(np.full((2, 1, 4), float(k))) for k in range(6)]
+    batches = [Batch([Fits.blank(2, [SLOPE], 1)]) for _ in range(6)]
+    for k, batch in enumerate(batches):
+        batch.fits[0][SLOPE][:] = k
     writer = Checkpoint(path, "run")
     for k, batch in enumerate(batches):
         writer.add("search", Request(50, 2 * k, 2 * k + 2), batch)
     content = bytearray(path.read_bytes())
+    entry = len(content) // 6  # give or take a digit
     content[place] ^= 0xFF
     path.write_bytes(content[:place] if torn else content)
-    kept = Checkpoint(path, "run", warnings.append).take("search", Request(50, 0, 12))
-    assert place // 150 <= len(kept) <= place // 125
-    assert all((batch.values == k).all() for k, (_, batch) in enumerate(kept))
+    kept = Checkpoint(path, "run", warnings.append).take("search", Request(50, 0, 12), [SLOPE])
+    assert place // (entry + 2) <= len(kept) <= place // (entry - 1)
+    assert all((batch.fits[0][SLOPE] == k).all() for k, (_, batch) in enumerate(kept))
 
 
 def test_an_interrupted_run_resumes_from_a_torn_checkpoint(cli, monkeypatch):
     cli(f"{LINE} output=whole")
     done, real = [], Simulation.run
 
-    def counted(self, request, columns, stop_after=700):
+    def counted(self, request, quantities, stop_after=700):
         if stop_after and sum(done) > stop_after:
             raise KeyboardInterrupt
         done.append(request.stop - request.start)
-        return real(self, request, columns)
+        return real(self, request, quantities)
 
     monkeypatch.setattr(Simulation, "run", counted)
     stopped = cli(f"{LINE} output=run")
@@ -134,11 +137,11 @@ def test_a_full_disk_loses_neither_the_answer_nor_the_work(cli, monkeypatch):
 def test_a_failed_point_is_recorded_and_a_rerun_does_only_that(scenario, monkeypatch):
     real, seen = Simulation.run, set()
 
-    def run(self, request, columns):
+    def run(self, request, quantities):
         seen.add(self.seed)
         if broken == self.seed:
             raise MemoryError("no room")
-        return real(self, request, columns)
+        return real(self, request, quantities)
 
     def sweep():
         options = {"precision": 0.2, "cluster": "inline", "output": "sweep", "report": False}

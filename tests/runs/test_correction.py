@@ -7,11 +7,12 @@ import statsmodels.api as sm
 from statsmodels.duration.survfunc import SurvfuncRight
 
 import ssray
+from ssray.analysis.analysis import Analysis, make_analysis
 from ssray.analysis.methods.mle import Mle
-from ssray.analysis.methods.registry import make_method
 from ssray.runs.internal_validation.choice import choose_correction
 from ssray.runs.internal_validation.cross_validation import CrossValidations
 from ssray.runs.internal_validation.findings import fit_all_rows, validate_here
+from ssray.runs.replicates.own_rows import OwnRows
 from tests.helpers import ROOT, Z, auc, followed_patients, logistic_data, patients, told
 from tests.runs.validation_studies import cohort_of, draw, studies
 
@@ -87,7 +88,7 @@ def test_cross_validation_matches_a_plain_one():
 def test_folds_keep_patients_whole_and_share_out_their_events():
     owners = np.repeat(np.arange(60), 3)
     x, y = noise(180, 2)[0], (owners < 20) & (np.arange(180) % 3 == 0)
-    folds = CrossValidations.of(cohort_of("binary", x, y, patients=owners), [], 0).deal(5)
+    folds = CrossValidations(OwnRows.of(cohort_of("binary", x, y, patients=owners)), [], 0).deal(5)
     assert (np.ptp(folds.reshape(60, 3), axis=1) == 0).all()
     assert np.bincount(folds, y).tolist() == [2] * 10
 
@@ -107,12 +108,14 @@ def test_folds_keep_patients_whole_and_share_out_their_events():
 def test_the_default_correction(method, events, rows_each, expected):
     owners = np.arange(200) // rows_each if rows_each > 1 else None
     cohort = cohort_of("binary", noise(200, 2)[0], np.arange(200) < events, patients=owners)
-    assert choose_correction(cohort, make_method(method)).name == expected
+    assert choose_correction(cohort, make_analysis(method)).name == expected
 
 
 def test_a_files_own_strength_is_corrected_soundly():
     cohort = cohort_of("binary", *noise(100, 45))
-    found = validate_here(cohort, Mle(), fit_all_rows(cohort, Mle(), 0), 0, 30).record
+    found = validate_here(
+        cohort, Analysis(Mle()), fit_all_rows(cohort, Analysis(Mle()), 0), 0, 30
+    ).record
     c = found.measures["c_statistic"]
     assert (found.correction, found.bootstraps) == ("cross_validation", 0)
     assert c.corrected == pytest.approx(0.5, abs=Z * c.standard_error)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ssray.analysis.methods.registry import METHODS, make_method
-from ssray.runs.internal_validation.choice import FEWEST_EVENTS
+from ssray.families.logistic import Logistic
 from tests.helpers import Z
 from tests.runs.validation_studies import studies
 
@@ -56,7 +56,7 @@ def test_the_corrected_c_is_right_on_average(name, n, p, strength):
     [*((name, "binary") for name in ("mle", "lsf", "firth", "backward")), ("mle", "survival")],
 )
 def test_the_bootstrap_is_right_with_the_fewest_events_it_is_chosen_for(name, outcome, p, strength):
-    n = 2 * FEWEST_EVENTS * p  # about half have the event
+    n = 2 * Logistic.enough_for_a_bootstrap * p  # about half have the event
     source = studies(light(name), outcome, n, p, strength, 20, "bootstrap")
     assert abs(bias_of_c(source, strength, f"{name} {outcome} n={n} p={p}")) < _MARGIN
 

@@ -1,11 +1,14 @@
 """What a file cannot pin down: the pattern of its effects, and its C."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import expit
 
 import ssray
+from ssray.runs.commands import make_run
 from tests.helpers import ROOT, Z, evaluate, patients, size
 
 SPARSE = ssray.Data(ROOT / "tests/data/cases/sparse_pilot.csv", "y")  # only x1 to x3 matter
@@ -50,3 +53,12 @@ def test_the_sizes_at_a_files_limits_of_c_lie_either_side_of_its_n(rows, caution
     at_lower, at_upper = result["estimated"]["n_at_limits"]
     assert at_lower > result.n > at_upper
     assert any("is an estimate from" in note for note in result["cautions"]) == cautioned
+
+
+def test_a_note_keeps_its_fact_its_advice_and_its_key_apart():
+    config = {"scenario": STATED, "data": SPARSE, "method": "backward", "n": 1000}
+    note = pickle.loads(
+        pickle.dumps(make_run("evaluate", config).effects_in_doubt(1000).note([], 9))
+    )
+    assert (note.key, note) == ("scenario.effects", f"{note.fact} {note.advice}")
+    assert ("scenario.effects" in note.fact, "scenario.effects" in note.advice) == (False, True)

@@ -8,10 +8,10 @@ from scipy.optimize import brentq
 from scipy.stats import norm
 
 import ssray
+from ssray.base.quantity import SLOPE
 from ssray.results.batches import Request
-from ssray.runs import summaries
 from ssray.runs.commands import make_run
-from ssray.runs.replicates.twin import Twinned
+from ssray.runs.replicates.twin import INCLUSION, SLOW_FITTED, Twinned
 from ssray.search.twin import CorrectedShare, corrected_hits
 from tests.helpers import CONTINUOUS, SMALL, Z, size
 
@@ -25,7 +25,7 @@ def test_a_wrong_forecast_costs_variance_and_says_so_but_adds_no_bias(seed, trut
     hits, chance = rng.random(true.size) < true, np.clip(0.5 + truthful * (true - 0.5), 0, 1)
     inclusion = np.clip(chance * (1 - chance), 0.02, 1)
     values = corrected_hits(hits, chance, inclusion, rng.random(true.size) < inclusion)
-    count = CorrectedShare("0", 0.8, 0).evidence(values)
+    count = CorrectedShare(0, 0.8, 0).evidence(values)
     assert abs(count.surprise) < Z
     assert 0.16 * count.inflation > 0.9 * values[:, 0].var()
 
@@ -38,24 +38,22 @@ def test_a_twinned_round_estimates_what_every_fit_would_give(scenario, method, m
     run = make_run("size", {"scenario": scenario, "method": method})
     (goal,) = run.goals(run.optimal(run.simulation))
 
-    def columns(twinned, request):
-        return summaries.columns_of(twinned.run(request, twinned.columns), 0, twinned.columns)
+    def fits(twinned, request):
+        return twinned.run(request, twinned.quantities).fits[0]
 
     plain = Twinned(run.simulation, [goal])
-    twinned = plain.next_round([{250: columns(plain, Request(250, 0, 300))}], 250)
+    twinned = plain.next_round([{250: fits(plain, Request(250, 0, 300))}], 250)
     later = Request(250, 300, 1300)
-    every, some = columns(plain, later), columns(twinned, later)
-    estimates, _, added = twinned.told(some)["0"].T
+    every, some = fits(plain, later), fits(twinned, later)
+    estimates, _, added = twinned.told(some)[0].T
     assert estimates.mean() == pytest.approx(
-        goal.hits(every["slope"]).mean(), abs=Z * np.sqrt(added.mean() / 1000)
+        goal.hits(every[SLOPE]).mean(), abs=Z * np.sqrt(added.mean() / 1000)
     )
-    fitted = some["twin_fitted"] > 0
+    fitted = some[SLOW_FITTED] > 0
     assert fitted.mean() < most
-    np.testing.assert_array_equal(some["slope"][fitted], every["slope"][fitted])
-    halves = [
-        columns(twinned, Request(250, *ends))["inclusion"] for ends in ((300, 303), (303, 340))
-    ]
-    np.testing.assert_array_equal(np.concatenate(halves), some["inclusion"][:40])
+    np.testing.assert_array_equal(some[SLOPE][fitted], every[SLOPE][fitted])
+    halves = [fits(twinned, Request(250, *ends))[INCLUSION] for ends in ((300, 303), (303, 340))]
+    np.testing.assert_array_equal(np.concatenate(halves), some[INCLUSION][:40])
 
 
 def test_a_search_says_what_it_fitted_and_agrees_with_a_plain_one():

@@ -83,8 +83,8 @@ def test_subgroup_measures_are_those_of_their_own_rows(outcome):
     fit = Fit(coefficients=population.coefficients + np.random.default_rng(0).normal(0, 0.2, 5))
     found = dict(
         zip(
-            run.columns,
-            run.simulation.new_scoring().scores([fit], [0], run.columns)[0],
+            map(str, run.quantities),
+            run.simulation.new_judge().scores([fit], [0], run.quantities)[0],
             strict=True,
         )
     )

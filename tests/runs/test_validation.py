@@ -8,9 +8,9 @@ from scipy.special import expit
 from scipy.stats import rankdata
 
 import ssray
+from ssray.families.cox import concordance
 from ssray.kernels.sample import observed_sample
-from ssray.measures.observed import concordance
-from ssray.outcomes.widths import area_width
+from ssray.outcomes.parts.interval_widths import area_width
 from tests.helpers import FAMILIES, Z, reference, told
 
 BINARY = {"prevalence": 0.3, "c_statistic": 0.8}

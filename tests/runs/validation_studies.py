@@ -5,11 +5,12 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.special import expit
 
+from ssray.analysis.analysis import Analysis
 from ssray.data.cohort import Cohort
 from ssray.kernels.sample import observed_sample
 from ssray.outcomes import outcome_named
 from ssray.runs.internal_validation.findings import validate
-from ssray.runs.replicates.own_rows import OnRows
+from ssray.runs.replicates.own_rows import OwnRows
 
 THRESHOLD = 0.4
 
@@ -28,7 +29,7 @@ def draw(rng, outcome, n, p, strength, intercept=0.0):
 
 def cohort_of(outcome, x, y, time=None, patients=None):
     outcome = outcome_named(outcome)
-    sample = observed_sample(outcome.family, x, y, time, horizon=0.7)
+    sample = observed_sample(outcome.family.code, x, y, time, horizon=0.7)
     terms = [SimpleNamespace(name=f"x{k}") for k in range(x.shape[1])]
     return Cohort(outcome, sample, terms, None, [], patients)
 
@@ -37,7 +38,7 @@ def validation_of(cohort, method, fit, seed, replicates, correction=None):
     """As `ssray fit` finds it, without the refits that only the instability needs."""
     threshold = THRESHOLD if cohort.outcome.has_events else None
     steps = validate(
-        cohort, method, fit, seed, replicates, correction=correction, threshold=threshold
+        cohort, Analysis(method), fit, seed, replicates, correction=correction, threshold=threshold
     )
     batches = None
     while True:
@@ -45,7 +46,7 @@ def validation_of(cohort, method, fit, seed, replicates, correction=None):
             step = steps.send(batches)
         except StopIteration as end:
             return end.value.record
-        batches = [step.experiment.run(request, step.columns) for request in step.requests]
+        batches = [step.experiment.run(request, step.quantities) for request in step.requests]
 
 
 def true_performance(cohort, fit, x, y, time):
@@ -57,8 +58,8 @@ def true_performance(cohort, fit, x, y, time):
     if sample.numeric:
         sample.y[:] = (y - units.y_centre) / units.y_scale
     sample.units = units
-    rows = OnRows.of(new, [], 0, THRESHOLD if cohort.outcome.has_events else None)
-    return dict(zip(rows.names, rows.measured([sample], fit), strict=True))
+    rows = OwnRows.of(new, THRESHOLD if cohort.outcome.has_events else None)
+    return dict(zip(map(str, rows.quantities), rows.measured([sample], fit), strict=True))
 
 
 def studies(method, outcome, n, p, strength, replicates, correction=None, intercept=0.0, new=2000):

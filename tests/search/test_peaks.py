@@ -8,16 +8,19 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import binom, norm
 
+from ssray.analysis.analysis import Analysis
+from ssray.base.quantity import SLOPE
 from ssray.measures.goals import ShareGoal, SpreadGoal
-from ssray.results.batches import BOOKKEEPING, Batch
+from ssray.results.batches import Batch, Fits
 from ssray.runs.procedure import Consult
 from ssray.runs.searches import peaks
 from ssray.runs.searches.answer_check import checked_search
-from ssray.runs.searches.history import History, answer_of, search
+from ssray.runs.searches.history import History
+from ssray.runs.searches.rounds import answer_of, search
 from ssray.search.bounds import Bounds
 from ssray.search.search import Search
 
-PRAP = ShareGoal("slope", "slope", 1.0, 0.8, (0.85, 1.15))
+PRAP = ShareGoal(SLOPE, "slope", 1.0, 0.8, (0.85, 1.15))
 
 
 @dataclass
@@ -26,11 +29,11 @@ class Made:
 
     limit: float
     rng: np.random.Generator
-    name, tuning, consistent, levels_off = "made", None, False, "It is made so."
+    name, tuning, levels_off = "made", None, "It is made so."
 
     @property
-    def methods(self):
-        return [self]
+    def analyses(self):
+        return [Analysis(self)]
 
     def moments(self, n):
         return self.limit - 50 / n, 1.9 / math.sqrt(n)
@@ -40,6 +43,11 @@ class Made:
 
     def slopes(self, n, count):
         return self.rng.normal(*self.moments(n), count)
+
+    def fits(self, n, count):
+        fits = Fits.blank(count, [SLOPE], 1)
+        fits[SLOPE][:] = self.slopes(n, count)
+        return fits
 
 
 def carried_out(steps):
@@ -58,9 +66,7 @@ def carried_out(steps):
             continue
         answer = []
         for n, start, stop in step.requests:
-            values = np.zeros((stop - start, 1, len(BOOKKEEPING) + len(step.columns) + 2))
-            values[:, 0, len(BOOKKEEPING)] = step.experiment.slopes(n, stop - start)
-            answer.append(Batch(values))
+            answer.append(Batch([step.experiment.fits(n, stop - start)]))
 
 
 def solved(limit, seed, start=600, goals=(PRAP,), precision=0.05):
@@ -112,7 +118,7 @@ def test_there_is_no_window_where_more_patients_do_no_harm(limit):
 def test_another_criterion_has_to_be_met_inside_the_window(n_for_sd, status):
     least, most = crossings(1.16)
     assert least < 450 < most < 2000
-    sd = SpreadGoal("slope", "slope", 1.0, 1.9 / math.sqrt(n_for_sd), "sd")
+    sd = SpreadGoal(SLOPE, "slope", 1.0, 1.9 / math.sqrt(n_for_sd), "sd")
     for seed in range(10):
         assert solved(1.16, seed, goals=(PRAP, sd))[0].status == status
 
@@ -133,7 +139,7 @@ def checked(made, budget=10**6):
     def check(n):
         yield from ()
         history.request(n, 2000)
-        return {"slope": made.slopes(n, 2000), "failure": np.zeros(2000)}
+        return made.fits(n, 2000)
 
     advice, cautions = carried_out(checked_search(made, [PRAP], bounds, history, check, 2000))
     return answer_of(advice, bounds)[0], cautions
@@ -149,7 +155,7 @@ def test_no_answer_stands_silently_when_its_check_fails():
 
 
 def test_a_search_stops_when_one_whole_number_is_left():
-    goal = SpreadGoal("slope", "slope", 1.0, 1.9 / math.sqrt(62.5), "sd")
+    goal = SpreadGoal(SLOPE, "slope", 1.0, 1.9 / math.sqrt(62.5), "sd")
     advice, _, history = solved(1.0, 0, 60, [goal], precision=0.001)
     assert (advice.status, advice.interval) == ("converged", (63, 63))
     # Half a person in 62.5 takes 120,000 replicates on average; a thousandth takes 7.7 million.

@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 from scipy.stats import binom, norm
 
+from ssray.base.quantity import SLOPE
 from ssray.measures.catalogue import HIGHER
 from ssray.measures.goals import CentreGoal, ShareGoal, SpreadGoal
 from ssray.search.bounds import Bounds, CountBounds
 from ssray.search.search import Search
 
-SLOPE = ("slope", "slope", 1.0)
+ON_THE_SLOPE = (SLOPE, "slope", 1.0)
 
 
 def slopes(n, count, rng):
@@ -26,12 +27,15 @@ def prap(n):
 
 
 ROOTS = {
-    "prap": (ShareGoal(*SLOPE, 0.8, (0.85, 1.15)), brentq(lambda n: prap(n) - 0.8, 10, 1e6)),
-    "high prap": (ShareGoal(*SLOPE, 0.99, (0.85, 1.15)), brentq(lambda n: prap(n) - 0.99, 10, 1e6)),
-    "median": (CentreGoal(*SLOPE, 0.9, "median", HIGHER), 1800),
-    "mean": (CentreGoal(*SLOPE, 0.9, "mean", HIGHER), 1800),
-    "sd": (SpreadGoal(*SLOPE, 0.1, "sd"), 1600),
-    "width": (SpreadGoal(*SLOPE, 0.392, "width"), 1600),
+    "prap": (ShareGoal(*ON_THE_SLOPE, 0.8, (0.85, 1.15)), brentq(lambda n: prap(n) - 0.8, 10, 1e6)),
+    "high prap": (
+        ShareGoal(*ON_THE_SLOPE, 0.99, (0.85, 1.15)),
+        brentq(lambda n: prap(n) - 0.99, 10, 1e6),
+    ),
+    "median": (CentreGoal(*ON_THE_SLOPE, 0.9, "median", HIGHER), 1800),
+    "mean": (CentreGoal(*ON_THE_SLOPE, 0.9, "mean", HIGHER), 1800),
+    "sd": (SpreadGoal(*ON_THE_SLOPE, 0.1, "sd"), 1600),
+    "width": (SpreadGoal(*ON_THE_SLOPE, 0.392, "width"), 1600),
 }
 
 
@@ -40,7 +44,7 @@ def solve(goals, seed, start=2000, precision=0.05, budget=10**7, draw=slopes, sm
     search = Search(goals, Bounds(start, smallest, 10**7, precision, budget, seeded=True))
     while (advice := search.ask()).status is None:
         used += sum(advice.requests.values())
-        search.tell({n: {"slope": draw(n, count, rng)} for n, count in advice.requests.items()})
+        search.tell({n: {SLOPE: draw(n, count, rng)} for n, count in advice.requests.items()})
         assert search.rounds < 80
     assert used <= budget
     return advice
@@ -92,7 +96,7 @@ def test_a_spent_budget_keeps_its_wider_interval():
 
 
 def test_a_count_is_the_largest_that_meets_the_goal_even_if_the_smallest_miss():
-    rng, goal = np.random.default_rng(0), ShareGoal("slope", "", 1.0, 0.8, (0.0, None))
+    rng, goal = np.random.default_rng(0), ShareGoal(SLOPE, "", 1.0, 0.8, (0.0, None))
     bounds = CountBounds(*map(CountBounds.place, (4, 200, 1)), 0.02, 10**6, True)
     search = Search([goal], bounds)
     while (advice := search.ask()).status is None:
@@ -101,6 +105,6 @@ def test_a_count_is_the_largest_that_meets_the_goal_even_if_the_smallest_miss():
             for n in advice.requests
         }
         search.tell(
-            {n: {"slope": chances[n] - rng.random(count)} for n, count in advice.requests.items()}
+            {n: {SLOPE: chances[n] - rng.random(count)} for n, count in advice.requests.items()}
         )
     assert bounds.value(advice.n) == pytest.approx(20, abs=1)

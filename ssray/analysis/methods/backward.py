@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from ssray.analysis.methods.method import Fit, Unpenalised
 from ssray.base.arrays import Flags, Floats, Integers
-from ssray.kernels.likelihood import derivatives, information, loss
+from ssray.families import family_of
 from ssray.kernels.newton import SHORT_PATIENCE, TOLERANCE, minimise
 from ssray.kernels.sample import Sample
 from ssray.kernels.separation import unpenalised
@@ -26,7 +26,7 @@ class _Model(NamedTuple):
     beta: Floats
     marked: Flags
     eta: Floats
-    deviance: float
+    loss: float
 
 
 def _fitted(sample: Sample, columns: Integers, start: Floats | None) -> _Model:
@@ -44,21 +44,15 @@ def _model(
     sample: Sample, columns: Integers, design: Floats, beta: Floats, marked: Flags
 ) -> _Model:
     eta = beta @ design
-    deviance = 2.0 * loss(sample.response, np.ones(sample.n), eta)
-    if sample.numeric:
-        deviance = sample.n * math.log(max(deviance, 1e-300))
-    return _Model(columns, design, beta, marked, eta, deviance)
+    return _Model(columns, design, beta, marked, eta, family_of(sample).loss(sample, eta))
 
 
 def _covariance(sample: Sample, model: _Model) -> Floats | None:
     """None where rounding would decide it, so that Wald's statistic cannot be trusted."""
     if model.marked.any():
         return None
-    ones, residual, curvature = np.ones(sample.n), np.empty(sample.n), np.empty(sample.n)
-    derivatives(sample.response, ones, model.eta, residual, curvature)
-    lower = information(model.design, sample.response, ones, model.eta, curvature, False)
-    matrix = lower + lower.T - np.diag(lower.diagonal())
-    noise = residual @ residual / sample.n if sample.numeric else 1.0
+    matrix, residuals = family_of(sample).information(sample, model.design, model.eta)
+    noise = family_of(sample).dispersion(residuals, sample.n)
     if not (np.isfinite(matrix).all() and noise > _NEGLIGIBLE):
         return None
     values, vectors = np.linalg.eigh(matrix)
@@ -122,7 +116,8 @@ class Backward(Unpenalised):
             rest[places] = False
             start = None if covariance is None else model.beta[rest]
             smaller = _fitted(sample, model.columns[rest], start)
-            if (merit := self._merit(smaller.deviance - model.deviance, freedom)) < least:
+            statistic = family_of(sample).chi_square(sample.n, smaller.loss, model.loss)
+            if (merit := self._merit(statistic, freedom)) < least:
                 best, least = smaller, merit
         return best
 

@@ -72,11 +72,14 @@ def _cox_firth(design: Floats, response: Response) -> tuple[int, Floats, Flags]:
     return FITTED if np.abs(found.jac).max() < 1e-3 else SEPARATED, beta, aliased
 
 
+_ESTIMATORS = {LOGISTIC: firth, COX: _cox_firth}
+
+
 @dataclass(frozen=True)
 class Firth(Unpenalised):
     name = "firth"
     words = "with Firth's penalty"
-    families = (LOGISTIC, COX)
+    families, always_finite = tuple(_ESTIMATORS), True
     random = as_in_r = False
 
     @property
@@ -84,11 +87,11 @@ class Firth(Unpenalised):
         return 5.0
 
     def phrase(self, model: str, usual_fit: str) -> str:
-        refitted = " and a refitted intercept" * ("logistic" in model)
+        refitted = " and a refitted intercept" if "logistic" in model else ""
         return super().phrase(model, usual_fit).replace(self.words, self.words + refitted)
 
     def estimate(self, sample: Sample) -> tuple[int, Floats, Flags]:
-        return (firth if sample.time is None else _cox_firth)(sample.design, sample.response)
+        return _ESTIMATORS[sample.family](sample.design, sample.response)
 
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
         return Fit(coefficients=sample.with_new_intercept(coefficients))

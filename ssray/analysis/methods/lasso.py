@@ -12,6 +12,7 @@ from ssray.analysis.methods.folds import Folds
 from ssray.analysis.methods.glmnet_engine import own_grid_length
 from ssray.analysis.methods.penalised import Modified, Penalised
 from ssray.base.arrays import Floats
+from ssray.families import family_of
 from ssray.kernels.codes import COX
 from ssray.kernels.lasso import follow_path
 from ssray.kernels.likelihood import loss, null_intercept
@@ -60,20 +61,11 @@ def _losses(sample: Sample, grid: Floats, alpha: float) -> Iterator[float]:
 
 def _grid_length(sample: Sample, grid: Floats, alpha: float) -> int:
     """As glmnet, which ends its grid when the share of deviance explained stops growing."""
-    losses, explained = _losses(sample, grid, alpha), [0.0]
-    null, least = next(losses, 1.0), 0.0
-    if sample.time is not None:  # tied events cannot be told apart
-        ties = np.diff(sample.response[2].astype(np.int64)).ravel()
-        least = float(np.log(np.arange(1, ties.max() + 1)).cumsum()[ties - 1].sum())
+    losses, explained, family = _losses(sample, grid, alpha), [0.0], family_of(sample)
+    null, least = next(losses, 1.0), family.least_loss(sample)
     for value in losses:
-        explained.append(now := (null - value) / (null - least))
-        if len(explained) < 5:
-            continue
-        if sample.time is not None:
-            ended = now - explained[-5] < 1e-3 * now or now > 0.99
-        else:
-            ended = now - explained[-2] < 1e-5 * (now if sample.numeric else 1.0) or now > 0.999
-        if ended:
+        explained.append((null - value) / (null - least))
+        if len(explained) >= 5 and family.path_has_ended(explained):
             break
     return max(len(explained), 2)
 

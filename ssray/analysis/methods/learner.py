@@ -27,7 +27,8 @@ RANDOM_FOREST = {"n_estimators": 100, "min_samples_leaf": 10, "max_features": "s
 class Learner(Method):
     name = "sklearn"
     families = (LOGISTIC, GAUSSIAN)
-    linear = False
+    cheap, users_code = False, True
+    misleads_a_bootstrap = "a flexible learner can learn a bootstrap sample by heart"
     levels_off = "A learner with fixed settings need not approach the true model as n grows."
 
     # Also an estimator itself, or a function fit(X, y, rng).
@@ -53,9 +54,8 @@ class Learner(Method):
         options = dict(self.estimator or {})
         target = options.pop("_target_", None)
         settings = ", ".join(f"{name}={checks.show(value)}" for name, value in options.items())
-        return (f"the learner {target}" if target else "a random forest") + f" ({settings})" * bool(
-            options
-        )
+        name = f"the learner {target}" if target else "a random forest"
+        return f"{name} ({settings})" if options else name
 
     def config(self) -> dict[str, Any]:
         plain = self.estimator is None or isinstance(self.estimator, Mapping)
@@ -82,7 +82,8 @@ class Learner(Method):
             raise InputError(
                 f"method.estimator cannot be used: {error}. Give a scikit-learn model (a "
                 "classifier needs predict_proba), or a function fit(X, y, rng) that returns "
-                "predict(X)."
+                "predict(X).",
+                key="method.estimator",
             ) from error
 
     def fit(self, sample: Sample, key: int) -> Fit:
@@ -171,5 +172,6 @@ def _locate(path: str) -> Any:
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(
             f"method.estimator._target_={path} cannot be imported ({error}). Give a full name, "
-            "such as sklearn.ensemble.RandomForestClassifier."
+            "such as sklearn.ensemble.RandomForestClassifier.",
+            key="method.estimator",
         ) from error

@@ -50,10 +50,13 @@ class Method(Group, ABC):
     words: ClassVar[str]  # they follow "logistic regression", and may name its keys in braces
     families: ClassVar[tuple[int, ...]] = (LOGISTIC, GAUSSIAN, COX)
     tuning: ClassVar[str | None] = None  # what Fit.tuning is called
-    linear: ClassVar[bool] = True
+    cheap: ClassVar[bool] = True  # whether a fit to a million rows can be afforded
+    users_code: ClassVar[bool] = False  # whether it runs code that may crash, or tune itself
+    always_finite: ClassVar[bool] = False  # whether it can fit a predictor that separates
     random: ClassVar[bool] = True  # whether a fit draws random numbers
     selects: ClassVar[bool] = False  # whether it can leave predictors out
     levels_off: ClassVar[str] = ""  # why it stays short of the true model, however large n is
+    misleads_a_bootstrap: ClassVar[str] = ""  # why that would find too little optimism in it
 
     @abstractmethod
     def fit(self, sample: Sample, key: int) -> Fit:
@@ -66,16 +69,6 @@ class Method(Group, ABC):
     def cost(self) -> float:
         """Roughly, in fits by maximum likelihood. It plans a search, which may use no clock."""
         return 1.0
-
-    @property
-    def consistent(self) -> bool:
-        """Whether it tends to the true model as n grows."""
-        return not self.levels_off
-
-    @property
-    def depends_on_effects(self) -> bool:
-        """Whether it matters if the signal is spread over the predictors or lies in a few."""
-        return self.selects or not self.consistent
 
     @property
     def as_in_r(self) -> bool:
@@ -104,9 +97,8 @@ class Unpenalised(Method):
         return self.separation == "keep"
 
     def phrase(self, model: str, usual_fit: str) -> str:
-        return super().phrase(model, usual_fit) + ", counting a separated fit as failed" * (
-            self.separation == "fail"
-        )
+        text = super().phrase(model, usual_fit)
+        return f"{text}, counting a separated fit as failed" if self.separation == "fail" else text
 
     def config(self) -> dict[str, Any]:
         # The default is left out, so that settings from before the key name the same run.

@@ -44,7 +44,8 @@ def extended(grid: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Penalised(Method):
-    tuning = "lambda"
+    tuning, always_finite = "lambda", True
+    misleads_a_bootstrap = "the rows that a bootstrap sample repeats would mislead the tuning"
     levels_off = (
         "The grid of penalties is glmnet's, which has a floor, so some shrinkage remains at any n. "
         "That tells most when a few strong predictors carry the signal."
@@ -61,7 +62,10 @@ class Penalised(Method):
     def check(self, family: int, predictors: int) -> None:
         if self.engine == "glmnet":
             if family not in GLMNET_FAMILIES:
-                raise InputError("method.engine=glmnet has no Cox model: use method.engine=ssray.")
+                raise InputError(
+                    "method.engine=glmnet has no Cox model: use method.engine=ssray.",
+                    key="method.engine",
+                )
             require_glmnet("method.engine=glmnet")
 
     def phrase(self, model: str, usual_fit: str) -> str:

@@ -41,22 +41,12 @@ def make_method(spec: Any) -> Method:
     return METHODS[name].of(options, f"method={name}")
 
 
-def make_methods(spec: Any) -> dict[str, Method]:
-    """One method or a list, by label."""
-    methods: dict[str, Method] = {}
-    for method in map(make_method, checks.as_list(spec)):
-        earlier = sum(other.name == method.name for other in methods.values())
-        methods[f"{method.name}_{earlier + 1}" if earlier else method.name] = method
-    if not methods:
-        raise InputError(f"method=[] names no method. Choose from: {', '.join(METHODS)}.")
-    return methods
-
-
 def check_method(method: Method, outcome: str, family: int, predictors: int) -> None:
     if family not in method.families:
         allowed = [name for name, kind in METHODS.items() if family in kind.families]
         raise InputError(
             f"method={method.name} does not apply to a {outcome} outcome. "
-            f"Choose from: {', '.join(allowed)}."
+            f"Choose from: {', '.join(allowed)}.",
+            key="method",
         )
     method.check(family, predictors)

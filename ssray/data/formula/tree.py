@@ -25,7 +25,7 @@ FUNCTIONS = ("log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "pmin", "pma
 
 
 def refusal(problem: str) -> InputError:
-    return InputError(f"data.formula: {problem}")
+    return InputError(f"data.formula: {problem}", key="data.formula")
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ class AnalyticView(RunView):
     cites_riley, shows_horizon = True, False
 
     def assumed_keys(self) -> list[str]:
-        riley = self.outcome.riley_keys(self.record.scenario)
+        riley = self.outcome.formulas.riley_keys(self.record.scenario)
         return super().assumed_keys() if self.record.analytic.refined else riley
 
     def headline(self) -> str:
@@ -30,7 +30,7 @@ class AnalyticView(RunView):
     def grids(self, whole: bool) -> list[Grid]:
         found = self.record.analytic
         grid = grids.formulas(found, self.riley_inputs())
-        named = zip(self.outcome.riley_criteria, found.riley_criteria, strict=False)
+        named = zip(self.outcome.formulas.riley_criteria, found.riley_criteria, strict=False)
         grid.rows.extend(["", f"{k + 1}. {name}", number(n)] for k, (name, n) in enumerate(named))
         notes = [grid.note, f"Adjusted C {found.c_adj:.3f}." if found.c_adj else ""]
         if found.r2_cox_snell and not self.record.implied:
@@ -54,7 +54,7 @@ class AnalyticView(RunView):
         text = (
             f"{self.assumed()} The criteria of Riley et al. (2019), with an expected calibration "
             f"slope of {found.riley_slope:g}, need {found.riley:,} participants"
-            f"{f', from {own}' * bool(own)}."
+            f"{f', from {own}' if own else ''}."
         )
         if found.pavlou and found.refined:
             text += (

@@ -1,6 +1,7 @@
 from ssray.base.phrases import counted, listed
+from ssray.base.quantity import Quantity
 from ssray.data.summary import DataSummary
-from ssray.measures.catalogue import MEASURES, measure_of
+from ssray.measures.catalogue import MEASURES
 from ssray.report import grids, run_charts, words
 from ssray.report.style import Chart
 from ssray.report.view import SOURCE, Facts, Grid, RunView
@@ -34,7 +35,7 @@ class EvaluateView(RunView):
         """Whose risk, and which threshold, where a criterion depends on them."""
         record, phrases = self.record, []
         names = dict.fromkeys(goal.measure for goal in record.criteria)
-        if any(MEASURES[measure_of(name)].at_threshold for name in names):
+        if any(MEASURES[Quantity.named(name).measure].at_threshold for name in names):
             phrases.append(f"a risk above {record.threshold:.4g} counts as positive")
         person = record.config.get("individual", {})
         who = (
@@ -43,8 +44,8 @@ class EvaluateView(RunView):
             else "a person drawn from those with"
         )
         return phrases + [
-            f"{self.outcome.label(name)} is that predicted for {who} a true risk of "
-            f"{record.measures[name].optimal:.3g}{', the upper quartile' * (not person)}"
+            f"{self.outcome.words.label(name)} is that predicted for {who} a true risk of "
+            f"{record.measures[name].optimal:.3g}{'' if person else ', the upper quartile'}"
             for name in names
             if name.startswith("individual_risk") and name in record.measures
         ]
@@ -63,20 +64,27 @@ class EvaluateView(RunView):
             ("Predictors", words.predictors_phrase(record.scenario, self.drawn_from)),
         ]
         unsure = words.unsure_phrase(record.scenario)
-        lines += [("Unsure", unsure)] * bool(unsure)
-        lines += [("Follow-up", follow_up)] * bool(follow_up) + self.criterion_facts()
+        if unsure:
+            lines.append(("Unsure", unsure))
+        if follow_up:
+            lines.append(("Follow-up", follow_up))
+        lines += self.criterion_facts()
         lines += [("Where", phrase) for phrase in self._judged_by()]
-        lines += [("Method", self.method_phrases()[0])] * (len(self.methods) == 1)
+        if len(self.methods) == 1:
+            lines.append(("Method", self.method_phrases()[0]))
         done = f"{counted(record.replicates, 'replicate')}{self.twins()}, "
         done += counted(record.failed_fits, "failed fit")
-        done += f", {record.separated_fits:,} separated" * bool(record.separated_fits)
-        return lines + [("Simulated", f"{done}, seed {self.seed}")] * bool(record.replicates)
+        if record.separated_fits:
+            done += f", {record.separated_fits:,} separated"
+        if record.replicates:
+            lines.append(("Simulated", f"{done}, seed {self.seed}"))
+        return lines
 
     def measures(self, wanted: list[str] | None, mean_errors: bool, note: str = "") -> Grid:
         record = self.record
         rows = [
             [
-                self.outcome.label(name),
+                self.outcome.words.label(name),
                 number(stats.optimal),
                 grids.with_error(stats.mean, stats.mcse["mean"] if mean_errors else None),
                 *map(number, (stats.median, stats.sd)),
@@ -87,7 +95,7 @@ class EvaluateView(RunView):
             if wanted is None or name in wanted
         ]
         note = grids.error_note(record.measures.values()) + note
-        if any(MEASURES[measure_of(k)].at_threshold for k in wanted or record.measures):
+        if any(MEASURES[Quantity.named(k).measure].at_threshold for k in wanted or record.measures):
             note += f" The threshold is {record.threshold:.3g}."
         header = ["", "optimal", "mean", "median", "SD", "95% of models", "PrAP"]
         return Grid(f"Models developed on n = {record.n:,}", header, rows, note)
@@ -123,7 +131,7 @@ class EvaluateView(RunView):
     def _criteria(self, methods: grids.Methods) -> Grid:
         rows = [
             [
-                *[name] * (len(methods) > 1),
+                *([name] if len(methods) > 1 else []),
                 goal.criterion,
                 grids.with_error(goal.estimate, goal.mcse),
             ]
@@ -203,11 +211,13 @@ class EvaluateView(RunView):
             if self.drawn_from and self.drawn_from.subgroups
             else ""
         )
-        return (
-            f"{self.assumed()}{f' As that is unsure, {unsure}.' * bool(unsure)} In the simulation "
-            f"the predictors{columns} were {drawn}.{groups}"
-            f"{f' Event times followed {follow_up}.' * bool(follow_up)} {self.models()}"
-        )
+        sentences = [self.assumed()]
+        if unsure:
+            sentences.append(f"As that is unsure, {unsure}.")
+        sentences.append(f"In the simulation the predictors{columns} were {drawn}.{groups}")
+        if follow_up:
+            sentences.append(f"Event times followed {follow_up}.")
+        return " ".join([*sentences, self.models()])
 
     def definitions(self) -> str:
         return "".join(f" Here {phrase}." for phrase in self._judged_by())
@@ -221,11 +231,11 @@ class EvaluateView(RunView):
             each = {name: (result.criteria or [])[place] for name, result in methods.items()}
             values = (
                 "{} ({})".format(*words.to_its_error(own.estimate, own.mcse))
-                + f" with {name}" * (len(each) > 1)
+                + (f" with {name}" if len(each) > 1 else "")
                 for name, own in each.items()
             )
             found.append(f"{goal.statistic} was {listed(values)}")
-        separated = f" and {record.separated_fits:,} separated" * bool(record.separated_fits)
+        separated = f" and {record.separated_fits:,} separated" if record.separated_fits else ""
         return (
             f"We assessed a development sample of {self.participants()} by simulation, following "
             f"{SOURCE}. {self.assumptions()} Over {record.replicates:,} simulated studies (seed "

@@ -1,5 +1,5 @@
 from ssray.base.phrases import counted, listed
-from ssray.measures.catalogue import split
+from ssray.base.quantity import Quantity
 from ssray.report import fit_charts, grids, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
@@ -40,16 +40,15 @@ class FitView(RunView):
                         _ratio(effect.ratio),
                         " to ".join(map(_ratio, effect.ratio_interval)),
                     )
-        header = ["", "estimate", "SE", "95% interval", self.outcome.ratio, "95% interval"]
+        header = ["", "estimate", "SE", "95% interval", self.outcome.words.ratio, "95% interval"]
         used = [k for k in range(len(header)) if any(row[k] for row in rows)]
-        notes = [self.outcome.coefficients_note]
+        notes = [self.outcome.words.coefficients_note]
         if record.effects:
-            notes.append(
-                "The intervals are Wald's" + ", robust to repeated rows" * self._by_patient + "."
-            )
+            robust = ", robust to repeated rows" if self._by_patient else ""
+            notes.append(f"The intervals are Wald's{robust}.")
         cells = [[row[k] for k in used] for row in rows]
         note = " ".join(filter(None, notes))
-        return [Grid("Coefficients", [header[k] for k in used], cells, note)] * bool(rows)
+        return [Grid("Coefficients", [header[k] for k in used], cells, note)] if rows else []
 
     @property
     def _by_patient(self) -> bool:
@@ -70,10 +69,10 @@ class FitView(RunView):
             ]
             for k, band in enumerate(found.bands)
         ]
-        header = ["", self.outcome.predicted, "95% of refits", "mean absolute change"]
+        header = ["", self.outcome.words.predicted, "95% of refits", "mean absolute change"]
         note = (
             f"Means over {found.people:,} people in bands of their predicted "
-            f"{self.outcome.predicted}, from {found.refits:,} refits."
+            f"{self.outcome.words.predicted}, from {found.refits:,} refits."
         )
         if found.threshold:
             header.append("crossing")
@@ -94,7 +93,7 @@ class FitView(RunView):
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         return {
             "coefficients": fit_charts.coefficient_charts(self.record),
-            "calibration": fit_charts.calibration_charts(self.record, self.outcome.predicted),
+            "calibration": fit_charts.calibration_charts(self.record, self.outcome.words.predicted),
         }
 
     def _correction(self) -> str:
@@ -113,7 +112,9 @@ class FitView(RunView):
         unit = "repeats" if found.correction == CROSS_VALIDATION else "samples"
         for name, stats in found.measures.items():
             if stats.undefined:
-                text += f" The {self.outcome.label(name)} leaves out {stats.undefined:,} of the "
+                text += (
+                    f" The {self.outcome.words.label(name)} leaves out {stats.undefined:,} of the "
+                )
                 text += f"{unit}, which gave it no value."
         return text
 
@@ -126,10 +127,10 @@ class FitView(RunView):
     def _performance(self) -> str:
         found, parts = self.record.validation, []
         for name, stats in found.measures.items():
-            if stats.interval and not split(name)[1]:
+            if stats.interval and not Quantity.named(name).group:
                 at = f" at a risk of {found.threshold:.3g}" if name == "net_benefit" else ""
                 value = f"{number(stats.corrected)} ({_range(stats.interval)})"
-                parts.append(f"{self.outcome.label(name)} {value}{at}")
+                parts.append(f"{self.outcome.words.label(name)} {value}{at}")
         return f"The corrected values (95% intervals) were: {listed(parts)}." if parts else ""
 
     def _stability(self) -> str:
@@ -141,8 +142,9 @@ class FitView(RunView):
             sentences.append(refitted + self._troubled_refits())
         if moved := self.record.instability:
             sentences.append(
-                f"In the bootstrap refits a person's predicted {self.outcome.predicted} changed by "
-                f"{number(moved.mean_absolute_change)} on average (Riley and Collins 2023)."
+                f"In the bootstrap refits a person's predicted {self.outcome.words.predicted} "
+                f"changed by {number(moved.mean_absolute_change)} on average (Riley and Collins "
+                "2023)."
             )
         return " ".join(sentences)
 

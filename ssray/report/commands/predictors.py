@@ -1,6 +1,6 @@
 from ssray.base.phrases import counted
 from ssray.report import run_charts
-from ssray.report.commands.searched import SearchedView
+from ssray.report.commands.search_view import SearchView
 from ssray.report.style import Chart
 from ssray.report.view import SOURCE, Grid
 from ssray.report.words import number
@@ -18,7 +18,7 @@ _NO_COUNT = {
 }
 
 
-class PredictorsView(SearchedView):
+class PredictorsView(SearchView):
     record: PredictorsRecord
     drawn_from = None  # a file gives numbers alone, since its columns cannot be varied
     shows_horizon = False
@@ -27,7 +27,8 @@ class PredictorsView(SearchedView):
         record, at = self.record, f"at n = {self.record.n:,}{self.about_events()}"
         if not (record.predictors and record.interval):
             return f"{_NO_COUNT.get(record.status, 'No predictor parameter can be afforded')} {at}"
-        rough, (lower, upper) = "Not converged: " * (record.status != "converged"), record.interval
+        rough = "" if record.status == "converged" else "Not converged: "
+        lower, upper = record.interval
         most = counted(record.predictors, "predictor parameter")
         return f"{rough}At most {most} (95% interval {lower:,} to {upper:,}) {at}"
 

@@ -28,9 +28,8 @@ class ResampleView(RunView):
             for size in self.record.sizes
             if size.criterion
         ]
-        shown += [Grid("Sample sizes for mle", ["", "", "n", "95% interval"], found, "", 2)] * bool(
-            found
-        )
+        if found:
+            shown.append(Grid("Sample sizes for mle", ["", "", "n", "95% interval"], found, "", 2))
         for size in self.record.sizes:
             if size.methods:
                 title = f"At the {size.name} size, n = {size.n:,}, validated on "

@@ -1,5 +1,5 @@
 from ssray.report import grids, run_charts, words
-from ssray.report.commands.searched import SearchedView
+from ssray.report.commands.search_view import SearchView
 from ssray.report.sensitivity import sensitivity
 from ssray.report.style import Chart
 from ssray.report.view import SOURCE, Grid
@@ -15,14 +15,15 @@ _NO_SIZE = {
 }
 
 
-class SizeView(SearchedView):
+class SizeView(SearchView):
     record: SizeRecord
 
     def headline(self) -> str:
         record = self.record
         if record.n is None or record.interval is None:
             return f"No sample size: {_NO_SIZE[record.status]}"
-        rough, (lower, upper) = "Not converged: " * (record.status != "converged"), record.interval
+        rough = "" if record.status == "converged" else "Not converged: "
+        lower, upper = record.interval
         return f"{rough}n = {record.n:,} (95% interval {lower:,} to {upper:,}){self.about_events()}"
 
     def grids(self, whole: bool) -> list[Grid]:
@@ -41,7 +42,9 @@ class SizeView(SearchedView):
         formulas = run_charts.formula_charts(self.record.analytic)
         return {
             "search": run_charts.search_charts(self.searched(self.record.n)),
-            "examples": run_charts.example_charts(self.record.examples, self.outcome.predicted),
+            "examples": run_charts.example_charts(
+                self.record.examples, self.outcome.words.predicted
+            ),
             **super().charts(result),
             "formulas": formulas,
         }
@@ -53,5 +56,5 @@ class SizeView(SearchedView):
             f"following {SOURCE}. {self.assumptions()} {self.required()} This needs "
             f"{self.participants()}. {self.evidence('participants', 'at that size')} The criteria "
             "of Riley et al. (2019), which aim at average performance, give "
-            f"{self.record.analytic.riley:,}{f', from {own}' * bool(own)}."
+            f"{self.record.analytic.riley:,}{f', from {own}' if own else ''}."
         )

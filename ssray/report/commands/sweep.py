@@ -21,7 +21,11 @@ def summary_grid(record: TableRecord, shown: list[str]) -> Grid:
         for row in record.summary
     ]
     return Grid(
-        "", [k.removeprefix("scenario.") for k in shown], cells, "", 2 * (record.swept == ["study"])
+        "",
+        [k.removeprefix("scenario.") for k in shown],
+        cells,
+        "",
+        2 if record.swept == ["study"] else 0,
     )
 
 

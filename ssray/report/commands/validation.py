@@ -1,7 +1,7 @@
 from functools import partial
 
 from ssray.base.phrases import listed
-from ssray.measures.catalogue import WIDTH
+from ssray.base.quantity import WIDTH
 from ssray.report import grids, run_charts, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
@@ -26,14 +26,12 @@ class ValidationView(RunView):
         if self._given:
             return f"A validation study of n = {record.n:,}{events}"
         ends = " (95% interval {:,} to {:,})".format(*record.interval) if record.interval else ""
-        return (
-            f"{'Not converged: ' * bool(record.message)}n = {record.n:,}{ends} to validate the "
-            f"model{events}"
-        )
+        headline = f"n = {record.n:,}{ends} to validate the model{events}"
+        return f"Not converged: {headline}" if record.message else headline
 
     def scenario_parts(self) -> list[str]:
         stated = words.numbers(self.record.scenario, self.assumed_keys(), self.outcome)
-        return [f"{self.outcome.kind} outcome", *stated]
+        return [f"{self.outcome.words.kind} outcome", *stated]
 
     def _predictions(self) -> str:
         config, risks = self.record.config, self.record.config.get("risks", {})
@@ -50,7 +48,7 @@ class ValidationView(RunView):
     def _expected(self) -> str:
         expected = {"oe": 1.0, "slope": 1.0} | self.record.config.get("expected", {})
         return listed(
-            f"{self.outcome.width_label(k)} {v:g}"
+            f"{self.outcome.words.width_label(k)} {v:g}"
             for k, v in expected.items()
             if k in self.record.targets or k == "slope" or v != 1.0
         )
@@ -68,11 +66,15 @@ class ValidationView(RunView):
         lines = [line for line in super().facts() if line[0] not in ("Data", "Columns")]
         lines += [("Model", f"{self._predictions()}, expected {self._expected()}")]
         follow_up = words.follow_up_phrase(record.follow_up, False)
-        lines += [("Follow-up", follow_up)] * bool(follow_up)
-        lines += [("Widths", self._aim())] * (not self._given)
-        lines += [("Method", self.outcome.validation_source)]
+        if follow_up:
+            lines.append(("Follow-up", follow_up))
+        if not self._given:
+            lines.append(("Widths", self._aim()))
+        lines += [("Method", self.outcome.validator.source)]
         done = f"{record.replicates:,} studies, seed {self.seed}"
-        return lines + [("Simulated", done)] * bool(record.replicates)
+        if record.replicates:
+            lines.append(("Simulated", done))
+        return lines
 
     def grids(self, whole: bool) -> list[Grid]:
         record, rows = self.record, []
@@ -84,7 +86,7 @@ class ValidationView(RunView):
             spread = grids.interval(stats) if stats and name != "all" else ""
             rows.append(
                 [
-                    self.outcome.width_label(name),
+                    self.outcome.words.width_label(name),
                     *map(number, values),
                     spread,
                     grids.prap(stats) if stats else "",
@@ -94,7 +96,8 @@ class ValidationView(RunView):
         header = ["", "target width", "n on average", at, "95% of studies", "narrow enough"]
         used = [k for k in range(len(header)) if any(row[k] for row in rows)]
         note = "Widths are those of whole 95% confidence intervals."
-        note += " ± is one Monte Carlo standard error." * bool(record.simulated)
+        if record.simulated:
+            note += " ± is one Monte Carlo standard error."
         if "net_benefit" in record.targets:
             note += f" The threshold is {record.config['threshold']:g}."
         return [
@@ -112,7 +115,10 @@ class ValidationView(RunView):
         aim = (
             ("Pr(every interval is narrow enough)", record.assurance)
             if record.assurance
-            else (f"mean width for {self.outcome.width_label(deciding)}", record.targets[deciding])
+            else (
+                f"mean width for {self.outcome.words.width_label(deciding)}",
+                record.targets[deciding],
+            )
         )
         return run_charts.Searched(
             record.search, *aim, record.n, record.interval, "Validation sample size n (log scale)"
@@ -120,7 +126,9 @@ class ValidationView(RunView):
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         record = self.record
-        sizes = {self.outcome.width_label(name): n for name, n in record.by_measure.items() if n}
+        sizes = {
+            self.outcome.words.width_label(name): n for name, n in record.by_measure.items() if n
+        }
         widths = [
             Chart(
                 name,
@@ -129,14 +137,16 @@ class ValidationView(RunView):
                     run_charts.draw_histogram,
                     values,
                     record.simulated[name],
-                    f"width for {self.outcome.width_label(name)}",
+                    f"width for {self.outcome.words.width_label(name)}",
                     "studies",
                 ),
                 True,
                 True,
             )
             for name in (record.targets if record.simulated else ())
-            if (values := run_charts.values_of(result.table, WIDTH + name, stage="answer")).size
+            if (
+                values := run_charts.values_of(result.table, WIDTH.format(name), stage="answer")
+            ).size
         ]
         bars = partial(
             run_charts.draw_bars,
@@ -146,7 +156,7 @@ class ValidationView(RunView):
         )
         return {
             "search": run_charts.search_charts(self._searched()),
-            "sizes": [Chart("sizes", "", bars)] * bool(sizes),
+            "sizes": [Chart("sizes", "", bars)] if sizes else [],
             "widths": widths,
         }
 
@@ -155,19 +165,22 @@ class ValidationView(RunView):
         people = words.with_events(record.n or 0, "participant", record.events, "about ")
         shown = record.widths if self._given else record.targets
         widths = listed(
-            f"{width:.3g} for {self.outcome.width_label(name)}"
+            f"{width:.3g} for {self.outcome.words.width_label(name)}"
             for name, width in shown.items()
             if width
         )
         follow_up = words.follow_up_phrase(record.follow_up, False)
         text = (
             "The external validation study was planned following "
-            f"{self.outcome.validation_source}. "
+            f"{self.outcome.validator.source}. "
             f"{self.assumed()} The model was taken to have {self._predictions()}, with "
             f"{self._expected()}."
-            + f" Event times followed {follow_up}." * bool(follow_up)
-            + f" The risk threshold was {record.config.get('threshold')}."
-            * ("net_benefit" in record.targets)
+            + (f" Event times followed {follow_up}." if follow_up else "")
+            + (
+                f" The risk threshold was {record.config.get('threshold')}."
+                if "net_benefit" in record.targets
+                else ""
+            )
         )
         if self._given:
             text += (

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.firth import Firth
-from ssray.analysis.methods.method import Method, Unpenalised
-from ssray.base.phrases import Caution, percent
+from ssray.analysis.methods.method import Unpenalised
+from ssray.base.arrays import Flags, Floats
+from ssray.base.notes import Caution
+from ssray.base.phrases import percent
 from ssray.measures.goals import Goal
 from ssray.outcomes.outcome import Outcome
 from ssray.results.batches import Request
 from ssray.results.records import MethodResult
-from ssray.runs.summaries import Columns
 
 Blocks = Mapping[str, MethodResult]
 
@@ -22,40 +25,50 @@ _MOST_LEFT_OUT = 0.05
 _DECIDING_SHIFT = 0.045
 
 
+class Sampled(NamedTuple):
+    """One quantity in some replicates."""
+
+    values: Floats
+    failed: Flags
+    separated: Flags
+
+
 def by_column(shares: Mapping[str, float]) -> str:
     named = [f"{name!r} in {percent(share)}" for name, share in list(shares.items())[:_MOST_NAMED]]
     more = len(shares) - len(named)
-    return ", ".join(named) + f" and {more} more" * bool(more)
+    return ", ".join(named) + (f" and {more} more" if more else "")
 
 
-def remedy(method: Method, outcome: Outcome) -> str:
-    """A sentence to add, with its leading space."""
+def remedy(analysis: Analysis, outcome: Outcome) -> str:
+    method = analysis.method
     if not isinstance(method, Unpenalised):
         return ""
     if isinstance(method, Firth):
-        return " Leaving out rare predictors, or merging rare groups, would help."
-    if outcome.family in Firth.families:
-        return " Firth's penalty (method=firth) keeps every estimate finite."
-    return " A ridge penalty (method=ridge) keeps every estimate finite."
+        return "Leaving out rare predictors, or merging rare groups, would help."
+    if outcome.family.code in Firth.families:
+        return "Firth's penalty (method=firth) keeps every estimate finite."
+    return "A ridge penalty (method=ridge) keeps every estimate finite."
 
 
-def separated_fit(names: list[str], method: Method, outcome: Outcome) -> list[str]:
+def separated_fit(names: list[str], analysis: Analysis, outcome: Outcome) -> list[str]:
     """For one fit to the user's own rows."""
-    listed = ", ".join(map(repr, names[: 2 * _MOST_NAMED])) + ", ..." * (
-        len(names) > 2 * _MOST_NAMED
-    )
+    listed = ", ".join(map(repr, names[: 2 * _MOST_NAMED]))
+    if len(names) > 2 * _MOST_NAMED:
+        listed += ", ..."
     caution = Caution(
         f"This fit is separated: the data give no finite estimate for {listed}. Those coefficients "
-        f"are where R's {outcome.in_r} stops, or 0 for a constant or aliased column, and "
-        f"cannot be trusted.{remedy(method, outcome)}"
+        f"are where R's {outcome.words.in_r} stops, or 0 for a constant or aliased column, and "
+        f"cannot be trusted.",
+        advice=remedy(analysis, outcome),
+        key="method",
     )
     return [caution] if names else []
 
 
 def fit_warnings(
-    blocks: Blocks, methods: Mapping[str, Method], request: Request, outcome: Outcome, note: str
+    blocks: Blocks, analyses: Mapping[str, Analysis], request: Request, outcome: Outcome, note: str
 ) -> list[str]:
-    warnings, total = [], request.stop - request.start
+    warnings, total = [], request.size
     for name, block in blocks.items():
         fits = f"of {total:,} {name} fits"
         if block.failed_fits:
@@ -70,39 +83,41 @@ def fit_warnings(
                 f"finite estimate for a predictor: {by_column(block.separated_by_column)}."
             )
         warnings += [
-            f"The {outcome.label(measure)} is undefined for {values.undefined:,} {fits}, as "
+            f"The {outcome.words.label(measure)} is undefined for {values.undefined:,} {fits}, as "
             "when a model keeps no predictor. They count like failed fits."
             for measure, values in block.measures.items()
             if values.undefined
         ]
-    warnings += _left_out_of_means(blocks, methods, request, outcome)
+    warnings += _left_out_of_means(blocks, analyses, request, outcome)
     return warnings + ([f"The learner's first error was {note}"] if note else [])
 
 
 def _left_out_of_means(
-    blocks: Blocks, methods: Mapping[str, Method], request: Request, outcome: Outcome
+    blocks: Blocks, analyses: Mapping[str, Analysis], request: Request, outcome: Outcome
 ) -> list[str]:
-    cautions = []
+    cautions: list[str] = []
     for name, block in blocks.items():
         undefined = {key: stats.undefined for key, stats in block.measures.items()}
         worst = max(undefined, key=lambda key: undefined[key])
-        share = (block.failed_fits + undefined[worst]) / (request.stop - request.start)
+        share = (block.failed_fits + undefined[worst]) / request.size
         if share > _MOST_LEFT_OUT:
-            what = f"the {outcome.label(worst)}" if undefined[worst] else "each measure"
+            what = f"the {outcome.words.label(worst)}" if undefined[worst] else "each measure"
             cautions.append(
-                f"At n = {request.n:,} the mean and SD of {what} leave out the {percent(share)} of "
-                f"{name} fits that gave no value, and so may flatter it."
-                + remedy(methods[name], outcome)
+                Caution(
+                    f"At n = {request.n:,} the mean and SD of {what} leave out the "
+                    f"{percent(share)} of {name} fits that gave no value, and so may flatter it.",
+                    advice=remedy(analyses[name], outcome),
+                    key="method",
+                )
             )
-    return list(map(Caution, cautions))
+    return cautions
 
 
 def deciding_fits(
-    goal: Goal, columns: Columns, method: Method, outcome: Outcome, what: str = "this answer"
-) -> list[str]:
+    goal: Goal, sampled: Sampled, analysis: Analysis, outcome: Outcome, what: str = "this answer"
+) -> list[Caution]:
     """A caution, if the goal's statistic would be clearly another without the troubled fits."""
-    values, failed = columns[goal.column], columns["failure"] > 0
-    separated = (columns["separated"] > 0) & ~failed
+    values, failed, separated = sampled.values, sampled.failed, sampled.separated & ~sampled.failed
     sound = values[~(failed | separated)]
     if sound.size == values.size:
         return []
@@ -119,6 +134,8 @@ def deciding_fits(
     return [
         Caution(
             f"{' and '.join(seen).capitalize()} fits decide {what}: of the fits near it, "
-            f"{shares}.{rest}{remedy(method, outcome)}"
+            f"{shares}.{rest}",
+            advice=remedy(analysis, outcome),
+            key="method",
         )
     ]

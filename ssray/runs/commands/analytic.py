@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, no_effect
+from ssray.base.notes import Caution, Note, no_effect
+from ssray.base.quantity import SLOPE
 from ssray.formulas.solving import slope_target
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
@@ -28,16 +29,19 @@ class AnalyticRun(Run):
             from ssray.runs.own_data.file_scenario import completed  # with Numba
 
             scenario, self.strength = completed(settings.scenario, self.cohort)
-            self.scenario = self.outcome.with_strength(scenario)
+            self.scenario = self.outcome.assumptions.with_strength(scenario)
         for criterion in settings.criterion:
             if criterion.subgroups:
-                raise InputError(f"No formula covers criterion.subgroups. {_SIMULATE}")
+                raise InputError(
+                    f"No formula covers criterion.subgroups. {_SIMULATE}", key="criterion.subgroups"
+                )
             if not criterion.has_formula:
                 raise InputError(
                     f"No formula covers criterion={criterion.name} on {criterion.measure}: they "
-                    "cover prap, median and mean on the slope. `ssray size` simulates it."
+                    "cover prap, median and mean on the slope. `ssray size` simulates it.",
+                    key="criterion.measure",
                 )
-        self.formulas = self.outcome.formulas(self.scenario, settings.criterion)
+        self.formulas = self.outcome.formulas.sizes(self.scenario, settings.criterion)
 
     def procedure(self) -> Procedure[Finished]:
         yield from ()
@@ -47,16 +51,18 @@ class AnalyticRun(Run):
             [*self._notes()],
             None,
         )
-        refined = ["refined"] * bool(self.formulas.refined)
-        if self.strength and (refined or outcome.strength in outcome.riley_keys(self.scenario)):
+        refined = ["refined"] if self.formulas.refined else []
+        if self.strength and (
+            refined or outcome.assumptions.strength in outcome.formulas.riley_keys(self.scenario)
+        ):
             near = [
-                outcome.formulas(s, criteria, refined) if s else None
+                outcome.formulas.sizes(s, criteria, refined) if s else None
                 for s in self.strength.scenarios()
             ]
             sizes = [found.best if found else None for found in near]
             estimated = self.strength.record(sizes)
             notes += self.strength.notes(sizes)
-        goals = [goal for c in criteria for goal in goals_of(c, {"slope": 1.0}, outcome.label)]
+        goals = [goal for c in criteria for goal in goals_of(c, {SLOPE: 1.0}, outcome.words.label)]
         required = [Requirement(criterion=str(goal), in_words=goal.in_words) for goal in goals]
         return Finished(
             AnalyticRecord(
@@ -65,12 +71,12 @@ class AnalyticRun(Run):
                 criteria=required,
                 analytic=self.formulas,
                 estimated=estimated,
-                implied=outcome.implied(self._behind_the_answer(), self.formulas.best),
+                implied=outcome.assumptions.implied(self._behind_the_answer(), self.formulas.best),
             )
         )
 
     def _behind_the_answer(self) -> Scenario:
-        taken = self.outcome.riley_keys(self.scenario)
+        taken = self.outcome.formulas.riley_keys(self.scenario)
         unused: dict[str, Any] = {k: None for k in ("c_statistic", "prevalence") if k not in taken}
         return self.scenario if self.formulas.refined else replace(self.scenario, **unused)
 
@@ -80,14 +86,14 @@ class AnalyticRun(Run):
             why = "no formula has a root for the criterion"
             if found.c_adj is None:
                 why = "the other formulas need a binary outcome and its C-statistic"
-            yield f"Riley's criteria aim at average performance, and {why}. {_SIMULATE}"
+            yield Note(f"Riley's criteria aim at average performance, and {why}.", _SIMULATE)
         elif (scenario.c_statistic or 0.0) > 0.9:
-            yield f"Above C 0.9 the formulas give too small an n. {_SIMULATE}"
-        yield from self.outcome.contradictions(scenario)
+            yield Note("Above C 0.9 the formulas give too small an n.", _SIMULATE)
+        yield from self.outcome.assumptions.contradictions(scenario)
         why = ": the formulas assume normal predictors, and count them only"
         yield from no_effect(stated.among(SHAPE_KEYS), why)
-        yield from no_effect(stated.among(UNSURE_KEYS), f" on the formulas. {_SIMULATE[:-1]}")
-        yield from self.outcome.unused_in_formulas(stated, scenario)
+        yield from no_effect(stated.among(UNSURE_KEYS), " on the formulas", _SIMULATE)
+        yield from self.outcome.formulas.unused(stated, scenario)
         if not (found.refined or found.pavlou):  # Riley's take a target for the slope, and no more
             keys = [
                 f"criterion.{key}"

@@ -4,15 +4,13 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from ssray.analysis.methods.method import Fit, LearnerError
 from ssray.analysis.methods.mle import Mle
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import no_effect
+from ssray.base.notes import no_effect
+from ssray.families.family import Family
 from ssray.kernels.sample import Units
-from ssray.outcomes.outcome import Outcome
 from ssray.results.batches import Request
 from ssray.results.records import FitRecord, FitTuning
 from ssray.runs import summaries
@@ -29,7 +27,7 @@ class FitRun(Run):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.check_methods(len(self.rows.names))
-        self.method, *others = settings.method.values()
+        self.analysis, *others = settings.method.values()
         if others:
             raise InputError(
                 "`fit` takes one method. Sweep several: ssray fit -m method=mle,lsf ..."
@@ -38,37 +36,41 @@ class FitRun(Run):
         self.warnings += no_effect(
             settings.scenario.numbers(), " on `fit`, which uses the rows as they are"
         )
-        if not (self.simulates or self.method.random):
+        if not (self.simulates or self.analysis.random):
             self.warnings += no_effect(
-                settings.among(["seed"]), f" on {self.method.name} with replicates=0"
+                settings.among(["seed"]), f" on {self.analysis.name} with replicates=0"
             )
         if not self.simulates:
             self.warnings += no_effect(settings.among(["correction"]), " with replicates=0")
         if settings.threshold and not self.outcome.has_events:
             self.warnings += no_effect(["threshold"], " without risks")
         self.warnings += self.rows.repeated_rows(True, False)
-        self.warnings += self.rows.tuning_on_rows([self.method])
-        self.fitted = fit_all_rows(self.rows, self.method, settings.seed)
+        self.warnings += self.rows.tuning_on_rows([self.analysis])
+        self.fitted = fit_all_rows(self.rows, self.analysis, settings.seed)
 
     def learner(self) -> Callable[[Floats], Floats] | None:
         """From rows to predictions, for a model with no coefficients."""
-        fit, units, outcome = self.fitted, self.rows.sample.units, self.outcome
-        return None if fit.predict is None else partial(_predicted, fit, units, outcome)
+        fit, units, family = self.fitted, self.rows.sample.units, self.outcome.family
+        return None if fit.predict is None else partial(_predicted, fit, units, family)
 
     def procedure(self) -> Procedure[Finished]:
-        cohort, fit, method = self.rows, self.fitted, self.method
+        cohort, fit, analysis = self.rows, self.fitted, self.analysis
         sample, count = cohort.sample, self.settings.replicates or 0
         try:
             eta = fit.eta(sample.design)
         except LearnerError as error:
-            raise InputError(f"method.estimator cannot predict for these rows: {error}.") from error
-        probe = Probe.of(self.outcome, eta, count)
+            raise InputError(
+                f"method.estimator cannot predict for these rows: {error}.", key="method.estimator"
+            ) from error
+        probe = Probe.of(eta, count)
         threshold = None
         if self.outcome.has_events:
-            threshold = self.settings.threshold or self.outcome.prediction(eta, sample.units).mean()
+            threshold = (
+                self.settings.threshold or self.outcome.family.prediction(eta, sample.units).mean()
+            )
         validation = yield from validate(
             cohort,
-            method,
+            analysis,
             fit,
             self.settings.seed,
             count,
@@ -76,18 +78,18 @@ class FitRun(Run):
             correction=self.settings.correction,
             threshold=threshold,
         )
-        refits = np.column_stack([validation.columns.pop(name) for name in probe.columns])
+        refits = validation.refits.of(probe.quantities)
         own = probe.values(sample, fit)
         at_end = None if math.isnan(fit.at_grid_end) else bool(fit.at_grid_end)
-        separated = cohort.marked(fit.separated)
-        wald = isinstance(method, Mle) and not separated
-        notes = troubled_fits.separated_fit(separated, method, self.outcome) + validation.warnings
+        separated, tuned = cohort.marked(fit.separated), analysis.method.tuning
+        wald = isinstance(analysis.method, Mle) and not (analysis.steps or separated)
+        notes = troubled_fits.separated_fit(separated, analysis, self.outcome) + validation.warnings
         record = FitRecord(
             **self.header(notes),
             rows=sample.n,
             events=cohort.summary.events,
             coefficients=None if fit.coefficients is None else cohort.named(fit.coefficients),
-            tuning=FitTuning(method.tuning, fit.tuning, at_end) if method.tuning else None,
+            tuning=FitTuning(tuned, fit.tuning, at_end) if tuned else None,
             separated_columns=separated,
             validation=validation.record,
             separated_by_column=validation.separated_by_column,
@@ -96,14 +98,15 @@ class FitRun(Run):
             else None,
             calibration=probe.calibration(sample, own, refits),
             instability=probe.instability(own, refits, threshold),
-            kept=summaries.kept(method, validation.columns, cohort.names),
+            kept=summaries.kept(analysis, validation.refits, cohort.names),
             terms=cohort.terms,
         )
+        shown = validation.refits.quantities[: -len(probe.quantities)]
         rows = summaries.table_rows(
-            Request(sample.n, 0, count), method.name, method, validation.columns
+            Request(sample.n, 0, count), analysis.name, analysis, validation.refits, shown
         )
         return Finished(record, rows if count else None)
 
 
-def _predicted(fit: Fit, units: Units, outcome: Outcome, rows: Floats) -> Floats:
-    return outcome.prediction(fit.eta(units.standardised(rows)), units)
+def _predicted(fit: Fit, units: Units, family: Family, rows: Floats) -> Floats:
+    return family.prediction(fit.eta(units.standardised(rows)), units)

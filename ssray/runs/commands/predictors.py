@@ -1,83 +1,32 @@
 """`predictors`: search for the most parameters that a given n can afford."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ssray.analysis.methods.method import Method
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, counted, no_effect
+from ssray.base.notes import Caution, no_effect
+from ssray.base.phrases import counted
 from ssray.measures.goals import Goal
 from ssray.outcomes.counts import by_formula
 from ssray.population.scenario import Scenario
-from ssray.results.batches import Batch, Request
+from ssray.results.batches import Request
 from ssray.results.records import PredictorsRecord
 from ssray.runs import summaries
 from ssray.runs.commands.search_run import SearchRun
 from ssray.runs.commands.simulation_run import Look
 from ssray.runs.procedure import Procedure
-from ssray.runs.replicates.blueprint import Blueprint
-from ssray.runs.replicates.simulation import Simulation, replicate_keys
+from ssray.runs.replicates.by_count import SHARES, ByCount, with_count
 from ssray.runs.run import Finished
-from ssray.runs.searches.history import History, answer_of
+from ssray.runs.searches.history import History
+from ssray.runs.searches.rounds import answer_of
 from ssray.runs.settings import Settings
 from ssray.search.bounds import CountBounds
 from ssray.search.planner import UNATTAINABLE
 from ssray.settings import checks
-
-_SHARES = ("binary_predictors", "noise_predictors")
-_KEPT = 6  # simulations, each with its own rows to score on
-
-
-def with_count(scenario: Scenario, count: int) -> Scenario:
-    """Beside scenario.predictors the binary and noise ones keep their share; else their number."""
-    scale = count / (scenario.predictors or count)
-    binary, noise = (round(scale * getattr(scenario, name)) for name in _SHARES)
-    return replace(
-        scenario,
-        predictors=count,
-        binary_predictors=min(binary, count),
-        noise_predictors=min(noise, count - 1),
-    )
-
-
-@dataclass
-class ByCount:
-    """An experiment whose requests give the number of predictors in place of n."""
-
-    plan: Blueprint
-    scenario: Scenario
-    n: int
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"plan": self.blueprint, "scenario": self.scenario, "n": self.n}
-
-    @property
-    def methods(self) -> Sequence[Method]:
-        return self.blueprint.methods
-
-    @property
-    def seed(self) -> int:
-        return self.blueprint.seed
-
-    @cached_property
-    def _at(self) -> Callable[[int], Simulation]:
-        plan, scenario = self.blueprint, self.scenario
-        return lru_cache(_KEPT)(lambda count: plan.simulation(with_count(scenario, count)))
-
-    def on_samples(
-        self, n: int, keys: list[int], methods: Sequence[Method], columns: Sequence[str]
-    ) -> Batch:
-        return self._at(n).on_samples(self.n, keys, methods, columns)
-
-    def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        keys = list(replicate_keys(self.seed, request))
-        return self.on_samples(request.n, keys, self.methods, columns)
 
 
 class PredictorsRun(SearchRun):
@@ -97,20 +46,22 @@ class PredictorsRun(SearchRun):
         self._most = min(limits.PREDICTORS, limits.CELLS // self.n, self.n // 2 - 1)
         if isinstance(stated.correlation, float) and stated.correlation < 0.0:
             self._most = min(self._most, math.floor(1.0 - 0.99 / stated.correlation))
-        self._open = self.outcome.completed(self._open)
-        self.outcome.require(self._open, but=["predictors"])
-        normal = self.outcome.with_strength(self._open)
+        self._open = self.outcome.assumptions.completed(self._open)
+        self.outcome.assumptions.require(self._open, but=["predictors"])
+        normal = self.outcome.assumptions.with_strength(self._open)
         self.by_formula = by_formula(self.outcome, normal, settings.criterion, self.n)
         start = self.by_formula["refined"] or self.by_formula["riley"] or 1
         return with_count(self._open, min(start, self._most))
 
     def _refuse_what_fixes_the_count(self, stated: Scenario) -> None:
         fixed = stated.among(["effects", "sampler"]) + self.settings.individual.among(["x"])
-        for name in fixed + ["scenario.correlation, as a matrix,"] * (
-            not isinstance(stated.correlation, float)
-        ):
-            raise InputError(f"{name} is for one number of predictors, and this search varies it.")
-        if not stated.among(_SHARES):
+        if not isinstance(stated.correlation, float):
+            fixed.append("scenario.correlation, as a matrix,")
+        for name in fixed:
+            raise InputError(
+                f"{name} is for one number of predictors, and this search varies it.", key=name
+            )
+        if not stated.among(SHARES):
             self.warnings += no_effect(
                 stated.among(["predictors"]), ": it is what this search finds"
             )
@@ -119,7 +70,7 @@ class PredictorsRun(SearchRun):
         from ssray.runs.own_data import file_scenario  # with pandas
 
         shape: dict[str, Any] = {
-            name: getattr(stated, name) for name in ("predictors", *_SHARES, "correlation")
+            name: getattr(stated, name) for name in ("predictors", *SHARES, "correlation")
         }
         plain = replace(
             stated, predictors=None, binary_predictors=0, noise_predictors=0, correlation=0.0
@@ -132,14 +83,15 @@ class PredictorsRun(SearchRun):
         )
         self.warnings.append(
             Caution(
-                "The data give the numbers that were not stated, but not the predictors, which are "
-                "simulated. `ssray evaluate` judges the data's own columns, rare ones included."
+                "The data give the numbers that were not stated, but not the predictors, which "
+                "are simulated.",
+                advice="`ssray evaluate` judges the data's own columns, rare ones included.",
             )
         )
         return replace(scenario, **shape)
 
     def always_met(self, goals: list[Goal]) -> str:
-        strength = self.outcome.strength
+        strength = self.outcome.assumptions.strength
         return (
             f"{' and '.join(map(str, goals))} holds at every count tried, up to the largest, "
             f"{self._most:,}. That does not make so large a model sound: shrinkage can meet a "
@@ -166,10 +118,12 @@ class PredictorsRun(SearchRun):
             Caution(
                 f"scenario.{name}={getattr(stated, name)} is more than fit into "
                 f"{counted(simulated.parameters, 'parameter')}, so this answer is for "
-                f"{getattr(simulated, name)} of them. To keep their share as the count changes, "
-                "give the total as scenario.predictors."
+                f"{getattr(simulated, name)} of them.",
+                advice="To keep their share as the count changes, give the total as "
+                "scenario.predictors.",
+                key=f"scenario.{name}",
             )
-            for name in _SHARES
+            for name in SHARES
             if stated.predictors is None and getattr(simulated, name) < getattr(stated, name)
         ]
 
@@ -194,7 +148,7 @@ class PredictorsRun(SearchRun):
         ]
         fields = self.fields(self.n, look, goals)
         if not count:
-            fields["implied"] = self.outcome.implied(
+            fields["implied"] = self.outcome.assumptions.implied(
                 self.scenario, None, self.simulation.population
             )
         record = PredictorsRecord(

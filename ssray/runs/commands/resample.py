@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.mle import Mle
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, no_effect
-from ssray.measures.catalogue import measure_of
+from ssray.base.notes import Caution, no_effect
+from ssray.base.quantity import SLOPE
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
 from ssray.population.scenario import UNSURE_KEYS, Scenario
@@ -22,12 +23,13 @@ from ssray.runs.internal_validation.findings import fit_all_rows, validate
 from ssray.runs.own_data.file_scenario import completed
 from ssray.runs.own_data.strength import Strength
 from ssray.runs.procedure import Procedure, Simulate, within
-from ssray.runs.replicates.own_rows import Splits
+from ssray.runs.replicates.own_rows import OwnRows, Splits
 from ssray.runs.run import Finished, Run
 from ssray.runs.settings import RESAMPLES, Settings
 from ssray.search.planner import UNATTAINABLE
 from ssray.settings import checks
 
+_MLE = Analysis(Mle())
 _FEWEST_LEFT = 20
 _NOTABLE_WIDENING = 0.1
 
@@ -46,7 +48,7 @@ class ResampleRun(Run):
         if settings.n is not None:
             sizes = (checks.whole("n", n, 2, self._most) for n in checks.as_list(settings.n))
             settings.settle(n=list(dict.fromkeys(sizes)))
-        self.fitted = fit_all_rows(self.rows, Mle(), settings.seed)
+        self.fitted = fit_all_rows(self.rows, _MLE, settings.seed)
         self.warnings += self._unused() + self.rows.repeated_rows(True, settings.n is None)
         self.warnings += self.rows.tuning_on_rows(settings.method.values())
 
@@ -54,49 +56,55 @@ class ResampleRun(Run):
         settings, stated = self.settings, self.settings.scenario
         if settings.n:
             keys = [*stated.numbers(), *settings.among(["precision"])]
-            keys += ["criterion.probability"] * (
-                settings.criterion[0].probability != Criterion().probability
-            )
+            if settings.criterion[0].probability != Criterion().probability:
+                keys.append("criterion.probability")
             return no_effect(keys, " when n is given")
         scenario = completed(stated, self.rows)[0]  # refuses data outside the limits now
         used = stated.among(
-            [*self.outcome.needs, "dropout", *["r2", "nagelkerke"] * (not stated.c_statistic)]
+            [
+                *self.outcome.assumptions.needs,
+                "dropout",
+                *(["r2", "nagelkerke"] if not stated.c_statistic else []),
+            ]
         )
         why = " on the simulated sizes, which are for the slope with normal predictors"
         return [
-            *self.outcome.contradictions(scenario),
+            *self.outcome.assumptions.contradictions(scenario),
             *no_effect((k for k in stated.numbers() if k not in used), why),
         ]
 
     def procedure(self) -> Procedure[Finished]:
         cohort, settings, scenario, strength = self.rows, self.settings, None, None
-        validation = yield from validate(cohort, Mle(), self.fitted, settings.seed, RESAMPLES)
+        validation = yield from validate(cohort, _MLE, self.fitted, settings.seed, RESAMPLES)
         warnings = validation.warnings
         sizes = [ResampledSize(name="given", n=n) for n in settings.n or []]
         if not sizes:
-            validated = validation.record.measures[self.outcome.strength]
+            validated = validation.record.measures[self.outcome.assumptions.strength]
             scenario, strength = completed(settings.scenario, cohort, validated)
-            scenario = self.outcome.with_strength(scenario)
+            scenario = self.outcome.assumptions.with_strength(scenario)
             sizes.append((yield from self._size("standard", scenario, Criterion("median"), None)))
             sizes.append((yield from self._size("prap", scenario, settings.criterion[0], strength)))
             warnings += strength.notes(sizes[-1].n_at_limits, "the PrAP size") if strength else []
         usable = [size for size in sizes if size.n and size.n <= self._most]
         warnings += [self._unusable(size) for size in sizes if size not in usable]
         warnings += troubled_fits.separated_fit(
-            cohort.marked(self.fitted.separated), Mle(), self.outcome
+            cohort.marked(self.fitted.separated), _MLE, self.outcome
         )
         requests = {size.n: Request(size.n, 0, self._splits) for size in usable if size.n}
-        splits = Splits.of(cohort, list(settings.method.values()), settings.seed)
-        step = Simulate("splits", splits, list(requests.values()), cohort.observed, "resampling")
-        batches, rows = dict(zip(requests, (yield step), strict=True)), []
+        rows = OwnRows.of(cohort)
+        splits = Splits(rows, list(settings.method.values()), settings.seed)
+        step = Simulate("splits", splits, list(requests.values()), rows.quantities, "resampling")
+        batches, tables = dict(zip(requests, (yield step), strict=True)), []
         for size in usable:
-            rows += self._compare(size, requests[size.n or 0], batches[size.n or 0], warnings)
+            tables += self._compare(size, requests[size.n or 0], batches[size.n or 0], warnings)
         record = ResampleRecord(
             **self.header(warnings),
             status="done" if usable else UNATTAINABLE,
             message=None if usable else "No size leaves rows to validate on: set n.",
             scenario=scenario,
-            implied=self.outcome.implied(scenario, cohort.sample.n) if scenario else None,
+            implied=self.outcome.assumptions.implied(scenario, cohort.sample.n)
+            if scenario
+            else None,
             estimated=strength.record(sizes[-1].n_at_limits) if strength else None,
             rows=cohort.sample.n,
             validation=validation.record,
@@ -104,7 +112,7 @@ class ResampleRun(Run):
             replicates=self._splits,
             **summaries.totals([one for size in usable for one in (size.methods or {}).values()]),
         )
-        return Finished(record, summaries.stacked(rows))
+        return Finished(record, summaries.stacked(tables))
 
     def _size(
         self, name: str, scenario: Scenario, criterion: Criterion, strength: Strength | None
@@ -138,26 +146,28 @@ class ResampleRun(Run):
     ) -> list[Table]:
         """Adds each method's summary to the size."""
         cohort, outcome, settings, rows = self.rows, self.outcome, self.settings, []
-        optimal = {name: 1.0 if measure_of(name) == "slope" else None for name in cohort.observed}
-        (goal,) = goals_of(settings.criterion[0], {"slope": 1.0}, outcome.label)
+        optimal = {one: 1.0 if one.measure == "slope" else None for one in batch.fits[0].quantities}
+        (goal,) = goals_of(settings.criterion[0], {SLOPE: 1.0}, outcome.words.label)
         size.validation_rows, size.methods = cohort.sample.n - request.n, {}
-        for m, (name, method) in enumerate(settings.method.items()):
-            columns = summaries.columns_of(batch, m, cohort.observed)
+        for (name, analysis), fits in zip(settings.method.items(), batch.fits, strict=True):
+            first = batch.fits[0] if size.methods else None
             size.methods[name] = summaries.method_result(
-                method, columns, optimal, settings.criterion, cohort.names
+                analysis, fits, optimal, settings.criterion, cohort.names, first
             )
-            if m:
-                first = summaries.columns_of(batch, 0, cohort.observed)
-                size.methods[name].paired = summaries.paired(size.methods[name], columns, first)
-            rows.append(summaries.table_rows(request, name, method, columns, size=size.name))
+            rows.append(
+                summaries.table_rows(request, name, analysis, fits, optimal, size=size.name)
+            )
             if size.name == "prap" and name == "mle":
+                sampled = troubled_fits.Sampled(fits[SLOPE], fits.failed, fits.separated)
                 warnings += [
                     Caution(
                         f"The sizes assume normal predictors, and n = {request.n:,} does not allow "
-                        f"for what follows; `ssray size` on these data does. {deciding}"
+                        f"for what follows; `ssray size` on these data does. {deciding.fact}",
+                        deciding.advice,
+                        deciding.key,
                     )
                     for deciding in troubled_fits.deciding_fits(
-                        goal, columns, method, outcome, "its PrAP"
+                        goal, sampled, analysis, outcome, "its PrAP"
                     )
                 ]
         warnings += troubled_fits.fit_warnings(

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field
 from typing import TypedDict
 
 from ssray.base.errors import InputError
-from ssray.base.phrases import no_effect
-from ssray.measures.catalogue import split
+from ssray.base.notes import no_effect
 from ssray.measures.goals import Goal, ShareGoal
+from ssray.results.batches import Fits
 from ssray.results.records import SearchPoint
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
 from ssray.runs.commands.simulation_run import Look, SimulationRun
 from ssray.runs.procedure import Procedure
 from ssray.runs.replicates import twin
-from ssray.runs.replicates.simulation import Simulating
+from ssray.runs.replicates.loop import Replicates
 from ssray.runs.searches.answer_check import checked_search
-from ssray.runs.searches.history import History, answer_of
+from ssray.runs.searches.history import History
+from ssray.runs.searches.rounds import answer_of, out_of_budget
 from ssray.runs.settings import EVALUATE_REPLICATES, Settings
 from ssray.search.bounds import Bounds
 from ssray.search.planner import BUDGET_EXHAUSTED, CONVERGED, MET_AT_MINIMUM, UNATTAINABLE
@@ -44,24 +45,18 @@ class SearchFields(TypedDict):
     separated_fits: int
 
 
-def out_of_budget(settings: Settings) -> str:
-    return (
-        f"max_replicates={settings.max_replicates} ran out before the answer was known to "
-        f"±{100 * settings.precision:g}%. Raise it, or ask for less with precision."
-    )
-
-
 class SearchRun(SimulationRun):
     bounds: Bounds
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self.method, *others = settings.method.values()
+        self.analysis, *others = settings.method.values()
         if others:
             names = ",".join(method.name for method in settings.method.values())
             raise InputError(
                 f"method=[{names}] names several methods, and a search is for one. "
-                f"Sweep them: ssray {self.command} -m method={names} ..."
+                f"Sweep them: ssray {self.command} -m method={names} ...",
+                key="method",
             )
         budget = settings.max_replicates
         self._most_at_answer = min(EVALUATE_REPLICATES, budget // 10)
@@ -79,8 +74,8 @@ class SearchRun(SimulationRun):
     def look_at_answer(self, value: int, count: int, history: History) -> Procedure[Look]:
         """On fresh replicates, which it adds to the history."""
 
-    def history(self, simulation: Simulating, goals: list[Goal]) -> History:
-        wanted, helps = self.settings.twin, twin.helps(self.method, goals)
+    def history(self, simulation: Replicates, goals: list[Goal]) -> History:
+        wanted, helps = self.settings.twin, twin.helps(self.analysis, goals)
         if wanted is not None and not helps:
             self.warnings += no_effect(["twin"], ": it is for a PrAP with a slow method")
         shares = [goal for goal in goals if isinstance(goal, ShareGoal)]
@@ -88,18 +83,19 @@ class SearchRun(SimulationRun):
 
     def out_of_reach(self, goals: list[Goal]) -> Found | None:
         for index, goal in enumerate(goals):
-            if reason := goal.out_of_reach(self.method.consistent):
+            if reason := goal.out_of_reach(not self.analysis.levels_off):
                 return Found(Advice(UNATTAINABLE, binding=index), message=reason)
         return None
 
     def search(
-        self, simulation: Simulating, goals: list[Goal], history: History
+        self, simulation: Replicates, goals: list[Goal], history: History
     ) -> Procedure[Found]:
         looks = [Look()]
 
-        def check(value: int) -> Procedure[summaries.Columns]:
+        def check(value: int) -> Procedure[Fits]:
             looks.append((yield from self.look_at_answer(value, self.at_answer(history), history)))
-            return looks[-1].columns
+            assert looks[-1].fits is not None
+            return looks[-1].fits
 
         advice, cautions = yield from checked_search(
             simulation, goals, self.bounds, history, check, self._most_at_answer
@@ -130,8 +126,8 @@ class SearchRun(SimulationRun):
         if history.note and not look.methods:
             look.warnings.append(f"The learner's first error was {history.note}")
         if history.rows and advice.status != MET_AT_MINIMUM:
-            near = history.near(value or self.bounds.value(self.bounds.largest), goal.column)
-            look.warnings += troubled_fits.deciding_fits(goal, near, self.method, self.outcome)
+            near = history.near(value or self.bounds.value(self.bounds.largest), goal)
+            look.warnings += troubled_fits.deciding_fits(goal, near, self.analysis, self.outcome)
         log, binds = history.log(goal), advice.binding is not None
         counts = summaries.totals([*log, *look.methods.values()])
         return SearchFields(
@@ -139,7 +135,7 @@ class SearchRun(SimulationRun):
             message=found.message,
             interval=interval,
             binding=str(goal) if binds else None,
-            worst_subgroup=split(goal.column)[1] or None if binds else None,
+            worst_subgroup=goal.quantity.group or None if binds else None,
             replicates=history.used.total(),
             search=log,
             twin_replicates=history.twins_alone or None,

@@ -6,16 +6,16 @@ from typing import Any
 
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.base.phrases import no_effect
+from ssray.base.notes import no_effect
+from ssray.base.quantity import Quantity
 from ssray.measures import summary
-from ssray.measures.catalogue import in_group
 from ssray.measures.goals import Goal, goals_of
 from ssray.measures.summary import Summary
-from ssray.outcomes.outcome import FollowUp, Implied
+from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.population import unsure
-from ssray.population.people import CURVE_COLUMNS, CURVE_SHARES
+from ssray.population.people import CURVE, CURVE_SHARES
 from ssray.population.scenario import Scenario
-from ssray.results.batches import Request
+from ssray.results.batches import Fits, Request
 from ssray.results.records import Estimated, Judged, MethodResult, RiskPoint, Tuning
 from ssray.results.stored import Table
 from ssray.runs import summaries
@@ -40,7 +40,7 @@ class Look:
     methods: dict[str, MethodResult] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     rows: list[Table] = field(default_factory=list)
-    columns: summaries.Columns = field(default_factory=dict)  # of the first method
+    fits: Fits | None = None  # of the first analysis
 
 
 class SimulatedFields(RunFields):
@@ -65,10 +65,11 @@ class SimulationRun(Run):
         super().__init__(settings)
         stated, outcome = settings.scenario, self.outcome
         for criterion in settings.criterion:
-            if criterion.measure not in outcome.measures:
+            if criterion.measure not in outcome.simulator.measures:
                 raise InputError(
                     f"criterion.measure={criterion.measure} does not apply here. For this "
-                    f"{outcome.name} outcome choose from: {', '.join(outcome.measures)}."
+                    f"{outcome.name} outcome choose from: {', '.join(outcome.simulator.measures)}.",
+                    key="criterion.measure",
                 )
         self.strength: Strength | None = None
         self.source = self.cohort  # the rows that predictors are drawn from
@@ -78,11 +79,14 @@ class SimulationRun(Run):
         groups = self.source.groups if self.source else {}
         if not groups and any(criterion.subgroups for criterion in settings.criterion):
             raise InputError(
-                "criterion.subgroups needs a file as the population, and data.subgroup."
+                "criterion.subgroups needs a file as the population, and data.subgroup.",
+                key="criterion.subgroups",
             )
-        outcome.require(assumed)
+        outcome.assumptions.require(assumed)
         self.blueprint = Blueprint(
-            outcome,
+            outcome.simulator,
+            settings.shape,
+            settings.observations,
             list(settings.method.values()),
             settings.individual,
             settings.threshold,
@@ -94,24 +98,29 @@ class SimulationRun(Run):
         self.warnings += unsure.truths(self.scenario)[1]
         self.check_methods(self.scenario.parameters)
         self.largest_n = limits.CELLS // self.scenario.parameters
-        self.columns = list(dict.fromkeys([*outcome.measures, *self.simulation.people]))
-        shared = [name for name in outcome.measures if name != "individual_risk"]
-        self.columns += [in_group(name, group) for group in groups for name in shared]
-        self._follow_up, notes = outcome.follow_up(
+        everyones = [Quantity(name) for name in outcome.simulator.measures]
+        self.quantities = list(dict.fromkeys([*everyones, *self.simulation.people]))
+        shared = [one for one in everyones if one not in self.simulation.people]
+        self.quantities += [one.within(group) for group in groups for one in shared]
+        self._follow_up, notes = outcome.simulator.follow_up(
             stated, self.simulation.population, self.source.sample if self.source else None
         )
-        self.warnings += [*outcome.contradictions(assumed), *self._unused(stated), *notes]
+        self.warnings += [
+            *outcome.assumptions.contradictions(assumed),
+            *self._unused(stated),
+            *notes,
+        ]
 
     def completed(self, stated: Scenario) -> Scenario:
         if self.cohort is None:
-            return self.outcome.completed(stated)
+            return self.outcome.assumptions.completed(stated)
         from ssray.runs.own_data import file_scenario  # with pandas
 
         scenario, self.strength = file_scenario.completed(stated, self.cohort)
         self.warnings += file_scenario.effects_cautions(stated, self.cohort)
         self.warnings += self.cohort.repeated_rows(self.strength is not None, True)
         self.warnings += file_scenario.subgroup_notes(self.cohort)
-        return self.outcome.completed(scenario)
+        return self.outcome.assumptions.completed(scenario)
 
     def _unused(self, stated: Scenario) -> Iterator[str]:
         scenario, from_file = self.scenario, self.source is not None
@@ -125,14 +134,14 @@ class SimulationRun(Run):
             yield from no_effect(
                 stated.among(["effects"]), ": effects are relative, and equal by default"
             )
-        yield from self.outcome.unused_in_simulation(
+        yield from self.outcome.simulator.unused(
             stated, scenario, self.command != "evaluate", from_file
         )
 
     def assume(self, scenario: Scenario) -> None:
         """An R² becomes the C that it means in this very population."""
         self.simulation = self.simulation_for(scenario)
-        self.scenario = self.outcome.with_strength(scenario, self.simulation.population)
+        self.scenario = self.outcome.assumptions.with_strength(scenario, self.simulation.population)
         self._checked = check_population(self.outcome, scenario, self.simulation.population)
 
     def simulation_for(self, scenario: Scenario) -> Simulation:
@@ -159,7 +168,8 @@ class SimulationRun(Run):
         """Under an unsure guess, `within` is of each replicate's own optimum."""
         if self.settings.individual.x is not None:
             raise InputError(
-                "individual.x has no one true risk under an unsure guess: give individual.risk."
+                "individual.x has no one true risk under an unsure guess: give individual.risk.",
+                key="individual.x",
             )
         moving = [c for c in self.settings.criterion if c.measure not in _SAME_IN_ANY_TRUTH]
         relative = list(dict.fromkeys(c.measure for c in moving if c.within))
@@ -167,10 +177,11 @@ class SimulationRun(Run):
             if criterion.measure in relative and not criterion.within:
                 raise InputError(
                     f"Under an unsure guess, {criterion.measure} cannot have both criterion.within "
-                    "and another criterion: run them apart."
+                    "and another criterion: run them apart.",
+                    key="criterion.measure",
                 )
         self.warnings += [
-            f"Each replicate's {self.outcome.label(name)} is judged against its own truth's "
+            f"Each replicate's {self.outcome.words.label(name)} is judged against its own truth's "
             "optimum, "
             "and is shown as the guessed optimum plus that gap."
             for name in relative
@@ -182,58 +193,57 @@ class SimulationRun(Run):
         if n > self.largest_n:
             raise InputError(
                 f"{key}={n} is too large: n × predictors may be at most {limits.CELLS:,}, so with "
-                f"{self.scenario.parameters} predictors give at most {self.largest_n:,}."
+                f"{self.scenario.parameters} predictors give at most {self.largest_n:,}.",
+                key=key,
             )
         return n
 
-    def optimal(self, simulation: Simulation) -> dict[str, float]:
-        return simulation.new_scoring().optimal(self.columns)
+    def optimal(self, simulation: Simulation) -> dict[Quantity, float]:
+        return simulation.new_judge().optimal(self.quantities)
 
-    def goals(self, optimal: dict[str, float]) -> list[Goal]:
+    def goals(self, optimal: dict[Quantity, float]) -> list[Goal]:
         criteria = self.settings.criterion
-        return [goal for c in criteria for goal in goals_of(c, optimal, self.outcome.label)]
+        return [goal for c in criteria for goal in goals_of(c, optimal, self.outcome.words.label)]
 
     def look_at(
-        self, request: Request, optimal: dict[str, float], **constants: Any
+        self, request: Request, optimal: dict[Quantity, float], **constants: Any
     ) -> Procedure[Look]:
         doing, look = f"every measure at n = {request.n:,}", Look()
-        (batch,) = yield Simulate("measures", self.simulation, [request], self.columns, doing)
-        reported = {name: best for name, best in optimal.items() if name not in CURVE_COLUMNS}
+        (batch,) = yield Simulate("measures", self.simulation, [request], self.quantities, doing)
+        reported = {one: best for one, best in optimal.items() if one not in CURVE}
+        shown = [one for one in self.quantities if one in reported]
         names = [f"x{k + 1}" for k in range(self.scenario.parameters)]
         names = self.source.names if self.source else names
-        for m, (name, method) in enumerate(self.settings.method.items()):
-            columns = summaries.columns_of(batch, m, self.columns)
-            result = summaries.method_result(
-                method, columns, reported, self.settings.criterion, names
+        for (name, analysis), fits in zip(self.settings.method.items(), batch.fits, strict=True):
+            result = look.methods[name] = summaries.method_result(
+                analysis, fits, reported, self.settings.criterion, names, first=look.fits
             )
-            result.risk_curve = self._individuals(result, columns, optimal)
-            result.criteria = [_judged(goal, columns) for goal in self.goals(optimal)]
-            if m:
-                result.paired = summaries.paired(result, columns, look.columns)
-            else:
-                look.columns = columns
-            look.methods[name] = result
-            look.rows.append(summaries.table_rows(request, name, method, columns, **constants))
+            result.risk_curve = self._individuals(result, fits, optimal)
+            result.criteria = [_judged(goal, fits) for goal in self.goals(optimal)]
+            rows = summaries.table_rows(request, name, analysis, fits, shown, **constants)
+            look.rows.append(rows)
+            look.fits = batch.fits[0]
         look.warnings = troubled_fits.fit_warnings(
             look.methods, self.settings.method, request, self.outcome, batch.note
         )
         return look
 
     def _individuals(
-        self, result: MethodResult, columns: summaries.Columns, optimal: dict[str, float]
+        self, result: MethodResult, fits: Fits, optimal: dict[Quantity, float]
     ) -> list[RiskPoint]:
-        curve, shares = [], dict(zip(CURVE_COLUMNS, CURVE_SHARES, strict=True))
-        for name in self.simulation.people:
-            wrong = summary.wrong_side(columns[name], optimal[name], self.simulation.threshold)
-            if name not in shares:
-                result.measures[name].wrong_side, result.measures[name].mcse["wrong_side"] = wrong
+        curve, shares = [], dict(zip(CURVE, CURVE_SHARES, strict=True))
+        for person in self.simulation.people:
+            wrong = summary.wrong_side(fits[person], optimal[person], self.simulation.threshold)
+            if person not in shares:
+                own = result.measures[str(person)]
+                own.wrong_side, own.mcse["wrong_side"] = wrong
                 continue
-            stats = summary.summarise(columns[name], name, optimal[name], None)
+            stats = summary.summarise(fits[person], person, optimal[person], None)
             kept = {key: getattr(stats, key) for key in ("median", "q025", "q975", "width")}
-            percentile = round(100 * shares[name], 1)
+            percentile = round(100 * shares[person], 1)
             curve.append(
                 RiskPoint(
-                    percentile=percentile, true_risk=optimal[name], wrong_side=wrong.value, **kept
+                    percentile=percentile, true_risk=optimal[person], wrong_side=wrong.value, **kept
                 )
             )
         return curve
@@ -248,7 +258,7 @@ class SimulationRun(Run):
             threshold=self.simulation.threshold or None,
             follow_up=self._follow_up,
             estimated=self.strength.record(at_limits) if self.strength and n else None,
-            implied=self.outcome.implied(self.scenario, n, self.simulation.population),
+            implied=self.outcome.assumptions.implied(self.scenario, n, self.simulation.population),
             n=n,
             events=None if n is None or prevalence is None else round(n * prevalence),
             methods=look.methods or None,
@@ -261,7 +271,9 @@ class SimulationRun(Run):
         )
 
 
-def _judged(goal: Goal, columns: summaries.Columns | None) -> Judged:
-    estimate, error = (None, None) if columns is None else goal.estimate(columns[goal.column])
+def _judged(goal: Goal, fits: Fits | None) -> Judged:
+    estimate, error = (None, None) if fits is None else goal.estimate(fits[goal.quantity])
     words = {"criterion": str(goal), "in_words": goal.in_words, "statistic": goal.statistic}
-    return Judged(**words, measure=goal.column, target=goal.target, estimate=estimate, mcse=error)
+    return Judged(
+        **words, measure=str(goal.quantity), target=goal.target, estimate=estimate, mcse=error
+    )

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from ssray.base import limits
 from ssray.base.errors import InputError
+from ssray.base.notes import Note
+from ssray.base.quantity import SLOPE
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import Goal, ShareGoal, goals_of
 from ssray.population.scenario import Scenario
@@ -19,7 +21,8 @@ from ssray.runs.replicates.example_curves import examples
 from ssray.runs.replicates.simulation import Simulation
 from ssray.runs.run import Finished
 from ssray.runs.searches import peaks
-from ssray.runs.searches.history import History, search
+from ssray.runs.searches.history import History
+from ssray.runs.searches.rounds import search
 from ssray.runs.settings import Settings
 from ssray.search.bounds import Bounds
 from ssray.search.planner import CONVERGED, MET_AT_MINIMUM
@@ -35,12 +38,16 @@ class SizeRun(SearchRun):
         super().__init__(settings)
         for key in settings.among(("start_n", "max_n")):
             self.check_n(key, getattr(settings, key))
-        self.formulas = self.outcome.formulas(self.scenario, settings.criterion)
+        self.formulas = self.outcome.formulas.sizes(self.scenario, settings.criterion)
         moments = any(c.measure == "slope" and c.name in ("mean", "sd") for c in settings.criterion)
         if moments and self.scenario.parameters <= 2:
             self.warnings.append(
-                "With one or two predictors a fitted effect near zero gives a huge slope, so its "
-                "mean and SD are unstable and the interval may be too narrow. Prefer the median."
+                Note(
+                    "With one or two predictors a fitted effect near zero gives a huge slope, so "
+                    "its mean and SD are unstable and the interval may be too narrow.",
+                    advice="Prefer the median.",
+                    key="criterion",
+                )
             )
         self.bounds = self._bounds(self.budget)
 
@@ -48,7 +55,7 @@ class SizeRun(SearchRun):
         formulas, settings = self.formulas, self.settings
         # Below this no one would fit a model, and failed fits would decide the answer.
         smallest = max(2 * (self.scenario.parameters + 1), 10)
-        if share := self.outcome.rarer_share(self.scenario):
+        if share := self.outcome.assumptions.rarer_share(self.scenario):
             smallest = max(smallest, math.ceil(round(_FEWEST_EVENTS / share, 6)))
         if (formulas.refined or 0) > self.largest_n:
             raise InputError(
@@ -58,12 +65,14 @@ class SizeRun(SearchRun):
             )
         seed = settings.start_n or formulas.pavlou
         start = seed or formulas.riley_criteria[0]
-        # A learner's performance can level off short of the target, and large fits are slow.
-        usual = max(1_000_000, 100 * start) if self.method.linear else 20 * max(start, smallest)
+        # A dear method may level off short of the target, which would be slow to find.
+        usual = (
+            max(1_000_000, 100 * start) if self.analysis.method.cheap else 20 * max(start, smallest)
+        )
         largest = settings.max_n or min(usual, self.largest_n)
         if largest <= smallest:
             raise InputError(
-                f"max_n={largest} is too small: the search starts at n = {smallest:,}."
+                f"max_n={largest} is too small: the search starts at n = {smallest:,}.", key="max_n"
             )
         if settings.start_n and not smallest <= start <= largest:
             self.warnings.append(
@@ -100,7 +109,7 @@ class SizeRun(SearchRun):
                 notes += self.strength.notes(at_limits)
             if effects := self.effects_in_doubt(advice.n):
                 by_effects = yield from self._by_effects(effects, advice.n)
-                notes.append(effects.note([self.method.name], advice.n, by_effects))
+                notes.append(effects.note([self.analysis.name], advice.n, by_effects))
         record = SizeRecord(
             **self.search_fields(found, goals, history),
             **self.fields(advice.n, found.look, goals, at_limits),
@@ -125,7 +134,7 @@ class SizeRun(SearchRun):
 
     def _examples(self, n: int, goal: Goal) -> Procedure[list[Examples]]:
         if not isinstance(goal, ShareGoal):
-            (goal,) = goals_of(Criterion(), {"slope": 1.0}, self.outcome.label)
+            (goal,) = goals_of(Criterion(), {SLOPE: 1.0}, self.outcome.words.label)
         assert isinstance(goal, ShareGoal)
         riley = (
             {"riley": self.formulas.riley}
@@ -144,7 +153,7 @@ class SizeRun(SearchRun):
                 sizes.append(None)
                 continue
             start = n * strength.inflation(scenario) if on_the_slope else n
-            name = f"{end} limit of {self.outcome.strength}"
+            name = f"{end} limit of {self.outcome.assumptions.strength}"
             sizes.append((yield from within(name, self._roughly(scenario, start, _AT_LIMITS))))
         if stretch == 1.0:
             return sizes
@@ -182,7 +191,7 @@ class SizeRun(SearchRun):
     def _sets_no_size(self, where: str, goals: list[Goal]) -> str:
         return (
             f"{' and '.join(map(str, goals))} holds {where}. It sets no sample size for "
-            f"{self.method.name}: choose a stricter criterion."
+            f"{self.analysis.name}: choose a stricter criterion."
         )
 
     def always_met(self, goals: list[Goal]) -> str:
@@ -202,9 +211,11 @@ class SizeRun(SearchRun):
 
     def _riley_notes(self, n: int) -> list[str]:
         first = f"shrinkage (an expected slope of {self.formulas.riley_slope:g})"
-        names = [first, *self.outcome.riley_criteria[1:]]
+        names = [first, *self.outcome.formulas.riley_criteria[1:]]
         return [
             f"Riley's criterion on the {name} asks for n = {most:,}, more than the simulated {n:,}."
-            for name, most in zip(names, self.outcome.riley_sizes(self.formulas), strict=False)
+            for name, most in zip(
+                names, self.outcome.formulas.riley_sizes(self.formulas), strict=False
+            )
             if most > n
         ]

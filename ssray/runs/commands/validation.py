@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution, no_effect
+from ssray.base.notes import Caution, no_effect
 from ssray.base.records import digest
 from ssray.formulas.solving import least
 from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS
@@ -32,13 +32,15 @@ class ValidationRun(Run):
             column, self._data, notes = load_risks(settings.data)
             self.warnings += notes
         self._content = "" if column is None else hashlib.sha256(column.tobytes()).hexdigest()
-        self.plan = outcome.to_validate(
+        self.plan = outcome.validator.plan(
             settings.scenario, settings.expected, settings.risks, column
         )
-        self.plan.threshold = settings.threshold if "net_benefit" in outcome.validated else None
+        self.plan.threshold = (
+            settings.threshold if "net_benefit" in outcome.validator.measures else None
+        )
         self.targets = {
             name: width
-            for name in outcome.validated
+            for name in outcome.validator.measures
             if (width := getattr(settings.width, name))
             and (name != "net_benefit" or self.plan.threshold)
         }
@@ -46,13 +48,13 @@ class ValidationRun(Run):
             raise InputError("Every width.* is null: keep at least one interval to size for.")
         if settings.n is not None:
             settings.settle(n=checks.whole("n", settings.n, 10, limits.CELLS))
-        self.has_formula = outcome.formula_widths(self.plan, 10) is not None
+        self.has_formula = outcome.validator.formula_widths(self.plan, 10) is not None
         self.simulates = bool(settings.assurance or settings.replicates or not self.has_formula)
         self._count = EVALUATE_REPLICATES if settings.replicates is None else settings.replicates
         if self.simulates and settings.n:  # nothing else would be simulated
             checks.whole("replicates", self._count, 2, limits.REPLICATES)
         if self.simulates:
-            outcome.completed(self.plan.scenario)
+            outcome.assumptions.completed(self.plan.scenario)
             if (n := settings.n or max(self.formula_sizes().values(), default=0)) > _LARGEST:
                 raise InputError(f"n = {n:,} is too large to simulate: the limit is {_LARGEST:,}.")
         self.warnings += [*self.plan.notes, *self._unused()]
@@ -66,12 +68,12 @@ class ValidationRun(Run):
         keys = stated.among(["predictors", *SHAPE_KEYS, *UNSURE_KEYS, "mean", "margin"])
         keys += stated.among(["r2", "nagelkerke"]) if stated.c_statistic else []
         keys += [] if "net_benefit" in self.targets else settings.among(["threshold"])
-        keys += stated.among(["sd"]) * ("calibration_in_the_large" not in self.targets)
+        keys += [] if "calibration_in_the_large" in self.targets else stated.among(["sd"])
         notes = no_effect(keys, " on this validation study")
         if settings.width.net_benefit and not self.plan.threshold:
             notes += no_effect(settings.width.among(["net_benefit"]), " without threshold")
         if settings.n or (self.has_formula and not settings.assurance):
-            idle = ["precision", "max_replicates", *["seed"] * (not self.simulates)]
+            idle = ["precision", "max_replicates", *(["seed"] if not self.simulates else [])]
             notes += no_effect(settings.among(idle), " without a search")
         if "calibration_in_the_large" in self.targets and not stated.sd:
             notes.append(
@@ -79,10 +81,7 @@ class ValidationRun(Run):
             )
         if "calibration_in_the_large" in self.targets:
             notes += self._mean_error_caution()
-        if self.outcome.timed:
-            unused = self.outcome.unused_in_simulation(stated, self.plan.scenario, False, False)
-            notes += unused
-        return notes
+        return [*notes, *self.outcome.validator.unused(stated, self.plan.scenario)]
 
     def _mean_error_caution(self) -> list[str]:
         """The published formula takes the errors' variance as that of a calibrated model."""
@@ -90,20 +89,21 @@ class ValidationRun(Run):
         excess = r2 * (1.0 - 1.0 / slope) ** 2 / (1.0 - r2)
         caution = Caution(
             f"With expected.slope={slope:g} the model's errors vary more than the formula for the "
-            f"mean error allows, and that interval needs {excess:.0%} more people than it says. "
-            "A simulation, with assurance, allows for this."
+            f"mean error allows, and that interval needs {excess:.0%} more people than it says.",
+            advice="A simulation, with assurance, allows for this.",
+            key="expected.slope",
         )
         return [caution] if excess > 0.05 and not self.settings.assurance else []
 
     def widths(self, n: int) -> dict[str, float]:
-        widths = self.outcome.formula_widths(self.plan, n) or {}
+        widths = self.outcome.validator.formula_widths(self.plan, n) or {}
         return {name: width for name, width in widths.items() if name in self.targets}
 
     def formula_sizes(self) -> dict[str, int]:
         def size(name: str) -> int:
             return least(lambda n: self.widths(n)[name] <= self.targets[name] * (1 + 1e-12), 2)
 
-        return {name: size(name) for name in self.widths(10)} | dict(self.outcome.validation_floors)
+        return {name: size(name) for name in self.widths(10)} | dict(self.outcome.validator.floors)
 
     def procedure(self) -> Procedure[Finished]:
         settings, scenario, sizes = self.settings, self.plan.scenario, self.formula_sizes()

@@ -8,14 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssray.analysis.methods.method import Method, Unpenalised
-from ssray.analysis.methods.penalised import Penalised
-from ssray.base.phrases import Caution
+from ssray.analysis.analysis import Analysis
+from ssray.base.notes import Caution
 from ssray.data.cohort import Cohort
 from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION, Validation
 
-# For each parameter. With fewer events, the bootstrap can give pure noise a C above 0.53.
-FEWEST_EVENTS, FEWEST_ROWS = 20, 10
 # The bootstrap halves the slope of pure noise, whose true slope is 0, however many rows there are.
 _WEAK_SHRINKAGE = 0.75
 _FEWEST_FOR_INTERVALS = 10  # with four events, the interval for C covers about 85% of the time
@@ -29,39 +26,33 @@ class Correction(NamedTuple):
 
 def _evidence(cohort: Cohort) -> tuple[int, str]:
     """What limits a fit, and its name. A patient with several rows counts once."""
-    sample, by_patient = cohort.sample, cohort.patients is not None
-    owners = np.arange(sample.n) if cohort.patients is None else cohort.patients
-    if not cohort.outcome.has_events:
-        return np.unique(owners).size, "patients" if by_patient else "rows"
-    events, others = np.unique(owners[sample.y > 0]).size, np.unique(owners[sample.y == 0]).size
-    if others < events and not cohort.outcome.timed:
-        return others, "patients with a non-event" if by_patient else "non-events"
-    return events, "patients with an event" if by_patient else "events"
+    owners = np.arange(cohort.sample.n) if cohort.patients is None else cohort.patients
+    scarce = cohort.outcome.family.scarce(cohort.sample, owners)
+    name = scarce.as_rows if cohort.patients is None else scarce.as_patients
+    return np.unique(owners[scarce.rows]).size, name
 
 
-def _sound(cohort: Cohort, method: Method) -> tuple[str, str]:
+def _sound(cohort: Cohort, analysis: Analysis) -> tuple[str, str]:
     """The default, and the reason for it."""
-    if isinstance(method, Penalised):
-        return CROSS_VALIDATION, "the rows that a bootstrap sample repeats would mislead the tuning"
-    if not isinstance(method, Unpenalised):
-        return CROSS_VALIDATION, "a flexible learner can learn a bootstrap sample by heart"
-    count, what = _evidence(cohort)
-    fewest = FEWEST_EVENTS if cohort.outcome.has_events else FEWEST_ROWS
+    if reason := analysis.method.misleads_a_bootstrap:
+        return CROSS_VALIDATION, reason
+    (count, what), fewest = _evidence(cohort), cohort.outcome.family.enough_for_a_bootstrap
     if count < fewest * len(cohort.names):
         return CROSS_VALIDATION, f"the data have fewer than {fewest} {what} for each parameter"
     return BOOTSTRAP, f"the data have at least {fewest} {what} for each parameter"
 
 
-def choose_correction(cohort: Cohort, method: Method, asked: str | None = None) -> Correction:
-    sound, reason = _sound(cohort, method)
+def choose_correction(cohort: Cohort, analysis: Analysis, asked: str | None = None) -> Correction:
+    sound, reason = _sound(cohort, analysis)
     if asked in (None, sound):
         return Correction(sound, reason, [])
     if asked == CROSS_VALIDATION:
         return Correction(CROSS_VALIDATION, "it was asked for", [])
     caution = Caution(
         f"The bootstrap may find too little optimism here, because {reason}. The corrected "
-        "measures and their intervals can then show skill where there is none. Without "
-        "correction=bootstrap they come from cross-validation."
+        "measures and their intervals can then show skill where there is none.",
+        advice="Without correction=bootstrap they come from cross-validation.",
+        key="correction",
     )
     return Correction(BOOTSTRAP, "it was asked for", [caution])
 
@@ -81,8 +72,9 @@ def weak_signal_cautions(found: Validation) -> list[str]:
     if found.correction != BOOTSTRAP or not slope.corrected < _WEAK_SHRINKAGE * slope.apparent:
         return []
     caution = Caution(
-        "The predictors are little better than chance, and the bootstrap then corrects too little: "
-        "it gives pure noise a slope near 0.5 instead of 0. Check with `ssray fit "
-        "correction=cross_validation`."
+        "The predictors are little better than chance, and the bootstrap then corrects too "
+        "little: it gives pure noise a slope near 0.5 instead of 0.",
+        advice="Check with `ssray fit correction=cross_validation`.",
+        key="correction",
     )
     return [caution]

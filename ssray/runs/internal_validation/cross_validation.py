@@ -8,38 +8,48 @@ predictions together, and for the slope each model's level is first taken out of
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ssray.analysis.methods.method import Fit, LearnerError
+from ssray.analysis.analysis import Analysis
+from ssray.analysis.methods.method import LearnerError
 from ssray.base.arrays import Floats, Integers
+from ssray.base.quantity import VARIANCE, Quantity
+from ssray.families import family_of
+from ssray.families.family import EventFamily
 from ssray.kernels.streams import substream, uniforms
 from ssray.measures import summary
-from ssray.measures.catalogue import measure_of
-from ssray.measures.observed import comparable_pairs, observed_slope
-from ssray.results.batches import Batch, Request
+from ssray.results.batches import Batch, Fits
 from ssray.results.records import Validated
 from ssray.runs.internal_validation.intervals import interval
-from ssray.runs.replicates.own_rows import OnRows, bootstrap_rows
-from ssray.runs.replicates.simulation import Table, replicate_keys
-from ssray.runs.summaries import Columns
+from ssray.runs.replicates.loop import Replicates
+from ssray.runs.replicates.own_rows import OwnRows, observed_slope
 
 _FOLDS = 10
 _DRAWS = 40  # bootstrap samples of one repeat's predictions, for their sampling error
 _DEALING, _FITTING, _DRAWING = range(10, 13)  # substreams that no bootstrap replicate uses
 
 
-def cross_validation_columns(names: list[str]) -> list[str]:
-    return [*names, *(f"{name}_variance" for name in names), "failed_folds"]
+FAILED_FOLDS = Quantity("failed_folds")
 
 
-class CrossValidations(OnRows):
+@dataclass
+class CrossValidations(Replicates):
     """A replicate is one repeat: every row is held out once."""
+
+    rows: OwnRows
+    analyses: Sequence[Analysis]
+    seed: int
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        measured = self.rows.quantities
+        return [*measured, *(quantity.as_its(VARIANCE) for quantity in measured), FAILED_FOLDS]
 
     @property
     def _owners(self) -> Integers:
-        return np.arange(self.sample.n) if self.patients is None else self.patients
+        return np.arange(self.rows.sample.n) if self.rows.patients is None else self.rows.patients
 
     @property
     def folds(self) -> int:
@@ -48,76 +58,75 @@ class CrossValidations(OnRows):
 
     def deal(self, key: int) -> Integers:
         """Each row's fold. Patients stay whole, and those with an event are shared out evenly."""
-        owners = self._owners
-        draws = uniforms(key, int(owners.max()) + 1)
-        if self.outcome.has_events:
-            draws += np.bincount(owners, self.sample.y) > 0.0
+        owners, sample = self._owners, self.rows.sample
+        draws = uniforms(key, int(owners.max()) + 1) + family_of(sample).strata(sample, owners)
         return (np.argsort(np.argsort(draws)) % self.folds)[owners]
 
-    def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        table = Table(request.stop - request.start, 1, len(columns), len(self.sample.design) - 1)
-        for row, key in enumerate(replicate_keys(self.seed, request)):
-            fold_of = self.deal(substream(key, _DEALING))
-            etas = {}
+    def on_keys(
+        self, n: int, keys: list[int], analyses: Sequence[Analysis], quantities: Sequence[Quantity]
+    ) -> Batch:
+        (analysis,), found = analyses, Fits.blank(len(keys), self.quantities, 1)
+        for row, key in enumerate(keys):
+            fold_of, etas = self.deal(substream(key, _DEALING)), {}
             for fold in range(self.folds):
                 training = np.flatnonzero(fold_of != fold)
-                eta = self._refitted(training, substream(substream(key, _FITTING), fold))
+                eta = self._refitted(analysis, training, substream(substream(key, _FITTING), fold))
                 if eta is not None:
                     etas[fold] = eta
-            table.record(row, 0, Fit())
-            table.measures[row, 0, -1] = self.folds - len(etas)
             if etas:
-                table.measures[row, 0, :-1] = self._scored(etas, fold_of, substream(key, _DRAWING))
-        return table.batch()
+                scores = self._scored(etas, fold_of, substream(key, _DRAWING))
+                found.values[row, : scores.size] = scores
+            found[FAILED_FOLDS][row] = self.folds - len(etas)
+        return Batch([found])
 
-    def _refitted(self, training: Integers, key: int) -> Floats | None:
-        """Every row's linear predictor, or None if the method fails."""
-        fit = self.methods[0].fit(self.sample.take(training), key)
+    def _refitted(self, analysis: Analysis, training: Integers, key: int) -> Floats | None:
+        """Every row's linear predictor, or None if the analysis fails."""
+        fit = analysis.fit(self.rows.sample.take(training), key)
         try:
-            return None if fit.failure else fit.eta(self.sample.design)
+            return None if fit.failure else fit.eta(self.rows.sample.design)
         except LearnerError:
             return None
 
     def _scored(self, etas: dict[int, Floats], fold_of: Integers, key: int) -> Floats:
         """The measures, and then their variances."""
-        predictions = np.full((2, self.sample.n), np.nan)
+        predictions = np.full((2, self.rows.sample.n), np.nan)
         for fold, eta in etas.items():
             held = fold_of == fold
             predictions[:, held] = eta[held], _centred(eta)[held]
         # With the predictions in place of the predictors, taking rows keeps them in step.
-        held_out = replace(self, sample=replace(self.sample, design=predictions))
+        held_out = replace(self.rows, sample=replace(self.rows.sample, design=predictions))
         predicted = ~np.isnan(predictions[0])
 
-        values = held_out._pooled(np.flatnonzero(predicted))
-        places = [k for k, name in enumerate(self.names) if measure_of(name) == "c_statistic"]
-        if places:
-            values[places] = held_out._c_within([np.flatnonzero(fold_of == k) for k in etas])
+        values = _pooled(held_out, np.flatnonzero(predicted))
+        if isinstance(family := family_of(held_out.sample), EventFamily):
+            folds = [np.flatnonzero(fold_of == fold) for fold in etas]
+            is_c = [quantity.measure == "c_statistic" for quantity in held_out.quantities]
+            values[is_c] = _c_within(held_out, family, folds)
 
-        draws = (
-            bootstrap_rows(substream(key, k), self.sample.n, self.patients) for k in range(_DRAWS)
-        )
-        drawn = np.array([held_out._pooled(rows[predicted[rows]]) for rows in draws])
+        draws = (held_out.bootstrap(substream(key, k)) for k in range(_DRAWS))
+        drawn = np.array([_pooled(held_out, rows[predicted[rows]]) for rows in draws])
         variances = np.array([summary.sd(column).value for column in drawn.T]) ** 2
         return np.r_[values, variances * (1.0 + _noise_share(list(etas.values())))]
 
-    def _pooled(self, rows: Integers) -> Floats:
-        values = []
-        for part in self.parts(rows):
-            eta, centred = part.design
-            slope = observed_slope(part, centred, False) if part.n > 1 else math.nan
-            values += [slope, *self.beside_slope(part, eta)]
-        return np.array(values)
 
-    def _c_within(self, folds: list[Integers]) -> Floats:
-        """For everyone and each subgroup. A fold counts by its pairs, and so may have no event."""
-        right, pairs = np.zeros((2, 1 + len(self.groups)))
-        place = self.outcome.observed[1:].index("c_statistic")
-        for rows in folds:
-            for k, part in enumerate(self.parts(rows)):
-                if count := comparable_pairs(part):
-                    right[k] += count * self.outcome.observed_measures(part, part.design[0])[place]
-                    pairs[k] += count
-        return right / np.where(pairs > 0.0, pairs, np.nan)
+def _pooled(held_out: OwnRows, rows: Integers) -> Floats:
+    values = []
+    for part in held_out.parts(rows):
+        eta, centred = part.design
+        slope = observed_slope(part, centred, False) if part.n > 1 else math.nan
+        values += [slope, *held_out.beside_slope(part, eta)]
+    return np.array(values)
+
+
+def _c_within(held_out: OwnRows, family: EventFamily, folds: list[Integers]) -> Floats:
+    """For everyone and each subgroup. A fold counts by its pairs, and so may have no event."""
+    right, pairs = np.zeros((2, 1 + len(held_out.groups)))
+    for rows in folds:
+        for k, part in enumerate(held_out.parts(rows)):
+            if count := family.comparable_pairs(part):
+                right[k] += count * family.c_statistic(part, part.design[0])
+                pairs[k] += count
+    return right / np.where(pairs > 0.0, pairs, np.nan)
 
 
 def _centred(eta: Floats) -> Floats:
@@ -138,9 +147,9 @@ def _noise_share(etas: list[Floats]) -> float:
     return min((len(etas) - 1) * float(centred.var(axis=0).mean()) / total, 1.0)
 
 
-def cross_validated(name: str, apparent: float, columns: Columns) -> Validated:
+def cross_validated(quantity: Quantity, apparent: float, fits: Fits) -> Validated:
     """The mean over the repeats. One repeat shows no Monte Carlo error."""
-    values, variances = (v[~np.isnan(v)] for v in (columns[name], columns[f"{name}_variance"]))
+    values, variances = (v[~np.isnan(v)] for v in (fits[quantity], fits[quantity.as_its(VARIANCE)]))
     corrected = float(values.mean()) if values.size else math.nan
     sampling = math.sqrt(variances.mean()) if variances.size else math.nan
     mcse = summary.mean(values).error
@@ -151,6 +160,6 @@ def cross_validated(name: str, apparent: float, columns: Columns) -> Validated:
         corrected=corrected,
         mcse=mcse,
         standard_error=sampling,
-        interval=interval(name, corrected, error, variances.size * (_DRAWS - 1)),
-        undefined=columns[name].size - values.size,
+        interval=interval(quantity.measure, corrected, error, variances.size * (_DRAWS - 1)),
+        undefined=fits.size - values.size,
     )

@@ -4,8 +4,6 @@ import math
 
 from scipy.special import expit, logit, stdtrit
 
-from ssray.measures.catalogue import measure_of
-
 _LARGEST_EXPONENT = 30.0
 
 
@@ -14,12 +12,12 @@ def _about_a_positive(value: float, reach: float) -> list[float]:
     return [value / factor, value * factor]
 
 
-def interval(column: str, value: float, error: float, freedom: int) -> list[float] | None:
+def interval(measure: str, value: float, error: float, freedom: int) -> list[float] | None:
     """Student's, on a scale that keeps it among the values that the measure can take.
 
     None for a value on the edge of those, such as a C of 1, whose rows show no error at all.
     """
-    measure, reach = measure_of(column), float(stdtrit(freedom, 0.975)) * error
+    reach = float(stdtrit(freedom, 0.975)) * error
     if not math.isfinite(value + reach):
         return None
     if measure == "c_statistic":

@@ -7,9 +7,10 @@ import numpy as np
 from ssray.analysis.methods.method import Fit
 from ssray.analysis.methods.mle import Mle
 from ssray.base.arrays import Floats, Integers
+from ssray.base.quantity import Quantity
 from ssray.data.bases import Basis
+from ssray.families import family_of
 from ssray.kernels.sample import Sample, units_of
-from ssray.outcomes.outcome import Outcome
 from ssray.results.records import CalibrationPoint, Instability, RiskBand
 
 _CURVE_SHARES = np.linspace(0.01, 0.99, 25)
@@ -32,25 +33,24 @@ def smooth_calibration(sample: Sample, eta: Floats, at: Floats) -> Floats:
 class Probe:
     """What is kept of each refit: its calibration curve, and its predictions for some people."""
 
-    outcome: Outcome
     at: Floats
     people: Integers  # evenly spaced in the ranking by the fit to all rows
 
     @classmethod
-    def of(cls, outcome: Outcome, eta: Floats, refits: int) -> "Probe":
+    def of(cls, eta: Floats, refits: int) -> "Probe":
         count = min(eta.size, _MOST_PEOPLE, max(_MOST_VALUES // max(refits, 1), 10))
         ranks = ((np.arange(count) + 0.5) * eta.size / count).astype(int)
         at = np.unique(np.quantile(eta, _CURVE_SHARES))
-        return cls(outcome, at, np.argsort(eta, kind="stable")[ranks])
+        return cls(at, np.argsort(eta, kind="stable")[ranks])
 
     @property
-    def columns(self) -> list[str]:
-        return [f"probe_{k}" for k in range(self.at.size + self.people.size)]
+    def quantities(self) -> list[Quantity]:
+        return [Quantity("probe", number=k) for k in range(self.at.size + self.people.size)]
 
     def values(self, sample: Sample, fit: Fit) -> Floats:
         eta = fit.eta(sample.design)
         both = np.r_[smooth_calibration(sample, eta, self.at), eta[self.people]]
-        return self.outcome.prediction(both, sample.units)
+        return family_of(sample).prediction(both, sample.units)
 
     def calibration(self, sample: Sample, own: Floats, refits: Floats) -> list[CalibrationPoint]:
         """`own` are the values of the fit to all rows, and `refits` has a row of them for each."""
@@ -60,7 +60,7 @@ class Probe:
         low, high = np.quantile(curves, [0.025, 0.975], axis=0) if len(curves) > 1 else unknown
         return [
             CalibrationPoint(predicted=value, observed=own[k], q025=low[k], q975=high[k])
-            for k, value in enumerate(self.outcome.prediction(self.at, sample.units))
+            for k, value in enumerate(family_of(sample).prediction(self.at, sample.units))
             if not np.isnan(own[k])
         ]
 

@@ -4,15 +4,16 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.firth import Firth
 from ssray.analysis.methods.method import Fit
 from ssray.analysis.methods.mle import Mle
 from ssray.base import limits
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.phrases import Caution
+from ssray.base.notes import Caution
 from ssray.data.cohort import Cohort, refusal
-from ssray.outcomes.outcome import Observed
+from ssray.outcomes.parts.simulator import Observed
 from ssray.population.scenario import Scenario
 from ssray.results.records import Validated
 from ssray.runs.checks.subgroups import check_subgroups
@@ -20,6 +21,7 @@ from ssray.runs.internal_validation.findings import fit_all_rows, validate_here
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Strength
 
+_MLE = Analysis(Mle())
 _SEED = 0  # the population does not depend on the run's seed
 _STRENGTH_CELLS = 200_000_000
 _strengths: WeakKeyDictionary[Cohort, Validated] = WeakKeyDictionary()
@@ -29,9 +31,9 @@ def _own_strength(cohort: Cohort) -> Validated:
     if cohort not in _strengths:
         # In a large file the optimism is tiny, and so is the noise in a few bootstraps.
         bootstraps = min(max(_STRENGTH_CELLS // cohort.sample.design.size, 10), 200)
-        fit = fit_all_rows(cohort, Mle(), _SEED)
-        validation = validate_here(cohort, Mle(), fit, _SEED, bootstraps).record
-        _strengths[cohort] = validation.measures[cohort.outcome.strength]
+        fit = fit_all_rows(cohort, _MLE, _SEED)
+        validation = validate_here(cohort, _MLE, fit, _SEED, bootstraps).record
+        _strengths[cohort] = validation.measures[cohort.outcome.assumptions.strength]
     return _strengths[cohort]
 
 
@@ -43,18 +45,19 @@ def completed(
     if stated.predictors not in (None, len(cohort.names)):
         raise InputError(
             f"scenario.predictors={stated.predictors}, but the data have {len(cohort.names)} "
-            "predictor parameters. Leave it out, or choose columns with data.predictors."
+            "predictor parameters. Leave it out, or choose columns with data.predictors.",
+            key="scenario.predictors",
         )
-    outcome, own = cohort.outcome, cohort.outcome.own_numbers(cohort.sample)
-    if not outcome.gives_strength(stated):
+    outcome, own = cohort.outcome, cohort.outcome.simulator.own_numbers(cohort.sample)
+    if not outcome.assumptions.gives_strength(stated):
         validated = validated or _own_strength(cohort)
-        own[outcome.strength] = validated.corrected
+        own[outcome.assumptions.strength] = validated.corrected
     own = {name: float(value) for name, value in own.items() if getattr(stated, name) is None}
     scenario = _filled(stated, cohort, own)
-    if own and stated.given_dropout is not None and outcome.timed:
-        anew = outcome.restated(scenario, observed(scenario, cohort))
-        scenario = _filled(stated, cohort, {name: anew[name] for name in own})
-    if validated is None or outcome.strength not in own:
+    if own and stated.given_dropout is not None:
+        anew = outcome.simulator.restated(scenario, observed(scenario, cohort))
+        scenario = _filled(stated, cohort, {name: anew.get(name, own[name]) for name in own})
+    if validated is None or outcome.assumptions.strength not in own:
         return scenario, None
     return scenario, Strength(outcome, scenario, validated, cohort.sample.n)
 
@@ -66,12 +69,13 @@ def _filled(stated: Scenario, cohort: Cohort, own: dict[str, Any]) -> Scenario:
                 f"The data's own {name} is {own[name]:.4g}, outside {low:g} to {high:g}. "
                 f"State the value that you expect with scenario.{name}.",
                 cohort.warnings,
+                key=f"scenario.{name}",
             )
     return replace(stated, predictors=len(cohort.names), **own)
 
 
 def effects_cautions(stated: Scenario, cohort: Cohort) -> list[str]:
-    names = cohort.marked(fit_all_rows(cohort, Mle(), _SEED).separated)
+    names = cohort.marked(fit_all_rows(cohort, _MLE, _SEED).separated)
     caution = Caution(
         f"The data give no finite effect for {', '.join(map(repr, names))}, so the population's "
         "relative effects are those of a fit with Firth's penalty."
@@ -81,20 +85,21 @@ def effects_cautions(stated: Scenario, cohort: Cohort) -> list[str]:
 
 def _finite_coefficients(cohort: Cohort, fit: Fit) -> Floats:
     if fit.separated is not None:  # no population has an infinite effect
-        if cohort.outcome.family not in Firth.families:
+        if cohort.outcome.family.code not in Firth.families:
             raise InputError(
                 f"These rows give no finite effect for {', '.join(cohort.marked(fit.separated))}, "
                 "so they cannot define a population. Leave those columns out, merge rare groups, "
-                "or state scenario.effects."
+                "or state scenario.effects.",
+                key="scenario.effects",
             )
-        fit = fit_all_rows(cohort, Firth(), _SEED)
+        fit = fit_all_rows(cohort, Analysis(Firth()), _SEED)
     assert fit.coefficients is not None
     return fit.coefficients
 
 
 def observed(scenario: Scenario, cohort: Cohort) -> Observed:
     """With the effects of the file's own fit, unless the scenario has some."""
-    fit = fit_all_rows(cohort, Mle(), _SEED)
+    fit = fit_all_rows(cohort, _MLE, _SEED)
     eta, effects = fit.eta(cohort.sample.design), scenario.relative_effects()
     if scenario.effects is None:
         effects = _finite_coefficients(cohort, fit)[1:] * (effects != 0.0)
@@ -105,7 +110,7 @@ def pilot_effects(scenario: Scenario, cohort: Cohort) -> PilotEffects | None:
     """Of the predictors that the scenario lets have one. None if it states the effects."""
     if scenario.effects is not None:
         return None
-    coefficients = _finite_coefficients(cohort, fit_all_rows(cohort, Mle(), _SEED))
+    coefficients = _finite_coefficients(cohort, fit_all_rows(cohort, _MLE, _SEED))
     count = scenario.parameters - scenario.noise_predictors
     sample = replace(cohort.sample, design=cohort.sample.design[: count + 1])
     return PilotEffects.of(sample, cohort.names[:count], coefficients[: count + 1])
@@ -114,4 +119,4 @@ def pilot_effects(scenario: Scenario, cohort: Cohort) -> PilotEffects | None:
 def subgroup_notes(cohort: Cohort) -> list[str]:
     if not cohort.groups:
         return []
-    return check_subgroups(cohort, fit_all_rows(cohort, Mle(), _SEED).eta(cohort.sample.design))
+    return check_subgroups(cohort, fit_all_rows(cohort, _MLE, _SEED).eta(cohort.sample.design))

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.special import chdtri
 
 from ssray.base.arrays import Floats
-from ssray.base.phrases import Caution, counted, listed
-from ssray.kernels.likelihood import derivatives, information
+from ssray.base.notes import Caution
+from ssray.base.phrases import counted, listed
+from ssray.families import family_of
 from ssray.kernels.sample import Sample
 
 _LEVEL = 0.05
@@ -18,13 +19,10 @@ _MATTERS = 0.1  # as a share of n
 
 def _covariance(sample: Sample, coefficients: Floats) -> Floats:
     """Of the effects."""
-    eta, (ones, residual, curvature) = coefficients @ sample.design, np.ones((3, sample.n))
-    derivatives(sample.response, ones, eta, residual, curvature)
-    lower = np.tril(information(sample.design, sample.response, ones, eta, curvature, False))
-    free = max(sample.n - coefficients.size, 1)
-    noise = max(residual @ residual / free, 1e-12) if sample.numeric else 1.0
-    matrix = lower + np.tril(lower, -1).T + 1e-6 * np.eye(coefficients.size)
-    return noise * np.linalg.inv(matrix)[1:, 1:]
+    family = family_of(sample)
+    matrix, residuals = family.information(sample, sample.design, coefficients @ sample.design)
+    noise = max(family.dispersion(residuals, max(sample.n - coefficients.size, 1)), 1e-12)
+    return noise * np.linalg.inv(matrix + 1e-6 * np.eye(coefficients.size))[1:, 1:]
 
 
 def _fewest(effects: Floats, covariance: Floats) -> Floats:
@@ -79,7 +77,7 @@ class PilotEffects:
         )
         advice = "If you know which predictors matter, give scenario.effects."
         if sizes is None:
-            return Caution(f"{text} Only {which} may matter at all. {advice}")
+            return Caution(f"{text} Only {which} may matter at all.", advice, "scenario.effects")
         fewest, even = (
             "not found" if size is None else f"about {float(f'{size:.3g}'):,.0f}"
             for size in (sizes["fewest"], sizes["most_even"])
@@ -90,4 +88,4 @@ class PilotEffects:
         )
         if all(size and abs(size / n - 1.0) < _MATTERS for size in sizes.values()):
             return text
-        return Caution(f"{text} {advice}")
+        return Caution(text, advice, "scenario.effects")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ssray.base import limits
-from ssray.base.phrases import Caution
+from ssray.base.notes import Caution
 from ssray.outcomes.outcome import Outcome
 from ssray.population.scenario import Scenario
 from ssray.results.records import Estimated, Validated
@@ -24,7 +24,7 @@ class Strength:
     rows: int
 
     def record(self, sizes: Sizes = None) -> Estimated:
-        key, error = self.outcome.strength, self.validated.standard_error or 0.0
+        key, error = self.outcome.assumptions.strength, self.validated.standard_error or 0.0
         value = getattr(self.scenario, key)
         return Estimated(
             key, value, error, [max(value - Z95 * error, 0.0), min(value + Z95 * error, 1.0)], sizes
@@ -32,7 +32,7 @@ class Strength:
 
     def scenarios(self, stretch: float = 1.0) -> list[Scenario | None]:
         """At the two confidence limits, or so many times as far; None where ssray cannot size."""
-        found, key = self.record(), self.outcome.strength
+        found, key = self.record(), self.outcome.assumptions.strength
         low, high = limits.SCENARIO[key]
         changes: list[dict[str, Any]] = [
             {key: limit + (stretch - 1.0) * (limit - found.value)} for limit in found.interval
@@ -41,8 +41,12 @@ class Strength:
 
     def inflation(self, other: Scenario) -> float:
         """Roughly, how many times the n for the slope another strength needs."""
-        ours, theirs = (getattr(one, self.outcome.strength) for one in (self.scenario, other))
-        return self.outcome.information(ours) / self.outcome.information(theirs)
+        ours, theirs = (
+            getattr(one, self.outcome.assumptions.strength) for one in (self.scenario, other)
+        )
+        return self.outcome.assumptions.information(ours) / self.outcome.assumptions.information(
+            theirs
+        )
 
     @property
     def _expected_move(self) -> float:
@@ -61,8 +65,8 @@ class Strength:
     def notes(self, sizes: Sizes = None, what: str = "n") -> list[str]:
         found = self.record()
         text = (
-            f"{self.outcome.label(found.key)} {found.value:.3f} is an estimate from {self.rows:,} "
-            f"rows, with 95% confidence limits of {found.interval[0]:.3f} and "
+            f"{self.outcome.words.label(found.key)} {found.value:.3f} is an estimate from "
+            f"{self.rows:,} rows, with 95% confidence limits of {found.interval[0]:.3f} and "
             f"{found.interval[1]:.3f}."
         )
         move = self._expected_move if sizes is None else _move(sizes)

@@ -4,20 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ssray.analysis.methods.method import Method
+from ssray.analysis.analysis import Analysis
 from ssray.base.arrays import Floats
-from ssray.outcomes.outcome import Observed, Outcome
+from ssray.observation.observation import Observation
+from ssray.outcomes.parts.simulator import Observed, Simulator
 from ssray.population import unsure
 from ssray.population.people import Individual
 from ssray.population.population import Population
 from ssray.population.scenario import Scenario
+from ssray.population.truths.shape import Shape
 from ssray.runs.replicates.simulation import Simulation
 
 
 @dataclass
 class Blueprint:
-    outcome: Outcome
-    methods: Sequence[Method]
+    simulator: Simulator
+    shape: Shape | None
+    observations: Sequence[Observation]
+    analyses: Sequence[Analysis]
     individual: Individual
     threshold: float | None
     seed: int
@@ -30,14 +34,15 @@ class Blueprint:
         }
 
     def simulation(self, scenario: Scenario, observed: Observed | None = None) -> Simulation:
-        population: Any = self.outcome.population(scenario, observed)
-        scenario = self.outcome.with_strength(scenario, population)
-        people, threshold = self.outcome.people(population, self.individual, self.threshold)
+        population: Any = self.simulator.population(scenario, observed, self.shape)
+        scenario = self.simulator.assumptions.with_strength(scenario, population)
+        people, threshold = self.simulator.people(population, self.individual, self.threshold)
         truths = (population.with_truth(*truth) for truth in unsure.truths(scenario)[0])
         return Simulation(
-            self.outcome,
+            self.simulator,
             self._with_groups(population),
-            self.methods,
+            self.observations,
+            self.analyses,
             threshold or 0.0,
             people,
             self.seed,

@@ -3,75 +3,92 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ssray.kernels.streams import substream
+from ssray.analysis.methods.method import Fit
+from ssray.base.arrays import Floats
+from ssray.base.quantity import Quantity
+from ssray.kernels.sample import Sample
 from ssray.measures.goals import ShareGoal
-from ssray.results.batches import Batch, Request
+from ssray.results.batches import Request
 from ssray.results.records import Examples
-from ssray.runs import summaries
 from ssray.runs.procedure import Procedure, Simulate
-from ssray.runs.replicates.simulation import METHOD, Simulation, Table, replicate_keys
+from ssray.runs.replicates.loop import DevelopmentStudies, Judge
+from ssray.runs.replicates.simulation import Simulation
+from ssray.runs.replicates.true_scores import TrueScores
 
-_STUDIES, _LEARNERS_STUDIES = 40, 24
+_STUDIES, _DEAR_STUDIES = 40, 24
 _PEOPLE, _KEY = 6000, 7
 _EDGES = (np.array([0, 0.1, 0.25, 0.45, 0.65, 0.8, 0.9, 0.96]) * _PEOPLE).astype(int)
-_CURVE = [f"{side}_{k}" for side in ("predicted", "true") for k in range(_EDGES.size)]
+_PREDICTED, _TRUE = (
+    [Quantity(side, number=k) for k in range(_EDGES.size)] for side in ("predicted", "true")
+)
 
 
-@dataclass
-class Curves:
-    """Means of the predicted and the true value, in bands of the predicted one."""
+@dataclass(eq=False)
+class _BandMeans(Judge):
+    """A true score, and then means of the predicted and true values, in bands of the former."""
 
-    simulation: Simulation
+    truth: TrueScores
+    people: Floats
 
-    def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        simulation, sizes = self.simulation, np.diff([*_EDGES, _PEOPLE])
-        (method,), population = simulation.methods, simulation.population
-        people = population.predictors.draw(_KEY, _PEOPLE)
-        table = Table(request.stop - request.start, 1, len(columns), len(people) - 1)
-        for row, key in enumerate(replicate_keys(simulation.seed, request)):
-            truth, sample = simulation.draw(key, request.n)
-            if table.record(row, 0, fit := method.fit(sample, substream(key, METHOD))):
-                with table.scoring(row, 0):
-                    own = simulation.truths[truth][""] if simulation.truths else population
-                    order = np.argsort(eta := fit.eta(people))
-                    both = (
-                        simulation.outcome.prediction(v[order], own.units)
-                        for v in (eta, own.true_eta(people))
-                    )
-                    means = [np.add.reduceat(values, _EDGES) / sizes for values in both]
-                    score = simulation.scores(truth, [fit], [key], columns[:1])[0]
-                    table.measures[row, 0] = np.concatenate([score, *means])
-        return table.batch()
+    def scores(self, fits: list[Fit], keys: list[int], quantities: Sequence[Quantity]) -> Floats:
+        population, sizes = self.truth.populations[""], np.diff([*_EDGES, _PEOPLE])
+        order = np.argsort(eta := fits[0].eta(self.people))
+        both = (
+            self.truth.simulator.family.prediction(values[order], population.units)
+            for values in (eta, population.truth.eta(self.people))
+        )
+        means = [np.add.reduceat(values, _EDGES) / sizes for values in both]
+        return np.concatenate([self.truth.scores(fits, keys, quantities[:1])[0], *means])[None]
+
+
+class Curves(DevelopmentStudies):
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        self.analyses, self.seed = simulation.analyses, simulation.seed
 
     def __copy__(self) -> "Curves":
-        return Curves(copy.copy(self.simulation))
+        return Curves(copy.copy(self._simulation))
+
+    @property
+    def predictors(self) -> int:
+        return self._simulation.predictors
+
+    @cached_property
+    def _people(self) -> Floats:
+        return self._simulation.population.predictors.draw(_KEY, _PEOPLE)
+
+    def study(self, key: int, n: int) -> tuple[Sample, Judge]:
+        sample, truth = self._simulation.study(key, n)
+        return sample, _BandMeans(truth, self._people)
+
+
+def _rounded(rows: Floats) -> list[list[float]]:
+    return [[float(f"{value:.4g}") for value in row] for row in rows]
 
 
 def examples(
     simulation: Simulation, goal: ShareGoal, sizes: dict[str, int]
 ) -> Procedure[list[Examples]]:
     """A fit that failed has no curve."""
-    count = _STUDIES if simulation.methods[0].linear else _LEARNERS_STUDIES
+    count = _STUDIES if simulation.analyses[0].method.cheap else _DEAR_STUDIES
     requests = [Request(n, 0, count) for n in dict.fromkeys(sizes.values())]
-    names = [goal.column, *_CURVE]
-    batches = yield Simulate("examples", Curves(simulation), requests, names, "some examples")
+    wanted = [goal.quantity, *_PREDICTED, *_TRUE]
+    batches = yield Simulate("examples", Curves(simulation), requests, wanted, "some examples")
     found = []
     for name, request, batch in zip(sizes, requests, batches, strict=False):
-        columns = summaries.columns_of(batch, 0, names)
-        fitted = columns["failure"] == 0
-        rows = np.column_stack([columns[key] for key in _CURVE])[fitted]
-        rounded = [[float(f"{value:.4g}") for value in row] for row in rows]
+        (fits,) = batch.fits
         found.append(
             Examples(
                 name=name,
                 n=request.n,
-                goal=goal.statistic[3:-1],
-                acceptable=goal.hits(columns[goal.column])[fitted].tolist(),
-                predicted=[row[: _EDGES.size] for row in rounded],
-                true=[row[_EDGES.size :] for row in rounded],
+                goal=goal.event,
+                acceptable=goal.hits(fits[goal.quantity])[~fits.failed].tolist(),
+                predicted=_rounded(fits.of(_PREDICTED)[~fits.failed]),
+                true=_rounded(fits.of(_TRUE)[~fits.failed]),
             )
         )
     return found

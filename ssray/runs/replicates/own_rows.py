@@ -1,60 +1,59 @@
 """Replicates that split the user's rows, or bootstrap them."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ssray.analysis.methods.method import Fit, Method
+from ssray.analysis.analysis import Analysis
+from ssray.analysis.methods.method import Fit
 from ssray.base.arrays import Flags, Floats, Integers
+from ssray.base.quantity import Quantity
+from ssray.families import family_of
+from ssray.families.family import EventFamily
+from ssray.kernels.newton import calibration_slope
 from ssray.kernels.sample import Sample
+from ssray.kernels.separation import slope_as_r
 from ssray.kernels.streams import substream, uniforms
-from ssray.measures.catalogue import in_group
-from ssray.measures.observed import net_benefit, observed_slope
-from ssray.outcomes.outcome import Outcome
-from ssray.results.batches import Batch, Request
-from ssray.runs.replicates.simulation import METHOD, SAMPLE, Table, replicate_keys
+from ssray.runs.replicates.loop import SAMPLE, DevelopmentStudies, Judge
 
 if TYPE_CHECKING:
     from ssray.data.cohort import Cohort
 
 
+def observed_slope(sample: Sample, eta: Floats, separated: bool) -> float:
+    if separated:  # the fit may separate these rows too
+        return slope_as_r(sample.response, eta)
+    return calibration_slope(sample.response, np.ones(sample.n), eta)
+
+
 @dataclass
-class OnRows:
-    outcome: Outcome
+class OwnRows:
+    """The user's rows, and what is measured on them."""
+
     sample: Sample
     patients: Integers | None  # by row, where a patient's rows must stay together
     groups: dict[str, Flags]
-    methods: Sequence[Method]
-    seed: int
     threshold: float | None = None  # with one, net benefit is measured too
-    more: Callable[[Sample, Fit], Floats] | None = None  # further values of each fit
 
     @classmethod
-    def of(
-        cls, cohort: "Cohort", methods: Sequence[Method], seed: int, threshold: float | None = None
-    ) -> Self:
-        return cls(
-            cohort.outcome, cohort.sample, cohort.patients, cohort.groups, methods, seed, threshold
-        )
+    def of(cls, cohort: "Cohort", threshold: float | None = None) -> "OwnRows":
+        return cls(cohort.sample, cohort.patients, cohort.groups, threshold)
 
     @property
     def _measures(self) -> tuple[str, ...]:
-        usual = self.outcome.observed
+        usual = family_of(self.sample).observed
         return usual if self.threshold is None else (*usual, "net_benefit")
 
     @property
-    def names(self) -> list[str]:
-        """Of the values that `measured` gives."""
-        return [in_group(name, group) for group in ("", *self.groups) for name in self._measures]
-
-    def divide(self, key: int, n: int) -> tuple[Integers, list[Integers | None]]:
-        """The rows to fit, and the sets of rows to measure the fit on. None is all of them."""
-        raise NotImplementedError
+    def quantities(self) -> list[Quantity]:
+        """Those that `measured` gives."""
+        return [Quantity(name, group) for group in ("", *self.groups) for name in self._measures]
 
     def parts(self, rows: Integers | None) -> list[Sample]:
-        """Those rows, and then those of them in each subgroup."""
+        """Those rows, and then those of them in each subgroup. None is all the rows."""
         among = (
             np.flatnonzero(inside) if rows is None else rows[inside[rows]]
             for inside in self.groups.values()
@@ -64,70 +63,88 @@ class OnRows:
             *map(self.sample.take, among),
         ]
 
-    def beside_slope(self, rows: Sample, eta: Floats) -> list[float]:
-        if rows.n < 2:
+    def beside_slope(self, part: Sample, eta: Floats) -> list[float]:
+        if part.n < 2:
             return [np.nan] * (len(self._measures) - 1)
-        values = list(self.outcome.observed_measures(rows, eta))
+        family = family_of(part)
+        values = list(family.observed_measures(part, eta))
         if self.threshold is not None:
-            risk = self.outcome.prediction(eta, rows.units)
-            values.append(net_benefit(rows, risk, self.threshold))
+            assert isinstance(family, EventFamily)
+            values.append(family.net_benefit(part, eta, self.threshold))
         return values
 
     def measured(self, parts: list[Sample], fit: Fit) -> list[float]:
         values: list[float] = []
-        for rows in parts:
-            if rows.n < 2:
+        for part in parts:
+            if part.n < 2:
                 values += [np.nan] * len(self._measures)
                 continue
-            eta = fit.eta(rows.design)
-            values.append(observed_slope(rows, eta, fit.separated is not None))
-            values += self.beside_slope(rows, eta)
+            eta = fit.eta(part.design)
+            values.append(observed_slope(part, eta, fit.separated is not None))
+            values += self.beside_slope(part, eta)
         return values
 
-    def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        table = Table(
-            request.stop - request.start,
-            len(self.methods),
-            len(columns),
-            len(self.sample.design) - 1,
-        )
-        for row, key in enumerate(replicate_keys(self.seed, request)):
-            fitted, checked = self.divide(substream(key, SAMPLE), request.n)
-            development = self.sample.take(fitted)
-            parts = [part for rows in checked for part in self.parts(rows)]
-            for m, method in enumerate(self.methods):
-                fit = method.fit(development, substream(key, METHOD))
-                if table.record(row, m, fit):
-                    with table.scoring(row, m):
-                        more = self.more(self.sample, fit) if self.more else ()
-                        table.measures[row, m] = np.r_[self.measured(parts, fit), more]
-        return table.batch()
+    def bootstrap(self, key: int) -> Integers:
+        n, patients = self.sample.n, self.patients
+        count = n if patients is None else int(patients.max()) + 1
+        drawn = (uniforms(key, count) * count).astype(np.int64)
+        if patients is None:
+            return drawn
+        return np.repeat(np.arange(n), np.bincount(drawn, minlength=count)[patients])
 
 
-class Splits(OnRows):
+Further = Callable[[Sample, Fit], Floats]  # more values of a fit, on all the rows
+
+
+@dataclass(eq=False)
+class _ObservedScores(Judge):
+    rows: OwnRows
+    parts: list[Sample]
+    further: Further | None
+
+    def scores(self, fits: list[Fit], keys: list[int], quantities: Sequence[Quantity]) -> Floats:
+        (fit,) = fits
+        further = self.further(self.rows.sample, fit) if self.further else ()
+        return np.r_[self.rows.measured(self.parts, fit), further][None]
+
+
+@dataclass
+class Resamples(DevelopmentStudies):
+    rows: OwnRows
+    analyses: Sequence[Analysis]
+    seed: int
+    further: Further | None = None
+
+    @property
+    def predictors(self) -> int:
+        return len(self.rows.sample.design) - 1
+
+    @abstractmethod
+    def divide(self, key: int, n: int) -> tuple[Integers, list[Integers | None]]:
+        """The rows to fit, and the sets of rows to measure the fit on."""
+
+    def study(self, key: int, n: int) -> tuple[Sample, Judge]:
+        fitted, checked = self.divide(substream(key, SAMPLE), n)
+        parts = [part for rows in checked for part in self.rows.parts(rows)]
+        return self.rows.sample.take(fitted), _ObservedScores(self.rows, parts, self.further)
+
+
+class Splits(Resamples):
     """Develop on n rows drawn without replacement, and validate on the rest."""
 
     def divide(self, key: int, n: int) -> tuple[Integers, list[Integers | None]]:
-        draws = uniforms(key, self.sample.n)
-        if self.patients is not None:  # whole patients, as near n rows as they come
-            draws = draws[self.patients]
+        draws = uniforms(key, self.rows.sample.n)
+        if self.rows.patients is not None:  # whole patients, as near n rows as they come
+            draws = draws[self.rows.patients]
             ends = np.cumsum(np.unique(draws, return_counts=True)[1])[:-1]
             n = int(ends[np.abs(ends - n).argmin()])
         order = np.argsort(draws)
         return order[:n], [order[n:]]
 
 
-class Bootstraps(OnRows):
+class Bootstraps(Resamples):
     """Develop on a bootstrap sample, and measure on it and then on the original rows."""
 
     def divide(self, key: int, n: int) -> tuple[Integers, list[Integers | None]]:
-        drawn = bootstrap_rows(key, n, self.patients)
+        drawn = self.rows.bootstrap(key)
         return drawn, [drawn, None]
-
-
-def bootstrap_rows(key: int, n: int, patients: Integers | None) -> Integers:
-    count = n if patients is None else int(patients.max()) + 1
-    drawn = (uniforms(key, count) * count).astype(np.int64)
-    if patients is None:
-        return drawn
-    return np.repeat(np.arange(n), np.bincount(drawn, minlength=count)[patients])

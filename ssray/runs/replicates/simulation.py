@@ -1,89 +1,30 @@
-"""A simulated replicate, and the batch that any replicate is recorded in."""
+"""A simulated replicate: people drawn from a truth, as the study observes them."""
 
-import contextlib
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
-import numpy as np
-
-from ssray.analysis.methods.method import Fit, LearnerError, Method
-from ssray.base.arrays import Floats
-from ssray.kernels.codes import FITTED, LEARNER_ERROR
+from ssray.analysis.analysis import Analysis
+from ssray.base.quantity import Quantity
 from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream
-from ssray.measures.catalogue import measure_of
-from ssray.outcomes.outcome import Outcome
+from ssray.observation.observation import Observation
+from ssray.outcomes.parts.simulator import Simulator
 from ssray.population.people import Person
 from ssray.population.population import Population
-from ssray.results.batches import BOOKKEEPING, Batch, Request, packed
-from ssray.runs.replicates.true_scores import Scoring
-
-SAMPLE, METHOD, _PERSON, INCLUDED, _TRUTH = range(5)  # a replicate's substreams
-
-
-def replicate_keys(seed: int, request: Request) -> Iterator[int]:
-    at_n = substream(seed, request.n)
-    return (substream(at_n, number) for number in range(request.start, request.stop))
-
-
-class Table:
-    """A batch being filled in."""
-
-    def __init__(self, rows: int, methods: int, columns: int, predictors: int) -> None:
-        edge, unmarked = len(BOOKKEEPING) + columns, packed(np.zeros(predictors, bool))
-        self.values = np.full((rows, methods, edge + 2 * unmarked.size), np.nan)
-        self.measures = self.values[:, :, len(BOOKKEEPING) : edge]
-        self.values[:, :, edge:] = 0.0
-        self._separated, self._dropped = np.split(self.values[:, :, edge:], 2, axis=2)
-        self.note = ""
-
-    def record(self, row: int, method: int, fit: Fit) -> bool:
-        """True if there is a model to score."""
-        self.values[row, method, : len(BOOKKEEPING)] = fit.failure, fit.tuning, fit.at_grid_end
-        if fit.separated is not None:
-            self._separated[row, method] = packed(fit.separated)
-        if fit.coefficients is not None and not fit.coefficients[1:].all():
-            self._dropped[row, method] = packed(fit.coefficients[1:] == 0.0)
-        self.note = self.note or fit.note
-        return fit.failure == FITTED
-
-    @contextlib.contextmanager
-    def scoring(self, row: int, method: int) -> Iterator[None]:
-        try:
-            yield
-        except LearnerError as error:
-            self.record(row, method, Fit(LEARNER_ERROR, note=str(error)))
-
-    def batch(self) -> Batch:
-        return Batch(self.values, self.note)
-
-
-class Simulating(Protocol):
-    @property
-    def methods(self) -> Sequence[Method]: ...
-
-    @property
-    def seed(self) -> int: ...
-
-    def run(self, request: Request, columns: Sequence[str]) -> Batch: ...
-
-    def on_samples(
-        self, n: int, keys: list[int], methods: Sequence[Method], columns: Sequence[str]
-    ) -> Batch: ...
+from ssray.runs.replicates.loop import OBSERVATION, SAMPLE, TRUTH, DevelopmentStudies
+from ssray.runs.replicates.true_scores import TrueScores
 
 
 @dataclass
-class Simulation:
-    """Every method is fitted to the same samples, with the same stream."""
-
-    outcome: Outcome
+class Simulation(DevelopmentStudies):
+    simulator: Simulator
     populations: Mapping[str, Population]  # by subgroup; everyone's name is empty
-    methods: Sequence[Method]
+    observations: Sequence[Observation]
+    analyses: Sequence[Analysis]
     threshold: float
-    people: dict[str, Person]
+    people: dict[Quantity, Person]
     seed: int
     truths: Sequence[Mapping[str, Population]] = ()  # for an unsure guess: a replicate draws one
     relative: Collection[str] = ()  # measures that are moved by their own truth's optimum
@@ -95,60 +36,24 @@ class Simulation:
     def population(self) -> Population:
         return self.populations[""]
 
-    def new_scoring(self) -> Scoring:
-        return Scoring(self.outcome, self.populations, self.threshold, self.people)
+    @property
+    def predictors(self) -> int:
+        return self.population.predictors.count
+
+    def new_judge(self) -> TrueScores:
+        """For the guessed truth."""
+        people = {str(quantity): person for quantity, person in self.people.items()}
+        return TrueScores(self.simulator, self.populations, self.threshold, people)
 
     @cached_property
-    def _scorings(self) -> list[Scoring]:
-        guessed = self.new_scoring()
-        return [guessed.for_truth(truth, k) for k, truth in enumerate(self.truths)] or [guessed]
+    def _judges(self) -> list[TrueScores]:
+        guessed = self.new_judge()
+        others = (guessed.for_truth(one, k, self.relative) for k, one in enumerate(self.truths))
+        return list(others) or [guessed]
 
-    @cached_property
-    def _shifts(self) -> dict[tuple[int, str], float]:
-        return {}
-
-    def scores(
-        self, truth: int, fits: list[Fit], keys: list[int], columns: Sequence[str]
-    ) -> Floats:
-        scoring = self._scorings[truth]
-        scores = scoring.scores(fits, [substream(key, _PERSON) for key in keys], columns)
-        for k, column in enumerate(columns if self.relative else ()):
-            if scoring.like and measure_of(column) in self.relative:
-                if (truth, column) not in self._shifts:
-                    guessed, own = (
-                        one.optimal([column])[column] for one in (scoring.like[0], scoring)
-                    )
-                    self._shifts[truth, column] = guessed - own
-                scores[:, k] += self._shifts[truth, column]
-        return scores
-
-    def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        keys = list(replicate_keys(self.seed, request))
-        return self.on_samples(request.n, keys, self.methods, columns)
-
-    def draw(self, key: int, n: int) -> tuple[int, Sample]:
-        """Which truth, and a sample from it."""
-        truth = substream(key, _TRUTH) % len(self.truths) if self.truths else 0
-        return truth, self._scorings[truth].populations[""].draw(substream(key, SAMPLE), n)
-
-    def on_samples(
-        self, n: int, keys: list[int], methods: Sequence[Method], columns: Sequence[str]
-    ) -> Batch:
-        table = Table(len(keys), len(methods), len(columns), self.population.predictors.count)
-        # Linear fits are small and are scored together; a forest is scored and dropped at once.
-        linear: dict[tuple[int, int], dict[int, Fit]] = defaultdict(dict)
-        for row, key in enumerate(keys):
-            truth, sample = self.draw(key, n)
-            for m, method in enumerate(methods):
-                fit = method.fit(sample, substream(key, METHOD))
-                if not table.record(row, m, fit):
-                    continue
-                if method.linear:
-                    linear[truth, m][row] = fit
-                else:
-                    with table.scoring(row, m):
-                        table.measures[row, m] = self.scores(truth, [fit], [key], columns)[0]
-        for (truth, m), fits in linear.items():
-            scores = self.scores(truth, list(fits.values()), [keys[row] for row in fits], columns)
-            table.measures[list(fits), m] = scores
-        return table.batch()
+    def study(self, key: int, n: int) -> tuple[Sample, TrueScores]:
+        judge = self._judges[substream(key, TRUTH) % len(self.truths) if self.truths else 0]
+        sample = judge.populations[""].draw(substream(key, SAMPLE), n)
+        for number, observation in enumerate(self.observations):
+            sample = observation.seen(sample, substream(substream(key, OBSERVATION), number))
+        return sample, judge

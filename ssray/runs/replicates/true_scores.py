@@ -2,67 +2,86 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from ssray.analysis.methods.method import Fit
 from ssray.base.arrays import Floats
-from ssray.measures.catalogue import in_group, split
+from ssray.base.quantity import Quantity
+from ssray.kernels.streams import substream
 from ssray.measures.scorer import Scorer
-from ssray.outcomes.outcome import Outcome
+from ssray.outcomes.parts.simulator import Simulator
 from ssray.population.people import Person
 from ssray.population.population import Population
+from ssray.runs.replicates.loop import PERSON, Judge
 
 
-@dataclass
-class Scoring:
-    outcome: Outcome
+def _by_group(quantities: Collection[Quantity]) -> dict[str, dict[str, Quantity]]:
+    """And then by the name that a scorer knows."""
+    wanted: dict[str, dict[str, Quantity]] = {}
+    for quantity in quantities:
+        wanted.setdefault(quantity.group, {})[str(quantity.within(""))] = quantity
+    return wanted
+
+
+@dataclass(eq=False)
+class TrueScores(Judge):
+    in_bulk = True
+
+    simulator: Simulator
     populations: Mapping[str, Population]  # by subgroup; everyone's name is empty
     threshold: float
     people: dict[str, Person]
-    like: "tuple[Scoring, int] | None" = None  # another truth, whose rows this one can share
+    # For one of the truths that an unsure guess leaves open:
+    guessed: "TrueScores | None" = None  # whose rows it shares
+    number: int = 0
+    relative: Collection[str] = ()  # measures that are shown against the guessed optimum
+
     _scorers: dict[tuple[str, bool], Scorer] = field(default_factory=dict, init=False)
+    _shifts: dict[Quantity, float] = field(default_factory=dict, init=False)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_scorers": {}}  # a worker draws its own validation sample
+    def for_truth(
+        self, populations: Mapping[str, Population], number: int, relative: Collection[str]
+    ) -> "TrueScores":
+        return replace(
+            self, populations=populations, guessed=self, number=number, relative=relative
+        )
 
-    def for_truth(self, populations: Mapping[str, Population], number: int) -> "Scoring":
-        return replace(self, populations=populations, like=(self, number))
-
-    def scorer(self, linear: bool, group: str = "") -> Scorer:
+    def scorer(self, by_coefficients: bool, group: str = "") -> Scorer:
         population = self.populations[group]
-        exact = linear and population.predictors.normal
+        exact = by_coefficients and population.is_normal
         if (group, exact) not in self._scorers:
-            self._scorers[group, exact] = (
-                self.like[0].scorer(linear, group).for_truth(population, self.like[1])
-                if self.like
-                else self.outcome.scorer(
-                    population, self.threshold, {} if group else self.people, exact
-                )
-            )
+            if self.guessed:
+                shared = self.guessed.scorer(by_coefficients, group)
+                scorer = shared.for_truth(population, self.number)
+            else:
+                people = {} if group else self.people
+                scorer = self.simulator.scorer(population, self.threshold, people, exact)
+            self._scorers[group, exact] = scorer
         return self._scorers[group, exact]
 
-    def _by_group(self, columns: Collection[str]) -> dict[str, list[str]]:
-        wanted: dict[str, list[str]] = {}
-        for name, group in map(split, columns):
-            wanted.setdefault(group, []).append(name)
-        return wanted
+    def scores(self, fits: list[Fit], keys: list[int], quantities: Sequence[Quantity]) -> Floats:
+        """All the fits have coefficients, or none has."""
+        found: dict[Quantity, Floats] = {}
+        keys = [substream(key, PERSON) for key in keys]
+        for group, wanted in _by_group(quantities).items():
+            scores = self.scorer(fits[0].coefficients is not None, group).score(fits, keys, wanted)
+            found |= {quantity: scores[name] for name, quantity in wanted.items()}
+        for quantity in quantities:
+            if quantity.measure in self.relative:
+                found[quantity] = found[quantity] + self._shift(quantity)
+        return np.column_stack([found[quantity] for quantity in quantities])
 
-    def scores(self, fits: Sequence[Fit], keys: Sequence[int], columns: Sequence[str]) -> Floats:
-        """Fits by columns. All the fits are linear, or none is."""
-        found = {
-            in_group(name, group): values
-            for group, names in self._by_group(columns).items()
-            for name, values in self.scorer(fits[0].predict is None, group)
-            .score(fits, keys, names)
-            .items()
-        }
-        return np.column_stack([found[column] for column in columns])
+    def _shift(self, quantity: Quantity) -> float:
+        assert self.guessed is not None
+        if quantity not in self._shifts:
+            guessed, own = (one.optimal([quantity])[quantity] for one in (self.guessed, self))
+            self._shifts[quantity] = guessed - own
+        return self._shifts[quantity]
 
-    def optimal(self, columns: Collection[str]) -> dict[str, float]:
+    def optimal(self, quantities: Collection[Quantity]) -> dict[Quantity, float]:
         return {
-            in_group(name, group): value
-            for group, names in self._by_group(columns).items()
-            for name, value in self.scorer(True, group).optimal(names).items()
+            wanted[name]: value
+            for group, wanted in _by_group(quantities).items()
+            for name, value in self.scorer(True, group).optimal(wanted).items()
         }

@@ -6,29 +6,29 @@ from functools import cached_property
 
 import numpy as np
 
-from ssray.analysis.methods.method import Fit, Method
+from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.mle import Mle
 from ssray.base.arrays import Floats
-from ssray.kernels.codes import FITTED, NO_VARIATION
+from ssray.base.quantity import WIDTH, Quantity
+from ssray.kernels.codes import NO_VARIATION
 from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream, uniforms
-from ssray.measures.catalogue import WIDTH
-from ssray.outcomes.outcome import Outcome, ValidationPlan
+from ssray.outcomes.parts.validator import ValidationPlan, Validator
 from ssray.population.population import Population
-from ssray.results.batches import Batch, Request
-from ssray.runs.replicates.simulation import Table, replicate_keys
+from ssray.results.batches import Batch, Fits
+from ssray.runs.replicates.loop import Replicates
 
-WIDEST = f"{WIDTH}all"  # the greatest of the widths, each as a share of its target
+WIDEST = Quantity("all", variant=WIDTH)  # the greatest of the widths, each as a share of its target
 
 
 @dataclass
-class ValidationStudies:
-    outcome: Outcome
+class ValidationStudies(Replicates):
+    validator: Validator
     population: Population  # it gives outcomes to a linear predictor
     plan: ValidationPlan
     targets: Mapping[str, float]
     seed: int
-    methods: Sequence[Method] = (Mle(),)
+    analyses: Sequence[Analysis] = (Analysis(Mle()),)  # of the calibration slope
 
     @cached_property
     def _shares_below(self) -> Floats:
@@ -42,23 +42,19 @@ class ValidationStudies:
         true_eta = model.intercept + model.slope * design[1]
         return self.population.with_outcomes(substream(key, 1), design, true_eta)
 
-    def run(self, request: Request, columns: Sequence[str]) -> Batch:
-        return self.on_samples(
-            request.n, list(replicate_keys(self.seed, request)), self.methods, columns
-        )
-
-    def on_samples(
-        self, n: int, keys: list[int], methods: Sequence[Method], columns: Sequence[str]
+    def on_keys(
+        self, n: int, keys: list[int], analyses: Sequence[Analysis], quantities: Sequence[Quantity]
     ) -> Batch:
-        table = Table(len(keys), 1, len(columns), 1)
-        names = [name for name in self.targets if WIDEST in columns or WIDTH + name in columns]
+        found = Fits.blank(len(keys), quantities, 1)
+        measures = self.targets if WIDEST in quantities else [one.measure for one in quantities]
         for row, key in enumerate(keys):
             sample = self.draw(key, n)
-            found = {
-                WIDTH + name: self.outcome.observed_width(name, sample, self.plan.threshold)
-                for name in names
+            widths = {
+                name: self.validator.observed_width(name, sample, self.plan.threshold)
+                for name in measures
             }
-            found[WIDEST] = np.max([found[WIDTH + name] / self.targets[name] for name in names])
-            table.record(row, 0, Fit(NO_VARIATION if np.isnan(found[WIDEST]) else FITTED))
-            table.measures[row, 0] = [found[column] for column in columns]
-        return table.batch()
+            widths[WIDEST.measure] = np.max([widths[k] / self.targets[k] for k in measures])
+            if np.isnan(widths[WIDEST.measure]):
+                found.failure[row] = NO_VARIATION
+            found.values[row] = [widths[quantity.measure] for quantity in quantities]
+        return Batch([found])

@@ -2,44 +2,45 @@
 
 from collections.abc import Callable
 
-from ssray.base.phrases import Caution
+from ssray.base.notes import Caution
 from ssray.measures.goals import Goal
-from ssray.runs import summaries
+from ssray.results.batches import Fits
 from ssray.runs.procedure import Procedure
-from ssray.runs.replicates.simulation import Simulating
-from ssray.runs.searches.history import History, answer_of, search
+from ssray.runs.replicates.loop import Replicates
+from ssray.runs.searches.history import History
+from ssray.runs.searches.rounds import answer_of, search
 from ssray.search.bounds import Bounds
 from ssray.search.planner import CONVERGED
 from ssray.search.search import Advice
 
-Check = Callable[[int], Procedure[summaries.Columns]]  # it adds its replicates to the history
+Check = Callable[[int], Procedure[Fits]]  # it adds its replicates to the history
 _BEYOND_CHANCE = 3.0  # standard errors
 _FEWEST_REPLICATES = 30
 _MOST_CHECKS = 4
 
 
-def _surprise(goal: Goal, columns: summaries.Columns) -> float:
-    values = columns[goal.column]
+def _surprise(goal: Goal, fits: Fits) -> float:
+    values = fits[goal.quantity]
     if values.size < max(goal.fewest_replicates, _FEWEST_REPLICATES):
         return 0.0
     return goal.evidence(values).surprise
 
 
-def missed_goals(goals: list[Goal], columns: summaries.Columns) -> list[Goal]:
-    return [goal for goal in goals if _surprise(goal, columns) < -_BEYOND_CHANCE]
+def missed_goals(goals: list[Goal], fits: Fits) -> list[Goal]:
+    return [goal for goal in goals if _surprise(goal, fits) < -_BEYOND_CHANCE]
 
 
-def failed_check(goal: Goal, columns: summaries.Columns) -> Caution:
-    value, error = goal.estimate(columns[goal.column])
+def failed_check(goal: Goal, fits: Fits) -> Caution:
+    value, error = goal.estimate(fits[goal.quantity])
     return Caution(
-        f"This answer fails its own check: in {columns[goal.column].size:,} fresh replicates "
+        f"This answer fails its own check: in {fits.size:,} fresh replicates "
         f"{goal.statistic} was {value:.3g} (standard error {error:.1g}), which misses the target "
         f"of {goal.target:.4g} by more than chance allows."
     )
 
 
 def checked_search(
-    simulation: Simulating,
+    simulation: Replicates,
     goals: list[Goal],
     bounds: Bounds,
     history: History,
@@ -52,19 +53,19 @@ def checked_search(
         value, interval = answer_of(advice, bounds)
         if not (value and interval):
             break
-        columns, checks = (yield from check(value)), checks + 1
-        missed = missed_goals(goals, columns)
-        cautions: list[str] = [failed_check(goal, columns) for goal in missed]
-        generous = _surprise(goals[advice.binding or 0], columns) > _BEYOND_CHANCE
+        fits, checks = (yield from check(value)), checks + 1
+        missed = missed_goals(goals, fits)
+        cautions: list[str] = [failed_check(goal, fits) for goal in missed]
+        generous = _surprise(goals[advice.binding or 0], fits) > _BEYOND_CHANCE
         affordable = checks < _MOST_CHECKS and history.used.total() <= bounds.budget
         if not (affordable and (missed or generous)):
             return advice, cautions
-        history.tell(goals, {value: columns})
+        history.tell(goals, {value: fits})
         again = yield from search(simulation, goals, bounds, history, replicates)
         other = answer_of(again, bounds)[0] if again.status == CONVERGED else None
         # A generous check overturns an answer only when it shows that its interval was wrong.
         if other == value or not (missed or (other and not interval[0] <= other <= interval[1])):
             return advice, cautions
-        history.absorb_check(value, columns)
+        history.absorb_check(value, fits)
         advice = again
     return advice, []

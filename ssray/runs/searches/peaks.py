@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssray.base.phrases import Caution
+from ssray.base.notes import Caution
 from ssray.measures.goals import Goal
 from ssray.results.batches import Request
-from ssray.runs import summaries
 from ssray.runs.procedure import Procedure, Simulate, within
-from ssray.runs.replicates.simulation import Simulating
-from ssray.runs.searches.history import History, answer_of, search
+from ssray.runs.replicates.loop import Replicates
+from ssray.runs.searches.history import History
+from ssray.runs.searches.rounds import answer_of, search
 from ssray.search.bounds import Bounds, Heading, WindowBounds
 from ssray.search.planner import MET_AT_MINIMUM
 
@@ -21,20 +21,20 @@ _WINDOW_REPLICATES = 100_000
 
 
 def with_headings(
-    simulation: Simulating, goals: list[Goal], bounds: Bounds, typical_n: int
+    simulation: Replicates, goals: list[Goal], bounds: Bounds, typical_n: int
 ) -> Procedure[Bounds]:
     """A few very large studies show where each measure is heading."""
     two_sided = [goal for goal in goals if goal.room(goal.optimal) is not None]
-    if simulation.methods[0].consistent or not two_sided:
+    if not (simulation.analyses[0].levels_off and two_sided):
         return bounds
     n = bounds.clip(_TIMES_LARGER * max(bounds.start, typical_n))
-    names = list(dict.fromkeys(goal.column for goal in two_sided))
+    wanted = list(dict.fromkeys(goal.quantity for goal in two_sided))
     request = Request(n, 0, _LARGE_STUDIES)
-    (batch,) = yield Simulate("heading", simulation, [request], names, "a very large study")
-    columns = summaries.columns_of(batch, 0, names)
+    (batch,) = yield Simulate("heading", simulation, [request], wanted, "a very large study")
+    (fits,) = batch.fits
 
     def heading(goal: Goal) -> Heading | None:
-        value = float(np.mean(columns[goal.column])) if goal in two_sided else math.nan
+        value = float(np.mean(fits[goal.quantity])) if goal in two_sided else math.nan
         room, best = goal.room(value), goal.room(goal.optimal)
         if room is None or best is None or room > _SAFE_SHARE * best > 0.0:
             return None
@@ -44,7 +44,7 @@ def with_headings(
 
 
 def find_window(
-    simulation: Simulating, goals: list[Goal], bounds: Bounds, history: History, least: int
+    simulation: Replicates, goals: list[Goal], bounds: Bounds, history: History, least: int
 ) -> Procedure[tuple[list[int] | None, list[str]]]:
     """The least and the most n, if the goals are missed again above `least`; and cautions."""
     heading = next(filter(None, bounds.headings), None)
@@ -74,12 +74,12 @@ def find_window(
     return [least, most], [Caution(f"{found} {why}".strip())]
 
 
-def reason(simulation: Simulating, goal: Goal, heading: Heading | None) -> str:
+def reason(simulation: Replicates, goal: Goal, heading: Heading | None) -> str:
     if heading is None or math.isnan(heading.value):
         return ""
     return (
         f"Even with {heading.n:,} patients the {goal.words} is about {heading.value:.3g}, where "
-        f"the true model's is {goal.optimal:.3g}. {simulation.methods[0].levels_off}"
+        f"the true model's is {goal.optimal:.3g}. {simulation.analyses[0].levels_off}"
     )
 
 

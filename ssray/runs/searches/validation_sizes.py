@@ -8,18 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ssray.base.phrases import percent
+from ssray.base.quantity import WIDTH, Quantity
 from ssray.measures import summary
-from ssray.measures.catalogue import LOWER, WIDTH
+from ssray.measures.catalogue import LOWER
 from ssray.measures.goals import CentreGoal, Goal, ShareGoal
-from ssray.outcomes.outcome import Outcome, ValidationPlan
+from ssray.outcomes.outcome import Outcome
+from ssray.outcomes.parts.validator import ValidationPlan
+from ssray.results.batches import Fits
 from ssray.results.records import ValidationRecord
 from ssray.results.stored import Table
 from ssray.runs import summaries
-from ssray.runs.commands.search_run import out_of_budget
 from ssray.runs.procedure import Procedure, Simulate, within
 from ssray.runs.replicates.validation_studies import WIDEST, ValidationStudies
 from ssray.runs.searches.answer_check import checked_search, failed_check, missed_goals
-from ssray.runs.searches.history import History, search
+from ssray.runs.searches.history import History
+from ssray.runs.searches.rounds import out_of_budget, search
 from ssray.runs.settings import Settings
 from ssray.search.bounds import Bounds
 from ssray.search.planner import CONVERGED, MET_AT_MINIMUM, UNATTAINABLE
@@ -49,14 +52,16 @@ class SimulatedValidation:
     ) -> None:
         self._outcome, self._settings, self._record = outcome, settings, record
         self._count, self._largest = count, largest
-        population = outcome.population(plan.scenario.with_one_predictor())
-        record.follow_up, notes = outcome.follow_up(settings.scenario, population, None)
+        population = outcome.simulator.population(plan.scenario.with_one_predictor())
+        record.follow_up, notes = outcome.simulator.follow_up(settings.scenario, population, None)
         record.warnings += notes
-        self._studies = ValidationStudies(outcome, population, plan, record.targets, settings.seed)
-        self._share = outcome.rarer_share(plan.scenario) or 1.0
-        self._columns = {**{name: WIDTH + name for name in record.targets}, "all": WIDEST}
+        self._studies = ValidationStudies(
+            outcome.validator, population, plan, record.targets, settings.seed
+        )
+        self._share = outcome.assumptions.rarer_share(plan.scenario) or 1.0
+        self._widths = [*(Quantity(name, variant=WIDTH) for name in record.targets), WIDEST]
         self._histories: list[History] = []
-        self._looks: dict[int, summaries.Columns] = {}  # by n
+        self._looks: dict[int, Fits] = {}  # by n
 
     def procedure(self) -> Procedure[Table]:
         record, settings, deciding = self._record, self._settings, None
@@ -64,7 +69,7 @@ class SimulatedValidation:
             deciding = yield from self._each_on_average()
         if settings.assurance and record.n and not settings.n:
             every = ShareGoal(WIDEST, "widest interval", 0.0, settings.assurance, (None, 1.0))
-            floor = max(self._outcome.validation_floors.values(), default=0)
+            floor = max(self._outcome.validator.floors.values(), default=0)
             deciding = self._new_search(every, 1.1 * record.n, floor)
         if deciding and record.n:
             yield from self._settle(deciding)
@@ -79,8 +84,11 @@ class SimulatedValidation:
         return summaries.stacked([part for history in self._histories for part in history.rows])
 
     def _on_average(self, name: str, share: float = 1.0) -> Goal:
-        words, width = f"width for {self._outcome.width_label(name)}", self._record.targets[name]
-        return CentreGoal(WIDTH + name, words, 0.0, share * width, "mean", LOWER)
+        words, width = (
+            f"width for {self._outcome.words.width_label(name)}",
+            self._record.targets[name],
+        )
+        return CentreGoal(Quantity(name, variant=WIDTH), words, 0.0, share * width, "mean", LOWER)
 
     def _new_search(self, goal: Goal, start: float, floor: int = 0) -> _Search:
         smallest = max(math.ceil(_FEWEST_EVENTS / self._share), floor)
@@ -98,8 +106,8 @@ class SimulatedValidation:
             one = self._new_search(
                 self._on_average(name), _FIRST_EVENTS / self._share * (usual / width) ** 2
             )
-            steps = search(self._studies, [one.goal], one.bounds, one.history)
-            advice = self._noted(one, (yield from within(one.goal.words, steps)))
+            searching = search(self._studies, [one.goal], one.bounds, one.history)
+            advice = self._noted(one, (yield from within(one.goal.words, searching)))
             record.by_measure[name] = advice.n
             if advice.n is None or advice.n >= (record.n or 0):
                 deciding = one
@@ -111,14 +119,14 @@ class SimulatedValidation:
     def _settle(self, one: _Search) -> Procedure[None]:
         """With a check at its answer."""
         record, check = self._record, partial(self._look, one.history)
-        steps = checked_search(
+        searching = checked_search(
             self._studies, [one.goal], one.bounds, one.history, check, self._count
         )
-        advice, cautions = yield from within(one.goal.words, steps, final=True)
+        advice, cautions = yield from within(one.goal.words, searching, final=True)
         self._adopt(one, self._noted(one, advice))
         self._caution(cautions)
-        if one.goal.column != WIDEST:
-            record.by_measure[one.goal.column.removeprefix(WIDTH)] = record.n
+        if one.goal.quantity != WIDEST:
+            record.by_measure[one.goal.quantity.measure] = record.n
         if record.status == "done":
             record.status = CONVERGED
 
@@ -138,34 +146,33 @@ class SimulatedValidation:
         record.n, record.search = advice.n, one.history.log(one.goal)
         record.interval = list(advice.interval) if advice.interval else None
 
-    def _look(self, history: History, n: int) -> Procedure[summaries.Columns]:
-        request, names = history.request(n, self._count), [*self._columns.values()]
-        doing = f"the widths at n = {n:,}"
-        (batch,) = yield Simulate("widths", self._studies, [request], names, doing)
-        columns = summaries.columns_of(batch, 0, names)
-        (method,) = self._studies.methods
-        history.rows.append(summaries.table_rows(request, "mle", method, columns, stage="answer"))
-        self._looks = {n: columns}
-        return columns
+    def _look(self, history: History, n: int) -> Procedure[Fits]:
+        request, doing = history.request(n, self._count), f"the widths at n = {n:,}"
+        (batch,) = yield Simulate("widths", self._studies, [request], self._widths, doing)
+        (fits,), (analysis,) = batch.fits, self._studies.analyses
+        rows = summaries.table_rows(request, "mle", analysis, fits, self._widths, stage="answer")
+        history.rows.append(rows)
+        self._looks = {n: fits}
+        return fits
 
-    def _summarise(self, columns: summaries.Columns) -> None:
+    def _summarise(self, fits: Fits) -> None:
         record = self._record
         record.simulated = {
-            name: summary.summarise(
-                columns[column], column, None, (None, record.targets.get(name, 1.0))
+            one.measure: summary.summarise(
+                fits[one], one, None, (None, record.targets.get(one.measure, 1.0))
             )
-            for name, column in self._columns.items()
+            for one in self._widths
         }
         record.widths = {name: record.simulated[name].mean for name in record.targets}
-        if failed := float(np.mean(columns["failure"] > 0)):
+        if failed := float(np.mean(fits.failed)):
             record.warnings.append(
                 f"{percent(failed)} of the simulated studies had too few events for an interval. "
                 "They count as too wide, and are left out of the mean widths."
             )
         if not (self._settings.n or self._settings.assurance):
             lenient = {self._on_average(name, _ROUGHLY): name for name in record.targets}
-            missed = (lenient[goal] for goal in missed_goals(list(lenient), columns))
-            self._caution([failed_check(self._on_average(name), columns) for name in missed])
+            missed = (lenient[goal] for goal in missed_goals(list(lenient), fits))
+            self._caution([failed_check(self._on_average(name), fits) for name in missed])
 
     def _caution(self, cautions: Sequence[str]) -> None:
         new = [caution for caution in cautions if caution not in self._record.cautions]

@@ -9,21 +9,20 @@ import numpy as np
 from scipy.special import expit
 
 from ssray.base.arrays import Floats
+from ssray.families import family_of
+from ssray.families.cox import concordance
 from ssray.formulas.validation import ERRORS, net_benefit_variance, ratio_width
-from ssray.kernels.likelihood import derivatives, information
 from ssray.kernels.sample import Sample
 from ssray.kernels.separation import unpenalised
-from ssray.measures.observed import concordance
 
 
 def slope_width(sample: Sample) -> float:
     failure, line, separated = unpenalised(sample.design, sample.response)
     if failure or separated.any():
         return math.nan
-    (ones, residual, curvature), eta = np.ones((3, sample.n)), line @ sample.design
-    derivatives(sample.response, ones, eta, residual, curvature)
-    matrix = information(sample.design, sample.response, ones, eta, curvature, False)
-    noise = residual @ residual / (sample.n - 2) if sample.numeric else 1.0
+    family = family_of(sample)
+    matrix, residuals = family.information(sample, sample.design, line @ sample.design)
+    noise = family.dispersion(residuals, sample.n - 2)
     return ERRORS * math.sqrt(noise / max(matrix[1, 1] - matrix[1, 0] ** 2 / matrix[0, 0], 1e-300))
 
 

@@ -5,7 +5,7 @@ from ssray.report.view import Facts, Grid
 from ssray.results.records import Judged, SearchedRecord
 
 
-class SearchedView(EvaluateView):
+class SearchView(EvaluateView):
     record: SearchedRecord
     cites_riley = True
 
@@ -22,19 +22,17 @@ class SearchedView(EvaluateView):
 
     def beside(self) -> list[str]:
         worst = self.record.worst_subgroup
-        named = [f"The worst subgroup is {worst}, and it decides the answer."] * bool(worst)
+        named = [f"The worst subgroup is {worst}, and it decides the answer."] if worst else []
         return named + super().beside()
 
     def twins(self) -> str:
         fitted = self.record.replicates - (self.record.twin_replicates or 0)
-        return f" ({fitted:,} by {self.methods[0].name})" * (fitted < self.record.replicates)
+        return f" ({fitted:,} by {self.methods[0].name})" if fitted < self.record.replicates else ""
 
     def criterion_facts(self) -> Facts:
         names = [goal.criterion for goal in self.record.criteria]
-        return [
-            ("Criterion", name + "  (binding)" * (len(names) > 1 and name == self.record.binding))
-            for name in names
-        ]
+        binding = self.record.binding if len(names) > 1 else None
+        return [("Criterion", f"{name}  (binding)" if name == binding else name) for name in names]
 
     def main_grid(self, whole: bool) -> Grid:
         note = " These are fresh replicates, a check that may fall either side of the target."
@@ -42,7 +40,9 @@ class SearchedView(EvaluateView):
 
     def required(self) -> str:
         record = self.record
-        binding = f" The deciding requirement was {record.binding}." * (len(record.criteria) > 1)
+        binding = (
+            f" The deciding requirement was {record.binding}." if len(record.criteria) > 1 else ""
+        )
         return (
             "Over repeated development samples, we required "
             f"{listed(goal.in_words for goal in record.criteria)}.{self.definitions()}{binding}"
@@ -53,16 +53,18 @@ class SearchedView(EvaluateView):
         record, check = self.record, self.binding
         lower, upper = record.interval or (0, 0)
         fitted = record.replicates - (record.twin_replicates or 0)
-        phases = (
-            f" Each had an unpenalised fit, and a random {fitted:,}, weighted by their chance of "
-            "being chosen, had this model's (two-phase sampling)."
-        ) * (fitted < record.replicates)
+        phases = ""
+        if fitted < record.replicates:
+            phases = (
+                f" Each had an unpenalised fit, and a random {fitted:,}, weighted by their chance "
+                "of being chosen, had this model's (two-phase sampling)."
+            )
         estimate, error = words.to_its_error(check.estimate, check.mcse)
         checked = (
             f" In a fresh check {where}, which may fall either side of the target, "
             f"{check.statistic} was {estimate} (Monte Carlo standard error {error})."
         )
-        further = " further" * bool(words.unsure_phrase(record.scenario))
+        further = " further" if words.unsure_phrase(record.scenario) else ""
         return (
             f"The 95% Monte Carlo interval is {lower:,} to {upper:,} {unit}; it does not include "
             f"any{further} error in the assumptions. It rests on {record.replicates:,} simulated "

@@ -1,0 +1,133 @@
+"""What a family of models knows: its likelihood's statistics, and its measures on real rows."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from ssray.base.arrays import Flags, Floats, Integers
+from ssray.kernels.likelihood import derivatives, information, loss, null_intercept
+from ssray.kernels.sample import Sample, Units
+
+
+class Scarce(NamedTuple):
+    """What limits a fit."""
+
+    rows: Flags
+    as_rows: str  # what they are called
+    as_patients: str  # and where a patient has several rows
+
+
+class Family(ABC):
+    code: ClassVar[int]  # the kernels' data term
+    observed: ClassVar[tuple[str, ...]]  # the slope and two more, which need no true model
+    estimates_intercept: ClassVar[bool] = True
+    # For each parameter, so many of what is scarce keep the bootstrap's C of noise below 0.53.
+    enough_for_a_bootstrap: ClassVar[int] = 20
+
+    # The likelihood
+
+    def loss(self, sample: Sample, eta: Floats) -> float:
+        return loss(sample.response, np.ones(sample.n), eta)
+
+    def null_loss(self, sample: Sample) -> float:
+        ones = np.ones(sample.n)
+        return loss(sample.response, ones, ones * null_intercept(sample.response, ones))
+
+    def least_loss(self, sample: Sample) -> float:
+        """Of a model that predicts perfectly."""
+        return 0.0
+
+    def chi_square(self, n: int, worse: float, better: float) -> float:
+        """The likelihood-ratio statistic, from two nested models' losses."""
+        return 2.0 * (worse - better)
+
+    def residuals(self, sample: Sample, eta: Floats) -> Floats:
+        ones, residuals, curvature = np.ones((3, sample.n))
+        derivatives(sample.response, ones, eta, residuals, curvature)
+        return residuals
+
+    def information(self, sample: Sample, design: Floats, eta: Floats) -> tuple[Floats, Floats]:
+        """The matrix, for a dispersion of 1, and the residuals."""
+        ones, residuals, curvature = np.ones(sample.n), np.ones(sample.n), np.ones(sample.n)
+        derivatives(sample.response, ones, eta, residuals, curvature)
+        lower = np.tril(information(design, sample.response, ones, eta, curvature, False))
+        return lower + np.tril(lower, -1).T, residuals
+
+    def dispersion(self, residuals: Floats, freedom: int) -> float:
+        return 1.0
+
+    def score_residuals(self, sample: Sample, eta: Floats, residuals: Floats) -> Floats:
+        """By row and column."""
+        return (sample.design * residuals).T
+
+    def errors_to_a_limit(self, freedom: int) -> float:
+        """Of a coefficient's 95% interval."""
+        return float(ndtri(0.975))
+
+    @abstractmethod
+    def path_has_ended(self, explained: list[float]) -> bool:
+        """glmnet's rule, from the share of the deviance that each lambda so far explains."""
+
+    # Rows with observed outcomes
+
+    @abstractmethod
+    def prediction(self, eta: Floats, units: Units) -> Floats: ...
+
+    @abstractmethod
+    def observed_measures(self, sample: Sample, eta: Floats) -> tuple[float, float]:
+        """Those of `observed` after the slope. NaN where these rows cannot give one."""
+
+    @abstractmethod
+    def numbers(self, sample: Sample, eta: Floats) -> dict[str, float]:
+        """A scenario's, by key, as rows and their true linear predictor show them."""
+
+    @abstractmethod
+    def scarce(self, sample: Sample, owners: Integers) -> Scarce:
+        """`owners` numbers each row's patient."""
+
+    @abstractmethod
+    def strata(self, sample: Sample, owners: Integers) -> Flags:
+        """The patients that cross-validation shares out evenly."""
+
+    @abstractmethod
+    def gap_in_words(self, observed: float, predicted: float, rows: int, units: Units) -> str:
+        """Of two means. It follows "the group has", and "predicted" follows it."""
+
+
+class EventFamily(Family):
+    observed = ("slope", "c_statistic", "brier")
+
+    @abstractmethod
+    def c_statistic(self, sample: Sample, eta: Floats) -> float: ...
+
+    @abstractmethod
+    def comparable_pairs(self, sample: Sample) -> float:
+        """How many pairs its C-statistic compares."""
+
+    @abstractmethod
+    def observed_risk(self, sample: Sample, rows: Flags) -> float: ...
+
+    def net_benefit(self, sample: Sample, eta: Floats, threshold: float) -> float:
+        """Of treating those above the threshold."""
+        treated = self.prediction(eta, sample.units) > threshold
+        if not treated.any():
+            return 0.0
+        risk = self.observed_risk(sample, treated)
+        return float(treated.mean() * (risk - (1.0 - risk) * threshold / (1.0 - threshold)))
+
+    def numbers(self, sample: Sample, eta: Floats) -> dict[str, float]:
+        gain = self.chi_square(sample.n, self.null_loss(sample), self.loss(sample, eta))
+        return {
+            "prevalence": sample.y.mean(),
+            "c_statistic": self.c_statistic(sample, eta),
+            "r2": -math.expm1(-gain / sample.n),
+        }
+
+    def scarce(self, sample: Sample, owners: Integers) -> Scarce:
+        return Scarce(sample.y > 0, "events", "patients with an event")
+
+    def strata(self, sample: Sample, owners: Integers) -> Flags:
+        return np.bincount(owners, sample.y) > 0.0

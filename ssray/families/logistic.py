@@ -1,0 +1,45 @@
+"""Logistic regression."""
+
+import numpy as np
+from scipy.special import expit
+
+from ssray.base.arrays import Flags, Floats, Integers
+from ssray.families.family import EventFamily, Scarce
+from ssray.kernels.codes import LOGISTIC
+from ssray.kernels.concordance import weighted_concordance
+from ssray.kernels.sample import Sample, Units
+
+
+class Logistic(EventFamily):
+    code = LOGISTIC
+
+    def path_has_ended(self, explained: list[float]) -> bool:
+        return explained[-1] - explained[-2] < 1e-5 or explained[-1] > 0.999
+
+    def prediction(self, eta: Floats, units: Units) -> Floats:
+        return expit(eta)
+
+    def c_statistic(self, sample: Sample, eta: Floats) -> float:
+        cases = sample.y[:, None].copy()
+        return weighted_concordance(eta, np.argsort(eta), cases, 1.0 - cases)
+
+    def observed_measures(self, sample: Sample, eta: Floats) -> tuple[float, float]:
+        return self.c_statistic(sample, eta), float(np.mean((sample.y - expit(eta)) ** 2))
+
+    def comparable_pairs(self, sample: Sample) -> float:
+        return float(sample.y.sum() * (sample.n - sample.y.sum()))
+
+    def observed_risk(self, sample: Sample, rows: Flags) -> float:
+        return sample.y[rows].mean()
+
+    def scarce(self, sample: Sample, owners: Integers) -> Scarce:
+        events = super().scarce(sample, owners)
+        if np.unique(owners[~events.rows]).size < np.unique(owners[events.rows]).size:
+            return Scarce(~events.rows, "non-events", "patients with a non-event")
+        return events
+
+    def gap_in_words(self, observed: float, predicted: float, rows: int, units: Units) -> str:
+        return f"{100 * observed:.3g}% with the outcome against {100 * predicted:.3g}%"
+
+
+LOGISTIC_FAMILY = Logistic()

@@ -1,0 +1,130 @@
+"""How an outcome is simulated, and how a model of it is scored."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar, NamedTuple
+
+from ssray.base.arrays import Floats
+from ssray.base.notes import no_effect
+from ssray.base.quantity import Quantity
+from ssray.families.family import Family
+from ssray.kernels.sample import Sample
+from ssray.measures.exact import ExactRiskScorer
+from ssray.measures.large_sample import LargeSampleScorer, RiskRows
+from ssray.measures.scorer import Scorer
+from ssray.outcomes.parts.assumptions import Assumptions, FollowUp
+from ssray.outcomes.parts.risk_assumptions import RiskAssumptions
+from ssray.population.people import Individual, Person, choose_people
+from ssray.population.population import (
+    Population,
+)
+from ssray.population.predictors import FileRows, GeneratedPredictors, SampledPredictors
+from ssray.population.scenario import Scenario
+from ssray.population.true_score import TrueScore
+from ssray.population.truths.shape import Shape
+
+
+class Observed(NamedTuple):
+    """The user's rows, as the model for a population."""
+
+    sample: Sample
+    eta: Floats  # of their own fit
+    effects: Floats
+
+
+@dataclass(frozen=True)
+class Simulator(ABC):
+    assumptions: Assumptions
+
+    family: ClassVar[Family]
+    measures: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def unused(
+        self, stated: Scenario, scenario: Scenario, with_riley: bool, from_file: bool
+    ) -> Iterator[str]: ...
+
+    @abstractmethod
+    def own_numbers(self, sample: Sample) -> dict[str, float]:
+        """What the user's rows say of the scenario, apart from its strength."""
+
+    def restated(self, scenario: Scenario, observed: Observed) -> dict[str, float]:
+        """The rows' own numbers, where the scenario changes what they would be."""
+        return {}
+
+    def population(
+        self, scenario: Scenario, observed: Observed | None = None, shape: Shape | None = None
+    ) -> Population:
+        """With no `shape`, its truth is linear."""
+        self.assumptions.require(scenario)
+        if observed is not None:
+            rows = FileRows(observed.sample.design, observed.sample.units)
+            return self._calibrated(scenario, TrueScore(rows, observed.effects, shape), observed)
+        if scenario.sampler is None:
+            return _generated(self, scenario, shape)
+        sampled = SampledPredictors(scenario.sampler, scenario.parameters)
+        return self._calibrated(
+            scenario, TrueScore(sampled, scenario.relative_effects(), shape), None
+        )
+
+    @abstractmethod
+    def _calibrated(
+        self, scenario: Scenario, score: TrueScore, observed: Observed | None
+    ) -> Population: ...
+
+    def follow_up(
+        self, stated: Scenario, population: Population, sample: Sample | None
+    ) -> tuple[FollowUp | None, list[str]]:
+        """The time scale that was simulated, and notes on it."""
+        return None, []
+
+    @abstractmethod
+    def people(
+        self, population: Population, individual: Individual, threshold: float | None
+    ) -> tuple[dict[Quantity, Person], float | None]:
+        """Whose risks are followed, and the threshold for a risk."""
+
+    @abstractmethod
+    def scorer(
+        self, population: Population, threshold: float, people: dict[str, Person], exact: bool
+    ) -> Scorer:
+        """`exact` is for a linear model of normal predictors."""
+
+
+@lru_cache(maxsize=32)  # the points of a sweep often share a scenario
+def _generated(simulator: Simulator, scenario: Scenario, shape: Shape | None) -> Population:
+    score = TrueScore(GeneratedPredictors(scenario), scenario.relative_effects(), shape)
+    return simulator._calibrated(scenario, score, None)
+
+
+class RiskSimulator(Simulator):
+    assumptions: RiskAssumptions
+
+    rows: ClassVar[type[RiskRows]] = RiskRows  # how models are scored where nothing is exact
+
+    def _riley_only(self, stated: Scenario, from_file: bool) -> list[str]:
+        return ["r2", "nagelkerke"] if stated.c_statistic else []
+
+    def unused(
+        self, stated: Scenario, scenario: Scenario, with_riley: bool, from_file: bool
+    ) -> Iterator[str]:
+        why = " on the simulation" + (", only on Riley's criteria" if with_riley else "")
+        yield from no_effect(stated.among(self._riley_only(stated, from_file)), why)
+
+    def own_numbers(self, sample: Sample) -> dict[str, float]:
+        return {"prevalence": sample.y.mean()}
+
+    def people(
+        self, population: Any, individual: Individual, threshold: float | None
+    ) -> tuple[dict[Quantity, Person], float | None]:
+        usual = min(round(population.mean_risk, 9), 1 - 1e-9)
+        return choose_people(population, individual), threshold or usual
+
+    def scorer(
+        self, population: Population, threshold: float, people: dict[str, Person], exact: bool
+    ) -> Scorer:
+        if exact:
+            return ExactRiskScorer(population, threshold, people)
+        return LargeSampleScorer(population, threshold, people, self.rows)

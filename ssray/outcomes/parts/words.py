@@ -1,0 +1,37 @@
+"""How an outcome, its model and its measures are named in prose."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ssray.base.quantity import Quantity
+from ssray.measures.catalogue import MEASURES
+
+_IN_VALIDATION = {
+    "oe": "O/E",
+    "net_benefit": "standardised net benefit",
+    "residual_variance": "residual variance",
+    "all": "all at once",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Words:
+    kind: str
+    model: str
+    in_r: str  # the function that fits it
+    usual_fit: str = "maximum likelihood"
+    predicted: str = "value"
+    ratio: str = ""  # what the exponential of a coefficient is
+    coefficients_note: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)  # for measures and keys of its own
+
+    def label(self, what: Quantity | str) -> str:
+        """Text is a quantity's name in a result."""
+        quantity = Quantity.named(what) if isinstance(what, str) else what
+        label = self.labels.get(quantity.measure) or MEASURES[quantity.measure].label
+        if quantity.number is not None:
+            label += f" {quantity.number}"
+        return f"{label} in {quantity.group}" if quantity.group else label
+
+    def width_label(self, measure: str) -> str:
+        return _IN_VALIDATION.get(measure) or self.label(measure)

@@ -1,0 +1,43 @@
+"""Validating a model of a time to an event. No formula covers it, so it is always simulated."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ssray.kernels.sample import Sample
+from ssray.outcomes.parts import interval_widths as widths
+from ssray.outcomes.parts.validator import RiskValidator
+from ssray.outcomes.survival.simulator import SurvivalSimulator
+from ssray.population.hazard_model import HazardModel
+from ssray.population.risk_model import (
+    RiskModel,
+)
+from ssray.population.scenario import Scenario
+
+
+class SurvivalValidator(RiskValidator):
+    measures = ("oe", "slope", "c_statistic")
+    source = (
+        "Riley et al. (Statistics in Medicine 2022), but with Cox's slope where they use "
+        "pseudo-values, Harrell's C, and O/E by Kaplan-Meier"
+    )
+
+    def _completed(self, stated: Scenario) -> Scenario:
+        return self.assumptions.completed(stated)
+
+    def _true_model(self, scenario: Scenario) -> RiskModel:
+        return self._normal_predictions(scenario)[0]
+
+    def unused(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
+        return SurvivalSimulator(self.assumptions).unused(stated, scenario, False, False)
+
+    def _normal_predictions(self, scenario: Scenario) -> tuple[RiskModel, float, float]:
+        scenario.require("prevalence", "c_statistic")
+        population: Any = SurvivalSimulator(self.assumptions).population(
+            scenario.with_one_predictor()
+        )
+        return population.model, population.mu, population.sigma
+
+    def observed_width(self, name: str, sample: Sample, threshold: float | None) -> float:
+        if name == "oe":
+            return widths.kaplan_meier_oe_width(sample, HazardModel().risk(sample.design[1]))
+        return {"slope": widths.slope_width, "c_statistic": widths.harrells_c_width}[name](sample)

@@ -1,0 +1,33 @@
+"""An optional piece of a replicate, which declares its own keys."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+from ssray.settings.keys import Group
+
+
+@dataclass(frozen=True)
+class Piece(Group):
+    """It takes part when any of its keys is stated."""
+
+    words: ClassVar[str]  # for the result; they may name its keys in braces
+
+    def phrase(self) -> str:
+        return self.words.format(**vars(self))
+
+
+Some = TypeVar("Some", bound=Piece)
+
+
+def take_pieces(kinds: Iterable[type[Some]], options: dict[str, Any]) -> tuple[Some, ...]:
+    """Those that a group's options state. Their keys are removed from it."""
+    pieces = []
+    for kind in kinds:
+        own = {name: options.pop(name) for name in kind.declared() if name in options}
+        pieces.append(kind(**kind.given(own)))
+    return tuple(piece for piece in pieces if piece.stated())
+
+
+def keys_stated(pieces: Iterable[Piece]) -> dict[str, Any]:
+    return {name: value for piece in pieces for name, value in piece.stated().items()}
