@@ -12,7 +12,7 @@ from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution
 from ssray.base.phrases import listed
-from ssray.data.notes import setting
+from ssray.data.notes import setting, worded
 from ssray.data.summary import DataSummary, Term
 from ssray.kernels.sample import Sample
 from ssray.outcomes.outcome import Outcome
@@ -71,18 +71,22 @@ class Cohort:
         data = self.summary
         if data.patients is None or (self.patients is not None and not sized):
             return []
-        text = f"The data have {data.rows:,} rows, {data.patients:,} patients by {data.id!r}."
-        if resampled and self.patients is None:
-            text += (
-                " Rows are taken as independent, which flatters the validation and the standard "
-                f"errors: add {setting('id', data.id or '')}."
-            )
-        if sized:
-            text += (
-                " A sample size counts independent patients with one row each, and is too small "
-                "for a study that repeats them."
-            )
-        return [Caution(text)]
+        rows = f"The data have {data.rows:,} rows, {data.patients:,} patients by {data.id!r}."
+        size = (
+            " A sample size counts independent patients with one row each, and is too small "
+            "for a study that repeats them."
+            if sized
+            else ""
+        )
+        if not resampled or self.patients is not None:
+            return [Caution(rows + size)]
+        fact = (
+            f"{rows} Rows are taken as independent, which flatters the validation and the standard "
+            "errors"
+        )
+        to_add = setting("id", data.id or "")
+        parts = Caution(f"{fact}.{size}", f"Add {to_add}.", "data.id")
+        return [worded(parts, f"{fact}: add {to_add}.{size}")]
 
     def tuning_on_rows(self, analyses: Iterable[Analysis]) -> list[str]:
         tuned = listed(one.name for one in analyses if one.method.tuning or one.method.users_code)

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from ssray.base.decoding import find_encoding
 from ssray.base.errors import InputError
+from ssray.base.notes import Note
 from ssray.data.headers import column_names, header_row, likely_header, looks_numeric
 from ssray.data.names import names_an_identifier, tidy
 from ssray.data.options import Data
@@ -102,11 +103,14 @@ def _has_row_names(names: list[str], rows: list[list[str]], line: str, separator
 
 def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
     encoding = find_encoding(content, source, data.encoding)
-    notes = []
+    notes: list[str] = []
     if encoding.guessed:
         notes.append(
-            f"{source} is not in Unicode and was read as {encoding.name}. If its names look "
-            "wrong, give its code page with data.encoding."
+            Note(
+                f"{source} is not in Unicode and was read as {encoding.name}.",
+                "If its names look wrong, give its code page with data.encoding.",
+                "data.encoding",
+            )
         )
     lines = io.TextIOWrapper(io.BytesIO(content), encoding=encoding.name, newline=None)
     preview = list(itertools.islice(lines, _PREVIEW_LINES))

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ssray.base.errors import InputError, RunError
+from ssray.base.notes import Note
 from ssray.base.sharing import without_warnings
 from ssray.data import arff, r_files, statistical, unpacking
 from ssray.data.delimited import read_delimited
@@ -189,10 +190,8 @@ def _read_r(file: r_files.RFile, source: str, data: Data) -> RawTable:
     name = _only_one(outside_lists or holding, "in the data frames", source, data)
     table = from_stored(file.stored(name), data)
     if others := [other for other in holding if other != name]:
-        table.notes.append(
-            f"The data frame {name!r} was read. For one in a list, add "
-            f"{setting('sheet', others[0])}."
-        )
+        advice = f"For one in a list, add {setting('sheet', others[0])}."
+        table.notes.append(Note(f"The data frame {name!r} was read.", advice, "data.sheet"))
     return replace(table, used=(*table.used, "sheet") if name else table.used)
 
 

@@ -47,7 +47,7 @@ _SURELY, _CHANCE = -ndtri(1e-3), 1e-6
 
 _COST = (
     "A model cannot use what is known only after the outcome: it would look too good, and need "
-    "too few patients. If so,"
+    "too few patients"
 )
 
 

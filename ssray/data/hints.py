@@ -8,7 +8,7 @@ from ssray.base.arrays import Floats
 from ssray.base.phrases import listed
 from ssray.data.columns import Column
 from ssray.data.names import means_unknown
-from ssray.data.notes import Remark, SettingsToType
+from ssray.data.notes import Advice, Remark, SettingsToType
 from ssray.settings.checks import show
 
 _HIGH = {float(digit * count) for digit in "789" for count in range(1, 8)} | {
@@ -102,12 +102,11 @@ def hints(column: Column, places: Floats, unit: str, plain: bool) -> Iterator[Re
         else:
             use = "are used as numbers" if column.levels is None else "are fitted as categories"
         yield Remark(
-            f"has the value{'s' if values[1:] else ''} {listed(values)}, which {use}. "
-            f"{_if_missing(values)}",
-            "have values that look like codes, and are used as they stand. If they stand for "
-            "missing, add",
+            f"has the value{'s' if values[1:] else ''} {listed(values)}, which {use}",
+            "have values that look like codes, and are used as they stand",
+            advice=Advice(_if_missing(values), "If they stand for missing, add"),
             detail=listed(values),
-            key="missing_values",
+            adds_to="missing_values",
             values=values,
         )
     if (share := column.missing.mean()) > 0.5:
@@ -137,8 +136,9 @@ def hints(column: Column, places: Floats, unit: str, plain: bool) -> Iterator[Re
     if plain and few and column.levels is None and not values:
         yield Remark(
             f"has only the whole values {listed(map(show, distinct.tolist()))}, and is used as a "
-            "number. If they are categories, add",
-            "have only a few whole values, and are used as numbers. If they are categories, add",
+            "number",
+            "have only a few whole values, and are used as numbers",
+            advice=Advice("If they are categories, add"),
             detail=f"{distinct[0]:g} to {distinct[-1]:g}",
-            key="categorical",
+            adds_to="categorical",
         )

@@ -190,9 +190,10 @@ def _unused_keys(data: Data, outcome: Outcome, used: tuple[str, ...], has_text: 
         "event": not outcome.has_events and f"a {outcome.name} outcome has no event",
     }
     return [
-        f"data.{key} has no effect: {reason}."
+        note
         for key, reason in reasons.items()
         if reason and getattr(data, key) is not None
+        for note in no_effect([f"data.{key}"], f": {reason}")
     ]
 
 

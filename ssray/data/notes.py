@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ssray.base.errors import InputError
-from ssray.base.notes import Caution
+from ssray.base.notes import Caution, Note
 from ssray.base.phrases import listed
 from ssray.base.quoting import quoted
 from ssray.settings.typed_text import text_value
@@ -47,44 +47,74 @@ class SettingsToType:
         return quoted(f"data.{key}={opening}{','.join(entries)}{closing}")
 
 
+def worded(note: Note, text: str) -> Note:
+    """For a note whose text runs its fact and its advice together in one sentence."""
+    whole = type(note)(text, key=note.key)
+    whole.fact, whole.advice = note.fact, note.advice
+    return whole
+
+
+class Advice(NamedTuple):
+    """Each wording ends where the setting to type goes. In lower case it follows a semicolon."""
+
+    one: str = ""
+    several: str = ""
+    key: str | None = None
+
+
 class Remark(NamedTuple):
-    """Each wording follows the names of the columns, and ends where the setting to type goes."""
+    """Each wording follows the names of the columns."""
 
     one: str
     several: str = ""  # remarks that share it are joined; a column that is left out needs none
     detail: str = ""  # then in brackets after this column's name
-    key: str = ""  # that the advice adds the column to
+    advice: Advice = Advice()
+    adds_to: str = ""  # the key under `data.` that the advice adds the column to
     values: Sequence[str] = ()
     caution: bool = False
     left_out: bool = False
 
-    def with_advice(self, one: str, several: str) -> "Remark":
-        return self._replace(one=f"{self.one} {one}", several=f"{self.several} {several}")
-
-    def text(self, column: str, advice: SettingsToType) -> str:
-        if not self.key:
-            return self.one
-        return f"{self.one} {advice.adding(self.key, {column: self.values})}"
+    def text(self, column: str, settings: SettingsToType) -> str:
+        return _run_on(self.one, _with_setting(self.advice.one, [(column, self)], settings))
 
 
-def joined(remarks: Iterable[tuple[str, Remark]], advice: SettingsToType) -> list[str]:
+def _with_setting(
+    advice: str, found: Sequence[tuple[str, Remark]], settings: SettingsToType
+) -> str:
+    if not (key := found[0][1].adds_to):
+        return advice
+    return f"{advice} {settings.adding(key, {column: one.values for column, one in found})}"
+
+
+def _run_on(fact: str, advice: str) -> str:
+    if not advice:
+        return fact
+    return f"{fact}; {advice}" if advice[0].islower() else f"{fact}. {advice}"
+
+
+def _note(found: Sequence[tuple[str, Remark]], settings: SettingsToType) -> Note:
+    column, first = found[0]
+    if len(found) == 1:
+        link = "is left out because it " if first.left_out else ""
+        fact, advice = f"Column {column!r} {link}{first.one}", first.advice.one
+    else:
+        names = listed(f"{c!r} ({r.detail})" if r.detail else repr(c) for c, r in found)
+        link = "are left out because each " if first.left_out else ""
+        fact = f"Columns {names} {link}{first.several or first.one}"
+        advice = first.advice.several or first.advice.one
+    kind = Caution if first.caution else Note
+    if not advice:
+        return kind(f"{fact}.")
+    advice = _with_setting(advice, found, settings)
+    key = f"data.{first.adds_to}" if first.adds_to else first.advice.key
+    parts = kind(f"{fact}.", f"{advice[0].upper()}{advice[1:]}.", key)
+    return worded(parts, f"{_run_on(fact, advice)}.")
+
+
+def joined(remarks: Iterable[tuple[str, Remark]], settings: SettingsToType) -> list[str]:
     """One note for each thing that there is to say."""
-    alike: dict[tuple[str, bool], list[tuple[str, Remark]]] = {}
+    alike: dict[tuple[str, str, bool], list[tuple[str, Remark]]] = {}
     for column, remark in remarks:
-        alike.setdefault((remark.several or remark.one, remark.left_out), []).append(
-            (column, remark)
-        )
-    notes = []
-    for (several, left_out), found in alike.items():
-        column, first = found[0]
-        if len(found) == 1:
-            link = "is left out because it " if left_out else ""
-            text = f"Column {column!r} {link}{first.one}"
-        else:
-            names = listed(f"{c!r} ({r.detail})" if r.detail else repr(c) for c, r in found)
-            link = "are left out because each " if left_out else ""
-            text = f"Columns {names} {link}{several}"
-        if first.key:
-            text += f" {advice.adding(first.key, {c: r.values for c, r in found})}"
-        notes.append(Caution(f"{text}.") if first.caution else f"{text}.")
-    return notes
+        wording = (remark.several or remark.one, remark.advice.several, remark.left_out)
+        alike.setdefault(wording, []).append((column, remark))
+    return [_note(found, settings) for found in alike.values()]

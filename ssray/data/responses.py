@@ -145,8 +145,9 @@ def _about_the_others(
     )
     suspects = [value for value in suspect_values(column) if value in others]
     if suspects:
-        text += f" That includes {listed(suspects)}. {missing_hint(column, suspects, advice)}"
-    return Caution(text) if timed or suspects else text
+        hint = missing_hint(column, suspects, advice)
+        return Caution(f"{text} That includes {listed(suspects)}.", hint, "data.missing_values")
+    return Caution(text) if timed else text
 
 
 def measurements(key: str, column: Column) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from ssray.base.arrays import Flags, Floats
 from ssray.data.columns import Column
 from ssray.data.names import names_a_date, names_a_patient, names_an_identifier
-from ssray.data.notes import Remark
+from ssray.data.notes import Advice, Remark
 
 GIVES_AWAY = "gives the outcome away: it predicts it perfectly"
 EMPTY = Remark("is empty")
@@ -30,10 +30,11 @@ def unusable(column: Column, y: Floats, events: bool, plain: bool = True) -> Rem
     if distinct.size == 1 and column.missing.mean() > 0.1:
         value = column.distinct()[1][0]
         return Remark(
-            f"holds only {value!r} and {column.missing.sum():,} blanks; if a blank means no, add",
-            "holds only one value and blanks; if a blank means no, add",
+            f"holds only {value!r} and {column.missing.sum():,} blanks",
+            "holds only one value and blanks",
+            advice=Advice("if a blank means no, add"),
             detail=repr(value),
-            key="categorical",
+            adds_to="categorical",
         )
     if distinct.size == 1:
         return Remark("is constant")

@@ -18,15 +18,19 @@ from ssray.data.formula.tree import refusal
 from ssray.data.hindsight import known_later
 from ssray.data.hints import hints
 from ssray.data.names import folded
-from ssray.data.notes import Remark
+from ssray.data.notes import Advice, Remark
 from ssray.data.options import Arrays, Data
 from ssray.data.table import RawTable
 
 _SEPARATES = Remark(
     "separates the outcome: it predicts it perfectly, so only the penalty keeps its estimate "
-    "finite. Check that it was not measured after the outcome",
+    "finite",
     "separate the outcome: each predicts it perfectly, so only the penalty keeps their estimates "
-    "finite. Check that they were not measured after the outcome",
+    "finite",
+    advice=Advice(
+        "Check that it was not measured after the outcome",
+        "Check that they were not measured after the outcome",
+    ),
     caution=True,
 )
 
@@ -220,16 +224,18 @@ class Selection:
         if column.distinct()[0].size == 2 and column.name not in asked_for:
             return Remark(f"{screening.GIVES_AWAY}, and is only a recoding of it")
         if not self.keep_separating:
-            return Remark(
-                f"{screening.GIVES_AWAY}; if it is a real predictor, `fit` and `resample` can keep "
-                "it with method=firth"
-            )
+            keep = "if it is a real predictor, `fit` and `resample` can keep it with method=firth"
+            return Remark(screening.GIVES_AWAY, advice=Advice(keep, key="method"))
         return None
 
     def reject(self, name: str, reason: Remark, column: str = "") -> None:
         if key := self._named.get(column or name):
             text = reason.text(name, self.table.advice)
-            remedy = "Otherwise leave it out" if ";" in reason.one else "Leave it out"
+            remedy = (
+                "Otherwise leave it out"
+                if reason.advice.one or ";" in reason.one
+                else "Leave it out"
+            )
             raise InputError(f"{key}: column {name!r} {text}. {remedy}.", key=key)
         self.leave_out(name, reason)
 
@@ -271,7 +277,10 @@ class Selection:
         if (suspicion := known_later(column, outcome, time, events)) is None:
             return None
         if self.formula and column.name in self.formula.named:  # data.exclude would be refused
-            return suspicion.with_advice(
-                "take it out of data.formula", "take them out of data.formula"
+            advice = Advice(
+                "If so, take it out of data.formula",
+                "If so, take them out of data.formula",
+                "data.formula",
             )
-        return suspicion.with_advice("add", "add")._replace(key="exclude")
+            return suspicion._replace(advice=advice)
+        return suspicion._replace(advice=Advice("If so, add"), adds_to="exclude")

@@ -148,3 +148,27 @@ def test_lost_rows_come_first_and_notes_on_many_columns_are_joined():
 )
 def test_every_code_beyond_a_scale_is_named(counts, codes):
     assert missing_codes(np.repeat(list(counts), list(counts.values())).astype(float)) == codes
+
+
+@pytest.mark.parametrize(
+    ("columns", "key", "fact_ends", "in_text"),
+    [
+        ({"futime": NOISE}, "data.exclude", "too few patients.", "patients. If so, add"),
+        ({"race": K % 3}, "data.categorical", "as a number.", "number. If they are categories"),
+        ({"a": K % 3, "b": K % 4}, "data.categorical", "as numbers.", "numbers. If they are"),
+        ({"x": np.where(K % 3, "x", None)}, "data.categorical", "blanks.", "blanks; if a blank"),
+        ({"x": np.where(K % 9, NOISE, -1)}, "data.missing_values", "number.", "number. If it"),
+        ({"x": 999 * ROWS.death + NOISE}, "method", "perfectly.", "perfectly; if it is a real"),
+    ],
+)
+def test_a_note_on_a_column_keeps_its_advice_apart(columns, key, fact_ends, in_text):
+    (note,) = read(ROWS.assign(**columns)).warnings
+    assert note.key == key and key in note.advice and key not in note.fact
+    assert note.fact.endswith(fact_ends) and in_text in note
+
+
+def test_the_caution_on_repeated_rows_keeps_its_advice_apart():
+    (note,) = read(ROWS.assign(id=K // 2)).repeated_rows(True, True)
+    assert "standard errors: add data.id=id. A sample size" in note
+    assert "standard errors. A sample size" in note.fact
+    assert (note.advice, note.key) == ("Add data.id=id.", "data.id")
