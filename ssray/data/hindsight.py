@@ -14,7 +14,7 @@ from ssray.data.notes import Remark
 _UNIT = r"(times?|days?|weeks?|wks?|months?|mos?|mths?|years?|yrs?|(?<= )[dmy]$)"
 _SURVIVAL = r"(os|pfs|dfs|rfs|efs|dss|css)"
 _END = (
-    r"(death|dead|died|event|outcome|endpoint|censor(ing|ed)?|cens|relapse|recurrence|"
+    r"(death|dth|dead|died|event|outcome|endpoint|censor(ing|ed)?|cens|relapse|recurrence|"
     rf"progression|failure|end|exit|last (contact|seen|visit)|{_SURVIVAL})"
 )
 _FOLLOWED = r"(follow(ed)? ?up|f ?up?|lenfol|surv(ival|ived)?|at risk)"
@@ -29,13 +29,22 @@ _TIME = re.compile(
 _SURELY_TIME = re.compile(
     rf"\b{_FOLLOWED}(\b|{_UNIT})|(\b|{_UNIT})(to|until|till|2) ?{_END}\b"
     rf"|\b({_SURVIVAL}|person|obs|observation|death|event|censor(ing)?) ?{_UNIT}"
+    r"|\btime ?(death|dth|event|outcome)\b"
 )
-_MAYBE_TIME = re.compile(r"[a-z]{1,2} ?time|t|tt[dep]|pyears|pyrs|los|(length of )?stay( days)?")
+_STANDARD_TIME = re.compile(r"permth (int|exm)")  # in the NHANES mortality files
+_MAYBE_TIME = re.compile(
+    r"[a-z]{1,2} ?time|time[a-z]{2,4}|t|tt[dep]|pyears|pyrs|los|(length of )?stay( days)?|aval|"
+    rf"dur(ation)?( (in )?{_UNIT})?"
+)
 _PLAIN_TIME = re.compile(rf"s?time( (in )?{_UNIT})?")
 _CALENDAR = ("year", "yr", "month", "week", "day")
 _LATER = re.compile(
     r"\bat (death|event|censoring|exit|(last |end of )?follow ?up|last (contact|visit))\b"
     r"|\b(cause|place|year|age|day|month) of death\b|\bdeath (cause|place|year|age)\b"
+)
+_RELATIVE = re.compile(
+    r"\b((grand)?(mother|father|parent)|[mp]aternal|parental|sibling|brother|sister|spouse|partner|"
+    r"relative|family|donor)s?\b"
 )
 _AN_OUTCOME = re.compile(
     r"death|dead|died|deceased|mort|alive|surviv|status|outcome|event|endpoint|cens|cause|"
@@ -79,20 +88,31 @@ def _ends_together(values: Floats, y: Floats) -> bool:
     )
 
 
+def _starts_near_zero(values: Floats) -> bool:
+    """As follow-up does, and an age or a length of gestation does not. Two may be slips."""
+    return bool(np.partition(values, 2)[2] < 0.5 * np.median(values))
+
+
 def _is_follow_up(name: str, outcome: str, values: Floats, y: Floats) -> bool:
     distinct = np.unique(values).size
     if values.min() < 0.0 or distinct <= 3 or name in _CALENDAR:
         return False
     # "Days to stroke" is a follow-up time if stroke is the outcome.
-    words = re.sub(rf"\b{re.escape(outcome)}\b", "outcome", name) if len(outcome) > 2 else name
+    named = rf"(\b|(?<=^time)){re.escape(outcome)}\b"
+    words = re.sub(named, "outcome", name) if len(outcome) > 2 else name
     timelike = len(words) < 40 and _TIME.fullmatch(words)
     hinted = _SURELY_TIME.search(words)
     if (timelike and hinted) or (_PLAIN_TIME.fullmatch(name) and distinct > 2 * _FEW):
         return True
-    if timelike or _MAYBE_TIME.fullmatch(name) or (hinted and re.search(rf"\b{_UNIT}", words)):
+    if _STANDARD_TIME.fullmatch(name):
+        return True
+    vague = (timelike or _MAYBE_TIME.fullmatch(name)) and _starts_near_zero(values)
+    if vague or (hinted and re.search(rf"\b{_UNIT}", words)):
         # An event ends follow-up early. In "alive" and its like, 1 may stand for no event.
         shorter = -_rank_correlation(values, y) * np.sqrt(y.size)
-        if shorter > _SURELY or (re.search("alive|surviv|cens", outcome) and -shorter > _SURELY):
+        if shorter > _SURELY or (
+            re.search("alive|surviv|cens|cnsr", outcome) and -shorter > _SURELY
+        ):
             return True
     return _ends_together(values, y) or _ends_together(values, 1.0 - y)
 
@@ -129,6 +149,8 @@ def known_later(column: Column, known: Column, time: Floats | None, events: bool
     values, y = column.values[~column.missing], known.values[~column.missing]
     if not events:
         return RECODING if _recodes_a_measurement(values, y) else None
+    if _RELATIVE.search(name) and not _RELATIVE.search(outcome):
+        name = ""  # another person's death is history, so only the values can tell
     if _LATER.search(name):
         return RECORDED_LATER
     if column.levels is None and _is_follow_up(name, outcome, values, y):

@@ -44,6 +44,14 @@ def names_a_patient(name: str) -> bool:
     return bool(_PATIENT.fullmatch(words_of(name)))
 
 
+def sureness_of_patient(name: str) -> int:
+    """Of names for a patient: `id` may number the rows, and `case_id` a matched set."""
+    words = words_of(name)
+    if words.startswith("case"):
+        return 0
+    return 2 if re.search(r"pat|pt|subj|participant|person|mrn|nhs", words) else 1
+
+
 def names_an_identifier(name: str, surely: bool = True) -> bool:
     found = names_a_patient(name) or _IDENTIFIER.search(words_of(name))
     return bool(found or (not surely and _MAYBE_IDENTIFIER.search(words_of(name))))

@@ -9,7 +9,7 @@ from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution
 from ssray.base.phrases import counted, listed
-from ssray.data.names import may_name_a_patient, names_a_patient, names_a_start
+from ssray.data.names import may_name_a_patient, names_a_patient, names_a_start, sureness_of_patient
 from ssray.data.notes import setting
 from ssray.data.options import Arrays, Data
 from ssray.data.table import RawTable
@@ -71,6 +71,16 @@ def _may_be_on_first_rows(table: RawTable, place: int) -> bool:
     return first and leading and cells.isna().mean() > _OFTEN and pd.notna(cells.iloc[0])
 
 
+def _outranked(table: RawTable, name: str) -> bool:
+    """Whether a surer identifier says that every row is another patient."""
+    return any(
+        names_a_patient(other)
+        and sureness_of_patient(other) > sureness_of_patient(name)
+        and cells.nunique() == cells.size
+        for other, cells in zip(table.names, table.columns, strict=True)
+    )
+
+
 def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | None:
     """By data.id, or by a column that seems to name them and has several rows for some."""
     if data.id is not None:
@@ -81,7 +91,7 @@ def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | N
         if place in roles or not (named or (place < 2 and may_name_a_patient(name))):
             continue
         one = _patients_by(table, place, False)
-        if cells.nunique() <= _FEWEST:
+        if cells.nunique() <= _FEWEST or (named and _outranked(table, name)):
             continue
         if one.numbers.max() + 1 < cells.size and (named or one.carried):
             found.append(one)

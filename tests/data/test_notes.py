@@ -82,8 +82,9 @@ def test_an_identifier_that_some_patients_lack_is_not_carried_down():
 
 @pytest.mark.parametrize(
     "name",
-    ["futime", "time", "days", "Follow-up (years)", "OS_MONTHS", "survivalTime", "dtime", "t"],
-)
+    ["futime", "time", "days", "Follow-up (years)", "OS_MONTHS", "survivalTime", "dtime", "t",
+     "timedth", "TIMECVD", "duration", "AVAL", "permth_int", "PERMTH_EXM", "weeks"],
+)  # fmt: skip
 def test_a_follow_up_time_gets_a_caution(name):
     rows = FOLLOWED.rename(columns={"days": name})
     assert f"{name!r} looks like a follow-up time" in cautions(read(rows))[0]
@@ -172,3 +173,26 @@ def test_the_caution_on_repeated_rows_keeps_its_advice_apart():
     assert "standard errors: add data.id=id. A sample size" in note
     assert "standard errors. A sample size" in note.fact
     assert (note.advice, note.key) == ("Add data.id=id.", "data.id")
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("mother_age_at_death", NOISE),
+        ("Father's age at death", NOISE),
+        ("weeks", 40 - K % 7 - ROWS.death * (K % 11)),
+        ("days", 280 - K % 41 - ROWS.death * (K % 71)),
+        ("duration", NOISE + 60 * ROWS.death),
+        ("AVAL", NOISE),
+    ],
+)
+def test_history_and_gestation_are_not_hindsight(name, values):
+    assert read(ROWS.assign(**{name: values})).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("unique", "repeating", "patients"),
+    [("id", "case.id", None), ("patient_id", "study_id", None), ("id", "patient_id", 100)],
+)
+def test_the_surer_identifier_says_whether_patients_repeat(unique, repeating, patients):
+    assert read(ROWS.assign(**{unique: K, repeating: K // 4})).summary.patients == patients
