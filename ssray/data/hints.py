@@ -6,7 +6,7 @@ import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.phrases import listed
-from ssray.data.columns import Column
+from ssray.data.columns import Column, number_in
 from ssray.data.names import means_unknown
 from ssray.data.notes import Advice, Remark, SettingsToType
 from ssray.settings.checks import show
@@ -83,7 +83,17 @@ def suspect_values(column: Column) -> list[str]:
     if column.levels is None:
         return [show(code) for code in missing_codes(column.values)]
     words = column.distinct()[1]
-    return [word for word in words if means_unknown(word)]
+    unlabelled = _unlabelled_codes(column, words)
+    return [word for word in words if means_unknown(word) or word in unlabelled]
+
+
+def _unlabelled_codes(column: Column, words: list[str]) -> list[str]:
+    """Such as a bare 9 among labelled values, with a gap between it and them."""
+    if not column.labels:
+        return []
+    below, above = min(column.labels), max(column.labels) + 1
+    codes = [code for code in _LOW if code < below] + [code for code in _HIGH if code > above]
+    return [word for word in words if number_in(word) in codes]
 
 
 def missing_hint(column: Column, values: list[str], advice: SettingsToType) -> str:

@@ -55,6 +55,13 @@ def event_indicator(
         chosen = _typed_events(column, event)
     elif column.levels is None and values.tolist() == [0.0, 1.0]:
         chosen = [1.0]
+    elif (
+        column.labels
+        and len(values) == 2
+        and column.place_of("0") is not None
+        and column.place_of("1") is not None
+    ):
+        chosen = _typed_events(column, 1)
     else:
         raise InputError(
             f"{name} {_which_is_the_event(column, words, blanks, table.advice)}", key="data.event"
@@ -126,10 +133,13 @@ def _which_is_the_event(
             f"{options[1]}."
         )
     suspects = suspect_values(column)
-    hint = f" {listed(suspects)}: {missing_hint(column, suspects, advice)}" if suspects else ""
+    found = f"must have two values, but has {len(words)} ({', '.join(words[:_MOST_NAMED])})."
+    if not suspects:
+        return f"{found} Name the event's value, or a list of them, with data.event."
     return (
-        f"must have two values, but has {len(words)} ({', '.join(words[:_MOST_NAMED])}). Name the "
-        f"event's value, or a list of them, with data.event.{hint}"
+        f"{found} If {listed(map(repr, suspects))} {'stand' if suspects[1:] else 'stands'} for "
+        f"missing, add {advice.adding('missing_values', {column.name: suspects})}. Otherwise name "
+        "the event's value, or a list of them, with data.event."
     )
 
 

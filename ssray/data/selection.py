@@ -88,7 +88,24 @@ class Selection:
         else:
             places = self._listed("data.predictors", data.predictors, taken)
         places = [k for k in places if folded(table.names[k]) not in gone]
-        return self._in_formula(data.formula, places, taken) if data.formula else places
+        return (
+            self._in_formula(data.formula, places, taken)
+            if data.formula
+            else self._with_names(places)
+        )
+
+    def _with_names(self, places: list[int]) -> list[int]:
+        unnamed = [k for k in places if not self.table.names[k]]
+        if not unnamed or not self.screens:
+            return places
+        numbers = listed(str(k + 1) for k in unnamed)
+        self.left_out[""] = "has no name"
+        self.warnings.append(
+            f"Columns {numbers} have no names, and are left out."
+            if unnamed[1:]
+            else f"Column {numbers} has no name, and is left out."
+        )
+        return [k for k in places if k not in unnamed]
 
     def _listed(self, key: str, names: Sequence[str], taken: list[int]) -> list[int]:
         places = [self.table.find(key, name) for name in names]

@@ -196,3 +196,9 @@ def test_history_and_gestation_are_not_hindsight(name, values):
 )
 def test_the_surer_identifier_says_whether_patients_repeat(unique, repeating, patients):
     assert read(ROWS.assign(**{unique: K, repeating: K // 4})).summary.patients == patients
+
+
+def test_a_column_with_no_name_is_known_by_its_place():
+    rows = ROWS.assign(a=NOISE, b=K).rename(columns={"a": ""})
+    assert read(rows.drop(columns="b")).warnings == ["Column 6 has no name, and is left out."]
+    assert read(rows.rename(columns={"b": ""})).warnings[0].startswith("Columns 6 and 7 have no")
