@@ -17,7 +17,8 @@ _DATE = re.compile(r"\b(date|datetime|dt|dob|dod|datum|fecha|timestamp)\b|(?<!up
 _START = re.compile(r"t? ?start( time| day)?|time ?[01]|t ?0|(time )?entry( time)?")
 _IMPUTATION = re.compile(r"x?(imputation_|_imputation_|\.imp|_mi_m|_mj)")
 _MAYBE_IMPUTATION = re.compile(
-    r"(x )?(imp|imputation|imputed|impute|mi|mi m|m|mj|imputa\w+)( ?(n[or]?|num|number|id|set))?"
+    r"(x )?(imp|impute|imputed|imputa\w+|mi|mi m|m|mj|(imputed |imp |mi )?data ?set|copy|replicate|"
+    r"draw|iteration)( ?(n[or]?|num|number|id|set|index))?"
 )
 _UNKNOWN = re.compile(
     r"unk(n|nown)?|n[/.]?[kd]\.?|dk|missing.*|refused?|declined|no (data|answer|information)"

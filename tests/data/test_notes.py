@@ -202,3 +202,31 @@ def test_a_column_with_no_name_is_known_by_its_place():
     rows = ROWS.assign(a=NOISE, b=K).rename(columns={"a": ""})
     assert read(rows.drop(columns="b")).warnings == ["Column 6 has no name, and is left out."]
     assert read(rows.rename(columns={"b": ""})).warnings[0].startswith("Columns 6 and 7 have no")
+
+
+@pytest.mark.parametrize("name", ["imp", "dataset", "Data set no"])
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("imputed", [[], ["death"], ["age", "sex", "stage", "death"]])
+@pytest.mark.parametrize("order", [[], ["age"], ["death"]])
+def test_stacked_imputations_are_noticed_in_any_order(name, first, imputed, order):
+    rng, rows = np.random.default_rng(1), stacked(name, range(first, 6))
+    for column in imputed:
+        gaps = (rng.random(400) < 0.1)[rows.index]
+        rows[column] = np.where(gaps, rng.choice(ROWS[column], len(rows)), rows[column])
+    cohort = read(rows.sample(frac=1, random_state=1).sort_values(order, kind="stable"))
+    assert cohort.summary.rows_read == 400
+    assert "5 imputations of 400 patients" in cautions(cohort)[0]
+
+
+@pytest.mark.parametrize("predictors", [None, ["age", "sex"], ["sex", "stage"]])
+@pytest.mark.parametrize("order", [[], ["death"]])
+def test_equal_cohorts_of_other_patients_are_not_imputations(predictors, order):
+    for seed in range(10):
+        rows = patients(600, seed).assign(dataset=1 + np.arange(600) % 2).sort_values(order)
+        cohort = read(rows, predictors=predictors)
+        assert (cohort.sample.n, cautions(cohort)) == (600, [])
+
+
+def test_shuffled_copies_that_nothing_numbers_get_a_caution():
+    cohort = read(stacked("x", range(1, 4)).drop(columns="x").sample(frac=1, random_state=1))
+    assert "3 copies of 400 patients" in cautions(cohort)[0]
