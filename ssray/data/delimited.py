@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import itertools
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,6 +18,7 @@ from ssray.base.notes import Note
 from ssray.data.headers import column_names, header_row, likely_header, looks_numeric
 from ssray.data.names import names_an_identifier, tidy
 from ssray.data.options import Data
+from ssray.data.subtotals import END_ROWS
 from ssray.data.table import RawTable, needed_places, no_such_column
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
@@ -117,7 +119,7 @@ def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
     try:
         separator, names, above = _layout(preview, data, notes)
         reader = _reader(itertools.chain(preview[above:], lines), separator)
-        places = needed_places(names, data)
+        places = needed_places(names, data, lambda: _ends(content, encoding.name, separator, above))
         table = RawTable([names[k] for k in places], [], "line", separator, notes, header=names)
         table.used = ("header", *(["encoding"] if encoding.name == data.encoding else []))
         _read_rows(reader, table, places, above, source)
@@ -126,6 +128,13 @@ def read_delimited(content: bytes, source: str, data: Data) -> RawTable:
             f"{source} cannot be read as a table ({error}). Is a quote left open?"
         ) from error
     return table
+
+
+def _ends(content: bytes, encoding: str, separator: str, above: int) -> list[list[str]]:
+    """Each line is split alone, since the last ones may begin inside a quoted cell."""
+    lines = io.TextIOWrapper(io.BytesIO(content), encoding=encoding, newline=None)
+    ends = [*itertools.islice(lines, above, above + END_ROWS), *deque(lines, END_ROWS)]
+    return [row for line in ends for row in _reader(iter([line]), separator)]
 
 
 def _read_rows(reader: Any, table: RawTable, places: list[int], above: int, source: str) -> None:

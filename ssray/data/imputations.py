@@ -51,7 +51,7 @@ def _are_copies(table: RawTable, numbers: pd.Series, outcome: int) -> bool:
     one, other = (codes[(numbers == number).to_numpy()] for number in sizes.index[-2:])
     shared = np.array([np.isin(a, b).mean() for a, b in zip(one.T, other.T, strict=True)])
     complete = (np.sort(one, axis=0) == np.sort(other, axis=0)).all(axis=0)
-    # Patients are told apart by the columns that needed no imputing, or else by all that they share.
+    # Patients are told apart by the columns with nothing imputed, or else by all that they share.
     for naming, fewest in ((complete, _FEWEST), (shared > 0.25, max(_FEWEST, len(one) / 2))):
         places = np.flatnonzero(naming[:-1]).tolist()
         if len(np.unique(one[:, places], axis=0)) >= fewest and _outcomes_agree(

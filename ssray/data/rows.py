@@ -5,9 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from ssray.base.phrases import counted
 from ssray.data.cells import cleaned, is_text
 from ssray.data.headers import looks_numeric
 from ssray.data.names import folded
+from ssray.data.subtotals import subtotal_rows
 from ssray.data.table import RawTable
 
 _STATISTIC = re.compile(
@@ -53,6 +55,17 @@ def keep_patient_rows(table: RawTable, outcome: int) -> None:
             )
     _keep(table, keep)
     _drop_head_and_foot(table)
+    _drop_subtotals(table)
+
+
+def _drop_subtotals(table: RawTable) -> None:
+    if (found := subtotal_rows(table.names, table.columns)).any():
+        table.notes.append(
+            "Subtotals and other statistics are not patients, and were skipped: "
+            f"{counted(int(found.sum()), table.unit)}, first {table.unit} "
+            f"{table.columns[0].index[found.argmax()]}."
+        )
+        _keep(table, ~found)
 
 
 def _keep(table: RawTable, rows: np.ndarray) -> None:

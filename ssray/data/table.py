@@ -1,6 +1,6 @@
 """A file's cells before they are given a meaning, and finding a column by its name."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -14,9 +14,11 @@ from ssray.base.arrays import Flags
 from ssray.base.errors import InputError
 from ssray.data import names as naming
 from ssray.data.formula.parsing import columns_in
+from ssray.data.headers import Rows
 from ssray.data.names import folded, tidy
 from ssray.data.notes import Remark, SettingsToType, joined
 from ssray.data.options import Data
+from ssray.data.subtotals import END_ROWS, label_places
 from ssray.settings import checks
 
 _MOST_LISTED = 30
@@ -63,8 +65,11 @@ class RawTable:
         return indexes
 
 
-def needed_places(names: Sequence[str], data: Data) -> list[int]:
-    """Reading a column is slow, so only those asked for are read, and those that may label rows."""
+def needed_places(names: Sequence[str], data: Data, ends: Callable[[], Rows]) -> list[int]:
+    """Reading a column is slow, so only those asked for are read, and those that may label rows.
+
+    `ends` gives the first and last rows, which show where subtotals are labelled.
+    """
     asked = columns_in(data.formula) if data.formula else None
     if asked is not None or data.predictors is not None:
         roles = [
@@ -75,10 +80,12 @@ def needed_places(names: Sequence[str], data: Data) -> list[int]:
             *(column for _, column in data.by_column()),
         ]
         wanted = set(map(folded, filter(None, [*roles, *(asked or ()), *(data.predictors or ())])))
+        labelling = label_places(ends())
         return [
             k
             for k, name in enumerate(names)
             if k < 2
+            or k in labelling
             or folded(name) in wanted
             or naming.names_a_patient(name)
             or naming.names_a_start(name)
@@ -98,7 +105,11 @@ def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1
     """With `data`, only the columns that it needs."""
     frame = frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
     names = [tidy(name) for name in frame.columns]
-    places = list(range(len(names))) if data is None else needed_places(names, data)
+
+    def ends() -> Rows:
+        return [*frame.head(END_ROWS).to_numpy(object), *frame.tail(END_ROWS).to_numpy(object)]
+
+    places = list(range(len(names))) if data is None else needed_places(names, data, ends)
     table = RawTable([names[k] for k in places], [frame.iloc[:, k] for k in places], header=names)
     kinds = list(zip(table.names, table.columns, strict=True))
     table.logicals = [name for name, cells in kinds if pd.api.types.infer_dtype(cells) == "boolean"]
