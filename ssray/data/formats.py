@@ -12,7 +12,7 @@ import pandas as pd
 from ssray.base.errors import InputError, RunError
 from ssray.base.notes import Note
 from ssray.base.sharing import without_warnings
-from ssray.data import arff, r_files, statistical, unpacking
+from ssray.data import arff, merged_cells, r_files, statistical, unpacking
 from ssray.data.delimited import read_delimited
 from ssray.data.headers import Rows, column_names, header_row, likely_header, looks_numeric
 from ssray.data.notes import setting
@@ -210,7 +210,11 @@ def _read_workbook(stream: io.BytesIO, source: str, data: Data) -> RawTable:
     sheet = _only_one(fullest, "on the sheets", source, data)
     notes: list[str] = []
     names, last = column_names(tops[sheet], places[sheet], notes)
-    body = cells(sheet).iloc[last + 1 :]
+    find_spans = merged_cells.spans_in_xls if old else merged_cells.spans_in_xlsx
+    spans = find_spans(stream.getvalue(), sheet)
+    whole, filled = merged_cells.filled_down(cells(sheet), spans, last + 1)
+    body = whole.iloc[last + 1 :]
     body = body.set_axis(names + [""] * (body.shape[1] - len(names)), axis=1)
     table = from_frame(body.mask(body.to_numpy() == ""), data, last + 2)
-    return replace(table, used=("sheet",), notes=notes)
+    as_above = {table.header[k]: rows for k, rows in filled.items()}
+    return replace(table, used=("sheet",), notes=notes, as_above=as_above)

@@ -12,6 +12,7 @@ from ssray.base.errors import InputError
 from ssray.base.notes import no_effect
 from ssray.base.phrases import counted, listed
 from ssray.data import screening
+from ssray.data.as_above import fill_dittos, notes_on_filled
 from ssray.data.cohort import Cohort, refusal
 from ssray.data.columns import Column, Interpreter
 from ssray.data.examples import RAND_SOURCE, rand_data
@@ -19,9 +20,10 @@ from ssray.data.formats import read_table
 from ssray.data.formula.reading import Formula
 from ssray.data.hints import hints
 from ssray.data.imputations import keep_one_copy, unnamed_copies
+from ssray.data.joining import arrange_rows
 from ssray.data.notes import Remark
 from ssray.data.options import Arrays, Data, InMemory
-from ssray.data.patients import arrange_rows, check_intervals, find_patients
+from ssray.data.patients import check_intervals, find_patients
 from ssray.data.responses import changed_measurement, event_indicator, follow_up_times, measurements
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection
@@ -80,6 +82,7 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
     if not len(table.columns[roles[0]]):
         raise InputError("The data have a header, but no rows.")
     if not isinstance(data, Arrays):
+        fill_dittos(table, data)
         keep_one_copy(table, roles[0])
     patients, notes = find_patients(table, data, roles), table.notes
     choice = Selection(data, table, notes, keep_separating)
@@ -91,7 +94,9 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
             key="data.subgroup",
         )
     others = list(dict.fromkeys(places + grouping))
-    choice.blank_codes(roles + others)
+    read = list(dict.fromkeys(roles + others + ([patients.place] if patients else [])))
+    choice.blank_codes(read)
+    notes += notes_on_filled(table, read, patients is not None)
     if patients:
         patients = arrange_rows(table, patients, roles[0], roles[1:] + others)
     reader = Interpreter(table, roles + others, data.decimal)

@@ -1,5 +1,6 @@
-"""Files with several rows for one patient."""
+"""Whose row each is, in files with several rows for one patient."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,16 @@ import pandas as pd
 from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution
-from ssray.base.phrases import counted, listed
+from ssray.base.phrases import counted
+from ssray.data.columns import number_in, without
 from ssray.data.names import may_name_a_patient, names_a_patient, names_a_start, sureness_of_patient
 from ssray.data.notes import setting
 from ssray.data.options import Arrays, Data
+from ssray.data.selection import declared_missing
 from ssray.data.table import RawTable
 
 _OFTEN = 0.2  # the share of rows
+_HARDLY = 0.01
 _FEWEST = 10  # names; fewer are those of centres or groups
 
 
@@ -43,21 +47,66 @@ def _continues_above(table: RawTable, place: int, blank: Flags) -> bool:
     return False
 
 
-def _patients_by(table: RawTable, place: int, declared: bool) -> Patients:
-    numbers, names = pd.factorize(table.columns[place])
-    blank = numbers < 0
-    once_each = blank.any() and not blank[0] and len(names) == np.count_nonzero(~blank)
-    if once_each and (
-        _continues_above(table, place, blank) or (declared and blank.mean() > _OFTEN)
-    ):
-        return Patients(place, np.maximum.accumulate(numbers), declared, carried=True)
+def _numbering_runs_on(cells: pd.Series) -> bool | None:
+    """Across the rows with no name. False if it leaves room for them, and None if nothing shows."""
+    rows = np.flatnonzero(cells.notna())
+    digits = cells.dropna().astype(str).str.extract(r"(\d{1,15})(?:\.0)?\D*$")[0]
+    steps, gaps = np.diff(digits.astype(float).to_numpy()), np.diff(rows)
+    across = gaps > 1
+    if not across.any() or np.mean((steps == 1) | (steps == gaps)) < 0.8:
+        return None
+    return bool(np.mean(steps[across] == 1) > 0.5)
+
+
+def _without_codes(table: RawTable, place: int, data: Data) -> pd.Series:
+    """A 99 that is missing in every column is still a patient, among patients 1 to 300."""
+    name, cells = table.names[place], table.columns[place]
+    codes, labels = declared_missing(data.missing_values, name), table.labels.get(name, {})
+    if codes and not isinstance(data.missing_values, Mapping):
+        others = pd.to_numeric(without(cells, codes, labels)[0], errors="coerce").astype(float)
+        codes = [
+            code
+            for code in codes
+            if (number := number_in(code)) is None or not others.min() <= number <= others.max() + 1
+        ]
+    return without(cells, codes, labels)[0]
+
+
+def _is_on_first_rows(cells: pd.Series) -> bool:
+    """As far as the column itself shows: it has blanks, and no name twice."""
+    return bool(cells.hasnans and pd.notna(cells.iloc[0]) and cells.dropna().is_unique)
+
+
+def _patients_by(table: RawTable, place: int, cells: pd.Series, declared: bool) -> Patients:
+    """`cells` are the column's own, less the codes for missing."""
+    numbers, names = pd.factorize(cells)
+    blank, name = numbers < 0, table.names[place]
+    written = cells.mask(table.repeats_above(place))
+    coded = (blank & table.columns[place].notna().to_numpy()).any()
+    if _is_on_first_rows(written):
+        carried = Patients(place, np.maximum.accumulate(numbers), declared, carried=True)
+        if not blank.any() or _continues_above(table, place, blank):
+            return carried
+        runs_on = _numbering_runs_on(written)
+        if not coded and (runs_on or (declared and blank.mean() > _OFTEN)):
+            return carried
+        if not coded and declared and runs_on is None:
+            table.notes.append(
+                Caution(
+                    f"{name!r} is empty in {counted(int(blank.sum()), 'row')}. Each is taken to "
+                    "belong to the patient above it, though nothing else shows that.",
+                    "If they are other patients, give each a name.",
+                    "data.id",
+                )
+            )
+            return carried
     if declared and blank.any():
         empty = (
-            f"data.id: column {table.names[place]!r} is empty in {counted(int(blank.sum()), 'row')}"
-            f", first {table.unit} {table.columns[place].index[blank.argmax()]}."
+            f"data.id: column {name!r} is {'missing' if coded else 'empty'} in "
+            f"{counted(int(blank.sum()), 'row')}, first {table.unit} {cells.index[blank.argmax()]}."
         )
-        if len(names) == np.count_nonzero(~blank):
-            raise InputError(f"{empty} Every row needs its patient.")
+        if len(names) == np.count_nonzero(~blank) and not coded:
+            raise InputError(f"{empty} Every row needs its patient.", key="data.id")
         table.notes.append(f"{empty} Each is taken as a patient of its own.")
     numbers[blank] = len(names) + np.arange(np.count_nonzero(blank))
     return Patients(place, numbers, declared)
@@ -68,7 +117,13 @@ def _may_be_on_first_rows(table: RawTable, place: int) -> bool:
     cells = table.columns[place]
     first = not any(map(names_a_patient, table.names[:place]))
     leading = list(table.header or table.names).index(table.names[place]) < 3
-    return first and leading and cells.isna().mean() > _OFTEN and pd.notna(cells.iloc[0])
+    share = cells.isna().mean()
+    return (
+        first
+        and leading
+        and _is_on_first_rows(cells)
+        and (share > _OFTEN or (share > _HARDLY and _numbering_runs_on(cells) is None))
+    )
 
 
 def _outranked(table: RawTable, name: str) -> bool:
@@ -84,15 +139,16 @@ def _outranked(table: RawTable, name: str) -> bool:
 def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | None:
     """By data.id, or by a column that seems to name them and has several rows for some."""
     if data.id is not None:
-        return _patients_by(table, table.find("data.id", data.id), True)
+        place = table.find("data.id", data.id)
+        return _patients_by(table, place, _without_codes(table, place, data), True)
     found = []
     for place, name in enumerate([] if isinstance(data, Arrays) else table.names):
         cells, named = table.columns[place], names_a_patient(name)
         if place in roles or not (named or (place < 2 and may_name_a_patient(name))):
             continue
-        one = _patients_by(table, place, False)
         if cells.nunique() <= _FEWEST or (named and _outranked(table, name)):
             continue
+        one = _patients_by(table, place, _without_codes(table, place, data), False)
         if one.numbers.max() + 1 < cells.size and (named or one.carried):
             found.append(one)
         elif named and _may_be_on_first_rows(table, place):
@@ -106,98 +162,6 @@ def find_patients(table: RawTable, data: Data, roles: list[int]) -> Patients | N
                 )
             )
     return max(found, key=lambda one: one.numbers.max(), default=None)
-
-
-def _join(table: RawTable, patients: Patients) -> None:
-    lines = table.columns[0].index.to_series().groupby(patients.numbers).first()
-    table.columns[:] = [
-        c.groupby(patients.numbers).first().set_axis(lines.to_numpy()) for c in table.columns
-    ]
-
-
-def _fill(table: RawTable, patients: Patients, places: list[int]) -> None:
-    for k in places:
-        table.columns[k] = table.columns[k].groupby(patients.numbers).transform("first")
-
-
-def _varying(table: RawTable, patients: Patients, places: list[int]) -> list[int]:
-    return [k for k in places if table.columns[k].groupby(patients.numbers).nunique().max() > 1]
-
-
-def arrange_rows(
-    table: RawTable, patients: Patients, outcome: int, places: list[int]
-) -> Patients | None:
-    """Puts a patient's values beside the outcome, in place. None if each then has one row."""
-    known, who = table.columns[outcome].notna().to_numpy(), table.names[patients.place]
-    if patients.numbers.max() + 1 == known.size:
-        return patients
-    apart = [
-        k for k in places if table.columns[k].notna().any() and table.columns[k][known].isna().all()
-    ]
-    if apart and known.any():
-        problem = (
-            f"{table.names[apart[0]]!r} and {table.names[outcome]!r} are on different rows of each "
-            f"{who}"
-        )
-        if not patients.declared:
-            raise InputError(
-                f"{problem}, as in a REDCap export with events. To join each patient's rows, add "
-                f"{setting('id', who)}."
-            )
-        return _bring_together(table, patients, outcome, places, apart, problem)
-    if patients.carried and patients.declared:
-        return _carry_down(table, patients, [outcome, *places])
-    return patients
-
-
-def _bring_together(
-    table: RawTable,
-    patients: Patients,
-    outcome: int,
-    places: list[int],
-    apart: list[int],
-    problem: str,
-) -> Patients | None:
-    """As REDCap exports them: the outcome is on other rows than the predictors that are `apart`."""
-    known = table.columns[outcome].notna().to_numpy()
-    if not (varying := _varying(table, patients, [outcome, *places])):
-        _join(table, patients)
-        joined = len(table.columns[0])
-        table.notes.append(f"{problem}, so {known.size:,} rows were joined into {joined:,}.")
-        return None
-    outcomes = np.bincount(patients.numbers, known)
-    if unclear := [k for k in varying if k in apart or outcomes.max() == 1]:
-        raise InputError(
-            f"{problem}, but they cannot be joined: a patient has several values of "
-            f"{table.names[unclear[0]]!r}. Leave that column out, or keep one event for each form."
-        )
-    _fill(table, patients, apart)
-    # A patient with no outcome keeps one row, so as to be counted among those that are lost.
-    kept = known | ((outcomes[patients.numbers] == 0) & ~pd.Index(patients.numbers).duplicated())
-    table.columns[:] = [cells[kept] for cells in table.columns]
-    table.notes.append(
-        f"{problem}, so each patient's {listed(repr(table.names[k]) for k in apart)} went to all "
-        f"of the {known.sum():,} rows that have an outcome."
-    )
-    return patients._replace(numbers=patients.numbers[kept])
-
-
-def _carry_down(table: RawTable, patients: Patients, places: list[int]) -> Patients | None:
-    named = table.columns[patients.place].notna().to_numpy()
-    written = f"{table.names[patients.place]!r} is written only on each patient's first row"
-    if not _varying(table, patients, places):
-        _join(table, patients)
-        table.notes.append(
-            f"{written}. The other rows add nothing in the columns that are used, so "
-            f"{named.size:,} rows were joined into {named.sum():,} patients."
-        )
-        return None
-    # An outcome that is written once must not count once for each row.
-    alike = [k for k in places[1:] if table.columns[k][~named].isna().all()]
-    _fill(table, patients, alike)
-    also = f", as were {listed(repr(table.names[k]) for k in alike)}" if alike else ""
-    table.notes.append(f"{written}, and was carried down{also}.")
-    return patients
 
 
 def check_intervals(table: RawTable, time: Floats, time_at: int, repeated: bool) -> list[str]:

@@ -40,6 +40,11 @@ class RawTable:
     bookkeeping: set[str] = field(default_factory=set)  # never predictors, unless they are named
     remarks: list[tuple[str, Remark]] = field(default_factory=list)  # each with its column
     advice: SettingsToType = field(default_factory=SettingsToType)
+    # By column, the numbers of the rows whose cell was merged with the one above, or a ditto mark.
+    as_above: dict[str, list[int]] = field(default_factory=dict)
+
+    def repeats_above(self, place: int) -> Flags:
+        return self.columns[place].index.isin(self.as_above.get(self.names[place], []))
 
     def all_notes(self) -> list[str]:
         return [*self.notes, *joined(self.remarks, self.advice)]
