@@ -13,6 +13,7 @@ from ssray.base.phrases import listed
 from ssray.data import screening
 from ssray.data.columns import Column, Interpreter, number_in, without
 from ssray.data.delimited import ROW_NAMES
+from ssray.data.formula.parsing import columns_in
 from ssray.data.formula.reading import Formula, Header, read_formula
 from ssray.data.formula.tree import refusal
 from ssray.data.hindsight import known_later
@@ -88,11 +89,9 @@ class Selection:
         else:
             places = self._listed("data.predictors", data.predictors, taken)
         places = [k for k in places if folded(table.names[k]) not in gone]
-        return (
-            self._in_formula(data.formula, places, taken)
-            if data.formula
-            else self._with_names(places)
-        )
+        if not data.formula or columns_in(data.formula) is None:  # as with a dot for all others
+            places = self._with_names(places)
+        return self._in_formula(data.formula, places, taken) if data.formula else places
 
     def _with_names(self, places: list[int]) -> list[int]:
         unnamed = [k for k in places if not self.table.names[k]]
@@ -275,8 +274,6 @@ class Selection:
             reason = screening.unusable(seen, outcome.values, events, plain)
             if reason == screening.EMPTY and not column.missing.all():
                 reason = Remark("is empty wherever the outcome is known")
-            if not (reason or column.name):
-                reason = Remark("has no name")
             separates = not reason and events and screening.separates(seen, outcome.values)
             if reason := self._separation(seen) if separates else reason:
                 self.reject(column.name, reason)

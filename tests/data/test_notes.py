@@ -230,3 +230,8 @@ def test_equal_cohorts_of_other_patients_are_not_imputations(predictors, order):
 def test_shuffled_copies_that_nothing_numbers_get_a_caution():
     cohort = read(stacked("x", range(1, 4)).drop(columns="x").sample(frac=1, random_state=1))
     assert "3 copies of 400 patients" in cautions(cohort)[0]
+
+
+def test_a_formulas_dot_leaves_out_a_column_with_no_name():
+    rows = ROWS.assign(**{"": NOISE})
+    assert read(rows, formula="death ~ .").digest == read(ROWS, formula="death ~ .").digest
