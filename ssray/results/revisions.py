@@ -115,11 +115,17 @@ def _files_since_0_2(record: Json) -> Iterator[str]:
     names = [*data["columns"], *data["columns_left_out"]]
     if data.get("id") in (".id", "_mi_id") or any(names_an_imputation(n, False) for n in names):
         yield "counts each patient of stacked imputations once"
-    if re.search(r"\.(rds|rda|rdata)\b", str(record["config"]["data"].get("path")).lower()):
+    path = str(record["config"]["data"].get("path")).lower()
+    if re.search(r"\.(rds|rda|rdata)\b", path):
         yield "honours the missing values and labels in an R file"
-    levels = (level for column in data.get("as_read", []) for level in column.get("levels") or ())
+    levels = [level for column in data.get("as_read", []) for level in column.get("levels") or ()]
     if any(level.startswith("#") for level in levels):
         yield "takes a spreadsheet's errors as missing"
+    if any(level.startswith("Grand ") for level in levels):
+        yield "skips a spreadsheet's subtotals"
+    in_workbook = re.search(r"\.xls[xm]?\b", path)
+    if data["rows_left_out"] and (in_workbook or data.get("id")):
+        yield "gives merged cells and baseline values to a patient's other rows"
 
 
 _SINCE_0_2 = (
