@@ -177,7 +177,8 @@ def _started(cpus: int | None) -> Iterator[None]:
         # Ray would wait a second for its processes to save what nobody will read.
         if (node := ray._private.worker._global_node) and not ours.failed:
             vars(node)["kill_all_processes"] = lambda **_: None
-        ray.shutdown()
+        with hooks_kept():
+            ray.shutdown()
         ours.kill()
         ours.tidy()
         running.clear()

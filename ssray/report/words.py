@@ -136,7 +136,10 @@ def implied_phrase(found: Implied | None) -> str:
     if found is None:
         return ""
     parts = [f"C {found.c_statistic:.3f}"] if found.c_statistic else []
-    if found.r2_cox_snell:
+    if found.r2_cox_snell and found.r2_largest and found.r2_cox_snell >= found.r2_largest:
+        # For survival the ceiling is a convention, which a very strong model can pass.
+        parts.append(f"Cox-Snell R² {found.r2_cox_snell:.3g}")
+    elif found.r2_cox_snell:
         parts.append(f"Cox-Snell R² {found.r2_cox_snell:.3g} of at most {found.r2_largest:.3g}")
         parts.append(f"Nagelkerke's {found.r2_nagelkerke:.3g}")
     each = found.events_per_parameter or found.participants_per_parameter

@@ -74,3 +74,11 @@ def test_only_the_formulas_take_the_rarest_outcomes_and_recurrent_events():
 def test_an_argument_from_r_is_answered_with_our_key(word, key, cli):
     done = cli("analytic", word)
     assert (done.status, f"use {key}" in done.err) == (2, True)
+
+
+def test_a_survival_r2_above_rileys_ceiling_is_not_said_to_be_below_it():
+    scenario = {"outcome": "survival", "prevalence": 0.5, "c_statistic": 0.95, "predictors": 3}
+    result = ssray.evaluate(scenario, n=100, replicates=2, cluster="inline")
+    assert result["implied"]["r2_cox_snell"] > result["implied"]["r2_largest"]
+    assert result["implied"].get("r2_nagelkerke") is None
+    assert "of at most" not in repr(result)

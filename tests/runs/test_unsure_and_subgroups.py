@@ -1,5 +1,7 @@
 """An unsure guess against plain runs, and subgroups against brute force."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -161,3 +163,33 @@ def test_the_caution_for_a_subgroup_has_its_observed_and_predicted_risks():
     observed, predicted = (100 * one[north == "north"].mean() for one in (frame.y, risks))
     said = f"site=north has {observed:.3g}% with the outcome against {predicted:.3g}% predicted"
     assert any(said in note for note in result["cautions"])
+
+
+def two_sites(north, noise=None, n=3000):
+    """The true effects of x1 and x2 are 0.7 and 0.7 in the south."""
+    rng = np.random.default_rng(3)
+    x, in_north = rng.normal(size=(2, n)), rng.random(n) < 0.5
+    eta = np.where(in_north, north @ x, np.array([0.7, 0.7]) @ x)
+    if noise:
+        y = eta + rng.normal(size=n) * np.where(in_north, noise, 1.0)
+    else:
+        y = 1 * (rng.random(n) < expit(eta))
+    frame = pd.DataFrame({"x1": x[0], "x2": x[1], "y": y, "site": np.where(in_north, "n", "s")})
+    return ssray.Data(frame, "y", ["x1", "x2"], subgroup="site")
+
+
+@pytest.mark.parametrize(("north", "cautioned"), [([0.7, 0.7], False), ([1.15, 0.0], True)])
+def test_a_group_with_effects_of_its_own_is_noticed_by_a_simulation_and_a_fit(north, cautioned):
+    data = two_sites(np.array(north))
+    simulated = evaluate({}, data=data, n=200, replicates=2)
+    with warnings.catch_warnings(action="ignore"):
+        fitted = ssray.fit(data, replicates=0, cluster="inline").result
+    for result in (simulated, fitted):
+        assert any("effects in site=n differ" in note for note in result["cautions"]) == cautioned
+
+
+@pytest.mark.parametrize("noise", [1.0, 2.0])
+def test_a_noisier_group_is_noticed(noise):
+    data = two_sites(np.array([0.7, 0.7]), noise)
+    result = evaluate({"outcome": "continuous"}, data=data, n=200, replicates=2)
+    assert any("unexplained SD" in note for note in result["cautions"]) == (noise > 1.0)

@@ -112,7 +112,7 @@ class RiskAssumptions(Assumptions):
             found,
             c_statistic=c,
             r2_cox_snell=r2,
-            r2_nagelkerke=r2 and r2 / largest,
+            r2_nagelkerke=r2 / largest if r2 and r2 < largest else None,
             r2_largest=largest,
             events_per_parameter=each and each * share,
         )

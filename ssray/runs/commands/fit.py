@@ -17,6 +17,7 @@ from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
 from ssray.runs.internal_validation.findings import fit_all_rows, validate
 from ssray.runs.internal_validation.stability import Probe
+from ssray.runs.own_data.file_scenario import subgroup_notes
 from ssray.runs.own_data.standard_errors import effects
 from ssray.runs.procedure import Procedure
 from ssray.runs.run import Finished, Run
@@ -47,6 +48,8 @@ class FitRun(Run):
         self.warnings += self.rows.repeated_rows(True, False)
         self.warnings += self.rows.tuning_on_rows([self.analysis])
         self.fitted = fit_all_rows(self.rows, self.analysis, settings.seed)
+        if self.fitted.coefficients is not None:  # a learner may find the groups' differences
+            self.warnings += subgroup_notes(self.rows, simulated=False)
 
     def learner(self) -> Callable[[Floats], Floats] | None:
         """From rows to predictions, for a model with no coefficients."""

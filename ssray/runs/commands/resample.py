@@ -20,7 +20,7 @@ from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
 from ssray.runs.commands.size import SizeRun
 from ssray.runs.internal_validation.findings import fit_all_rows, validate
-from ssray.runs.own_data.file_scenario import completed
+from ssray.runs.own_data.file_scenario import completed, subgroup_notes
 from ssray.runs.own_data.strength import Strength
 from ssray.runs.procedure import Procedure, Simulate, within
 from ssray.runs.replicates.own_rows import OwnRows, Splits
@@ -51,6 +51,7 @@ class ResampleRun(Run):
         self.fitted = fit_all_rows(self.rows, _MLE, settings.seed)
         self.warnings += self._unused() + self.rows.repeated_rows(True, settings.n is None)
         self.warnings += self.rows.tuning_on_rows(settings.method.values())
+        self.warnings += subgroup_notes(self.rows, simulated=False)
 
     def _unused(self) -> list[str]:
         settings, stated = self.settings, self.settings.scenario

@@ -119,7 +119,7 @@ class SimulationRun(Run):
         scenario, self.strength = file_scenario.completed(stated, self.cohort)
         self.warnings += file_scenario.effects_cautions(stated, self.cohort)
         self.warnings += self.cohort.repeated_rows(self.strength is not None, True)
-        self.warnings += file_scenario.subgroup_notes(self.cohort)
+        self.warnings += file_scenario.subgroup_notes(self.cohort, simulated=True)
         return self.outcome.assumptions.completed(scenario)
 
     def _unused(self, stated: Scenario) -> Iterator[str]:

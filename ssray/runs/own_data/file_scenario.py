@@ -1,5 +1,6 @@
 """A scenario and a population like the user's own rows."""
 
+import math
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -16,7 +17,7 @@ from ssray.data.cohort import Cohort, refusal
 from ssray.outcomes.parts.simulator import Observed
 from ssray.population.scenario import Scenario
 from ssray.results.records import Validated
-from ssray.runs.checks.subgroups import check_subgroups
+from ssray.runs.checks import subgroups
 from ssray.runs.internal_validation.findings import fit_all_rows, validate_here
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Strength
@@ -64,6 +65,13 @@ def completed(
 
 def _filled(stated: Scenario, cohort: Cohort, own: dict[str, Any]) -> Scenario:
     for name, (low, high) in limits.SCENARIO.items():
+        if name in own and math.isnan(own[name]):
+            raise refusal(
+                f"These rows are too few to estimate their own {name}. State the value that you "
+                f"expect with scenario.{name}.",
+                cohort.warnings,
+                key=f"scenario.{name}",
+            )
         if name in own and not low <= own[name] <= high:
             raise refusal(
                 f"The data's own {name} is {own[name]:.4g}, outside {low:g} to {high:g}. "
@@ -116,7 +124,10 @@ def pilot_effects(scenario: Scenario, cohort: Cohort) -> PilotEffects | None:
     return PilotEffects.of(sample, cohort.names[:count], coefficients[: count + 1])
 
 
-def subgroup_notes(cohort: Cohort) -> list[str]:
-    if not cohort.groups:
+def subgroup_notes(cohort: Cohort, simulated: bool) -> list[str]:
+    # Without a fit by maximum likelihood, as with more columns than rows, nothing can be tested.
+    if not cohort.groups or not (simulated or cohort.sample.n > 2 * len(cohort.names)):
         return []
-    return check_subgroups(cohort, fit_all_rows(cohort, _MLE, _SEED).eta(cohort.sample.design))
+    eta = fit_all_rows(cohort, _MLE, _SEED).eta(cohort.sample.design)
+    notes = subgroups.notes_for_a_simulation if simulated else subgroups.notes_for_a_fit
+    return notes(cohort, eta)

@@ -12,6 +12,7 @@ from ssray.results.records import Estimated, Validated
 from ssray.search.curve import Z95
 
 Sizes = list[int | None] | None
+_NO_SIGNAL = {"c_statistic": 0.5, "r2": 0.0}
 _MATTERS = 0.1  # in log n, either way
 _TOLD_APART = 0.3  # in log n, by rough searches
 
@@ -69,6 +70,8 @@ class Strength:
             f"{self.rows:,} rows, with 95% confidence limits of {found.interval[0]:.3f} and "
             f"{found.interval[1]:.3f}."
         )
+        if found.interval[0] <= _NO_SIGNAL[found.key]:
+            text += " So these predictors may do no better than chance."
         move = self._expected_move if sizes is None else _move(sizes)
         if move < _MATTERS and sizes is None:
             return [f"{text} These results take it as true, and so small an error matters little."]

@@ -17,7 +17,7 @@ from ssray.search.planner import MET_AT_MINIMUM
 
 _TIMES_LARGER, _LARGE_STUDIES = 30, 2
 _SAFE_SHARE = 2 / 3  # of the room that the optimal value has, inside what is acceptable
-_WINDOW_REPLICATES = 100_000
+_WINDOW_REPLICATES = 6000  # or as many as the answer took
 
 
 def with_headings(
@@ -50,12 +50,13 @@ def find_window(
     heading = next(filter(None, bounds.headings), None)
     if heading is None or heading.n <= least:
         return None, []
+    used = history.used.total()
     beyond = WindowBounds(
         start=WindowBounds.place(min(2 * least, heading.n)),
         smallest=WindowBounds.place(heading.n),
         largest=WindowBounds.place(least),
         precision=max(min(2.5 * bounds.precision, 0.2), bounds.precision),
-        budget=min(bounds.budget, history.used.total() + _WINDOW_REPLICATES),
+        budget=min(bounds.budget, used + max(used, _WINDOW_REPLICATES)),
         seeded=True,
     )
     advice = yield from within("larger studies", search(simulation, goals, beyond, history))
@@ -64,7 +65,7 @@ def find_window(
     most, index = answer_of(advice, beyond)[0], advice.binding or 0
     why = reason(simulation, goals[index], bounds.headings[index])
     if most is None:
-        unknown = "Larger studies may miss the criterion again, from an n that was not found."
+        unknown = "Larger studies stay near the criterion's target, and may miss it again."
         return None, [Caution(f"{unknown} {why}".strip())]
     most = max(most, least)
     found = (
