@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 # Variants of a measure. Each is the pattern of its name in a result.
-PLAIN, WIDTH, TWIN = "{}", "width_{}", "twin_{}"
+PLAIN, WIDTH, TWIN, CONTROL = "{}", "width_{}", "twin_{}", "control_{}"
 IN_BOOTSTRAP, VARIANCE = "{}_in_bootstrap", "{}_variance"
 _NAME = re.compile(r"(?P<measure>\w+?)(?:_(?P<number>\d+))?(?:\[(?P<group>.*)\])?", re.DOTALL)
 

@@ -5,9 +5,8 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from ssray.base.quantity import Quantity
-from ssray.results.batches import Batch, Request
-from ssray.runs.procedure import Consult, Experiment
+from ssray.results.batches import Batch
+from ssray.runs.procedure import Consult, Experiment, Order
 from ssray.search.search import Advice, Search
 
 Ticket = Hashable
@@ -35,7 +34,7 @@ class Executor(Protocol):
     def share(self, experiment: Experiment) -> Any:
         """A handle that `simulate` takes. Dropping it frees what was shared."""
 
-    def simulate(self, shared: Any, request: Request, quantities: Sequence[Quantity]) -> Ticket: ...
+    def simulate(self, shared: Any, order: Order) -> Ticket: ...
 
     def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
         """Its answer is None if the search has lost the rounds before `first_round`."""
@@ -77,9 +76,13 @@ class Worker:
     def __init__(self, experiment: Experiment) -> None:
         self._experiment, self._warm = experiment, False
 
-    def run(self, request: Request, quantities: Sequence[Quantity]) -> Done:
+    def run(self, order: Order) -> Done:
         start, warm, self._warm = time.perf_counter(), self._warm, True
-        return Done(self._experiment.run(request, quantities), time.perf_counter() - start, warm)
+        if order.variation is None:
+            batch = self._experiment.run(order.request, order.quantities)
+        else:
+            batch = order.variation.run(self._experiment, order.request, order.quantities)
+        return Done(batch, time.perf_counter() - start, warm)
 
 
 class _Outcome:
@@ -113,8 +116,8 @@ class InlineExecutor:
         # A copy, so that what a simulation caches is freed with the handle.
         return Worker(copy.copy(experiment))
 
-    def simulate(self, shared: Worker, request: Request, quantities: Sequence[Quantity]) -> Ticket:
-        return _Outcome(shared.run, request, quantities)
+    def simulate(self, shared: Worker, order: Order) -> Ticket:
+        return _Outcome(shared.run, order)
 
     def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
         return _Outcome(self._searches.advise, key, step, first_round)

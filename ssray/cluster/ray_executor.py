@@ -12,12 +12,10 @@ from ray.exceptions import OutOfMemoryError, RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from ssray.base.errors import InputError, RunError
-from ssray.base.quantity import Quantity
 from ssray.cluster import local, tasks
 from ssray.cluster.executor import Ticket
 from ssray.cluster.memory import OUT_OF_MEMORY, MemoryWatch, failure
-from ssray.results.batches import Request
-from ssray.runs.procedure import Consult, Experiment
+from ssray.runs.procedure import Consult, Experiment, Order
 
 _RECOUNT_SECONDS, _WARM_UP_SECONDS = 1.0, 5.0
 _MOST_SLOTS = 4096
@@ -74,8 +72,8 @@ class RayExecutor:
             weakref.finalize(array, self._stored.pop, id(array), None)
         return self._stored[id(array)]
 
-    def simulate(self, shared: Any, request: Request, quantities: Sequence[Quantity]) -> Ticket:
-        return tasks.run_batch.remote(shared, request, quantities)
+    def simulate(self, shared: Any, order: Order) -> Ticket:
+        return tasks.run_batch.remote(shared, order)
 
     def _search_actor(self) -> Any:
         if self._actor is None:

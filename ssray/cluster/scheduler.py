@@ -12,7 +12,7 @@ from ssray.cluster.executor import Done, Executor, Ticket
 from ssray.cluster.work import Pace, Work
 from ssray.results.batches import Request
 from ssray.results.checkpoint import Checkpoint
-from ssray.runs.procedure import Consult, Procedure, Simulate
+from ssray.runs.procedure import Consult, Order, Procedure, Simulate
 
 _CPUS_A_JOB, _MOST_CPUS = 4, 500
 _WORTH_A_NODE = 30.0  # seconds of work for each CPU; a new node takes about that long to join
@@ -49,6 +49,7 @@ class _Active:
         self.consult: Consult | None = None
         self.rounds_told: dict[str, int] = {}
         self.experiment: Any = None
+        self.variation: Any = None
         self.shared: Any = None
         self.pace = Pace()
 
@@ -114,8 +115,11 @@ class Scheduler:
         if active.experiment is not work.step.experiment:
             active.experiment, active.pace = work.step.experiment, Pace()
             active.shared = self._executor.share(work.step.experiment)
+        if active.variation is not work.step.variation:
+            active.variation, active.pace = work.step.variation, Pace()
         request = work.take(active.pace, pieces)
-        ticket = self._executor.simulate(active.shared, request, work.step.quantities)
+        order = Order(request, work.step.quantities, work.step.variation)
+        ticket = self._executor.simulate(active.shared, order)
         self._flight[ticket] = active, request
 
     def _collect(self, active: _Active, ticket: Ticket, request: Request | None) -> None:

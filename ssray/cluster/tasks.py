@@ -4,7 +4,7 @@ import io
 import pickle
 import uuid
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -13,10 +13,8 @@ import ray
 from ray import cloudpickle
 from threadpoolctl import ThreadpoolController
 
-from ssray.base.quantity import Quantity
 from ssray.cluster.executor import Done, Searches, Worker
-from ssray.results.batches import Request
-from ssray.runs.procedure import Experiment
+from ssray.runs.procedure import Experiment, Order
 
 _RETRIES = 10  # after losing a worker or a node; an error in the code is not retried
 _LARGE_BYTES = 100_000
@@ -68,9 +66,7 @@ def load_kernels() -> None:
 
 
 @ray.remote(num_cpus=1, max_retries=_RETRIES)
-def run_batch(
-    shared: tuple[str, bytes, list[Any]], request: Request, quantities: Sequence[Quantity]
-) -> Done:
+def run_batch(shared: tuple[str, bytes, list[Any]], order: Order) -> Done:
     name, packed, arrays = shared
     if name not in _workers:
         _limit_threads()
@@ -78,11 +74,7 @@ def run_batch(
         while len(_workers) > _KEPT_EXPERIMENTS:
             _workers.popitem(last=False)
     _workers.move_to_end(name)
-    return (
-        _workers[name]
-        .run(request, quantities)
-        ._replace(node=ray.get_runtime_context().get_node_id())
-    )
+    return _workers[name].run(order)._replace(node=ray.get_runtime_context().get_node_id())
 
 
 @ray.remote(num_cpus=1, max_retries=_RETRIES)

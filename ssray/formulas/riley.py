@@ -32,7 +32,8 @@ def check_r2(r2: float, largest_r2: float) -> None:
     if r2 >= largest_r2:
         raise InputError(
             f"scenario.r2={r2:.3g} is too large: with so many events, Riley's ceiling for "
-            f"Cox-Snell R² is {largest_r2:.3g}. If it is Nagelkerke's, give it as scenario.nagelkerke.",
+            f"Cox-Snell R² is {largest_r2:.3g}. If it is Nagelkerke's, give it as "
+            "scenario.nagelkerke.",
             key="scenario.r2",
         )
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels.compiler import kernel
-from ssray.kernels.elementary import exp, log
+from ssray.kernels.elementary import exp, expit, log
 from ssray.kernels.streams import fill_normal, uniform
 
 
@@ -32,6 +32,14 @@ def binary_outcomes(key: int, eta: Floats) -> Floats:
     for i in range(eta.size):
         y[i] = 1.0 if uniform(key, i) * (1.0 + exp(-eta[i])) < 1.0 else 0.0
     return y
+
+
+@kernel
+def binary_residuals(y: Floats, eta: Floats) -> Floats:
+    residuals = np.empty(eta.size)
+    for i in range(eta.size):
+        residuals[i] = y[i] - expit(eta[i])
+    return residuals
 
 
 @kernel

@@ -40,6 +40,10 @@ class Goal(ABC):
         """For a protocol: it follows "we required"."""
         return "that the " + str(self).replace("≥", "be at least").replace("≤", "be at most")
 
+    def as_a_share(self) -> "ShareGoal | None":
+        """The same goal as a share of acceptable replicates, if it can be put so."""
+        return None
+
     def out_of_reach(self, consistent: bool) -> str | None:
         """Why no n is the answer. `consistent` says that the method tends to the true model."""
         return None
@@ -74,6 +78,9 @@ class ShareGoal(Goal):
 
     def evidence(self, values: Floats) -> Evidence:
         return Count(summary.count_within(values, self.bounds), values.size, self.target)
+
+    def as_a_share(self) -> "ShareGoal":
+        return self
 
     def hits(self, values: Floats) -> Floats:
         return summary.within(values, self.bounds)
@@ -140,11 +147,16 @@ class CentreGoal(Goal):
             return summary.mean(values)
         return summary.quantile(summary.ranked(values, self.quantity), 0.5)
 
+    def as_a_share(self) -> ShareGoal | None:
+        """The median meets the target when half the values do, and a count's error is known."""
+        if self.name != "median":
+            return None
+        bounds = (self.target, None) if self.side == HIGHER else (None, self.target)
+        return ShareGoal(self.quantity, self.words, self.optimal, 0.5, bounds)
+
     def evidence(self, values: Floats) -> Evidence:
-        if self.name == "median":
-            # The median meets the target when half the values do, and a count's error is known.
-            bounds = (self.target, None) if self.side == HIGHER else (None, self.target)
-            return Count(summary.count_within(values, bounds), values.size, 0.5)
+        if share := self.as_a_share():
+            return share.evidence(values)
         value, error = summary.mean(values)
         return Margin(self.side * (value - self.target), error, values.size)
 

@@ -14,7 +14,7 @@ from ssray.kernels import draws
 from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
 from ssray.kernels.sample import Sample, Units, plain_sample, survival_sample
 from ssray.kernels.streams import fill_normal, substream
-from ssray.population.hazard_model import HazardModel
+from ssray.population.hazard_model import HazardModel, hazard_of
 from ssray.population.predictors import FileRows, Predictors
 from ssray.population.quadrature import Points, empirical_points
 from ssray.population.risk_model import (
@@ -36,6 +36,8 @@ class Population(ABC):
     units: Units
     mu: float  # and its mean
     scores: Points | None  # and its standardised distribution; None if that is normal
+
+    family: ClassVar[int]
 
     def draw(self, key: int, n: int) -> Sample:
         design = self.predictors.draw(substream(key, 0), n)
@@ -66,12 +68,26 @@ class Population(ABC):
         return np.ones_like(eta)
 
     @abstractmethod
-    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample: ...
+    def outcomes(self, key: int, eta: Floats) -> tuple[Floats, Floats | None]:
+        """And their times, if they have any."""
+
+    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
+        return plain_sample(self.family, design, self.outcomes(key, eta)[0], self.units)
+
+    @abstractmethod
+    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> list[Floats]:
+        """Each has mean zero. The first multiplies the predictors in the true model's score."""
+
+    @abstractmethod
+    def residual_variances(self, eta: Floats, time: Floats | None) -> Floats:
+        """Residuals by residuals by people: unbiased for their covariances."""
 
 
 @dataclass
 class ContinuousPopulation(Population):
     """The outcome has variance 1 here; `units` holds its real mean and SD."""
+
+    family = GAUSSIAN
 
     @classmethod
     def calibrated(cls, scenario: Scenario, score: TrueScore) -> Self:
@@ -79,19 +95,22 @@ class ContinuousPopulation(Population):
         units = predictors.units._replace(y_centre=scenario.mean or 0.0, y_scale=scenario.sd or 1.0)
         return cls(predictors, score.truth(0.0, sigma), sigma, units, 0.0, score.points)
 
-    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
+    def outcomes(self, key: int, eta: Floats) -> tuple[Floats, None]:
         noise = np.empty(eta.size)
         fill_normal(key, noise)
-        y = eta + np.sqrt(1.0 - self.sigma**2) * noise
-        return plain_sample(GAUSSIAN, design, y, self.units)
+        return eta + np.sqrt(1.0 - self.sigma**2) * noise, None
+
+    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> list[Floats]:
+        return [y - eta]
+
+    def residual_variances(self, eta: Floats, time: Floats | None) -> Floats:
+        return np.full((1, 1, eta.size), 1.0 - self.sigma**2)
 
 
 @dataclass
 class RiskPopulation(Population):
     model: RiskModel
     c_statistic: float
-
-    family: ClassVar[int]
 
     @property
     def theory(self) -> NormalTheory:
@@ -152,8 +171,15 @@ class RiskPopulation(Population):
 class BinaryPopulation(RiskPopulation):
     family = LOGISTIC
 
-    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
-        return plain_sample(LOGISTIC, design, draws.binary_outcomes(key, eta), self.units)
+    def outcomes(self, key: int, eta: Floats) -> tuple[Floats, None]:
+        return draws.binary_outcomes(key, eta), None
+
+    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> list[Floats]:
+        return [draws.binary_residuals(y, eta)]
+
+    def residual_variances(self, eta: Floats, time: Floats | None) -> Floats:
+        risk = -draws.binary_residuals(np.zeros(eta.size), eta)
+        return (risk * (1.0 - risk))[None, None]
 
 
 @dataclass
@@ -173,12 +199,28 @@ class SurvivalPopulation(RiskPopulation):
         eta = self.eta_distribution()
         return eta.mean(self.model.time_followed(eta.values))
 
-    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
+    def outcomes(self, key: int, eta: Floats) -> tuple[Floats, Floats]:
         model = self.model
         time, event = draws.survival_outcomes(
             key, model.by_the_end(eta), model.dropout_rate, model.exits
         )
+        return event, time
+
+    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> list[Floats]:
+        """Martingale residuals. The second, weighted by √time, stands for a free baseline."""
+        assert time is not None
+        expected = hazard_of(self.model.by_the_end(eta)) * time
+        return [y - expected, np.sqrt(time) * (y - expected * (2.0 / 3.0))]
+
+    def residual_variances(self, eta: Floats, time: Floats | None) -> Floats:
+        assert time is not None
+        expected = hazard_of(self.model.by_the_end(eta)) * time
+        shared = expected * np.sqrt(time) * (2.0 / 3.0)
+        return np.array([[expected, shared], [shared, expected * time / 2.0]])
+
+    def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
+        event, time = self.outcomes(key, eta)
         # Only those who leave early need sorting, and the times of events never tie.
         early = np.flatnonzero(time < 1.0)
         order = np.concatenate([np.flatnonzero(time >= 1.0), early[np.argsort(-time[early])]])
-        return survival_sample(design, time, event, self.units, model.horizon, order)
+        return survival_sample(design, time, event, self.units, self.model.horizon, order)

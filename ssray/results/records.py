@@ -270,6 +270,7 @@ class SearchedRecord(SimulatedRecord):
     worst_subgroup: str | None = optional()
     search: list[SearchPoint]
     twin_replicates: int | None = optional()  # of the replicates, those with only the twin's fit
+    equivalent_replicates: int | None = optional()  # plain ones, that the search is as precise as
 
 
 @dataclass(kw_only=True)

@@ -6,7 +6,7 @@ checkpoints, so none of them can change its result.
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ssray.base.quantity import Quantity
 from ssray.results.batches import Batch, Request
@@ -16,6 +16,22 @@ from ssray.search.search import Round, Target
 
 class Experiment(Protocol):
     def run(self, request: Request, quantities: Sequence[Quantity]) -> Batch: ...
+
+
+class Variation(Protocol):
+    """A small thing that runs an experiment in its own way. The experiment keeps its caches."""
+
+    def run(
+        self, experiment: Any, request: Request, quantities: Sequence[Quantity], /
+    ) -> Batch: ...
+
+
+class Order(NamedTuple):
+    """What a worker needs, beside the experiment."""
+
+    request: Request
+    quantities: Sequence[Quantity]
+    variation: Variation | None
 
 
 @dataclass(frozen=True)
@@ -29,6 +45,7 @@ class Simulate:
     doing: str  # for the progress display
     rows_after: int = 0  # a guess at the n x replicates that later steps will ask for
     estimate: tuple[int, ...] = ()  # a search's answer so far, and its limits
+    variation: Variation | None = None
 
 
 @dataclass(frozen=True)

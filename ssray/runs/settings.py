@@ -144,7 +144,7 @@ class Settings(Group):
     twin: bool | None = key(
         None,
         FLAG,
-        "let mle fits spare most of a slow method's",
+        "let cheap forecasts spare replicates and slow fits",
         "true",
         commands=("size", "predictors"),
     )

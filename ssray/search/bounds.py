@@ -30,6 +30,7 @@ class Bounds:
     budget: int
     seeded: bool  # the start comes from a formula, not from a guess
     headings: tuple[Heading | None, ...] = ()  # by goal; one that has a heading may peak
+    controlled: bool = False  # forecasts will spare replicates, once a pilot has taught them
 
     humped: ClassVar[bool] = False  # whether a goal that is missed at the top may be met below it
     bend: ClassVar[Bend] = Bend()
@@ -40,7 +41,7 @@ class Bounds:
 
     @property
     def pilot(self) -> int:
-        return min(max(self.typical_replicates // 60, 60), 300)
+        return 100 if self.controlled else min(max(self.typical_replicates // 60, 60), 300)
 
     def clip(self, n: float) -> int:
         return min(max(round(n), self.smallest), self.largest)

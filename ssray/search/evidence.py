@@ -30,7 +30,6 @@ class Count:
     hits: float
     replicates: int
     target: float
-    inflation: float = 1.0  # of the variance, where only some replicates were seen in full
 
     @property
     def surprise(self) -> float:
@@ -38,7 +37,7 @@ class Count:
         share, deviance = self.hits / self.replicates, 0.0
         for seen, wanted in ((share, self.target), (1.0 - share, 1.0 - self.target)):
             deviance += 2.0 * self.replicates * seen * math.log(seen / wanted) if seen else 0.0
-        return math.copysign(math.sqrt(max(deviance, 0.0) / self.inflation), share - self.target)
+        return math.copysign(math.sqrt(max(deviance, 0.0)), share - self.target)
 
     def margin(self, expected: float | None = None) -> tuple[float, float]:
         offset = _NORMAL.inv_cdf(self.target)
@@ -48,7 +47,7 @@ class Count:
             probit = min(max(expected + offset, -3.7), 3.7)
         share, density = _NORMAL.cdf(probit), _NORMAL.pdf(probit)
         residual = 0.0 if expected is None else self.hits / self.replicates - share
-        error = math.sqrt(self.inflation * share * (1.0 - share) / self.replicates) / density
+        error = math.sqrt(share * (1.0 - share) / self.replicates) / density
         return probit - offset + residual / density, error
 
 

@@ -19,6 +19,9 @@ from ssray.search.planner import (
     plan,
 )
 
+_FEWEST_IN_A_REQUEST = 60  # for a controlled estimate to know its own error
+_HOPED_COST = 0.2
+
 # One round's results: n -> quantity -> a value for each replicate.
 Round = Mapping[int, Mapping[Hashable, Floats]]
 
@@ -54,6 +57,7 @@ class Search:
         self._values: dict[int, dict[Hashable, Floats]] = {}
         self._points: list[dict[int, Evidence]] = [{} for _ in goals]
         self._used = 0
+        self._cost = [1.0] * len(goals)  # lately, in replicates for the worth of one plain one
         self.rounds = 0
 
     def tell(self, results: Round) -> None:
@@ -64,6 +68,10 @@ class Search:
             self._used += len(next(iter(by_quantity.values())))
             for goal, points in zip(self._goals, self._points, strict=True):
                 points[n] = goal.evidence(pooled[goal.quantity])
+        for index, goal in enumerate(self._goals):
+            latest = [by_quantity[goal.quantity] for by_quantity in results.values()]
+            worth = sum(goal.evidence(values).replicates for values in latest)
+            self._cost[index] = sum(map(len, latest)) / worth
         self.rounds += 1
 
     def ask(self) -> Advice:
@@ -81,7 +89,12 @@ class Search:
         if not requests:
             return Advice(BUDGET_EXHAUSTED, n=n, interval=interval, binding=binding)
         guess = self._bounds.typical_replicates
-        left = sum(step.replicates_left or guess for step in live.values() if not step.status)
+        hope = _HOPED_COST if self._bounds.controlled and self.rounds < 2 else 1.0
+        left = sum(
+            math.ceil(hope * self._cost[index] * (step.replicates_left or guess))
+            for index, step in live.items()
+            if not step.status
+        )
         return Advice(
             None, requests, n, interval, binding, min(left, self._bounds.budget - self._used)
         )
@@ -119,8 +132,9 @@ class Search:
 
     def _affordable(self, live: dict[int, Plan]) -> dict[int, int]:
         requests: dict[int, int] = {}
-        for step in live.values():
-            for n, count in step.requests.items():
+        for index, step in live.items():
+            for n, worth in step.requests.items():
+                count = max(math.ceil(self._cost[index] * worth), min(worth, _FEWEST_IN_A_REQUEST))
                 requests[n] = max(requests.get(n, 0), count)
         share = min(1.0, (self._bounds.budget - self._used) / max(sum(requests.values()), 1))
         counts = {n: int(share * count) for n, count in sorted(requests.items())}

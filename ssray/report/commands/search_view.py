@@ -59,6 +59,8 @@ class SearchView(EvaluateView):
                 f" Each had an unpenalised fit, and a random {fitted:,}, weighted by their chance "
                 "of being chosen, had this model's (two-phase sampling)."
             )
+        if record.equivalent_replicates:
+            phases += " The score at the true coefficients served as a control variate."
         estimate, error = words.to_its_error(check.estimate, check.mcse)
         checked = (
             f" In a fresh check {where}, which may fall either side of the target, "

@@ -130,7 +130,7 @@ class PredictorsRun(SearchRun):
     def procedure(self) -> Procedure[Finished]:
         experiment = ByCount(self.blueprint, self._open, self.n)
         goals = self.goals(self.optimal(self.simulation))
-        history = self.history(experiment, goals)
+        history = self.history(experiment, goals, self.bounds)
         found = self.out_of_reach(goals) or (yield from self.search(experiment, goals, history))
         advice, look = found.advice, found.look
         count = 0 if advice.status == UNATTAINABLE else answer_of(advice, self.bounds)[0]

@@ -6,14 +6,14 @@ from typing import TypedDict
 
 from ssray.base.errors import InputError
 from ssray.base.notes import no_effect
-from ssray.measures.goals import Goal, ShareGoal
+from ssray.measures.goals import Goal
 from ssray.results.batches import Fits
 from ssray.results.records import SearchPoint
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
 from ssray.runs.commands.simulation_run import Look, SimulationRun
 from ssray.runs.procedure import Procedure
-from ssray.runs.replicates import twin
+from ssray.runs.replicates.controls import Controls
 from ssray.runs.replicates.loop import Replicates
 from ssray.runs.searches.answer_check import checked_search
 from ssray.runs.searches.history import History
@@ -41,6 +41,7 @@ class SearchFields(TypedDict):
     replicates: int
     search: list[SearchPoint]
     twin_replicates: int | None
+    equivalent_replicates: int | None
     failed_fits: int
     separated_fits: int
 
@@ -74,12 +75,12 @@ class SearchRun(SimulationRun):
     def look_at_answer(self, value: int, count: int, history: History) -> Procedure[Look]:
         """On fresh replicates, which it adds to the history."""
 
-    def history(self, simulation: Replicates, goals: list[Goal]) -> History:
-        wanted, helps = self.settings.twin, twin.helps(self.analysis, goals)
-        if wanted is not None and not helps:
-            self.warnings += no_effect(["twin"], ": it is for a PrAP with a slow method")
-        shares = [goal for goal in goals if isinstance(goal, ShareGoal)]
-        return History(twin.Twinned(simulation, shares) if helps and wanted is not False else None)
+    def history(self, simulation: Replicates, goals: list[Goal], bounds: Bounds) -> History:
+        wanted = self.settings.twin
+        controls = Controls.of(simulation, goals, bounds.precision, bounds.value(bounds.start))
+        if wanted is not None and controls is None:
+            self.warnings += no_effect(["twin"], ": this search is a plain one anyway")
+        return History(None if wanted is False else controls)
 
     def out_of_reach(self, goals: list[Goal]) -> Found | None:
         for index, goal in enumerate(goals):
@@ -116,7 +117,9 @@ class SearchRun(SimulationRun):
     def at_answer(self, history: History) -> int:
         """A slow method, searched loosely, should not spend most of its time there."""
         fits = history.used.total() - history.twins_alone
-        count = self.settings.replicates or max(fits // (4 if history.twins_alone else 2), 200)
+        spared = history.controls and history.controls.pool_rows and not history.controls.twinned
+        share = 0.25 if history.twins_alone else 0.8 if spared else 0.5
+        count = self.settings.replicates or max(int(share * fits), 200)
         return min(count, self._most_at_answer)
 
     def search_fields(self, found: Found, goals: list[Goal], history: History) -> SearchFields:
@@ -139,6 +142,7 @@ class SearchRun(SimulationRun):
             replicates=history.used.total(),
             search=log,
             twin_replicates=history.twins_alone or None,
+            equivalent_replicates=history.worth(goal),
             failed_fits=counts["failed_fits"],
             separated_fits=counts["separated_fits"],
         )

@@ -63,7 +63,7 @@ class SizeRun(SearchRun):
                 f"past the limit of {limits.CELLS:,} for n × predictors. "
                 "`ssray analytic` gives the formulas' answers."
             )
-        seed = settings.start_n or formulas.pavlou
+        seed = settings.start_n or formulas.pavlou or formulas.refined
         start = seed or formulas.riley_criteria[0]
         # A dear method may level off short of the target, which would be slow to find.
         usual = (
@@ -85,7 +85,7 @@ class SizeRun(SearchRun):
     def procedure(self) -> Procedure[Finished]:
         self._optimal = self.optimal(self.simulation)
         goals = self.goals(self._optimal)
-        history = self.history(self.simulation, goals)
+        history = self.history(self.simulation, goals, self.bounds)
         if not (found := self.out_of_reach(goals)):
             self.bounds = yield from self._headed(self.simulation, goals, self.bounds)
             found = yield from self.search(self.simulation, goals, history)
@@ -186,7 +186,8 @@ class SizeRun(SearchRun):
             seeded=True,
         )
         bounds = yield from self._headed(simulation, goals, bounds)
-        return (yield from search(simulation, goals, bounds, self.history(simulation, goals))).n
+        history = self.history(simulation, goals, bounds)
+        return (yield from search(simulation, goals, bounds, history)).n
 
     def _sets_no_size(self, where: str, goals: list[Goal]) -> str:
         return (

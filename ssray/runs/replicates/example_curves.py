@@ -1,6 +1,5 @@
 """The calibration curves of a few simulated studies, which show what PrAP means."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,7 @@ from ssray.base.arrays import Floats
 from ssray.base.quantity import Quantity
 from ssray.kernels.sample import Sample
 from ssray.measures.goals import ShareGoal
-from ssray.results.batches import Request
+from ssray.results.batches import Batch, Request
 from ssray.results.records import Examples
 from ssray.runs.procedure import Procedure, Simulate
 from ssray.runs.replicates.loop import DevelopmentStudies, Judge
@@ -50,9 +49,6 @@ class Curves(DevelopmentStudies):
         self._simulation = simulation
         self.analyses, self.seed = simulation.analyses, simulation.seed
 
-    def __copy__(self) -> "Curves":
-        return Curves(copy.copy(self._simulation))
-
     @property
     def predictors(self) -> int:
         return self._simulation.predictors
@@ -66,6 +62,11 @@ class Curves(DevelopmentStudies):
         return sample, _BandMeans(truth, self._people)
 
 
+class _WithCurves:
+    def run(self, simulation: Simulation, request: Request, wanted: Sequence[Quantity]) -> Batch:
+        return Curves(simulation).run(request, wanted)
+
+
 def _rounded(rows: Floats) -> list[list[float]]:
     return [[float(f"{value:.4g}") for value in row] for row in rows]
 
@@ -77,7 +78,9 @@ def examples(
     count = _STUDIES if simulation.analyses[0].method.cheap else _DEAR_STUDIES
     requests = [Request(n, 0, count) for n in dict.fromkeys(sizes.values())]
     wanted = [goal.quantity, *_PREDICTED, *_TRUE]
-    batches = yield Simulate("examples", Curves(simulation), requests, wanted, "some examples")
+    batches = yield Simulate(
+        "examples", simulation, requests, wanted, "some examples", variation=_WithCurves()
+    )
     found = []
     for name, request, batch in zip(sizes, requests, batches, strict=False):
         (fits,) = batch.fits

@@ -14,7 +14,8 @@ from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream
 from ssray.results.batches import Batch, Fits, Request, packed
 
-SAMPLE, ANALYSIS, PERSON, INCLUDED, TRUTH, OBSERVATION = range(6)  # a replicate's substreams
+# A replicate's substreams.
+SAMPLE, ANALYSIS, PERSON, INCLUDED, TRUTH, OBSERVATION, LIKELY = range(7)
 
 
 def replicate_keys(seed: int, request: Request) -> list[int]:

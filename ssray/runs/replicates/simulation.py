@@ -13,8 +13,11 @@ from ssray.observation.observation import Observation
 from ssray.outcomes.parts.simulator import Simulator
 from ssray.population.people import Person
 from ssray.population.population import Population
+from ssray.population.score_space import ScoreSpace, block_rows
 from ssray.runs.replicates.loop import OBSERVATION, SAMPLE, TRUTH, DevelopmentStudies
 from ssray.runs.replicates.true_scores import TrueScores
+
+_SUMS = 64  # scores of samples that were never drawn, for each that is
 
 
 @dataclass
@@ -51,9 +54,49 @@ class Simulation(DevelopmentStudies):
         others = (guessed.for_truth(one, k, self.relative) for k, one in enumerate(self.truths))
         return list(others) or [guessed]
 
-    def study(self, key: int, n: int) -> tuple[Sample, TrueScores]:
+    @property
+    def has_one_truth(self) -> bool:
+        """Whether every replicate's people are independent draws from one population."""
+        return not self.truths
+
+    @cached_property
+    def _spaces(self) -> dict[tuple[int, int], ScoreSpace]:
+        return {}
+
+    def score_space(self, n: int, rows: int) -> ScoreSpace:
+        block = block_rows(n)
+        if (block, rows) not in self._spaces:
+            key = substream(self.seed, -block)  # no n has this stream
+            self._spaces[block, rows] = ScoreSpace(self.population, block, rows, _SUMS, key)
+        return self._spaces[block, rows]
+
+    def drawn(self, key: int, n: int) -> tuple[Sample, TrueScores]:
+        """Before the study has lost anything."""
         judge = self._judges[substream(key, TRUTH) % len(self.truths) if self.truths else 0]
-        sample = judge.populations[""].draw(substream(key, SAMPLE), n)
+        return judge.populations[""].draw(substream(key, SAMPLE), n), judge
+
+    def observed(self, sample: Sample, key: int) -> Sample:
         for number, observation in enumerate(self.observations):
             sample = observation.seen(sample, substream(substream(key, OBSERVATION), number))
-        return sample, judge
+        return sample
+
+    def study(self, key: int, n: int) -> tuple[Sample, TrueScores]:
+        sample, judge = self.drawn(key, n)
+        return self.observed(sample, key), judge
+
+
+class WithScores(DevelopmentStudies):
+    """The same studies. It keeps the features of each sample's score."""
+
+    def __init__(self, simulation: Simulation, space: ScoreSpace) -> None:
+        self._simulation, self.space = simulation, space
+        self.features: list[tuple[float, float, float]] = []
+
+    @property
+    def predictors(self) -> int:
+        return self._simulation.predictors
+
+    def study(self, key: int, n: int) -> tuple[Sample, TrueScores]:
+        sample, judge = self._simulation.drawn(key, n)
+        self.features.append(self.space.features(sample))
+        return self._simulation.observed(sample, key), judge

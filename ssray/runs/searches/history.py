@@ -8,26 +8,25 @@ import numpy as np
 
 from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.mle import Mle
-from ssray.base.arrays import Floats
-from ssray.base.quantity import TWIN
+from ssray.base.quantity import CONTROL, TWIN
 from ssray.measures import summary
-from ssray.measures.goals import Goal
+from ssray.measures.goals import Goal, ShareGoal
 from ssray.results.batches import Batch, Fits, Request
 from ssray.results.records import SearchPoint
 from ssray.results.stored import Table
 from ssray.runs import summaries
 from ssray.runs.checks.troubled_fits import Sampled
-from ssray.runs.replicates.twin import INCLUSION, SLOW_FITTED, Twinned
-from ssray.search.evidence import Count
+from ssray.runs.replicates.controls import INCLUSION, SLOW_FITTED, Controls
+from ssray.search.evidence import Count, Evidence
 from ssray.search.peak import highest
-from ssray.search.search import Round, Target
+from ssray.search.search import Round
 
 _NEAR = 0.15  # in log n
 
 
 @dataclass
 class History:
-    twinned: Twinned | None = None
+    controls: Controls | None = None
     rounds: list[dict[int, Fits]] = field(default_factory=list)
     used: Counter[int] = field(default_factory=Counter)  # replicates so far, by n
     rows: list[Table] = field(default_factory=list)
@@ -46,18 +45,20 @@ class History:
 
     def _rows(self, request: Request, analysis: Analysis, fits: Fits) -> Table:
         """A sample that only the twin saw has the twin's row."""
-        shown = [quantity for quantity in fits.quantities if quantity.variant != TWIN]
+        shown = [
+            quantity for quantity in fits.quantities if quantity.variant not in (TWIN, CONTROL)
+        ]
         rows = summaries.table_rows(request, analysis.name, analysis, fits, shown, stage="search")
-        if self.twinned:
+        if self.controls and self.controls.twinned:
             alone = fits[SLOW_FITTED] == 0.0
-            for own in self.twinned.measured:
+            for own in self.controls.measured:
                 rows[str(own)] = np.where(alone, fits[own.as_its(TWIN)], fits[own])
             rows["stage"][alone], rows["method"][alone] = "twin", Mle.name
         return rows
 
     def tell(self, goals: list[Goal], results: dict[int, Fits]) -> None:
-        if self.twinned:
-            self.told.append({n: self.twinned.told(fits) for n, fits in results.items()})
+        if self.controls:
+            self.told.append({n: self.controls.told(fits) for n, fits in results.items()})
         else:
             wanted = [goal.quantity for goal in goals]
             self.told.append({n: {k: fits[k] for k in wanted} for n, fits in results.items()})
@@ -84,33 +85,38 @@ class History:
         )
         return Sampled(values, failure != "", separated > 0)
 
-    def _target(self, goal: Goal) -> Target:
-        if self.twinned is None:
-            return goal
-        return self.twinned.targets[[*map(str, self.twinned.goals)].index(str(goal))]
+    def _evidence(self, goal: Goal, parts: list[Fits]) -> Evidence:
+        if self.controls is None:
+            return goal.evidence(np.concatenate([fits[goal.quantity] for fits in parts]))
+        target = self.controls.targets[
+            [*map(str, self.controls.goals)].index(str(goal.as_a_share()))
+        ]
+        told = [self.controls.told(fits)[target.quantity] for fits in parts]
+        return target.evidence(np.concatenate(told))
 
-    def _as_told(self, goal: Goal, fits: Fits) -> Floats:
-        if self.twinned is None:
-            return fits[goal.quantity]
-        return self.twinned.told(fits)[self._target(goal).quantity]
-
-    def _estimate(self, goal: Goal, told: Floats) -> tuple[float, float]:
-        if self.twinned is None:
-            return goal.estimate(told)
-        count = self._target(goal).evidence(told)
+    def _estimate(self, goal: Goal, parts: list[Fits]) -> tuple[float, float]:
+        if self.controls is None or not isinstance(goal, ShareGoal):
+            return goal.estimate(np.concatenate([fits[goal.quantity] for fits in parts]))
+        count = self._evidence(goal, parts)
         assert isinstance(count, Count)
-        value, error = summary.share(count.hits, count.replicates)
-        return value, error * math.sqrt(count.inflation)
+        return summary.share(count.hits, count.replicates)
+
+    def worth(self, goal: Goal) -> int | None:
+        """How many plain replicates the rounds were as precise as, if the score helped."""
+        if not (self.controls and self.controls.pool_rows):
+            return None
+        parts = [fits for results in self.rounds for fits in results.values()]
+        worth = sum(self._evidence(goal, [fits]).replicates for fits in parts)
+        return worth if worth > sum(fits.size for fits in parts) else None
 
     def nearest_miss(self, goal: Goal) -> tuple[int, float]:
         """The n at which the goal came nearest to being met, and its statistic there."""
-        by_n: dict[int, list[Floats]] = {}
+        by_n: dict[int, list[Fits]] = {}
         for results in self.rounds:
             for n, fits in results.items():
-                by_n.setdefault(n, []).append(self._as_told(goal, fits))
-        pooled = {n: np.concatenate(parts) for n, parts in by_n.items()}
-        best = highest({n: self._target(goal).evidence(told) for n, told in pooled.items()})
-        return best, self._estimate(goal, pooled[best])[0]
+                by_n.setdefault(n, []).append(fits)
+        best = highest({n: self._evidence(goal, parts) for n, parts in by_n.items()})
+        return best, self._estimate(goal, by_n[best])[0]
 
     def log(self, goal: Goal) -> list[SearchPoint]:
         return [
@@ -124,5 +130,5 @@ class History:
             )
             for number, results in enumerate(self.rounds)
             for n, fits in results.items()
-            for estimate, error in [self._estimate(goal, self._as_told(goal, fits))]
+            for estimate, error in [self._estimate(goal, [fits])]
         ]

@@ -1,5 +1,8 @@
 """Taking a search through its rounds."""
 
+from dataclasses import replace
+from statistics import geometric_mean
+
 from ssray.measures.goals import Goal
 from ssray.runs.procedure import Consult, Procedure, Simulate
 from ssray.runs.replicates.loop import Replicates
@@ -13,10 +16,11 @@ def search(
     simulation: Replicates, goals: list[Goal], bounds: Bounds, history: History, afterwards: int = 0
 ) -> Procedure[Advice]:
     """`afterwards` is how many replicates will follow at the answer, for the progress display."""
-    wanted, twinned = list(dict.fromkeys(goal.quantity for goal in goals)), history.twinned
+    wanted, controls = list(dict.fromkeys(goal.quantity for goal in goals)), history.controls
+    bounds = replace(bounds, controlled=bool(controls and controls.pool_rows))
     while True:
         told = [{bounds.place(value): one[value] for value in one} for one in history.told]
-        targets = twinned.targets if twinned else goals
+        targets = controls.targets if controls else goals
         advice: Advice = yield Consult("search", targets, bounds, told)
         if advice.status is not None:
             return advice
@@ -25,13 +29,15 @@ def search(
         rows_after = (later + afterwards) * bounds.value(advice.n or bounds.start)
         value, ends = answer_of(advice, bounds)
         so_far = (value or 0, *ends) if ends else ()
-        if twinned:
-            twinned = twinned.next_round(history.rounds, advice.n and bounds.value(advice.n))
-            wanted = twinned.quantities
-            rows_after //= 1 if twinned.forecasts else 4  # later rows will be cheaper
+        if controls:
+            near = value or geometric_mean(request.n for request in requests)
+            controls = controls.next_round(history.rounds, near, root_known=bool(value))
+            wanted = controls.quantities
+            if controls.twinned and not controls.by_twin:
+                rows_after //= 4  # later rows will be cheaper
         doing = _doing(advice, bounds)
         batches = yield Simulate(
-            "search", twinned or simulation, requests, wanted, doing, rows_after, so_far
+            "search", simulation, requests, wanted, doing, rows_after, so_far, controls
         )
         history.add_round(simulation.analyses[0], dict(zip(requests, batches, strict=True)))
         history.tell(goals, history.rounds[-1])

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 from scipy.stats import norm
+from ssray.runs.replicates.twin import INCLUSION, SLOW_FITTED, Twinned
+from ssray.search.twin import CorrectedShare, corrected_hits
 
 import ssray
 from ssray.base.quantity import SLOPE
 from ssray.results.batches import Request
 from ssray.runs.commands import make_run
-from ssray.runs.replicates.twin import INCLUSION, SLOW_FITTED, Twinned
-from ssray.search.twin import CorrectedShare, corrected_hits
 from tests.helpers import CONTINUOUS, SMALL, Z, size
 
 LSF = {"name": "lsf", "bootstraps": 50}
