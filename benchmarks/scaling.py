@@ -1,91 +1,110 @@
-"""Sweeps on one CPU and on two, the driver's memory, and the cost of coordination."""
+"""Sweeps: the driver's share of the work, and how busy it keeps a Ray with many CPUs."""
 
+import contextlib
+import subprocess
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import psutil
 
 import ssray
-from benchmarks.timing import SSRAY, best_times, peak_megabytes, process, ratio, show
-from ssray.base.quantity import SLOPE
-from ssray.cluster.connect import Cluster, executor_for
-from ssray.cluster.scheduler import Job, Scheduler
-from ssray.report.progress import Progress
-from ssray.results.batches import Request
-from ssray.results.checkpoint import Checkpoint
-from ssray.runs.commands import make_run
-from ssray.runs.procedure import Simulate
+from benchmarks.timing import SSRAY, ratio, show
+from ssray.cluster.local import local_ray
 
-SWEEP = (
-    "size",
-    "-m",
-    "scenario=paper",
-    "method=lsf",
-    "precision=0.08",
-    "twin=false",
-    "replicates=500",
-    "scenario.predictors=6,8,10,12",
-)
+AXES = {
+    "scenario.prevalence": [0.06, 0.08, 0.1, 0.12, 0.14],
+    "scenario.c_statistic": [0.66, 0.68, 0.7, 0.72, 0.74],
+    "scenario.predictors": [6, 7, 8, 9, 10, 11, 12, 13],
+}
+NAP, CPUS = 0.2, 32
 
 
-def twice_at_once(action):
-    """With nothing to coordinate, this shows what the machine's second core is worth."""
-
-    def run():
-        with ThreadPoolExecutor(2) as pool:
-            for future in [pool.submit(action), pool.submit(action)]:
-                future.result()
-
-    return run
+def processor_seconds(process):
+    with contextlib.suppress(psutil.Error):
+        return sum(process.cpu_times()[:2])
+    return 0.0
 
 
-def sweeps():
-    ssray.evaluate("paper", n=500, method="lsf", replicates=2, cluster="inline")  # compiles
-    places = {"inline": "cluster=inline", "one": "cluster.cpus=1", "two": "cluster.cpus=2"}
-    contenders = {name: process(*SSRAY, *SWEEP, place) for name, place in places.items()}
-    contenders["pair"] = twice_at_once(contenders["inline"])
-    inline, one, two, pair = best_times(1, warm_up=False, **contenders).values()
-    ratio("two inline sweeps in turn / at once", 2 * inline, pair)
-    ratio("Ray on 2 CPUs / two independent processes", two, pair / 2, at_most=1.1)
-    ratio("Ray on 1 CPU / inline", one, inline, at_most=1.15)
+def whole_command():
+    """With its imports, the start of Ray, and every folder and report."""
+    axes = [f"{key}={','.join(map(str, values))}" for key, values in AXES.items()]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    used, peak = {}, 0
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        psutil.Popen([*SSRAY, "size", "-m", *axes], cwd=folder, **quiet) as run,
+    ):
+        while run.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, run.memory_info().rss)
+                for one in [run, *run.children(recursive=True)]:
+                    used[one.pid] = max(used.get(one.pid, 0.0), processor_seconds(one))
+            time.sleep(0.25)
+    if run.returncode:
+        raise RuntimeError("The sweep failed")
+    driver = used.pop(run.pid)
+    ratio(
+        "200 mle searches, whole command: the rest / driver",
+        sum(used.values()),
+        driver,
+        at_least=100,
+    )
+    show("the driver's MB", peak / 1e6, at_most=1000)
 
 
-def many_points():
-    scenario = ("scenario.prevalence=0.3", "scenario.c_statistic=0.8")
-    axes = ("scenario.predictors=range(6,16)", "seed=range(50)")
-    megabytes, seconds = peak_megabytes(*SSRAY, "size", "-m", *scenario, *axes, "precision=0.05")
-    show("the driver's MB in a sweep of 500 searches", megabytes, f"{seconds:.0f} s", at_most=1000)
+def each_further_point(method, points, least):
+    """Once the driver has its imports and its Ray."""
 
-
-def coordination(batches=2000):
-    """The driver's own processor time, which is what limits a large cluster."""
-    run = make_run("evaluate", {"scenario": "paper", "n": 100})
-    requests = [Request(n, 0, 1) for n in range(100, 100 + batches)]
-
-    def procedure():
-        for start in range(0, batches, 50):
-            yield Simulate("batches", run.simulation, requests[start : start + 50], [SLOPE], "")
-
-    def fail(error):
-        raise error
-
-    with executor_for(Cluster("local")) as executor:
-        for _ in range(2):  # the first warms up
-            start = time.process_time()
-            job = Job(procedure(), Checkpoint(), lambda result: None, fail)
-            Scheduler(executor, Progress(False)).run([job])
-            spent = time.process_time() - start
-        show("the driver's ms for each batch", 1000 * spent / batches)
-        start = time.process_time()
-        axes = {"seed": range(20)}
+    def sweep(**options):
         with tempfile.TemporaryDirectory() as folder:
-            ssray.sweep("size", axes, scenario="paper", output=folder, report=False)
-        show(
-            "the driver's ms for each search of 15,000 replicates",
-            50 * (time.process_time() - start),
-        )
+            axes = {"scenario.c_statistic": np.linspace(0.69, 0.71, points).round(4).tolist()}
+            ssray.sweep("size", axes, scenario="paper", method=method, output=folder, **options)
+
+    def of_the_rest():
+        return sum(map(processor_seconds, psutil.Process().children(recursive=True)))
+
+    with ssray.session():
+        sweep(precision=0.5, max_replicates=100, replicates=0, report=False)
+        driver, rest = time.process_time(), of_the_rest()
+        sweep()
+        driver, rest = time.process_time() - driver, of_the_rest() - rest
+    ratio(
+        f"{points} {method} searches, once started: the rest / driver", rest, driver, at_least=least
+    )
+
+
+def many_cpus():
+    """A learner that only sleeps, so that two real cores can stand for 32."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "naps")
+
+        def sleeper(x, y, rng):
+            start = time.time()
+            time.sleep(NAP)
+            with log.open("a") as stream:
+                print(start, time.time(), file=stream)
+            return lambda rows: 0.3 + 0.01 * np.tanh(rows[:, 0])
+
+        scenario = {"prevalence": 0.3, "c_statistic": 0.7, "predictors": 1, "binary_predictors": 1}
+        options = {"scenario": scenario, "method": sleeper, "n": 100, "report": False}
+        with local_ray(CPUS):
+            for replicates in (30, 200):  # the first starts the workers
+                log.write_text("")
+                began = time.time()
+                ssray.sweep("evaluate", {"seed": range(48)}, replicates=replicates, **options)
+                lasted = time.time() - began
+        asleep = np.diff(np.loadtxt(log)).sum()
+    show(
+        "the share of 32 CPUs that is busy",
+        asleep / (CPUS * lasted),
+        f"{lasted:.0f} s",
+        at_least=0.85,
+    )
 
 
 def main():
-    coordination()
-    sweeps()
-    many_points()
+    whole_command()
+    each_further_point("ridge", 12, least=1000)
+    many_cpus()

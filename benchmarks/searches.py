@@ -1,12 +1,15 @@
-"""Whole searches and evaluations on one core, against those with normal predictors and `mle`."""
+"""Whole searches on one core, against NumPy drawing their predictors."""
+
+import time
 
 import numpy as np
 import pandas as pd
 
 import ssray
-from benchmarks.timing import best_times, ratio
+from benchmarks.timing import seconds, show
 
 NORMAL = {"prevalence": 0.1, "c_statistic": 0.7, "predictors": 12}
+RNG, SAMPLES = np.random.default_rng(0), 300
 
 
 def cohort(rows=8000):
@@ -22,32 +25,37 @@ def cohort(rows=8000):
     return ssray.Data(frame, "y")
 
 
-def call(command, scenario, **options):
-    return lambda: command(scenario, cluster="inline", **options)
+def in_draws(name, scenario, most=None, seeds=3, **options):
+    """A draw is the processor time of 10,000 samples of normal predictors at the answer's n."""
+    options |= {"cluster": "inline", "replicates": 20}
+    ssray.size(scenario, precision=0.3, **options)  # compiles
+    searching = drawing = replicates = 0.0
+    for seed in range(seeds):
+        start = time.process_time()
+        result = ssray.size(scenario, seed=seed, **options)
+        searching += time.process_time() - start
+        replicates += result["replicates"]
+        shape, start = (result.n, scenario["predictors"]), time.process_time()
+        for _ in range(SAMPLES):
+            RNG.standard_normal(shape)
+        drawing += (time.process_time() - start) * 10_000 / SAMPLES
+    detail = f"{seconds(searching / seeds)}, {replicates / seeds:,.0f} replicates"
+    show(f"draws: {name}", searching / drawing, detail, at_most=most)
 
 
 def main():
     def sampler(n, rng):
         return rng.standard_gamma(2.0, (n, 12))
 
-    outcomes = {
-        "binary": NORMAL,
-        "survival": NORMAL | {"outcome": "survival", "prevalence": 0.3},
-        "continuous": {"outcome": "continuous", "r2": 0.1, "predictors": 12},
-    }
-    for outcome, scenario in outcomes.items():
-        sources = {"normal": {}, "7 of 12 binary": {"binary_predictors": 7}}
-        sources = {name: (scenario | more, {}) for name, more in sources.items()}
-        if outcome == "binary":
-            sources["a file's rows"] = (scenario, {"data": cohort()})
-            sources["a skewed sampler"] = (scenario | {"sampler": sampler}, {})
-        for command, options, most in ((ssray.size, {}, 4), (ssray.evaluate, {"n": 2500}, 8)):
-            calls = {
-                name: call(command, own, **data, **options) for name, (own, data) in sources.items()
-            }
-            times = best_times(1, **calls)
-            for name in list(times)[1:]:
-                what = f"{outcome} {command.__name__}: {name} / normal"
-                ratio(
-                    what, times[name], times["normal"], at_most=None if "sampler" in name else most
-                )
+    paper = NORMAL | {"predictors": 10}
+    in_draws("the paper's scenario", paper, 0.3, seeds=6)
+    in_draws("the same with twin=false", paper, seeds=1, twin=False)
+    in_draws("30 predictors", {"prevalence": 0.05, "c_statistic": 0.75, "predictors": 30}, 0.15)
+    binary = {"prevalence": 0.12, "c_statistic": 0.72, "predictors": 12, "binary_predictors": 7}
+    in_draws("7 of 12 binary", binary, 0.7)
+    in_draws("a file's rows", NORMAL, seeds=1, data=cohort())
+    in_draws("a skewed sampler", NORMAL | {"sampler": sampler}, seeds=1)
+    in_draws("survival", NORMAL | {"outcome": "survival"}, seeds=1)
+    in_draws("continuous", {"outcome": "continuous", "r2": 0.05, "predictors": 12}, seeds=1)
+    in_draws("lsf", paper, 18, seeds=1, method="lsf")
+    in_draws("ridge", paper, seeds=1, method="ridge")

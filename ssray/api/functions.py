@@ -82,7 +82,8 @@ def analytic(
 
     "riley" is the largest of the criteria of Riley et al. (2019), whose first is
     n = p / ((S - 1) log(1 - R² / S)). "pavlou" is from Pavlou, Omar and Ambler (arXiv:2509.14028),
-    and "refined" from a second-order expansion of the MLE.
+    and "refined" from the slope's own distribution: exact for a continuous outcome, and otherwise
+    from a second-order expansion of the MLE.
 
     >>> analytic("paper").analytic["pavlou"]
     2534

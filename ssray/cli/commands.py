@@ -36,32 +36,45 @@ _NO_ANSWER = {UNATTAINABLE, BUDGET_EXHAUSTED}
 
 
 def _carry_out(config: dict[str, Any], name: str, work: Callable[[Runner, Path], Stored]) -> int:
-    """The result is shown before Ray stops."""
+    """The result is shown before its report is drawn, and before Ray stops."""
     delivery, cluster, out = _delivery(config), make_cluster(config.get("cluster")), sys.stdout
     typed = delivery.output
     path = location.new_folder(name) if typed is None else location.resolve(typed)
     resuming.remember(path, typed or str(Path("outputs", path.name)))
     progress = Progress()
+    shown: list[Stored] = []
+
+    def announce(result: Stored) -> None:
+        if not shown:
+            shown.append(result)
+            progress.clear()
+            _show(result, delivery, out)
+
     # Standard output carries the result alone, whatever Ray or a learner prints.
     with (
         contextlib.redirect_stdout(sys.stderr),
-        Runner(cluster, progress, delivery.report) as runner,
+        Runner(cluster, progress, delivery.report, announce) as runner,
     ):
         try:
             with progress:
                 result = work(runner, path)
         except UnsavedResult as error:
-            _show(error.result, delivery, out)
+            announce(error.result)
             raise
-        return _show(result, delivery, out)
+        announce(result)
+        if saved := result.folder:
+            _save_figures(result, saved, delivery)
+            report = f" (open {REPORT})" if (saved / REPORT).exists() else ""
+            where = sys.stderr if delivery.format == "json" else out
+            print(f"\nSaved in {saved}{report}", file=where, flush=True)
+    return _exit_status(result)
 
 
 def _delivery(config: dict[str, Any]) -> Delivery:
     return Delivery.of({key: config[key] for key in Delivery.declared() if key in config})
 
 
-def _show(result: Stored, delivery: Delivery, out: TextIO) -> int:
-    """And give the exit status."""
+def _show(result: Stored, delivery: Delivery, out: TextIO) -> None:
     view, as_json = view_of(record_of(result)), delivery.format == "json"
     print(
         files.json_text(result.to_dict()) if as_json else render(view) + "\n",
@@ -70,10 +83,9 @@ def _show(result: Stored, delivery: Delivery, out: TextIO) -> int:
         flush=True,
     )
     _show_notes(result["warnings"] if as_json else view.notes())
-    if saved := result.folder:
-        _save_figures(result, saved, delivery)
-        report = f" (open {REPORT})" if (saved / REPORT).exists() else ""
-        print(f"\nSaved in {saved}{report}", file=sys.stderr if as_json else out, flush=True)
+
+
+def _exit_status(result: Stored) -> int:
     statuses = {
         result["status"],
         *(row.get("status") for row in result.to_dict().get("summary", [])),

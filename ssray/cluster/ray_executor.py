@@ -61,9 +61,11 @@ class RayExecutor:
             tickets = ray.wait(tickets, num_returns=len(tickets), timeout=0.02)[1]
 
     def share(self, experiment: Experiment) -> Any:
-        name, packed, arrays = tasks.pack(experiment)
-        shared = (name, packed, [self._store(array) for array in arrays])
-        return ray.put(shared) if len(packed) > 20_000 else shared
+        packed = self.packed(experiment)
+        return ray.put(packed) if len(packed.pickled) > 20_000 else packed
+
+    def packed(self, thing: Any) -> tasks.Packed:
+        return tasks.pack(thing, self._store)
 
     def _store(self, array: np.ndarray) -> Any:
         """Once, however many points of a sweep use it."""
@@ -110,9 +112,9 @@ class RayExecutor:
         except RayTaskError as error:
             if isinstance(error.cause, InputError | RunError):
                 raise error.cause from None
-            raise failure(_explain(error)) from error
+            raise failure(explain(error)) from error
         except RayError as error:
-            raise failure(_explain(error)) from error
+            raise failure(explain(error)) from error
 
     def close(self) -> None:
         """The last batches and the actor run out by themselves.
@@ -126,7 +128,7 @@ class RayExecutor:
             self.ask_for(0)
 
 
-def _explain(error: RayError) -> str:
+def explain(error: RayError) -> str:
     text = str(error).strip()
     if isinstance(error, OutOfMemoryError) or "low on memory" in text or "MemoryError" in text:
         return OUT_OF_MEMORY

@@ -5,14 +5,14 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ssray.base.interrupts import raise_if_interrupt
-from ssray.cluster.executor import Done, Executor, Ticket
+from ssray.cluster.executor import Done, Executor, Searches, Ticket
 from ssray.cluster.work import Pace, Work
 from ssray.results.batches import Request
 from ssray.results.checkpoint import Checkpoint
-from ssray.runs.procedure import Consult, Order, Procedure, Simulate
+from ssray.runs.procedure import Call, Consult, Order, Procedure, Simulate
 
 _CPUS_A_JOB, _MOST_CPUS = 4, 500
 _WORTH_A_NODE = 30.0  # seconds of work for each CPU; a new node takes about that long to join
@@ -26,8 +26,7 @@ class Job:
     fail: Callable[[Exception], None]
 
 
-@dataclass(frozen=True)
-class Snapshot:
+class Snapshot(NamedTuple):
     doing: tuple[str, ...]  # one for each job that is simulating
     replicates: int
     finished: int
@@ -46,7 +45,6 @@ class _Active:
     def __init__(self, job: Job, key: str) -> None:
         self.job, self.key = job, key
         self.work: Work | None = None
-        self.consult: Consult | None = None
         self.rounds_told: dict[str, int] = {}
         self.experiment: Any = None
         self.variation: Any = None
@@ -55,13 +53,16 @@ class _Active:
 
 
 class Scheduler:
-    def __init__(self, executor: Executor, watcher: Watcher) -> None:
-        self._executor, self._watcher = executor, watcher
+    def __init__(
+        self, executor: Executor, watcher: Watcher | None, searches: Searches | None = None
+    ) -> None:
+        """With `searches` it advises its own, and does not ask the executor's."""
+        self._executor, self._watcher, self._searches = executor, watcher, searches
         self._active: list[_Active] = []
-        self._flight: dict[Ticket, tuple[_Active, Request | None]] = {}
+        self._flight: dict[Ticket, tuple[_Active, Request | Consult | Call]] = {}
         self._keys = map(str, itertools.count())
-        self._replicates = self._finished = 0
-        self.seconds_left = math.inf
+        self._replicates = self.finished = 0
+        self.seconds_left: float | None = None
         self.batches_by_node: Counter[str] = Counter()
 
     def move_to(self, executor: Executor) -> None:
@@ -76,21 +77,39 @@ class Scheduler:
         waiting = iter(jobs)
         while True:
             if not pause():
-                self._fill(waiting)
+                self.fill(waiting)
             if not self._flight:
                 return
-            snapshot = self._snapshot()
+            snapshot = self.snapshot()
             self.seconds_left = snapshot.seconds_left or self.seconds_left
-            self._watcher.update(snapshot)
-            self._executor.ask_for(_usable_cpus(snapshot, total))
-            for ticket in self._executor.wait(list(self._flight), timeout=0.5):
-                active, request = self._flight.pop(ticket)
-                if active in self._active:
-                    self._guard(active, self._collect, ticket, request)
+            if self._watcher:
+                self._watcher.update(snapshot)
+            self._executor.ask_for(usable_cpus(snapshot, total))
+            self.collect()
 
-    def _fill(self, waiting: Iterator[Job]) -> None:
+    @property
+    def busy(self) -> bool:
+        return bool(self._flight)
+
+    @property
+    def wants_a_job(self) -> bool:
+        return self._has_room and len(self._active) < self._executor.slots()
+
+    @property
+    def _has_room(self) -> bool:
+        used = sum(not isinstance(step, Consult) for _, step in self._flight.values())
+        return used < self._executor.slots()
+
+    def collect(self) -> None:
+        """What finishes within half a second."""
+        for ticket in self._executor.wait(list(self._flight), timeout=0.5):
+            active, step = self._flight.pop(ticket)
+            if active in self._active:
+                self._guard(active, self._collect, ticket, step)
+
+    def fill(self, waiting: Iterator[Job]) -> None:
         slots = self._executor.slots()
-        while sum(request is not None for _, request in self._flight.values()) < slots:
+        while self._has_room:
             ready = [active for active in self._active if active.work and active.work.pending]
             if ready:
                 # With nothing else to run, the end of a round is spread over every CPU.
@@ -122,17 +141,17 @@ class Scheduler:
         ticket = self._executor.simulate(active.shared, order)
         self._flight[ticket] = active, request
 
-    def _collect(self, active: _Active, ticket: Ticket, request: Request | None) -> None:
+    def _collect(self, active: _Active, ticket: Ticket, asked: Request | Consult | Call) -> None:
         answer = self._executor.answer(ticket)
-        if request is None:
-            assert active.consult is not None
-            if answer is None:  # the actor was rebuilt
-                active.rounds_told.clear()
-                self._consult(active, active.consult)
-            else:
-                self._advance(active, answer)
-            return
-        done: Done = answer
+        if isinstance(asked, Request):
+            self._add_batch(active, asked, answer)
+        elif isinstance(asked, Consult) and answer is None:  # the actor was rebuilt
+            active.rounds_told.clear()
+            self._flight[self._executor.consult(*_news(active, asked))] = active, asked
+        else:
+            self._advance(active, answer)
+
+    def _add_batch(self, active: _Active, request: Request, done: Done) -> None:
         assert active.work is not None
         active.pace.observe(request, done.seconds, done.warm)
         active.work.add(request, done.batch)
@@ -151,31 +170,28 @@ class Scheduler:
                 self._retire(active)
                 active.job.finish(end.value)
                 return
-            if not isinstance(step, Simulate):
-                self._consult(active, step)
+            if isinstance(step, Simulate):
+                active.work = Work(step, active.job.checkpoint)
+                if not active.work.complete:
+                    return
+                answer = active.work.batches()
+            elif isinstance(step, Call):
+                self._flight[self._executor.call(step.function, step.argument)] = active, step
                 return
-            active.work = Work(step, active.job.checkpoint)
-            if not active.work.complete:
+            elif self._searches:
+                answer = self._searches.advise(*_news(active, step))
+            else:
+                self._flight[self._executor.consult(*_news(active, step))] = active, step
                 return
-            answer = active.work.batches()
-
-    def _consult(self, active: _Active, step: Consult) -> None:
-        told = active.rounds_told.get(step.stage, 0)
-        active.consult, active.rounds_told[step.stage] = step, len(step.rounds)
-        news = replace(step, rounds=step.rounds[told:])
-        self._flight[self._executor.consult(f"{active.key}/{step.stage}", news, told)] = (
-            active,
-            None,
-        )
 
     def _retire(self, active: _Active) -> None:
         if active in self._active:
             self._active.remove(active)
-            self._finished += 1
+            self.finished += 1
             for stage in active.rounds_told:
-                self._executor.forget(f"{active.key}/{stage}")
+                (self._searches or self._executor).forget(f"{active.key}/{stage}")
 
-    def _snapshot(self) -> Snapshot:
+    def snapshot(self) -> Snapshot:
         working = [(active.work, active.pace) for active in self._active if active.work]
         times = [pace.seconds_for(work.rows_left) for work, pace in working]
         known = [seconds for seconds in times if seconds is not None]
@@ -183,14 +199,14 @@ class Scheduler:
         return Snapshot(
             doing=tuple(work.step.doing for work, _ in working),
             replicates=self._replicates,
-            finished=self._finished,
+            finished=self.finished,
             seconds_left=sum(known) / cpus if known and cpus else None,
             cpus=cpus,
             estimate=working[0][0].step.estimate if working else (),
         )
 
 
-def _usable_cpus(snapshot: Snapshot, total: int) -> int:
+def usable_cpus(snapshot: Snapshot, total: int) -> int:
     """What the jobs that are left could keep busy. docs/benchmarks.md has the estimates."""
     left, each = total - snapshot.finished, _CPUS_A_JOB
     if snapshot.seconds_left:
@@ -199,20 +215,8 @@ def _usable_cpus(snapshot: Snapshot, total: int) -> int:
     return min(left * each, _MOST_CPUS)
 
 
-def call_each(
-    executor: Executor, function: Callable[[Any], Any], items: Iterable[tuple[Any, Any]]
-) -> Iterator[tuple[Any, Any]]:
-    """For each (label, argument): the label, and the function's value or its exception."""
-    waiting = iter(items)
-    flight: dict[Ticket, Any] = {}
-    while True:
-        for label, argument in itertools.islice(waiting, max(executor.slots() - len(flight), 0)):
-            flight[executor.call(function, argument)] = label
-        if not flight:
-            return
-        for ticket in executor.wait(list(flight), timeout=0.5):
-            try:
-                value = executor.answer(ticket)
-            except Exception as error:
-                value = error
-            yield flight.pop(ticket), value
+def _news(active: _Active, step: Consult) -> tuple[str, Consult, int]:
+    """The search's key, the rounds that it has not been told, and the number of the first."""
+    told = active.rounds_told.get(step.stage, 0)
+    active.rounds_told[step.stage] = len(step.rounds)
+    return f"{active.key}/{step.stage}", replace(step, rounds=step.rounds[told:]), told

@@ -6,7 +6,7 @@ import uuid
 from collections import OrderedDict
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import ray
@@ -14,7 +14,7 @@ from ray import cloudpickle
 from threadpoolctl import ThreadpoolController
 
 from ssray.cluster.executor import Done, Searches, Worker
-from ssray.runs.procedure import Experiment, Order
+from ssray.runs.procedure import Order
 
 _RETRIES = 10  # after losing a worker or a node; an error in the code is not retried
 _LARGE_BYTES = 100_000
@@ -22,34 +22,38 @@ _KEPT_EXPERIMENTS = 4
 _workers: OrderedDict[str, Worker] = OrderedDict()
 
 
-def pack(experiment: Experiment) -> tuple[str, bytes, list[np.ndarray]]:
-    """A name, the experiment without its large arrays, and those arrays."""
-    arrays: list[np.ndarray] = []
+class Packed(NamedTuple):
+    name: str
+    pickled: bytes  # without its large arrays
+    arrays: list[Any]  # their references in the object store
+
+
+def pack(thing: Any, store: Callable[[np.ndarray], Any]) -> Packed:
+    arrays: list[Any] = []
 
     class Packer(cloudpickle.Pickler):
         def persistent_id(self, item: Any) -> int | None:
             if not isinstance(item, np.ndarray) or item.nbytes < _LARGE_BYTES:
                 return None
-            arrays.append(item)
+            arrays.append(store(item))
             return len(arrays) - 1
 
     stream = io.BytesIO()
-    Packer(stream).dump(experiment)
-    return uuid.uuid4().hex, stream.getvalue(), arrays
+    Packer(stream).dump(thing)
+    return Packed(uuid.uuid4().hex, stream.getvalue(), arrays)
 
 
-def _unpack(packed: bytes, arrays: list[Any]) -> Experiment:
+def unpack(packed: Packed) -> Any:
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, place: int) -> np.ndarray:
             # The object store's arrays are read-only, which would compile every kernel again.
-            return np.array(ray.get(arrays[place]))
+            return np.array(ray.get(packed.arrays[place]))
 
-    experiment: Experiment = Unpacker(io.BytesIO(packed)).load()
-    return experiment
+    return Unpacker(io.BytesIO(packed.pickled)).load()
 
 
 @cache
-def _limit_threads() -> None:
+def limit_threads() -> None:
     """For a cluster whose workers were started with more."""
     import scipy.linalg  # noqa: F401  (its BLAS has to be loaded to be limited)
 
@@ -62,15 +66,15 @@ def load_kernels() -> None:
     from ssray.kernels.streams import substream
 
     substream(0, 0)
-    _limit_threads()
+    limit_threads()
 
 
 @ray.remote(num_cpus=1, max_retries=_RETRIES)
-def run_batch(shared: tuple[str, bytes, list[Any]], order: Order) -> Done:
-    name, packed, arrays = shared
+def run_batch(shared: Packed, order: Order) -> Done:
+    name = shared.name
     if name not in _workers:
-        _limit_threads()
-        _workers[name] = Worker(_unpack(packed, arrays))
+        limit_threads()
+        _workers[name] = Worker(unpack(shared))
         while len(_workers) > _KEPT_EXPERIMENTS:
             _workers.popitem(last=False)
     _workers.move_to_end(name)
@@ -85,4 +89,4 @@ def run_function(function: Callable[..., Any], *arguments: Any) -> Any:
 # It takes no CPU, so that one CPU is enough for a run. Ray rebuilds it empty if it is lost.
 @ray.remote(num_cpus=0, max_restarts=-1, max_task_retries=_RETRIES)
 class SearchActor(Searches):
-    """One actor runs all the searches of a session: a process each would cost more than they do."""
+    """It advises the searches of a run or a small sweep: a process each would cost too much."""

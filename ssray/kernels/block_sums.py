@@ -8,28 +8,18 @@ from ssray.kernels.streams import uniform
 
 
 @kernel
-def sum_blocks(key: int, pool: Floats, blocks: int, kept: int, out: Floats) -> None:
-    """Each column of `out` gets a sum's first `kept` components and the rest's squared length.
+def sum_blocks(key: int, pool: Floats, blocks: int, sums: Floats) -> None:
+    """Each column of `sums` gets the sum of so many columns of the pool.
 
-    The pool has a block in each column, and ends with its first columns again. Neighbouring sums
-    take neighbouring blocks: each is still a uniform draw, and the loops vectorise.
+    The pool ends with its first columns again. Neighbouring sums take neighbouring blocks: each is
+    still a uniform draw, and the loops vectorise.
     """
-    count = out.shape[1]
-    starts, total = np.empty(blocks, np.uint64), np.empty(count, pool.dtype)
-    for block in range(blocks):
-        starts[block] = np.uint64(uniform(key, block) * (pool.shape[1] - count))
-    for i in range(count):
-        out[kept, i] = 0.0
-    for j in range(pool.shape[0]):
+    components, count = sums.shape
+    for j in range(components):
         for i in range(count):
-            total[i] = 0.0
-        for block in range(blocks):
-            window = pool[j, starts[block] :]
-            for i in range(count):
-                total[i] += window[i]
-        if j < kept:
-            for i in range(count):
-                out[j, i] = total[i]
-        else:
-            for i in range(count):
-                out[kept, i] += total[i] * total[i]
+            sums[j, i] = 0.0
+    for block in range(blocks):
+        start = np.uint64(uniform(key, block) * (pool.shape[1] - count))
+        for j in range(components):
+            for i in range(np.uint64(count)):
+                sums[j, i] += pool[j, start + i]

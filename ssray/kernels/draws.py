@@ -36,10 +36,12 @@ def binary_outcomes(key: int, eta: Floats) -> Floats:
 
 @kernel
 def binary_residuals(y: Floats, eta: Floats) -> Floats:
-    residuals = np.empty(eta.size)
+    """And in a second row, their variances."""
+    both = np.empty((2, eta.size))
     for i in range(eta.size):
-        residuals[i] = y[i] - expit(eta[i])
-    return residuals
+        risk = expit(eta[i])
+        both[0, i], both[1, i] = y[i] - risk, risk * (1.0 - risk)
+    return both
 
 
 @kernel

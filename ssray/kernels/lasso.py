@@ -9,12 +9,43 @@ import math
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.kernels.codes import COX, GAUSSIAN
+from ssray.kernels.codes import GAUSSIAN
 from ssray.kernels.compiler import kernel
-from ssray.kernels.likelihood import Response, derivatives, information, loss
-from ssray.kernels.linalg import combine, copy_into, project
+from ssray.kernels.likelihood import Response, information, look, loss
+from ssray.kernels.linalg import cholesky, combine, copy_into, solve
 
-_SWEEPS, _PASSES = 3000, 60
+_SWEEPS, _SWEEPS_A_JUMP, _PASSES = 3000, 8, 60
+_LEAST_PIVOT = 1e-9
+
+
+@kernel
+def _jump(matrix: Floats, gradient: Floats, penalties: Floats, value: float, beta: Floats) -> None:
+    """Towards the minimum over the columns that are in, as far as they all keep their signs."""
+    inside, size = np.empty(beta.size, np.int64), 0
+    for j in range(beta.size):
+        if beta[j] != 0.0:
+            inside[size] = j
+            size += 1
+    part, factor = np.empty((size, size)), np.empty((size, size))
+    ridge, pull, step = np.empty(size), np.empty(size), np.empty(size)
+    for a in range(size):
+        j = inside[a]
+        ridge[a] = value * penalties[1, j]
+        pull[a] = gradient[j] - math.copysign(value * penalties[0, j], beta[j]) - ridge[a] * beta[j]
+        for b in range(a + 1):
+            part[a, b] = matrix[j, inside[b]]
+    if not cholesky(part, ridge, factor, _LEAST_PIVOT):
+        return
+    solve(factor, pull, step)
+    share = 1.0
+    for a in range(size):
+        if step[a] * beta[inside[a]] < 0.0 and penalties[0, inside[a]] > 0.0:
+            share = min(share, -beta[inside[a]] / step[a])
+    for a in range(size):
+        j = inside[a]
+        beta[j] += share * step[a]
+        for k in range(beta.size):
+            gradient[k] -= matrix[j, k] * share * step[a]
 
 
 @kernel
@@ -27,7 +58,9 @@ def _descend(
     tolerance: float,
 ) -> None:
     """Moves beta to the minimum of the quadratic model, and the gradient with it."""
-    for _ in range(_SWEEPS):
+    for sweep in range(1, _SWEEPS):
+        if sweep % _SWEEPS_A_JUMP == 0:  # one column at a time is slow where they nearly alias
+            _jump(matrix, gradient, penalties, value, beta)
         largest = 0.0
         for j in range(beta.size):
             pull, reach = gradient[j] + matrix[j, j] * beta[j], value * penalties[0, j]
@@ -43,23 +76,6 @@ def _descend(
                     gradient[k] -= matrix[j, k] * change
         if largest < tolerance:
             return
-
-
-@kernel
-def _look(
-    design: Floats,
-    response: Response,
-    weights: Floats,
-    beta: Floats,
-    rows: Floats,
-    gradient: Floats,
-) -> None:
-    """Leaves eta, the residuals and the curvature in `rows`."""
-    combine(design, beta, rows[0])
-    derivatives(response, weights, rows[0], rows[1], rows[2])
-    project(design, rows[1], gradient)
-    if response[0] == COX:
-        gradient[0] = 0.0
 
 
 @kernel
@@ -113,7 +129,7 @@ def follow_path(
     its correction is this `share` of the step from the last lambda.
     """
     rows, gradient, before = np.empty((3, weights.size)), np.empty(beta.size), np.empty(beta.size)
-    _look(design, response, weights, beta, rows, gradient)
+    look(design, response, weights, beta, rows[0], rows[1], rows[2], gradient)
     matrix = _matrix(design, response, weights, rows)
     for place in range(grid.size):
         value = grid[place]
@@ -124,7 +140,7 @@ def follow_path(
         for number in range(0 if response[0] == GAUSSIAN else _PASSES + 1):
             if number == _PASSES:
                 return place
-            _look(design, response, weights, beta, rows, gradient)
+            look(design, response, weights, beta, rows[0], rows[1], rows[2], gradient)
             if number:
                 matrix = _matrix(design, response, weights, rows)
             copy_into(beta, before)

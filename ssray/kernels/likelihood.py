@@ -10,10 +10,11 @@ from ssray.kernels import cox
 from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
 from ssray.kernels.compiler import kernel, scalar
 from ssray.kernels.elementary import exp, expit, log
-from ssray.kernels.linalg import gram
+from ssray.kernels.linalg import add_projection, combine_rows, gram
 
 # The family, the outcome, and for Cox the ranges of tied events; else None.
 Response = tuple[int, Floats, Any]
+_CACHED_CELLS = 50_000
 
 
 @scalar
@@ -54,6 +55,34 @@ def derivatives(
         for i in range(y.size):
             residual[i] = weights[i] * (y[i] - eta[i])
             curvature[i] = weights[i]
+
+
+@kernel
+def look(
+    design: Floats,
+    response: Response,
+    weights: Floats,
+    beta: Floats,
+    eta: Floats,
+    residual: Floats,
+    curvature: Floats,
+    gradient: Floats,
+) -> None:
+    """Fills in the last four, at beta."""
+    (family, y, ties), (columns, n) = response, design.shape
+    # A block of a large design is used a second time while it is still in the cache.
+    rows = n if family == COX else max(_CACHED_CELLS // columns, 256)
+    for j in range(columns):
+        gradient[j] = 0.0
+    for start in range(0, n, rows):
+        part = slice(start, min(start + rows, n))
+        combine_rows(design, start, beta, eta[part])
+        derivatives(
+            (family, y[part], ties), weights[part], eta[part], residual[part], curvature[part]
+        )
+        add_projection(design, start, residual[part], gradient)
+    if family == COX:
+        gradient[0] = 0.0
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Products with a design matrix, and the small systems of a Newton step."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ssray.base.arrays import Flags, Floats
 from ssray.kernels.blas import add_outer
 from ssray.kernels.compiler import kernel
 
+_FIRST: Any = np.int64(0)  # a literal would have a kernel compiled again for it
 _BLOCK_ROWS = 512  # a block of every column stays in the fastest cache
 _BLAS_FROM, SINGLE_FROM = 64, 32  # columns; below this the call costs more than it saves
 
@@ -31,36 +33,44 @@ def zero_matrix(rows: int, columns: int) -> Floats:
 
 
 @kernel
-def combine(design: Floats, coefficients: Floats, out: Floats) -> None:
-    """out = the linear predictor."""
-    columns, n = design.shape
+def combine_rows(design: Floats, start: int, coefficients: Floats, out: Floats) -> None:
+    """out = the linear predictor, of as many rows as it holds."""
+    columns, n = design.shape[0], out.size
     for i in range(n):
         out[i] = coefficients[0]
     j = 1
     while j + 5 <= columns:
         b0, b1, b2 = coefficients[j], coefficients[j + 1], coefficients[j + 2]
         b3, b4 = coefficients[j + 3], coefficients[j + 4]
-        x0, x1, x2, x3, x4 = design[j], design[j + 1], design[j + 2], design[j + 3], design[j + 4]
+        x0, x1, x2 = design[j, start:], design[j + 1, start:], design[j + 2, start:]
+        x3, x4 = design[j + 3, start:], design[j + 4, start:]
         for i in range(n):
             out[i] += b0 * x0[i] + b1 * x1[i] + b2 * x2[i] + b3 * x3[i] + b4 * x4[i]
         j += 5
     for k in range(j, columns):
-        b0, x0 = coefficients[k], design[k]
+        b0, x0 = coefficients[k], design[k, start:]
         for i in range(n):
             out[i] += b0 * x0[i]
 
 
 @kernel
-def project(design: Floats, values: Floats, out: Floats) -> None:
-    """out = each column's inner product with the values."""
-    columns, n = design.shape
+def combine(design: Floats, coefficients: Floats, out: Floats) -> None:
+    """out = the linear predictor."""
+    combine_rows(design, _FIRST, coefficients, out)
+
+
+@kernel
+def add_projection(design: Floats, start: int, values: Floats, out: Floats) -> None:
+    """Adds each column's inner product with the values, over as many rows as they have."""
+    columns, n = design.shape[0], values.size
     total = 0.0
     for i in range(n):
         total += values[i]
-    out[0] = total
+    out[0] += total
     j = 1
     while j + 5 <= columns:
-        x0, x1, x2, x3, x4 = design[j], design[j + 1], design[j + 2], design[j + 3], design[j + 4]
+        x0, x1, x2 = design[j, start:], design[j + 1, start:], design[j + 2, start:]
+        x3, x4 = design[j + 3, start:], design[j + 4, start:]
         s0 = s1 = s2 = s3 = s4 = 0.0
         for i in range(n):
             value = values[i]
@@ -69,13 +79,22 @@ def project(design: Floats, values: Floats, out: Floats) -> None:
             s2 += value * x2[i]
             s3 += value * x3[i]
             s4 += value * x4[i]
-        out[j], out[j + 1], out[j + 2], out[j + 3], out[j + 4] = s0, s1, s2, s3, s4
+        for k, total in enumerate((s0, s1, s2, s3, s4)):
+            out[j + k] += total
         j += 5
     for k in range(j, columns):
-        x0, total = design[k], 0.0
+        x0, total = design[k, start:], 0.0
         for i in range(n):
             total += values[i] * x0[i]
-        out[k] = total
+        out[k] += total
+
+
+@kernel
+def project(design: Floats, values: Floats, out: Floats) -> None:
+    """out = each column's inner product with the values."""
+    for j in range(out.size):
+        out[j] = 0.0
+    add_projection(design, _FIRST, values, out)
 
 
 @kernel
@@ -105,7 +124,7 @@ def _add_tiles(design: Floats, weights: Floats, start: int, stop: int, out: Floa
 @kernel
 def _by_blas(design: Floats, weights: Floats, one: Floats, out: Floats) -> None:
     """In the precision of `one`."""
-    columns, n = design.shape
+    columns, n = design.shape[0], weights.size
     block, total = (
         np.empty((columns, _BLOCK_ROWS), one.dtype),
         np.empty((columns, columns), one.dtype),
@@ -130,8 +149,11 @@ def _by_blas(design: Floats, weights: Floats, one: Floats, out: Floats) -> None:
 
 @kernel
 def gram(design: Floats, weights: Floats, rough: bool) -> Floats:
-    """X'WX, in its lower triangle. A `rough` one is in single precision."""
-    columns, n = design.shape
+    """X'WX, in its lower triangle. A `rough` one is in single precision.
+
+    With fewer weights than rows, it is of the first rows.
+    """
+    columns, n = design.shape[0], weights.size
     out = zero_matrix(columns, columns)
     if rough:
         _by_blas(design, weights, np.empty(1, np.float32), out)

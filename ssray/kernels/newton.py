@@ -14,19 +14,20 @@ from ssray.kernels.codes import COX, FITTED, SEPARATED, SINGULAR
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import (
     Response,
-    derivatives,
     information,
+    look,
     loss,
     moments,
     null_intercept,
 )
-from ssray.kernels.linalg import SINGLE_FROM, cholesky, combine, project, solve
+from ssray.kernels.linalg import SINGLE_FROM, cholesky, combine, gram, solve
 
 TOLERANCE = 1e-8  # on the distance to the optimum, with standardised predictors
 _MAX_STEPS = 80
 _SLOW = 0.25  # steps that shrink by less than this call for a new information matrix
 _SAFE_STEP = 1.0  # early steps shorter than this are taken without checking the loss
 _UNCHECKED_STEPS = 12
+_TALL, _FEWER = 150, 4  # with so many rows a column, one in so many gives the first matrices
 _ROUGH_PIVOT = 1e-3  # single precision cannot tell a smaller one from a singular matrix
 # How many steps in a row may fail to shrink. A separated fit's never do.
 SHORT_PATIENCE, LONG_PATIENCE = 3, _MAX_STEPS
@@ -58,6 +59,15 @@ def _halve(
 
 
 @kernel
+def _some_rows(curvature: Floats) -> Floats:
+    """Weights for the first rows alone, which can steer while the optimum is far away."""
+    some = np.empty(curvature.size // _FEWER)
+    for i in range(some.size):
+        some[i] = _FEWER * curvature[i]
+    return some
+
+
+@kernel
 def minimise(
     design: Floats,
     response: Response,
@@ -79,18 +89,18 @@ def minimise(
     cold = renew = factor[0, 0] == 0.0
     previous = length = np.inf
     stalled, rough = 0, columns >= SINGLE_FROM  # the matrix only steers
+    tall = n >= _TALL * columns and response[0] != COX
     for iteration in range(_MAX_STEPS):
-        combine(design, beta, eta)
-        derivatives(response, weights, eta, residual, curvature)
-        project(design, residual, gradient)
+        look(design, response, weights, beta, eta, residual, curvature, gradient)
         for j in range(columns):
             gradient[j] -= ridge[j] * beta[j]
-        if response[0] == COX:
-            gradient[0] = 0.0
         if not renew:
             length = solve(factor, gradient, step)
         if renew or length > _SLOW * previous:
-            matrix = information(design, response, weights, eta, curvature, rough)
+            if cold and rough and tall and iteration < 2:
+                matrix = gram(design, _some_rows(curvature), rough)
+            else:
+                matrix = information(design, response, weights, eta, curvature, rough)
             if rough and not cholesky(matrix, ridge, factor, _ROUGH_PIVOT):
                 rough = False
                 matrix = information(design, response, weights, eta, curvature, rough)

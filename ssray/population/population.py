@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtri
@@ -26,6 +26,11 @@ from ssray.population.risk_model import (
 )
 from ssray.population.scenario import Scenario
 from ssray.population.true_score import LinearTruth, TrueScore, Truth
+
+
+class Residuals(NamedTuple):
+    values: Floats  # kinds by people, with mean zero; the first multiplies the predictors
+    variances: Floats  # kinds by kinds by people, unbiased for their covariances
 
 
 @dataclass
@@ -75,12 +80,8 @@ class Population(ABC):
         return plain_sample(self.family, design, self.outcomes(key, eta)[0], self.units)
 
     @abstractmethod
-    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> list[Floats]:
-        """Each has mean zero. The first multiplies the predictors in the true model's score."""
-
-    @abstractmethod
-    def residual_variances(self, eta: Floats, time: Floats | None) -> Floats:
-        """Residuals by residuals by people: unbiased for their covariances."""
+    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> Residuals:
+        """From the true model."""
 
 
 @dataclass
@@ -100,11 +101,8 @@ class ContinuousPopulation(Population):
         fill_normal(key, noise)
         return eta + np.sqrt(1.0 - self.sigma**2) * noise, None
 
-    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> list[Floats]:
-        return [y - eta]
-
-    def residual_variances(self, eta: Floats, time: Floats | None) -> Floats:
-        return np.full((1, 1, eta.size), 1.0 - self.sigma**2)
+    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> Residuals:
+        return Residuals((y - eta)[None], np.full((1, 1, eta.size), 1.0 - self.sigma**2))
 
 
 @dataclass
@@ -174,12 +172,9 @@ class BinaryPopulation(RiskPopulation):
     def outcomes(self, key: int, eta: Floats) -> tuple[Floats, None]:
         return draws.binary_outcomes(key, eta), None
 
-    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> list[Floats]:
-        return [draws.binary_residuals(y, eta)]
-
-    def residual_variances(self, eta: Floats, time: Floats | None) -> Floats:
-        risk = -draws.binary_residuals(np.zeros(eta.size), eta)
-        return (risk * (1.0 - risk))[None, None]
+    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> Residuals:
+        both = draws.binary_residuals(y, eta)
+        return Residuals(both[:1], both[None, 1:])
 
 
 @dataclass
@@ -206,17 +201,14 @@ class SurvivalPopulation(RiskPopulation):
         )
         return event, time
 
-    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> list[Floats]:
+    def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> Residuals:
         """Martingale residuals. The second, weighted by √time, stands for a free baseline."""
         assert time is not None
         expected = hazard_of(self.model.by_the_end(eta)) * time
-        return [y - expected, np.sqrt(time) * (y - expected * (2.0 / 3.0))]
-
-    def residual_variances(self, eta: Floats, time: Floats | None) -> Floats:
-        assert time is not None
-        expected = hazard_of(self.model.by_the_end(eta)) * time
-        shared = expected * np.sqrt(time) * (2.0 / 3.0)
-        return np.array([[expected, shared], [shared, expected * time / 2.0]])
+        root = np.sqrt(time)
+        shared = expected * root * (2.0 / 3.0)
+        variances = np.array([[expected, shared], [shared, expected * time / 2.0]])
+        return Residuals(np.array([y - expected, root * y - shared]), variances)
 
     def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
         event, time = self.outcomes(key, eta)

@@ -16,7 +16,7 @@ from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream
 from ssray.population.population import Population
 
-FEATURES = 3  # the score along the intercept, along the true score, and the rest's squared length
+FEATURES = 4
 _MOST_BLOCKS_IN_A_SUM, _FEWEST_IN_THE_POOL = 128, 4096
 _CHUNK_CELLS = 200_000
 
@@ -33,68 +33,91 @@ def _root(matrix: Floats, power: float) -> Floats:
     return (vectors[:, varies] * values[varies] ** power) @ vectors[:, varies].T
 
 
+def _features(score: Floats, lean: Floats) -> list[Floats]:
+    """From whitened means over people, with the components first.
+
+    They are the score along the intercept, that along the true score, the rest's squared length,
+    and the correction to the second for the sample's own information.
+    """
+    return [score[0], score[1], (score[2:] ** 2).sum(axis=0), (score * lean).sum(axis=0)]
+
+
 class ScoreSpace:
-    """A score's components are the nuisance terms, the intercept, and then the predictors."""
+    """A score's components are the nuisance terms, the intercept, and then the predictors.
+
+    A sample's `lean` is its information matrix times the true coefficients, less their mean.
+    """
 
     def __init__(self, population: Population, block: int, rows: int, sums: int, key: int) -> None:
         """At least `rows` people give the covariance. `sums` stand beside each real sample."""
         self._population, self._block, self._sums = population, block, sums
+        eta = population.eta_distribution()
+        self._centre = eta.mean(eta.values * population.uncertainty(eta.values)) / eta.mean(
+            population.uncertainty(eta.values)
+        )
         wanted = max(math.ceil(rows / block), _FEWEST_IN_THE_POOL)
         each = min(max(_CHUNK_CELLS // (block * population.predictors.count), 1), wanted)
         parts = [self._drawn(substream(key, k), each) for k in range(math.ceil(wanted / each))]
-        blocks = np.hstack([part[0] for part in parts])
-        people = blocks.shape[1] * block
-        information, with_eta = (sum(part[k] for part in parts) / people for k in (1, 2))
-        self._turn = self._whitening(information, with_eta)
-        pool = self._turn @ (blocks - blocks.mean(axis=1, keepdims=True))
-        pool = _root(pool @ pool.T / pool.shape[1], -0.5) @ pool
+        scores, leans = (np.hstack([part[k] for part in parts]) / block for k in (0, 1))
+        information = sum(part[2] for part in parts) / (scores.shape[1] * block)
+        self._mean_lean = leans.mean(axis=1)
+        self._turn = self._whitening(information)
+        scores = self._turn @ (scores - scores.mean(axis=1, keepdims=True))
+        scores = _root(block * scores @ scores.T / scores.shape[1], -0.5) @ scores
+        pool = np.vstack([scores, self._turn @ (leans - self._mean_lean[:, None])])
         self._pool = np.hstack([pool, pool[:, :sums]]).astype(np.float32)
 
     def _drawn(self, key: int, blocks: int) -> tuple[Floats, Floats, Floats]:
-        """Each block's score; and the sums of its variance, and of its covariance with eta's."""
-        population = self._population
+        """Each block's score and lean, and the information in them all."""
+        population, shape = self._population, (self._block, blocks)
         design = population.predictors.draw(substream(key, 0), blocks * self._block)
         eta = population.truth.eta(design)
-        y, time = population.outcomes(substream(key, 1), eta)
-        (own, *others), variances = (
-            population.residuals(eta, y, time),
-            population.residual_variances(eta, time),
+        residuals, variances = population.residuals(
+            eta, *population.outcomes(substream(key, 1), eta)
         )
-        shape = (-1, self._block, blocks)
-        by_predictor = np.einsum("jib,ib->jb", design.reshape(shape), own.reshape(shape[1:]))
-        nuisance = np.reshape(others, shape).sum(axis=1) if others else np.empty((0, blocks))
+
+        def by_block(terms: Floats) -> Floats:
+            own = np.einsum("jib,ib->jb", design.reshape(-1, *shape), terms[0].reshape(shape))
+            return np.vstack([terms[1:].reshape(len(terms) - 1, *shape).sum(axis=1), own])
+
         lower, across = gram(design, variances[0, 0], False), variances[1:, 0] @ design.T
         information = np.block(
             [[variances[1:, 1:].sum(axis=2), across], [across.T, lower + np.tril(lower, -1).T]]
         )
-        with_eta = np.r_[variances[1:, 0] @ eta, design @ (variances[0, 0] * eta)]
-        return np.vstack([nuisance, by_predictor]), information, with_eta
+        return by_block(residuals), by_block(variances[0] * (eta - self._centre)), information
 
-    def _whitening(self, information: Floats, with_eta: Floats) -> Floats:
+    def _whitening(self, information: Floats) -> Floats:
         """To unit variance: the intercept first, then the true score, then the other predictors."""
         nuisance = len(information) - self._population.predictors.count - 1
         whiten, colour = _root(information, -0.5), _root(information, 0.5)
         order = [nuisance, *range(nuisance)]
-        leading = np.column_stack([colour[:, order], whiten @ with_eta])
+        leading = np.column_stack([colour[:, order], whiten @ self._mean_lean])
         turn = np.linalg.qr(leading, mode="complete")[0].T @ whiten
         return np.delete(turn, range(1, 1 + nuisance), axis=0)
 
-    def features(self, sample: Sample) -> tuple[float, float, float]:
-        """They are on the scale of errors in the coefficients, and so mean the same at any n."""
-        population, gradient = self._population, np.empty(len(sample.design))
-        own, *others = population.residuals(
-            population.truth.eta(sample.design), sample.y, sample.time
-        )
-        project(sample.design, own, gradient)
-        if others:
-            gradient = np.concatenate([np.sum(others, axis=1), gradient])
-        errors = self._turn @ gradient / sample.n
-        return errors[0], errors[1], float(errors[2:] @ errors[2:])
+    def sums(self, sample: Sample) -> Floats:
+        """Its score and its lean."""
+        eta, found = self._population.truth.eta(sample.design), np.empty((2, self._turn.shape[1]))
+        residuals, variances = self._population.residuals(eta, sample.y, sample.time)
+        nuisance = len(residuals) - 1
+        for terms, out in ((residuals, found[0]), (variances[0] * (eta - self._centre), found[1])):
+            project(sample.design, terms[0], out[nuisance:])
+            if nuisance:
+                out[:nuisance] = terms[1:].sum(axis=1)
+        return found
 
-    def likely_features(self, n: int, keys: Sequence[int]) -> Floats:
-        """Features by keys by sums: of samples that were never drawn."""
-        blocks, found = round(n / self._block), np.empty((len(keys), FEATURES, self._sums))
-        for key, out in zip(keys, found, strict=True):
-            sum_blocks(key, self._pool, blocks, FEATURES - 1, out)
-        scale = 1.0 / math.sqrt(n * blocks)
-        return found.swapaxes(0, 1) * np.array([scale, scale, scale**2])[:, None, None]
+    def features(self, n: int, sums: Sequence[Floats]) -> list[Floats]:
+        """By sample. They are on the scale of errors in coefficients, so alike at any n."""
+        found = np.empty((FEATURES, len(sums)))
+        for k, (score, lean) in enumerate(np.divide(sums, n)):  # alike in any batch, too
+            found[:, k] = _features(self._turn @ score, self._turn @ (lean - self._mean_lean))
+        return list(found)
+
+    def likely_features(self, n: int, keys: Sequence[int]) -> list[Floats]:
+        """Each is keys by sums: of samples that were never drawn."""
+        blocks = round(n / self._block)
+        sums = np.empty((len(keys), len(self._pool), self._sums), np.float32)
+        for key, out in zip(keys, sums, strict=True):
+            sum_blocks(key, self._pool, blocks, out)
+        sums *= math.sqrt(self._block / (n * blocks))
+        return [one.astype(float) for one in _features(*np.split(sums.swapaxes(0, 1), 2))]

@@ -12,7 +12,10 @@ from ssray.report.words import number, to_its_error
 from ssray.results.records import CROSS_VALIDATION, MethodResult, RiskPoint, Tuning, Validation
 
 Methods = Mapping[str, MethodResult]
-_FORMULAS = {"refined": "second-order expansion", "pavlou": "Pavlou, Omar and Ambler"}
+_FORMULAS = {
+    "refined": "from the distribution of fitted models",
+    "pavlou": "Pavlou, Omar and Ambler",
+}
 
 
 def interval(stats: Summary | Tuning | RiskPoint) -> str:

@@ -34,6 +34,10 @@ class Progress:
         return self
 
     def __exit__(self, *details: object) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        """Take the live line away."""
         if self._live is not None:
             self._live.stop()
             self._live = None

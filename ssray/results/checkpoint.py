@@ -50,8 +50,23 @@ class Checkpoint:
             self._restore(path)
 
     def _restore(self, path: Path) -> None:
-        content, position = memoryview(path.read_bytes()), 0
-        problem = f"Part of {path} is damaged; that work will be done again."
+        content = path.read_bytes()
+        position, version = self._read(content)
+        if position == len(content):
+            return
+        if version:
+            self._warn(
+                f"{path.parent} was begun by ssray {version}, whose replicates may differ from "
+                "this version's, so the run starts again."
+            )
+        else:
+            self._warn(f"Part of {path} is damaged; that work will be done again.")
+        with path.open("r+b") as stream:
+            stream.truncate(position)
+
+    def _read(self, log: bytes) -> tuple[int, str | None]:
+        """How much of it could be used, and the version of another that wrote the rest."""
+        content, position = memoryview(log), 0
         while position + _PREFIX.size <= len(content):
             header_size, values_size, checksum = _PREFIX.unpack_from(content, position)
             body = content[position + _PREFIX.size :][: header_size + values_size]
@@ -63,19 +78,12 @@ class Checkpoint:
                 break
             owner, stage, request, shapes, note = json.loads(bytes(body[:header_size]))
             if owner != self._owner:
-                problem = (
-                    f"{path.parent} was begun by ssray {owner.rpartition(' ')[2]}, whose "
-                    "replicates may differ from this version's, so the run starts again."
-                )
-                break
+                return position, owner.rpartition(" ")[2]
             values = np.frombuffer(body[header_size:], "<f8")
             self._saved[stage, request[0]][Request(*request)] = _Entry(values, shapes, note)
             self.restored += Request(*request).size
             position += _PREFIX.size + len(body)
-        if position < len(content):
-            self._warn(problem)
-            with path.open("r+b") as stream:
-                stream.truncate(position)
+        return position, None
 
     def take(
         self, stage: str, request: Request, quantities: Sequence[Quantity]
@@ -86,19 +94,47 @@ class Checkpoint:
         return [(part, saved.pop(part).batch(quantities)) for part in inside]
 
     def add(self, stage: str, request: Request, batch: Batch) -> None:
-        if self._path is None:
-            return
+        if self._path is not None:
+            self.append(self._entry(stage, request, batch))
+
+    def _entry(self, stage: str, request: Request, batch: Batch) -> bytes:
         shapes = [[array.shape for array in fits.arrays] for fits in batch.fits]
         header = json.dumps([self._owner, stage, request, shapes, batch.note]).encode()
         arrays = (array for fits in batch.fits for array in fits.arrays)
         body = header + b"".join(array.astype("<f8").tobytes() for array in arrays)
+        return _PREFIX.pack(len(header), len(body) - len(header), zlib.crc32(body)) + body
+
+    def append(self, entries: bytes) -> None:
+        if self._path is None:
+            return
         try:
             with self._path.open("ab") as stream:
-                prefix = _PREFIX.pack(len(header), len(body) - len(header), zlib.crc32(body))
-                stream.write(prefix + body)
+                stream.write(entries)
         except OSError as error:
             self._warn(f"Cannot write {self._path} ({error.strerror}); going on without it.")
             self._path = None
+
+    def relay(self) -> "Relay":
+        log = self._path.read_bytes() if self._path and self._path.is_file() else b""
+        return Relay(self._owner, log, self._path is not None)
+
+
+class Relay(Checkpoint):
+    """A checkpoint's copy in a process that writes no files. It hands its new entries back."""
+
+    def __init__(self, owner: str, log: bytes, kept: bool) -> None:
+        super().__init__()
+        self._owner, self._kept = owner, kept
+        self._unsent: list[bytes] = []
+        self._read(log)
+
+    def add(self, stage: str, request: Request, batch: Batch) -> None:
+        if self._kept:
+            self._unsent.append(self._entry(stage, request, batch))
+
+    def unsent(self) -> bytes:
+        entries, self._unsent = b"".join(self._unsent), []
+        return entries
 
 
 def begun_by(path: Path) -> str | None:

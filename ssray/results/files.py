@@ -2,13 +2,14 @@
 
 import contextlib
 import csv
+import io
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import numpy as np
 import yaml
@@ -18,23 +19,26 @@ from ssray.settings.checks import show
 _CHUNK_ROWS = 50_000
 
 
-@contextlib.contextmanager
-def atomic(path: Path) -> Iterator[TextIO]:
+def write(path: Path, chunks: Iterable[bytes]) -> None:
     partial = path.with_name(f".{path.name}.partial")
     try:
-        with partial.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
-            yield stream
+        with partial.open("wb") as stream:
+            stream.writelines(chunks)
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
-    finally:
+    except BaseException:
         with contextlib.suppress(OSError):
             partial.unlink()
+        raise
+
+
+def encoded(text: str) -> bytes:
+    return text.encode("utf-8", errors="backslashreplace")
 
 
 def write_text(path: Path, text: str) -> None:
-    with atomic(path) as stream:
-        stream.write(text)
+    write(path, [encoded(text)])
 
 
 def json_text(record: Mapping[str, Any]) -> str:
@@ -65,10 +69,13 @@ def _cells(column: Sequence[Any] | np.ndarray) -> list[Any]:
     return column.tolist() if column.dtype.kind == "i" else list(map(cache(_cell), column))
 
 
-def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | np.ndarray]) -> None:
-    with atomic(path) as stream:
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(map(_cell, columns))
-        for start in range(0, len(next(iter(columns.values()))), _CHUNK_ROWS):
-            chunk = (_cells(column[start : start + _CHUNK_ROWS]) for column in columns.values())
-            writer.writerows(zip(*chunk, strict=True))
+def csv_chunks(columns: Mapping[str, Sequence[Any] | np.ndarray]) -> Iterator[bytes]:
+    def lines(rows: Iterable[Iterable[Any]]) -> bytes:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        return encoded(text.getvalue())
+
+    yield lines([map(_cell, columns)])
+    for start in range(0, len(next(iter(columns.values()))), _CHUNK_ROWS):
+        chunk = (_cells(column[start : start + _CHUNK_ROWS]) for column in columns.values())
+        yield lines(zip(*chunk, strict=True))

@@ -4,7 +4,7 @@ import contextlib
 import errno
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from ssray.results.stored import CHECKPOINT, CONFIG, REPORT, RESULT, Stored, rea
 
 _OURS = (RESULT, CONFIG, REPORT, CHECKPOINT, "replicates.csv", "summary.csv", "coefficients.csv")
 _LOCK = ".lock"
+Contents = dict[str, Iterable[bytes]]  # by file
 
 
 class RunFolder:
@@ -31,12 +32,17 @@ class RunFolder:
     ) -> None:
         self.path, self._fingerprint, self._former = path, fingerprint, former
         self._inherited = False
-        how = "config.yaml" if command == "study" else "--config config.yaml"
-        self._config_text = (
-            f"# Run again with: ssray {command} {'all' if 'studies' in config else how}\n"
-            f"# fingerprint: {fingerprint}\n{files.yaml_text(plain(config))}"
-        )
+        self._command, self._config = command, config
         self._lock: Any = None
+
+    @property
+    def _config_text(self) -> str:
+        how = "config.yaml" if self._command == "study" else "--config config.yaml"
+        how = "all" if "studies" in self._config else how
+        return (
+            f"# Run again with: ssray {self._command} {how}\n"
+            f"# fingerprint: {self._fingerprint}\n{files.yaml_text(plain(self._config))}"
+        )
 
     def claim(self) -> "RunFolder":
         from filelock import FileLock, Timeout
@@ -127,21 +133,14 @@ class RunFolder:
     def checkpoint(self, warn: Callable[[str], None]) -> Checkpoint:
         return Checkpoint(self.path / CHECKPOINT, self._fingerprint, warn)
 
-    def save(self, result: Stored) -> None:
-        """result.json goes last, so a folder that has it is whole."""
-        record = result.to_dict()
+    def save(self, result: Stored, ready: Contents | None = None) -> None:
+        """`ready` holds its files, where another process has made them."""
         try:
             if self._inherited:
                 files.write_text(self.path / CONFIG, self._config_text)
-            if result.table:
-                files.write_csv(self.path / "replicates.csv", result.table)
-            if terms := record.get("coefficients"):
-                columns = {"term": list(terms), "coefficient": list(terms.values())}
-                files.write_csv(self.path / "coefficients.csv", columns)
-            if rows := record.get("summary"):
-                columns = {key: [row[key] for row in rows] for key in rows[0]}
-                files.write_csv(self.path / "summary.csv", columns)
-            files.write_text(self.path / RESULT, files.json_text(record))
+            discard(self.path / REPORT)  # of a result that this one replaces
+            for name, chunks in (ready or contents(result)).items():
+                files.write(self.path / name, chunks)
         except OSError as error:
             raise UnsavedResult(
                 f"The result could not be saved in {self.path}: {error.strerror}. {_remedy(error)} "
@@ -149,8 +148,22 @@ class RunFolder:
                 result,
             ) from error
         discard(self.path / CHECKPOINT)
-        discard(self.path / REPORT)  # of a result that this one replaces
         result.folder = self.path
+
+
+def contents(result: Stored) -> Contents:
+    """result.json goes last, so a folder that has it is whole."""
+    record, found = result.to_dict(), Contents()
+    if result.table:
+        found["replicates.csv"] = files.csv_chunks(result.table)
+    if terms := record.get("coefficients"):
+        columns = {"term": list(terms), "coefficient": list(terms.values())}
+        found["coefficients.csv"] = files.csv_chunks(columns)
+    if rows := record.get("summary"):
+        found["summary.csv"] = files.csv_chunks(
+            {key: [row[key] for row in rows] for key in rows[0]}
+        )
+    return found | {RESULT: [files.encoded(files.json_text(record))]}
 
 
 def _version(folder: Path) -> str | None:

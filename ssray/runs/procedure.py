@@ -4,7 +4,7 @@ A run is a generator: it yields a step and is sent the answer. It never sees bat
 checkpoints, so none of them can change its result.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -58,8 +58,17 @@ class Consult:
     rounds: Sequence[Round]
 
 
+@dataclass(frozen=True)
+class Call:
+    """Answered with the function's value, which a worker computes."""
+
+    stage: str
+    function: Callable[[Any], Any]
+    argument: Any
+
+
 Value = TypeVar("Value")
-Procedure = Generator[Simulate | Consult, Any, Value]
+Procedure = Generator[Simulate | Consult | Call, Any, Value]
 
 
 def within(name: str, procedure: Procedure[Value], final: bool = False) -> Procedure[Value]:

@@ -81,6 +81,9 @@ class Run(ABC):
 
         for analysis in self.settings.method.values():
             check_method(analysis.method, self.outcome.name, self.outcome.family.code, predictors)
+            for step in analysis.steps:
+                step.check_outcome(self.outcome.name)
+                step.check(predictors)
 
     @abstractmethod
     def procedure(self) -> Procedure[Finished]: ...

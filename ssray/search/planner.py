@@ -35,7 +35,10 @@ def plan(
     """
     pilot = max(bounds.pilot, fewest)
     points = up_to_the_first_met(points) if heading else bounds.relevant(points)
-    if not points:
+    if bounds.controlled and not points:  # these teach the forecasts
+        return Plan(requests={bounds.start: max(2 * bounds.pilot, fewest)})
+    near_the_start = list(points) == [bounds.start] and abs(points[bounds.start].surprise) < CERTAIN
+    if not points or (bounds.controlled and near_the_start):
         spread = 1.3 if bounds.seeded else 2.0
         ends = (bounds.start / spread, bounds.start * spread)
         return Plan(requests={bounds.clip(n): pilot for n in ends})

@@ -9,12 +9,15 @@ from ssray.settings.keys import Group
 
 @dataclass(frozen=True)
 class Piece(Group):
-    """It takes part when any of its keys is stated."""
+    """It takes part when any of its keys is given a value other than its default."""
 
     words: ClassVar[str]  # for the result; they may name its keys in braces
 
     def phrase(self) -> str:
         return self.words.format(**vars(self))
+
+    def check(self, predictors: int) -> None:
+        """Raise an InputError if it cannot be used with so many predictor parameters."""
 
 
 Some = TypeVar("Some", bound=Piece)

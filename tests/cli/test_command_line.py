@@ -233,3 +233,10 @@ def test_a_long_run_shows_its_expected_time_early():
         run.terminate()
         assert run.wait(60) == 130
     assert int(estimate.split(", ")[1].split()[0].replace(",", "")) < 50_000
+
+
+def test_the_answer_is_shown_before_its_report_is_drawn(cli, capsys, monkeypatch):
+    seen = []
+    monkeypatch.setattr("ssray.api.runner.drawn", lambda _: seen.append(capsys.readouterr().out))
+    cli("size scenario=paper precision=0.3 cluster=inline")
+    assert seen[0].startswith("n = ")

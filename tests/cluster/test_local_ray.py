@@ -65,8 +65,13 @@ def test_a_session_runs_everything_as_inline_does_and_restores_the_process():
     with ssray.session({"cpus": 2}):
         on_ray = [call() for call in calls]
         assert ray.is_initialized()
+        # So many points go to search actors, with their data and the user's code.
+        seeds = {"seed": range(12)}
+        options = {"data": rows, "method": tree, "n": 200, "replicates": 2}
+        swept = ssray.sweep("evaluate", seeds, **options)
     assert not ray.is_initialized()
     assert dict(os.environ) == before
+    assert swept.to_dict() == ssray.sweep("evaluate", seeds, cluster="inline", **options).to_dict()
     for result, call in zip(on_ray, calls, strict=True):
         inline = call(cluster="inline")
         pd.testing.assert_frame_equal(result.replicates, inline.replicates, check_exact=True)
@@ -96,6 +101,7 @@ def test_a_traced_run_stays_on_loopback(program, tmp_path):
         "PATH": os.environ["PATH"],
         "HOME": str(tmp_path / "home"),
         "SSRAY_CACHE_DIR": str(cache_directory()),
+        "SSRAY_HEAD_START": "0",  # or so short a run would start no Ray
     }
     (tmp_path / "home").mkdir()
     trace = [
@@ -187,24 +193,25 @@ def test_a_full_machine_stops_the_run_and_keeps_rays_logs():
     shutil.rmtree(logs.parent.parent)
 
 
-@pytest.mark.parametrize("dawdles", [False, True], ids=["finishes alone", "hands over"])
-def test_the_driver_works_while_ray_starts_and_changes_nothing(dawdles, monkeypatch):
+@pytest.mark.parametrize("long_run", [False, True], ids=["finishes alone", "hands over"])
+def test_the_driver_works_until_ray_is_worth_it_and_changes_nothing(long_run, monkeypatch):
     from ssray.cluster.ray_executor import RayExecutor
 
     sent, simulate, warm_up, warm = [], RayExecutor.simulate, RayExecutor.warm_up, threading.Event()
     monkeypatch.setattr(RayExecutor, "simulate", lambda *a: sent.append(a[2]) or simulate(*a))
     monkeypatch.setattr(RayExecutor, "warm_up", lambda *a: warm_up(*a) or warm.set())
-    monkeypatch.setattr(head_start, "_WORKERS_START", 0.0 if dawdles else math.inf)
+    monkeypatch.setattr(head_start, "_WORKERS_START", 0.0 if long_run else math.inf)
+    monkeypatch.setattr(head_start, "_SURE_AFTER", 0.0 if long_run else math.inf)
     monkeypatch.delenv("SSRAY_HEAD_START")
 
     def watch(state):
-        if dawdles and state["estimate"]:
+        if threading.current_thread() is not threading.main_thread():
             warm.wait(120)
 
     inline = ssray.size("paper", precision=0.04, cluster="inline")
     assert ssray.size("paper", precision=0.04, progress=watch).to_dict() == inline.to_dict()
-    on_ray = sum(request.stop - request.start for request in sent)
-    assert on_ray > 0 if dawdles else on_ray == 0
+    on_ray = sum(order.request.size for order in sent)
+    assert (on_ray > 0, warm.is_set()) == (long_run, long_run)
     assert on_ray < inline["replicates"]
 
 

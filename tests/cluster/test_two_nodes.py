@@ -20,9 +20,9 @@ import ssray
 from ssray.cluster.environment import environment
 from ssray.cluster.local import quiet_ray
 from ssray.results.checkpoint import Checkpoint
-from tests.helpers import ROOT, SSRAY, command, same_files, wait_until
+from tests.helpers import ROOT, SMALL, SSRAY, command, same_files, wait_until
 
-SEARCH = ["size", "scenario=paper", "precision=0.015", "report=false"]
+SEARCH = ["size", "scenario=paper", "precision=0.008", "replicates=200", "report=false"]
 
 
 def free_port():
@@ -186,7 +186,7 @@ def test_a_killed_driver_resumes_without_repeating_saved_work(cluster, undisturb
     simulated = max(
         int(count.replace(",", "")) for count in re.findall(r", ([\d,]+) replicates", log)
     )
-    assert saved > 5000
+    assert saved > 1000
     assert simulated <= expected["replicates"] - saved
 
 
@@ -217,19 +217,44 @@ def test_a_sweep_asks_for_cpus_up_to_its_cap_and_gives_them_back(cluster):
     wait_until(lambda: not asked(), seconds=30)
 
 
-@pytest.mark.long
-def test_a_killed_sweep_resumes(cluster):
-    sweep = ["size", "-m", "scenario=paper", "seed=range(8)", "precision=0.08", "report=false"]
+@pytest.mark.parametrize(
+    "victim",
+    ["actor", *(pytest.param(one, marks=pytest.mark.long) for one in ("node", "driver"))],
+)
+def test_a_large_sweep_gives_the_same_files_after_a_loss(cluster, victim):
+    scenario = [f"scenario.{key}={value}" for key, value in SMALL.items()]
+    sweep = ["size", "-m", *scenario, "seed=range(14)", "precision=0.1", "report=false"]
     with start(cluster, *sweep) as run:
         wait_until(lambda: list(Path("run").glob("*/result.json")))
+        if victim == "actor":
+            wait_until(lambda: kill_ours("ray::SweepActor"))
+        elif victim == "node":
+            cluster.nodes.remove_node(next(iter(cluster.nodes.worker_nodes)), allow_graceful=False)
+            cluster.add_node()
+        else:
+            run.kill()
+        log = run.communicate(timeout=400)[1]
+    if victim == "driver":
+        with start(cluster, *sweep) as run:
+            log = run.communicate(timeout=400)[1]
+        assert re.search(r"\d+ of 14 points in run are already done", log)
+    assert run.returncode == 0, log
+    assert command(*sweep, "cluster=inline", "output=inline").returncode == 0
+    points = ssray.load("run")["parts"]
+    assert all(same_files(Path("run", point), Path("inline", point)) for point in points)
+    assert Path("run/summary.csv").read_text() == Path("inline/summary.csv").read_text()
+
+
+@pytest.mark.long
+def test_a_large_sweep_keeps_the_batches_of_unfinished_points(cluster):
+    sweep = ["size", "-m", "scenario=paper", "seed=range(12)", "precision=0.002"]
+    with start(cluster, *sweep) as run:
+        wait_until(lambda: any(map(saved_bytes, Path("run").glob("*/checkpoint"))))
         run.kill()
     with start(cluster, *sweep) as run:
-        assert re.search(
-            r"[1-7] of 8 points in run are already done", run.communicate(timeout=400)[1]
-        )
-    assert command(*sweep, "cluster=inline", "output=inline").returncode == 0
-    assert all(same_files(Path("run", point), Path("inline", point)) for point in "01234567")
-    assert Path("run/summary.csv").read_text() == Path("inline/summary.csv").read_text()
+        assert any(re.match(r"Resuming run/\d+ with [1-9]", line) for line in run.stderr)
+        run.terminate()
+        run.communicate(timeout=30)
 
 
 @pytest.mark.parametrize("fault", ["nothing listens", "not ray", "wrong token", "no token"])

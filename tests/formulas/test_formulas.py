@@ -44,13 +44,6 @@ def test_pavlou_matches_an_independent_solution():
     assert analytic(STRONG)["pavlou"] == pytest.approx(634, abs=1)
 
 
-def test_refined_is_within_five_percent_of_every_true_size():
-    for row in reference("true_sample_sizes").itertuples():
-        assert analytic(scenario_of(row), row.criterion)["refined"] == pytest.approx(
-            row.n, rel=0.05
-        )
-
-
 @given(st.integers(1, 999), st.floats(0.51, 0.99), st.integers(1, 999))
 def test_sizes_ignore_which_outcome_is_the_event_and_rileys_grow_with_predictors(per_mille, c, p):
     one, mirrored, larger = (

@@ -9,12 +9,14 @@ import statsmodels.api as sm
 from scipy.special import expit
 
 import ssray
+from ssray.analysis.methods.registry import METHODS
 from ssray.analysis.steps import STEPS
 from ssray.analysis.steps.step import Step
 from ssray.kernels.streams import uniforms
 from ssray.observation import OBSERVATIONS
 from ssray.observation.observation import Observation
 from ssray.outcomes import binary
+from ssray.population.scenario import Scenario
 from ssray.population.truths import SHAPES
 from ssray.population.truths.shape import Shape
 from ssray.runs.commands import make_run
@@ -127,3 +129,18 @@ def test_an_outcome_with_formulas_alone_points_to_them(command, monkeypatch):
     assert ssray.analytic(SMALL).analytic["riley"] > 0
     with pytest.raises(ssray.InputError, match="`ssray analytic` gives its formulas"):
         make_run(command, {"scenario": SMALL})
+
+
+def test_no_piece_takes_a_key_that_its_group_already_has():
+    groups = {"scenario": [Scenario, *SHAPES, *OBSERVATIONS]}
+    groups |= {name: [method, *STEPS] for name, method in METHODS.items()}
+    for kinds in groups.values():
+        keys = [name for kind in kinds for name in kind.declared()]
+        assert len(keys) == len(set(keys))
+
+
+def test_a_result_names_the_steps_of_several_methods_and_what_the_formulas_ignore():
+    several = evaluate(SMALL, n=300, method=[HALVED, "firth"], replicates=2)
+    assert "after dropping a random half" in repr(several)
+    searched = ssray.size(SMALL, method=HALVED, precision=0.4, replicates=0, cluster="inline")
+    assert "ignore this one's design and analysis" in repr(searched)

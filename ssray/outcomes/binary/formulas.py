@@ -4,14 +4,13 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from ssray.formulas import riley
+from ssray.formulas.expansion import LogisticExpansion
 from ssray.formulas.pavlou import adjusted, pavlou_size
-from ssray.formulas.refined import Expansion, refined_size
-from ssray.formulas.solving import rarer, slope_range
+from ssray.formulas.refined import Slopes
+from ssray.formulas.solving import rarer
 from ssray.measures.criterion import Criterion
-from ssray.outcomes.parts.formulas import Curve, FormulaSizes, RiskFormulas
+from ssray.outcomes.parts.formulas import FormulaSizes, RiskFormulas, largest
 from ssray.population.scenario import Scenario
-
-_ON_THE_SLOPE = {"pavlou": pavlou_size, "refined": refined_size}
 
 
 class BinaryFormulas(RiskFormulas):
@@ -34,19 +33,13 @@ class BinaryFormulas(RiskFormulas):
     def _other_formulas(
         self, scenario: Scenario, criteria: Sequence[Criterion], wanted: Collection[str]
     ) -> dict[str, Any]:
-        if not (scenario.prevalence and scenario.c_statistic):
-            return {}
-        inputs = (rarer(scenario.prevalence), scenario.c_statistic, scenario.parameters)
-        found: dict[str, Any] = {"c_adj": adjusted(*inputs).c if "pavlou" in wanted else None}
-        for name in wanted:
-            found[name] = max(
-                filter(None, (_ON_THE_SLOPE[name](*inputs, c) for c in criteria)), default=None
-            )
+        found = super()._other_formulas(scenario, criteria, wanted)
+        if "pavlou" in wanted and scenario.prevalence and scenario.c_statistic:
+            inputs = rarer(scenario.prevalence), scenario.c_statistic, scenario.parameters
+            found["c_adj"] = adjusted(*inputs).c
+            found["pavlou"] = largest(pavlou_size(*inputs, criterion) for criterion in criteria)
         return found
 
-    def curve(self, scenario: Scenario, criterion: Criterion) -> Curve:
-        if not (scenario.prevalence and scenario.c_statistic and criterion.probability):
-            return super().curve(scenario, criterion)
-        expansion = Expansion(rarer(scenario.prevalence), scenario.c_statistic, scenario.parameters)
-        ends, label = slope_range(criterion), "Chance of an acceptable calibration slope"
-        return Curve(label, criterion.probability, lambda n: expansion.chance_between(n, *ends))
+    def slopes(self, scenario: Scenario) -> Slopes | None:
+        given = self._share_and_c(scenario)
+        return given and LogisticExpansion(rarer(given[0]), given[1], scenario.parameters)

@@ -1,9 +1,11 @@
-"""Riley's criteria for a continuous outcome."""
+"""Riley's criteria for a continuous outcome, and the slope's exact distribution."""
 
 from collections.abc import Iterator
 
 from ssray.base.notes import no_effect
 from ssray.formulas import riley
+from ssray.formulas.least_squares import LeastSquaresSlopes
+from ssray.formulas.refined import Slopes
 from ssray.outcomes.parts.formulas import Formulas, FormulaSizes
 from ssray.population.scenario import Scenario
 
@@ -27,6 +29,9 @@ class ContinuousFormulas(Formulas):
             scenario.margin,
         )
         return FormulaSizes(riley_criteria=riley.continuous_criteria(*inputs))
+
+    def slopes(self, scenario: Scenario) -> Slopes:
+        return LeastSquaresSlopes(scenario.r2 or 0.0, scenario.parameters)
 
     def riley_keys(self, scenario: Scenario) -> list[str]:
         margin = ["margin"] if scenario.among(["margin"]) else []

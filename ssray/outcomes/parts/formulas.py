@@ -1,14 +1,16 @@
 """An outcome's formulas for the size of a development study."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from ssray.base import limits
 from ssray.base.records import optional
-from ssray.formulas.solving import slope_target
+from ssray.formulas.refined import Slopes, refined_size
+from ssray.formulas.solving import slope_range, slope_target
 from ssray.measures.criterion import SLOPE_DEFAULTS, Criterion
 from ssray.outcomes.parts.assumptions import Assumptions
 from ssray.outcomes.parts.risk_assumptions import RiskAssumptions, r2_key
@@ -33,6 +35,15 @@ class FormulaSizes:
     def best(self) -> int:
         return self.refined or self.riley
 
+    @property
+    def counted_at(self) -> int:
+        """The n of the count for each parameter: as in pmsampsize, unless the paper applies."""
+        return self.riley if self.c_adj is None else self.best
+
+
+def largest(sizes: Iterable[int | None]) -> int | None:
+    return max(filter(None, sizes), default=None)
+
 
 class Curve(NamedTuple):
     """A statistic against n, by formula."""
@@ -47,6 +58,7 @@ class Formulas(ABC):
     assumptions: Assumptions
 
     riley_criteria: ClassVar[tuple[str, ...]]
+    checked_up_to_c: ClassVar[float] = 0.95  # of `refined`, against simulation
 
     def sizes(
         self,
@@ -67,14 +79,24 @@ class Formulas(ABC):
     def _other_formulas(
         self, scenario: Scenario, criteria: Sequence[Criterion], wanted: Collection[str]
     ) -> dict[str, Any]:
-        return {}
+        slopes = self.slopes(scenario) if "refined" in wanted and criteria else None
+        if slopes is None:
+            return {}
+        return {"refined": largest(refined_size(slopes, criterion) for criterion in criteria)}
+
+    def slopes(self, scenario: Scenario) -> Slopes | None:
+        """Their distribution, if a formula gives it for this scenario."""
+        return None
 
     @abstractmethod
     def riley_keys(self, scenario: Scenario) -> list[str]:
         """The numbers that Riley's criteria take from this scenario."""
 
     def curve(self, scenario: Scenario, criterion: Criterion) -> Curve:
-        """Riley's first criterion, solved for the slope."""
+        """By the slope's distribution, or else by Riley's first criterion solved for the slope."""
+        if criterion.probability and (found := self.slopes(scenario)):
+            ends, label = slope_range(criterion), "Chance of an acceptable calibration slope"
+            return Curve(label, criterion.probability, lambda n: found.chance_between(n, *ends))
         slopes = np.linspace(0.3, 0.995, 70)
         sizes = np.array([self._riley(scenario, slope).riley_criteria[0] for slope in slopes])
         slopes, sizes = slopes[sizes > 0], sizes[sizes > 0]
@@ -88,6 +110,16 @@ class Formulas(ABC):
     def riley_sizes(self, sizes: FormulaSizes) -> list[int]:
         """Of those criteria that ask for an n of their own."""
         return sizes.riley_criteria
+
+    def riley_notes(self, sizes: FormulaSizes, n: int, whose: str) -> list[str]:
+        """On those criteria that ask for more than n."""
+        first = f"shrinkage (an expected slope of {sizes.riley_slope:g})"
+        named = zip([first, *self.riley_criteria[1:]], self.riley_sizes(sizes), strict=False)
+        return [
+            f"Riley's criterion on the {name} asks for n = {most:,}, more than the {whose} {n:,}."
+            for name, most in named
+            if most > n
+        ]
 
     def unused(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
         """Notes. `scenario` also has the numbers from a file."""
@@ -105,6 +137,16 @@ class RiskFormulas(Formulas):
         return self.assumptions.stated_r2(scenario, share) or self._riley_r2_from_c(
             share, scenario.c_statistic or 0.0
         )
+
+    def _share_and_c(self, scenario: Scenario) -> tuple[float, float] | None:
+        """An R² counts as the C that it means. None where no population has these numbers."""
+        share, c = scenario.prevalence or scenario.events_by_rate, scenario.c_statistic
+        if not share or share > limits.PREVALENCE_IN_FORMULAS[1]:
+            return None
+        if c is None and (r2 := self.assumptions.stated_r2(scenario, share)):
+            c = self.assumptions.normal_c(scenario, share, r2)
+        low, high = limits.C_STATISTIC
+        return (share, c) if c and low <= c <= high else None
 
     def riley_keys(self, scenario: Scenario) -> list[str]:
         share = ["rate", "timepoint", "mean_follow_up"] if scenario.rate else ["prevalence"]

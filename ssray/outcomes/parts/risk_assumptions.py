@@ -59,7 +59,7 @@ class RiskAssumptions(Assumptions):
             return None
         return normal_theory(self.plain_model(scenario), share, c).cox_snell
 
-    def _normal_c(self, scenario: Scenario, share: float, r2: float) -> float | None:
+    def normal_c(self, scenario: Scenario, share: float, r2: float) -> float | None:
         """The same, and 1 for an R² that no model reaches."""
         if share > limits.PREVALENCE_IN_FORMULAS[1]:
             return None
@@ -86,7 +86,7 @@ class RiskAssumptions(Assumptions):
         share, _, r2 = self.aim(stated) if stated.prevalence or stated.events_by_rate else _NO_AIM
         if not r2:
             return stated
-        c = population.c_statistic if population else self._normal_c(stated, share, r2)
+        c = population.c_statistic if population else self.normal_c(stated, share, r2)
         (low, high), name = limits.C_STATISTIC, r2_key(stated) or ""
         if c is not None and not low <= c <= high:
             raise InputError(
@@ -106,7 +106,7 @@ class RiskAssumptions(Assumptions):
         elif c:
             r2 = self._normal_r2(scenario, share, c)
         elif r2:
-            c = self._normal_c(scenario, share, r2)
+            c = self.normal_c(scenario, share, r2)
         largest, each = self.largest_r2(share), found.participants_per_parameter
         return replace(
             found,
@@ -134,7 +134,7 @@ class RiskAssumptions(Assumptions):
                 f"{typed} contradicts scenario.c_statistic={c:.3g}, which means a Cox-Snell R² of "
                 f"{r2:.3g}. Riley's criteria take the first, and everything else the second."
             )
-        implied = self._normal_c(scenario, share, stated)
+        implied = self.normal_c(scenario, share, stated)
         if implied and not _PLAUSIBLE[0] <= implied <= _PLAUSIBLE[1]:
             kind = (
                 "Nagelkerke's, give it as scenario.nagelkerke"

@@ -1,17 +1,20 @@
-"""Riley's criteria for a time to an event."""
+"""Riley's criteria for a time to an event, and our expansion."""
 
 from collections.abc import Iterator
 
 from ssray.base.errors import InputError
 from ssray.base.notes import no_effect
 from ssray.formulas import riley
+from ssray.formulas.expansion import CoxExpansion
+from ssray.formulas.refined import Slopes
 from ssray.outcomes.parts.formulas import FormulaSizes, RiskFormulas
-from ssray.outcomes.parts.risk_assumptions import r2_key
 from ssray.outcomes.survival.assumptions import PMSAMPSIZE_TIMES
+from ssray.population.hazard_model import HazardModel
 from ssray.population.scenario import Scenario
 
 
 class SurvivalFormulas(RiskFormulas):
+    checked_up_to_c = 0.9
     riley_criteria = (
         "expected calibration slope",
         "optimism in R²",
@@ -42,12 +45,12 @@ class SurvivalFormulas(RiskFormulas):
             found.overall_risk, *found.overall_risk_interval = risks
         return found
 
+    def slopes(self, scenario: Scenario) -> Slopes | None:
+        given, model = self._share_and_c(scenario), HazardModel.with_dropout(scenario.dropout)
+        return given and CoxExpansion(model, *given, scenario.parameters)
+
     def riley_sizes(self, sizes: FormulaSizes) -> list[int]:
         return sizes.riley_criteria[:2]
 
     def unused(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
-        yield from no_effect(stated.among(("dropout", "horizon", "follow_up")), " on the formulas")
-        if name := r2_key(scenario):
-            yield from no_effect(stated.among(["c_statistic"]), f" beside scenario.{name}")
-        if scenario.events_by_rate:
-            yield from no_effect(stated.among(["prevalence"]), " beside scenario.rate")
+        yield from no_effect(stated.among(("horizon", "follow_up")), " on the formulas")

@@ -21,11 +21,16 @@ class AnalyticView(RunView):
     def headline(self) -> str:
         found = self.record.analytic
         source = "the refined formula" if found.refined else "Riley's criteria"
-        return f"n = {found.best:,} by {source}, with no simulation"
+        more = f"; Riley's criteria ask for {found.riley:,}" if found.riley > found.best else ""
+        return f"n = {found.best:,} by {source}, with no simulation{more}"
 
     def facts(self) -> Facts:
         criteria = self.record.criteria if self.record.analytic.refined else []
-        return super().facts() + [("Criterion", goal.criterion) for goal in criteria]
+        lines, found = super().facts(), self.record.analytic
+        if found.counted_at != found.best:
+            at = f" at Riley's n of {found.riley:,}"
+            lines = [(name, text + at if name == "That is" else text) for name, text in lines]
+        return lines + [("Criterion", goal.criterion) for goal in criteria]
 
     def grids(self, whole: bool) -> list[Grid]:
         found = self.record.analytic
@@ -56,10 +61,11 @@ class AnalyticView(RunView):
             f"slope of {found.riley_slope:g}, need {found.riley:,} participants"
             f"{f', from {own}' if own else ''}."
         )
-        if found.pavlou and found.refined:
+        if found.refined:
+            own_formula = f"a formula for the slope's distribution gives {found.refined:,}"
+            paper = [f"the formula of {SOURCE} gives {found.pavlou:,}"] if found.pavlou else []
             text += (
                 f" We also required {listed(goal.in_words for goal in self.record.criteria)}. For "
-                f"that, the formula of {SOURCE} gives {found.pavlou:,} and a second-order "
-                f"expansion gives {found.refined:,}."
+                f"that, {listed([*paper, own_formula])}."
             )
-        return f"{text} These are approximations for a model fitted without shrinkage."
+        return f"{text} These are for a model fitted without shrinkage, to normal predictors."

@@ -72,6 +72,8 @@ class EvaluateView(RunView):
         lines += [("Where", phrase) for phrase in self._judged_by()]
         if len(self.methods) == 1:
             lines.append(("Method", self.method_phrases()[0]))
+        elif any(analysis.steps for analysis in self.methods):
+            lines += zip(record.methods or (), self.method_phrases(), strict=False)
         done = f"{counted(record.replicates, 'replicate')}{self.twins()}, "
         done += counted(record.failed_fits, "failed fit")
         if record.separated_fits:

@@ -8,7 +8,7 @@ from ssray.results.records import PredictorsRecord
 from ssray.results.stored import Stored
 
 _SOURCES = {
-    "refined": "second-order expansion, for the slope",
+    "refined": "from the distribution of fitted models, for the slope",
     "pavlou": "Pavlou, Omar and Ambler, for the slope",
     "riley": "Riley et al., for average performance",
 }

@@ -27,13 +27,23 @@ class SizeView(SearchView):
         return f"{rough}n = {record.n:,} (95% interval {lower:,} to {upper:,}){self.about_events()}"
 
     def grids(self, whole: bool) -> list[Grid]:
-        return [grids.formulas(self.record.analytic, self.riley_inputs()), *super().grids(whole)]
+        formulas = grids.formulas(self.record.analytic, self.riley_inputs())
+        if not self._is_textbook:
+            beyond = (
+                "The formulas are for a plain study, and ignore this one's design and analysis."
+            )
+            formulas = formulas._replace(note=f"{formulas.note} {beyond}".strip())
+        return [formulas, *super().grids(whole)]
+
+    @property
+    def _is_textbook(self) -> bool:
+        return not (self.features or self.methods[0].steps)
 
     def leading(self) -> list[Grid]:
         record = self.record
         # The formulas are for maximum likelihood, and know nothing of fits that fail or separate.
         sound = record.failed_fits + record.separated_fits <= 0.01 * record.replicates
-        sound = sound and not words.unsure_phrase(record.scenario)
+        sound = sound and self._is_textbook and not words.unsure_phrase(record.scenario)
         if record.status == "converged" and record.n and sound and self.methods[0].name == "mle":
             return sensitivity(self, record.n, bool(record.analytic.refined), True)
         return []

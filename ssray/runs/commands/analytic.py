@@ -10,7 +10,8 @@ from ssray.base.quantity import SLOPE
 from ssray.formulas.solving import slope_target
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import goals_of
-from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS, Scenario
+from ssray.outcomes.parts.assumptions import Implied
+from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS
 from ssray.results.records import AnalyticRecord, Requirement
 from ssray.runs.procedure import Procedure
 from ssray.runs.run import Finished, Run
@@ -71,24 +72,27 @@ class AnalyticRun(Run):
                 criteria=required,
                 analytic=self.formulas,
                 estimated=estimated,
-                implied=outcome.assumptions.implied(self._behind_the_answer(), self.formulas.best),
+                implied=self._implied(self.formulas.counted_at),
             )
         )
 
-    def _behind_the_answer(self) -> Scenario:
+    def _implied(self, n: int | None) -> Implied:
+        """By the numbers that are behind the answer."""
         taken = self.outcome.formulas.riley_keys(self.scenario)
         unused: dict[str, Any] = {k: None for k in ("c_statistic", "prevalence") if k not in taken}
-        return self.scenario if self.formulas.refined else replace(self.scenario, **unused)
+        behind = self.scenario if self.formulas.refined else replace(self.scenario, **unused)
+        return self.outcome.assumptions.implied(behind, n)
 
     def _notes(self) -> Iterator[str]:
         stated, scenario, found = self.settings.scenario, self.scenario, self.formulas
         if found.refined is None:
-            why = "no formula has a root for the criterion"
-            if found.c_adj is None:
-                why = "the other formulas need a binary outcome and its C-statistic"
+            why = "no other formula has a root for this scenario and criterion"
             yield Note(f"Riley's criteria aim at average performance, and {why}.", _SIMULATE)
-        elif (scenario.c_statistic or 0.0) > 0.9:
-            yield Note("Above C 0.9 the formulas give too small an n.", _SIMULATE)
+        else:
+            yield from self.outcome.formulas.riley_notes(found, found.refined, "refined formula's")
+            c, most = self._implied(None).c_statistic, self.outcome.formulas.checked_up_to_c
+            if c and c > most:
+                yield Note(f"Above C {most:g} the formulas have not been checked.", _SIMULATE)
         yield from self.outcome.assumptions.contradictions(scenario)
         why = ": the formulas assume normal predictors, and count them only"
         yield from no_effect(stated.among(SHAPE_KEYS), why)

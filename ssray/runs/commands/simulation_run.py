@@ -83,6 +83,8 @@ class SimulationRun(Run):
                 key="criterion.subgroups",
             )
         outcome.assumptions.require(assumed)
+        for piece in filter(None, (settings.shape, *settings.observations)):
+            piece.check(assumed.parameters)
         self.blueprint = Blueprint(
             outcome.simulator,
             settings.shape,
@@ -142,7 +144,7 @@ class SimulationRun(Run):
         """An R² becomes the C that it means in this very population."""
         self.simulation = self.simulation_for(scenario)
         self.scenario = self.outcome.assumptions.with_strength(scenario, self.simulation.population)
-        self._checked = check_population(self.outcome, scenario, self.simulation.population)
+        self._as_asked = scenario
 
     def simulation_for(self, scenario: Scenario) -> Simulation:
         if self.source is None:
@@ -252,8 +254,9 @@ class SimulationRun(Run):
         self, n: int | None, look: Look, goals: Sequence[Goal] = (), at_limits: Sizes = None
     ) -> SimulatedFields:
         first, prevalence = next(iter(look.methods.values()), None), self.scenario.prevalence
+        checked = check_population(self.outcome, self._as_asked, self.simulation.population)
         return SimulatedFields(
-            **self.header([*self._checked, *look.warnings]),
+            **self.header([*checked, *look.warnings]),
             scenario=self.scenario,
             threshold=self.simulation.threshold or None,
             follow_up=self._follow_up,

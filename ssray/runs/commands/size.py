@@ -27,7 +27,7 @@ from ssray.runs.settings import Settings
 from ssray.search.bounds import Bounds
 from ssray.search.planner import CONVERGED, MET_AT_MINIMUM
 
-_FEWEST_EVENTS = 10
+_FEWEST_EVENTS, _MOST_OVER_RILEY = 10, 100
 _AT_LIMITS, _BY_EFFECTS = 0.08, 0.05  # the precisions of the rougher searches
 
 
@@ -38,7 +38,10 @@ class SizeRun(SearchRun):
         super().__init__(settings)
         for key in settings.among(("start_n", "max_n")):
             self.check_n(key, getattr(settings, key))
-        self.formulas = self.outcome.formulas.sizes(self.scenario, settings.criterion)
+        # The dearer formulas wait for whoever runs this, unless they may refuse it.
+        self.formulas = self.outcome.formulas.sizes(self.scenario, settings.criterion, wanted=())
+        if _MOST_OVER_RILEY * self.formulas.riley > self.largest_n:
+            self.formulas = self.outcome.formulas.sizes(self.scenario, settings.criterion)
         moments = any(c.measure == "slope" and c.name in ("mean", "sd") for c in settings.criterion)
         if moments and self.scenario.parameters <= 2:
             self.warnings.append(
@@ -83,6 +86,8 @@ class SizeRun(SearchRun):
         return Bounds(start, smallest, largest, settings.precision, budget, seeded=seed is not None)
 
     def procedure(self) -> Procedure[Finished]:
+        self.formulas = self.outcome.formulas.sizes(self.scenario, self.settings.criterion)
+        self.bounds = self._bounds(self.budget)
         self._optimal = self.optimal(self.simulation)
         goals = self.goals(self._optimal)
         history = self.history(self.simulation, goals, self.bounds)
@@ -101,7 +106,7 @@ class SizeRun(SearchRun):
             if window and advice.n is None:
                 found.message = self._sets_no_size("in the smallest studies", goals)
         if advice.status == CONVERGED and advice.n is not None:
-            notes += self._riley_notes(advice.n)
+            notes += self.outcome.formulas.riley_notes(self.formulas, advice.n, "simulated")
             if self.illustrated and self.settings.replicates != 0:
                 shown = yield from self._examples(advice.n, goals[advice.binding or 0])
             if self.strength:
@@ -209,14 +214,3 @@ class SizeRun(SearchRun):
             f"{goal} is still missed at n = {self.bounds.largest:,}, the largest that this search "
             f"may try. {reason if heading and heading.missed else further}"
         ).strip()
-
-    def _riley_notes(self, n: int) -> list[str]:
-        first = f"shrinkage (an expected slope of {self.formulas.riley_slope:g})"
-        names = [first, *self.outcome.formulas.riley_criteria[1:]]
-        return [
-            f"Riley's criterion on the {name} asks for n = {most:,}, more than the simulated {n:,}."
-            for name, most in zip(
-                names, self.outcome.formulas.riley_sizes(self.formulas), strict=False
-            )
-            if most > n
-        ]

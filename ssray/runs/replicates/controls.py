@@ -135,7 +135,7 @@ class Controls:
         return Batch([found], note)
 
     def _forecast_by_score(self, found: Fits, scored: WithScores, n: int, keys: list[int]) -> None:
-        own, size = np.array(scored.features).T, np.array(1.0 / n)
+        own, size = scored.space.features(n, scored.sums), np.array(1.0 / n)
         for quantity, values in zip(_SCORE, own, strict=True):
             found[quantity][:] = values
         if not any(self.by_score):

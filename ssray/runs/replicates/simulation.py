@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ssray.analysis.analysis import Analysis
+from ssray.base.arrays import Floats
 from ssray.base.quantity import Quantity
 from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream
@@ -86,11 +87,11 @@ class Simulation(DevelopmentStudies):
 
 
 class WithScores(DevelopmentStudies):
-    """The same studies. It keeps the features of each sample's score."""
+    """The same studies. It keeps each sample's score."""
 
     def __init__(self, simulation: Simulation, space: ScoreSpace) -> None:
         self._simulation, self.space = simulation, space
-        self.features: list[tuple[float, float, float]] = []
+        self.sums: list[Floats] = []
 
     @property
     def predictors(self) -> int:
@@ -98,5 +99,5 @@ class WithScores(DevelopmentStudies):
 
     def study(self, key: int, n: int) -> tuple[Sample, TrueScores]:
         sample, judge = self._simulation.drawn(key, n)
-        self.features.append(self.space.features(sample))
+        self.sums.append(self.space.sums(sample))
         return self._simulation.observed(sample, key), judge

@@ -17,7 +17,7 @@ from ssray.search.planner import MET_AT_MINIMUM
 
 _TIMES_LARGER, _LARGE_STUDIES = 30, 2
 _SAFE_SHARE = 2 / 3  # of the room that the optimal value has, inside what is acceptable
-_WINDOW_REPLICATES = 6000  # or as many as the answer took
+_WINDOW_REPLICATES = 30_000  # or as many as the answer took
 
 
 def with_headings(
