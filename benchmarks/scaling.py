@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 
 import ssray
@@ -18,7 +19,7 @@ AXES = {
     "scenario.c_statistic": [0.66, 0.68, 0.7, 0.72, 0.74],
     "scenario.predictors": [6, 7, 8, 9, 10, 11, 12, 13],
 }
-NAP, CPUS = 0.2, 32
+NAP, CPUS, IDLE = 0.2, 32, 5.0
 
 
 def processor_seconds(process):
@@ -54,7 +55,7 @@ def whole_command():
     show("the driver's MB", peak / 1e6, at_most=1000)
 
 
-def each_further_point(method, points, least):
+def once_started(method, points, least):
     """Once the driver has its imports and its Ray."""
 
     def sweep(**options):
@@ -67,12 +68,17 @@ def each_further_point(method, points, least):
 
     with ssray.session():
         sweep(precision=0.5, max_replicates=100, replicates=0, report=False)
-        driver, rest = time.process_time(), of_the_rest()
+        idle = time.process_time()
+        time.sleep(IDLE)
+        idle = (time.process_time() - idle) / IDLE
+        driver, rest, began = time.process_time(), of_the_rest(), time.monotonic()
         sweep()
         driver, rest = time.process_time() - driver, of_the_rest() - rest
+        waiting = idle * (time.monotonic() - began)
     ratio(
         f"{points} {method} searches, once started: the rest / driver", rest, driver, at_least=least
     )
+    ratio("  less what Ray takes from an idle driver", rest, driver - waiting, at_least=least)
 
 
 def many_cpus():
@@ -87,13 +93,13 @@ def many_cpus():
                 print(start, time.time(), file=stream)
             return lambda rows: 0.3 + 0.01 * np.tanh(rows[:, 0])
 
-        scenario = {"prevalence": 0.3, "c_statistic": 0.7, "predictors": 1, "binary_predictors": 1}
-        options = {"scenario": scenario, "method": sleeper, "n": 100, "report": False}
+        data = ssray.Data(pd.DataFrame({"x": range(60), "y": np.arange(60) % 7 < 2}), "y")
+        options = {"scenario": {"c_statistic": 0.7}, "data": data, "method": sleeper, "n": 100}
         with local_ray(CPUS):
-            for replicates in (30, 200):  # the first starts the workers
+            for replicates in (40, 250):  # the first starts the workers
                 log.write_text("")
                 began = time.time()
-                ssray.sweep("evaluate", {"seed": range(48)}, replicates=replicates, **options)
+                ssray.sweep("evaluate", {"seed": range(32)}, replicates=replicates, **options)
                 lasted = time.time() - began
         asleep = np.diff(np.loadtxt(log)).sum()
     show(
@@ -106,5 +112,6 @@ def many_cpus():
 
 def main():
     whole_command()
-    each_further_point("ridge", 12, least=1000)
+    once_started("mle", 24, least=100)
+    once_started("ridge", 12, least=1000)
     many_cpus()

@@ -15,6 +15,7 @@ from ssray.base.errors import InputError, RunError
 from ssray.cli import resuming
 from ssray.version import __version__
 
+_YOUNG_OBJECTS = 50_000
 _PLAIN_SIGNS = {
     "≤": "<=",
     "≥": ">=",
@@ -70,6 +71,8 @@ def _in_plain_signs(error: UnicodeError) -> tuple[str | bytes, int]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)  # or Python spends most of a second on garbage as it ends
+    if arguments is None:  # the process is ours, and would sweep its imports again and again
+        gc.set_threshold(_YOUNG_OBJECTS)
     codecs.register_error("ssray", _in_plain_signs)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow locale must not cost the result

@@ -14,7 +14,7 @@ from ssray.cluster.memory import MemoryWatch, failure
 from ssray.cluster.points import Point
 from ssray.cluster.ray_executor import RayExecutor, explain
 from ssray.cluster.scheduler import Snapshot, Watcher, usable_cpus
-from ssray.cluster.sweep_actor import Orders, Report, SweepActor
+from ssray.cluster.sweep_actor import REPORT_SECONDS, Orders, Report, SweepActor
 
 _CPUS_AN_ACTOR = 8
 _LIVES = 10  # of a point, whose actors keep being lost
@@ -30,7 +30,7 @@ class _Actor:
 
 class Dispatcher:
     def __init__(self, executor: RayExecutor, watcher: Watcher) -> None:
-        self._executor, self._watcher, self._memory = executor, watcher, MemoryWatch()
+        self._executor, self._watcher, self._memory = executor, watcher, MemoryWatch(REPORT_SECONDS)
         self._actors: list[_Actor] = []
         self._calls: dict[Any, _Actor] = {}
         self._points: dict[int, Point] = {}
@@ -53,7 +53,7 @@ class Dispatcher:
             self._watcher.update(snapshot)
             self._executor.ask_for(usable_cpus(snapshot, total))
             before = self._replicates, self._finished
-            for call in ray.wait(list(self._calls), timeout=2.0)[0]:
+            for call in ray.wait(list(self._calls), timeout=REPORT_SECONDS)[0]:
                 self._hear(self._calls.pop(call), call)
             self._memory.check(progressed=before != (self._replicates, self._finished))
 

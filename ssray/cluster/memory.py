@@ -38,7 +38,9 @@ def _kills() -> int:
 
 
 class MemoryWatch:
-    def __init__(self) -> None:
+    def __init__(self, delay: float = 0.0) -> None:
+        """Progress may be heard of `delay` seconds late."""
+        self._delay = delay
         self._progressed = self._looked = time.monotonic()
         self._explained = 0  # kills that the run has outlived
         self._seen, self._told = 0, False
@@ -47,11 +49,12 @@ class MemoryWatch:
         now = time.monotonic()
         if progressed:
             self._progressed, self._explained = now, self._seen
-        if min(now - self._progressed, now - self._looked) < _LOOK_AFTER:
+        stalled = now - self._progressed - self._delay
+        if min(stalled, now - self._looked) < _LOOK_AFTER:
             return
         self._looked, self._seen = now, _kills()
         if self._seen and not self._told:
             self._told = True
             print("Memory is short, and Ray is stopping workers to free some.", file=sys.stderr)
-        if self._seen - self._explained >= _ENOUGH_KILLS and now - self._progressed > _STOP_AFTER:
+        if self._seen - self._explained >= _ENOUGH_KILLS and stalled > _STOP_AFTER:
             raise failure(OUT_OF_MEMORY)

@@ -14,7 +14,7 @@ from ssray.cluster.ray_executor import RayExecutor
 from ssray.cluster.scheduler import Job, Scheduler, Snapshot
 from ssray.results.checkpoint import Relay
 
-_REPORT_SECONDS = 5.0  # so much of a point's finished work can be lost with its actor
+REPORT_SECONDS = 15.0  # about so much of a point's work can be lost with its actor
 
 
 class Orders(NamedTuple):
@@ -53,11 +53,12 @@ class SweepActor:
         self._waiting: deque[Job] = deque()
         self._relays: dict[int, tuple[Relay, float]] = {}  # and when each last reported
         self._ended: dict[int, Any] = {}
-        self._replicates = 0
+        self._replicates, self._born = 0, time.monotonic()
 
     def work(self, orders: Orders) -> Report:
         """Until there is something to tell. Its batches go on while the driver listens."""
-        scheduler, deadline = self._scheduler, time.monotonic() + _REPORT_SECONDS
+        scheduler, now = self._scheduler, time.monotonic()
+        deadline = now + min(max(now - self._born, 1.0), REPORT_SECONDS)  # early news comes sooner
         self._executor.share_of_slots = orders.slots
         for number, (packed, relay) in orders.points.items():
             self._accept(number, packed, relay)
@@ -93,7 +94,7 @@ class SweepActor:
     def _report(self) -> Report:
         now, entries = time.monotonic(), {}
         for number, (relay, reported) in self._relays.items():
-            if now - reported > _REPORT_SECONDS:
+            if now - reported > REPORT_SECONDS / 2:
                 entries[number], self._relays[number] = relay.unsent(), (relay, now)
         snapshot = self._scheduler.snapshot()
         snapshot, self._replicates = (

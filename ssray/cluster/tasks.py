@@ -28,15 +28,19 @@ class Packed(NamedTuple):
     arrays: list[Any]  # their references in the object store
 
 
+def _stored_array(place: int) -> np.ndarray:
+    raise pickle.UnpicklingError("Only `unpack` knows where a packed array is.")
+
+
 def pack(thing: Any, store: Callable[[np.ndarray], Any]) -> Packed:
     arrays: list[Any] = []
 
     class Packer(cloudpickle.Pickler):
-        def persistent_id(self, item: Any) -> int | None:
+        def reducer_override(self, item: Any) -> Any:
             if not isinstance(item, np.ndarray) or item.nbytes < _LARGE_BYTES:
-                return None
+                return super().reducer_override(item)
             arrays.append(store(item))
-            return len(arrays) - 1
+            return _stored_array, (len(arrays) - 1,)
 
     stream = io.BytesIO()
     Packer(stream).dump(thing)
@@ -44,10 +48,14 @@ def pack(thing: Any, store: Callable[[np.ndarray], Any]) -> Packed:
 
 
 def unpack(packed: Packed) -> Any:
+    def fetch(place: int) -> np.ndarray:
+        # The object store's arrays are read-only, which would compile every kernel again.
+        return np.array(ray.get(packed.arrays[place]))
+
     class Unpacker(pickle.Unpickler):
-        def persistent_load(self, place: int) -> np.ndarray:
-            # The object store's arrays are read-only, which would compile every kernel again.
-            return np.array(ray.get(packed.arrays[place]))
+        def find_class(self, module: str, name: str) -> Any:
+            found = super().find_class(module, name)
+            return fetch if found is _stored_array else found
 
     return Unpacker(io.BytesIO(packed.pickled)).load()
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from functools import partial
+from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple, Self
 
 from ssray.base.errors import InputError
@@ -89,6 +89,7 @@ class Group:
                 self.settle(**{name: declared.kind.check(self.dotted(name), value)})
 
     @classmethod
+    @cache
     def declared(cls) -> dict[str, Key]:
         return {one.name: one.metadata["key"] for one in fields(cls) if "key" in one.metadata}
 

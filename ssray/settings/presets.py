@@ -1,5 +1,7 @@
 """The YAML files that ship with ssray."""
 
+import copy
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,5 +19,9 @@ def preset_names(group: str) -> list[str]:
 
 
 def preset(group: str, name: str) -> dict[str, Any]:
-    checks.choice(group, name, preset_names(group))
+    return copy.deepcopy(_read(group, checks.choice(group, name, preset_names(group))))
+
+
+@cache
+def _read(group: str, name: str) -> dict[str, Any]:
     return dict(yaml.safe_load((CONF / group / f"{name}.yaml").read_text(encoding="utf-8")))

@@ -129,7 +129,8 @@ def test_a_folder_of_0_2_0_is_found_and_says_what_has_changed(name, command, cha
 @pytest.mark.parametrize("name", ["size", "predictors", "validation"])
 def test_a_folder_of_0_2_0_with_no_note_has_todays_answer(name, cli):
     copied("from_0_2_0")
-    assert cli(f"{name} --config old/{name} output=new {QUIETLY}").status == 0
+    plain = "twin=false" if name == "size" else ""  # the control moves n within its interval
+    assert cli(f"{name} --config old/{name} output=new {plain} {QUIETLY}").status == 0
     answer = "predictors" if name == "predictors" else "n"
     assert ssray.load("new")[answer] == pytest.approx(ssray.load(f"old/{name}")[answer], rel=0.005)
 

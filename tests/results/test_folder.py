@@ -1,4 +1,5 @@
 import errno
+import math
 import os
 import shutil
 from pathlib import Path
@@ -10,11 +11,12 @@ from hypothesis import strategies as st
 
 import ssray
 from ssray.base.quantity import SLOPE
+from ssray.cluster.executor import Worker
 from ssray.results.batches import Batch, Fits, Request
 from ssray.results.checkpoint import Checkpoint
 from ssray.results.folder import RunFolder
 from ssray.runs.replicates.simulation import Simulation
-from tests.helpers import CONTINUOUS, ROOT, SMALL, SURVIVAL, patients, same_files, size
+from tests.helpers import CONTINUOUS, ROOT, SMALL, SURVIVAL, Z, patients, same_files, size
 
 LINE = "size scenario=paper precision=0.1 cluster=inline report=false"
 
@@ -95,20 +97,21 @@ def test_a_damaged_checkpoint_gives_back_only_whole_batches(place, torn):
 
 def test_an_interrupted_run_resumes_from_a_torn_checkpoint(cli, monkeypatch):
     cli(f"{LINE} output=whole")
-    done, real = [], Simulation.run
+    done, real = [], Worker.run
 
-    def counted(self, request, quantities, stop_after=700):
+    def counted(self, order, stop_after=300):
         if stop_after and sum(done) > stop_after:
             raise KeyboardInterrupt
-        done.append(request.stop - request.start)
-        return real(self, request, quantities)
+        if order.quantities[-1].measure != "true":  # the examples are not replicates
+            done.append(order.request.size)
+        return real(self, order)
 
-    monkeypatch.setattr(Simulation, "run", counted)
+    monkeypatch.setattr(Worker, "run", counted)
     stopped = cli(f"{LINE} output=run")
     assert (stopped.status, "output=run" in stopped.err) == (130, True)
     os.truncate("run/checkpoint", Path("run/checkpoint").stat().st_size - 9)
     torn_batch = done[-1]
-    monkeypatch.setattr(Simulation, "run", lambda *arguments: counted(*arguments, stop_after=0))
+    monkeypatch.setattr(Worker, "run", lambda *arguments: counted(*arguments, stop_after=0))
     assert "damaged" in cli(f"{LINE} output=run").err
     assert same_files(Path("run"), Path("whole"))
     assert sum(done) == ssray.load("whole")["replicates"] + torn_batch
@@ -180,13 +183,14 @@ def test_a_format_1_folder_opens_whole(name, cli):
 
 
 def test_a_released_config_still_gives_its_answer(cli):
-    cli("size", "--config", SAMPLES / "size", "cluster=inline", "report=false", "output=run")
-    ours, released = ssray.load("run"), ssray.load(SAMPLES / "size")
-    assert (ours.n, ours.interval, ours["fingerprint"]) == (
-        released.n,
-        released.interval,
-        released["fingerprint"],
-    )
+    line = ["size", "--config", SAMPLES / "size", "cluster=inline", "report=false"]
+    cli(*line, "output=run")
+    cli(*line, "twin=false", "output=plain")
+    ours, plain, released = map(ssray.load, ("run", "plain", SAMPLES / "size"))
+    assert (plain.n, plain.interval) == (released.n, released.interval)
+    assert ours["fingerprint"] == released["fingerprint"]
+    error = math.hypot(*((one.interval[1] - one.interval[0]) / 3.92 for one in (ours, released)))
+    assert ours.n == pytest.approx(released.n, abs=Z * error)
     assert set(released.to_dict()) <= set(ours.to_dict())
 
 
