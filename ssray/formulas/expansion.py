@@ -87,8 +87,8 @@ class Expansion:
 
 class LogisticExpansion(Expansion):
     correction = (
-        (-0.69, 0.27, 0.46, 0.28, 0.45, 0.06, -0.18),
-        (-1.74, -0.18, 0.93, 2.7, 0.09, 0.27, -0.83),
+        (-0.74, 0.13, 0.9, 0.11, 0.52, 0.11, -0.25),
+        (-2.64, 0.39, 0.7, 3.27, -0.42, 0.13, -0.54),
     )
 
     def __init__(self, prevalence: float, c: float, predictors: int) -> None:

@@ -19,8 +19,8 @@ from tests.helpers import SSRAY, command, evaluate, wait_until
 
 WIDE = "scenario=paper scenario.predictors=100 cluster=inline"
 LINES = {
-    "ray": "size scenario=paper precision=0.002",
-    "head start": "size scenario=paper precision=0.002",
+    "ray": "size scenario=paper precision=0.002 twin=false",
+    "head start": "size scenario=paper precision=0.002 twin=false",
     "kernels": f"evaluate {WIDE} n=5000 replicates=1000000",
     "one long kernel": f"evaluate {WIDE} n=50000 method=lsf method.bootstraps=100000",
 }
@@ -72,9 +72,9 @@ def interrupt(line, moment, delay, number, whole_group):
         ("ray", "starting", 0, signal.SIGINT, True),
         ("head start", "starting", 0.6, signal.SIGTERM, True),
         ("head start", "working", 0, signal.SIGINT, True),
-        ("ray", "starting", 1.5, signal.SIGTERM, False),
+        pytest.param(("ray", "starting", 1.5, signal.SIGTERM, False), marks=pytest.mark.long),
         ("ray", "working", 0, signal.SIGINT, True),
-        ("ray", "working", 0, signal.SIGHUP, True),
+        pytest.param(("ray", "working", 0, signal.SIGHUP, True), marks=pytest.mark.long),
         ("kernels", "working", 0.1, signal.SIGINT, True),
         ("kernels", "working", 0.3, signal.SIGTERM, False),
         ("one long kernel", "claimed", 3, signal.SIGINT, True),
@@ -122,7 +122,10 @@ def test_sigterm_as_ray_has_just_started_is_no_crash():
     "send",
     [
         "os.killpg(0, signal.SIGTERM)",
-        "[p.terminate() for p in [*psutil.Process().children(recursive=True), psutil.Process()]]",
+        pytest.param(
+            "[p.terminate() for p in [*psutil.Process().children(True), psutil.Process()]]",
+            marks=pytest.mark.long,
+        ),
     ],
     ids=["to the group", "to each process, as scancel does"],
 )

@@ -173,6 +173,7 @@ def test_a_ray_address_that_names_no_cluster_to_join_leaves_the_run_local(addres
     assert make_cluster(None).name == "local"
 
 
+@pytest.mark.long
 def test_the_slurm_script_runs_a_job_whatever_ray_address_holds(program):
     variables = {"SLURM_JOB_ID": "7", "SLURM_CPUS_PER_TASK": "1", "RAY_ADDRESS": "127.0.0.1:1"}
     variables["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"

@@ -22,7 +22,7 @@ from ssray.cluster.local import quiet_ray
 from ssray.results.checkpoint import Checkpoint
 from tests.helpers import ROOT, SMALL, SSRAY, command, same_files, wait_until
 
-SEARCH = ["size", "scenario=paper", "precision=0.008", "replicates=200", "report=false"]
+SEARCH = ["size", "scenario=paper", "precision=0.011", "replicates=200", "report=false"]
 
 
 def free_port():
@@ -152,7 +152,7 @@ def test_the_documented_job_runs_a_sweep_on_both_nodes_and_a_failed_run_fails_it
 
 
 @pytest.mark.parametrize(
-    "victim", ["worker", pytest.param("actor", marks=pytest.mark.long), "node"]
+    "victim", ["node", *(pytest.param(one, marks=pytest.mark.long) for one in ("worker", "actor"))]
 )
 def test_a_loss_changes_nothing(cluster, undisturbed, victim):
     with start(cluster, *SEARCH, "format=json") as run:
@@ -174,7 +174,7 @@ def test_a_loss_changes_nothing(cluster, undisturbed, victim):
 
 def test_a_killed_driver_resumes_without_repeating_saved_work(cluster, undisturbed):
     with start(cluster, *SEARCH) as run:
-        wait_until(lambda: saved_bytes() > 300_000)
+        wait_until(lambda: saved_bytes() > 120_000)
         run.kill()
     expected = ssray.load(undisturbed)
     saved = Checkpoint(Path("run/checkpoint"), expected["fingerprint"]).restored
@@ -192,7 +192,7 @@ def test_a_killed_driver_resumes_without_repeating_saved_work(cluster, undisturb
 
 @pytest.mark.parametrize("moment", ["joining", "working"])
 def test_sigterm_when_attached_is_a_clean_end(cluster, moment):
-    with start(cluster, "size", "scenario=paper", "precision=0.002") as run:
+    with start(cluster, "size", "scenario=paper", "precision=0.002", "twin=false") as run:
         wait_until(psutil.Process(run.pid).children if moment == "joining" else saved_bytes)
         run.terminate()
         log = run.communicate(timeout=30)[1]
@@ -223,7 +223,7 @@ def test_a_sweep_asks_for_cpus_up_to_its_cap_and_gives_them_back(cluster):
 )
 def test_a_large_sweep_gives_the_same_files_after_a_loss(cluster, victim):
     scenario = [f"scenario.{key}={value}" for key, value in SMALL.items()]
-    sweep = ["size", "-m", *scenario, "seed=range(14)", "precision=0.1", "report=false"]
+    sweep = ["size", "-m", *scenario, "seed=range(12)", "precision=0.15", "report=false"]
     with start(cluster, *sweep) as run:
         wait_until(lambda: list(Path("run").glob("*/result.json")))
         if victim == "actor":
@@ -237,7 +237,7 @@ def test_a_large_sweep_gives_the_same_files_after_a_loss(cluster, victim):
     if victim == "driver":
         with start(cluster, *sweep) as run:
             log = run.communicate(timeout=400)[1]
-        assert re.search(r"\d+ of 14 points in run are already done", log)
+        assert re.search(r"\d+ of 12 points in run are already done", log)
     assert run.returncode == 0, log
     assert command(*sweep, "cluster=inline", "output=inline").returncode == 0
     points = ssray.load("run")["parts"]

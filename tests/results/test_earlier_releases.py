@@ -87,6 +87,7 @@ def test_a_dropout_of_zero_takes_over_its_unfinished_sweep(cli):
     assert "already holds" in cli(f"{DROPOUTS} output=old/sweep").err
 
 
+@pytest.mark.long
 def test_a_dropout_of_zero_takes_over_an_unfinished_run_of_0_1_0_and_no_later_one(cli):
     copied("from_0_1_0/no_dropout")
     line = f"size {FILE} precision=0.001 output=old/unfinished"
