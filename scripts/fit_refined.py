@@ -25,7 +25,8 @@ def shortfalls(cases, constants):
     for row, slopes in cases:
         slopes.correction = constants.reshape(2, -1)
         ends = row.lower, np.inf if np.isnan(row.upper) else row.upper
-        at, below = (slopes.chance_between(row.n * np.exp(step), *ends) for step in (0.0, -0.02))
+        root = row.n - 0.5  # a size is rounded up
+        at, below = (slopes.chance_between(root * np.exp(step), *ends) for step in (0.0, -0.02))
         found.append(0.02 * (at - row.probability) / (at - below))
     return np.array(found)
 
@@ -34,7 +35,7 @@ def fitted(cases):
     errors = np.hypot([row.error for row, _ in cases], 0.002)
     return least_squares(
         lambda constants: np.r_[shortfalls(cases, constants) / errors, constants / PRIOR_SD],
-        np.zeros(np.size(cases[0][1].correction)),
+        np.ravel(cases[0][1].correction),
         ftol=1e-3,
     ).x
 

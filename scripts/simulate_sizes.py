@@ -2,8 +2,8 @@
 
     python scripts/simulate_sizes.py binary 120 0.007 1 >> scripts/simulated_sizes.csv
 
-The arguments are the outcome, how many scenarios, the searches' precision and a seed. Seeds 1 and 3 made
-the rows that `fit_refined.py` fits, and seed 2 made tests/reference/unseen_sizes.csv.
+The arguments are the outcome, how many scenarios, the searches' precision and a seed. Seeds 1 and 3
+made the rows that `fit_refined.py` fits, and seed 2 made tests/reference/unseen_sizes.csv.
 """
 
 import sys

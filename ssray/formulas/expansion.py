@@ -87,8 +87,8 @@ class Expansion:
 
 class LogisticExpansion(Expansion):
     correction = (
-        (-0.74, 0.13, 0.9, 0.11, 0.52, 0.11, -0.25),
-        (-2.64, 0.39, 0.7, 3.27, -0.42, 0.13, -0.54),
+        (-0.92, 0.14, 1.03, 0.13, 0.54, 0.11, -0.26),
+        (-2.65, 0.37, 0.73, 3.27, -0.43, 0.14, -0.55),
     )
 
     def __init__(self, prevalence: float, c: float, predictors: int) -> None:
@@ -114,8 +114,8 @@ class LogisticExpansion(Expansion):
 
 class CoxExpansion(Expansion):
     correction = (
-        (-1.87, -0.64, 0.62, 0.93, -1.68, 1.55, 0.15),
-        (0.08, 0.34, -0.35, 1.21, 3.97, -2.89, -0.51),
+        (-2.02, -0.61, 0.67, 0.91, -1.25, 1.29, 0.08),
+        (0.02, 0.46, -0.31, 1.16, 3.82, -2.83, -0.48),
     )
 
     def __init__(self, model: HazardModel, prevalence: float, c: float, predictors: int) -> None:

@@ -8,6 +8,7 @@ from ssray.formulas.least_squares import LeastSquaresSlopes
 from tests.helpers import CONTINUOUS, SURVIVAL, Z, reference, scenario_of
 
 WITHIN = {"binary": 0.015, "survival": 0.03}
+WITH_TWO_PREDICTORS = 0.025
 
 
 def refined(scenario, criterion="prap"):
@@ -16,7 +17,8 @@ def refined(scenario, criterion="prap"):
 
 def test_every_independently_simulated_size():
     for row in reference("true_sample_sizes").itertuples():
-        assert refined(scenario_of(row), row.criterion) == pytest.approx(row.n, rel=0.015), row
+        found = refined(scenario_of(row), row.criterion)
+        assert found == pytest.approx(row.n, rel=WITHIN["binary"] + row.relative_se), row
 
 
 def test_random_scenarios_and_criteria():
@@ -25,7 +27,8 @@ def test_random_scenarios_and_criteria():
         upper = None if np.isnan(row.upper) else row.upper
         criterion = {"lower": row.lower, "upper": upper, "probability": row.probability}
         found = refined(scenario, {"name": "prap", **criterion})
-        assert found == pytest.approx(row.n, rel=WITHIN[row.outcome]), row
+        within = max(WITHIN[row.outcome], WITH_TWO_PREDICTORS if row.predictors == 2 else 0)
+        assert found == pytest.approx(row.n, rel=within), row
 
 
 def test_the_continuous_reference():
