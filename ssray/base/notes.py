@@ -23,7 +23,17 @@ class Note(str):
 
 
 class Caution(Note):
-    """A note that belongs beside the answer and in the protocol's paragraph."""
+    """A note that stands beside the answer.
+
+    Its fact goes into the protocol's paragraph, so it names no key or command and gives no advice.
+    """
+
+
+def worded(note: Note, text: str) -> Note:
+    """For a note whose text is not simply its fact and then its advice."""
+    whole = type(note)(text, key=note.key)
+    whole.fact, whole.advice = note.fact, note.advice
+    return whole
 
 
 def no_effect(keys: Iterable[str], why: str, advice: str = "") -> list[str]:

@@ -10,9 +10,9 @@ import numpy as np
 from ssray.analysis.analysis import Analysis
 from ssray.base.arrays import Flags, Floats, Integers
 from ssray.base.errors import InputError
-from ssray.base.notes import Caution
+from ssray.base.notes import Caution, worded
 from ssray.base.phrases import listed
-from ssray.data.notes import setting, worded
+from ssray.data.notes import setting
 from ssray.data.summary import DataSummary, Term
 from ssray.kernels.sample import Sample
 from ssray.outcomes.outcome import Outcome

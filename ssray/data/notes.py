@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ssray.base.errors import InputError
-from ssray.base.notes import Caution, Note
+from ssray.base.notes import Caution, Note, worded
 from ssray.base.phrases import listed
 from ssray.base.quoting import quoted
 from ssray.settings.typed_text import text_value
@@ -45,13 +45,6 @@ class SettingsToType:
             entries.append(_word(column) + codes)
         opening, closing = "{}" if any(added.values()) else "[]"
         return quoted(f"data.{key}={opening}{','.join(entries)}{closing}")
-
-
-def worded(note: Note, text: str) -> Note:
-    """For a note whose text runs its fact and its advice together in one sentence."""
-    whole = type(note)(text, key=note.key)
-    whole.fact, whole.advice = note.fact, note.advice
-    return whole
 
 
 class Advice(NamedTuple):

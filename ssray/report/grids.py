@@ -118,13 +118,8 @@ def validation(found: Validation, whose: str, outcome: Outcome) -> Grid:
     if found.threshold is not None:
         notes.append(f"Net benefit is at a risk of {found.threshold:.3g}.")
     header = ["", "apparent", "corrected", "95% interval", "Monte Carlo error"]
-    used = [k for k in range(len(header)) if any(row[k] for row in rows)]
-    return Grid(
-        f"Validation of {whose}, with {corrected_with(found)}",
-        [header[k] for k in used],
-        [[row[k] for k in used] for row in rows],
-        " ".join(notes),
-    )
+    title = f"Validation of {whose}, with {corrected_with(found)}"
+    return Grid(title, header, rows, " ".join(notes))
 
 
 def _values(column: ColumnSummary) -> str:
@@ -197,7 +192,9 @@ def differences(methods: Methods, outcome: Outcome, wanted: Collection[str] | No
             )
             if each[0].prap is not None:
                 rows.append(["  PrAP", *(with_error(one.prap, one.mcse["prap"]) for one in each)])
-    note = "The methods share their samples, so these errors are smaller than their own suggest."
     if not rows:
         return []
-    return [Grid(f"Less {next(iter(methods), '')}, sample by sample", ["", *others], rows, note)]
+    first = next(iter(methods))
+    title = f"Difference from {outcome.words.usual_fit if first == 'mle' else first}"
+    note = "Each is taken sample by sample, and ± is its own Monte Carlo standard error."
+    return [Grid(title, ["", *others], rows, note)]

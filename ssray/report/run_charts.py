@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.base.phrases import percent
 from ssray.measures.summary import Summary
 from ssray.outcomes.outcome import Outcome
 from ssray.outcomes.parts.formulas import FormulaSizes
@@ -172,9 +173,7 @@ def measure_charts(
     methods: Methods, table: Table, outcome: Outcome, sizes: Sequence[ResampledSize] = ()
 ) -> list[Chart]:
     charts = []
-    places: dict[str, dict[str, Any]] = {
-        f"{s.name} size, n = {s.n:,}": {"size": s.name, "n": s.n} for s in sizes
-    }
+    places: dict[str, dict[str, Any]] = {f"n = {s.n:,}": {"size": s.name, "n": s.n} for s in sizes}
     for name, stats in next(iter(methods.values())).measures.items() if methods and table else ():
         words = outcome.words.label(name)
         if name.startswith("individual_risk"):
@@ -250,7 +249,10 @@ def _draw_examples(found: Examples, ends: tuple[float, float], what: str, axes: 
     from matplotlib.collections import LineCollection
 
     curves, good = np.stack([found.predicted, found.true], axis=2), np.array(found.acceptable)
-    kinds = ((good, "acceptable", COLOURS[0], "solid"), (~good, "not", COLOURS[1], "dashed"))
+    kinds = (
+        (good, "acceptable", COLOURS[0], "solid"),
+        (~good, "not acceptable", COLOURS[1], "dashed"),
+    )
     for rows, name, colour, style in kinds:
         lines = LineCollection(
             list(curves[rows]), colors=colour, linestyles=style, linewidths=0.9, alpha=0.65
@@ -260,6 +262,19 @@ def _draw_examples(found: Examples, ends: tuple[float, float], what: str, axes: 
     axes.plot(ends, ends, color="black", linewidth=1.2, linestyle=":")
     axes.set(xlabel=f"Predicted {what}", ylabel=f"True {what}", xlim=ends, ylim=ends)
     legend_above(axes)
+
+
+def _examples_caption(found: Examples) -> str:
+    place = "the answer" if found.name == "answer" else "Riley's size"
+    text = f"At {place}, n = {found.n:,}. Acceptable: {found.goal}"
+    if found.probability is None or found.chosen_from is None:
+        return f"{text}. So few random studies illustrate the probability, and do not estimate it."
+    text += (
+        f", which about {percent(found.probability)} of studies reach. The curves keep that share, "
+        f"and are at even quantiles of {found.chosen_from:,} simulated studies."
+    )
+    failed = found.without_a_curve
+    return f"{text} Another {failed} of those chosen could not be fitted." if failed else text
 
 
 def example_charts(every: Sequence[Examples], what: str) -> list[Chart]:
@@ -272,12 +287,10 @@ def example_charts(every: Sequence[Examples], what: str) -> list[Chart]:
         max(low - 0.05 * (high - low), 0.0 if low >= 0 else -np.inf),
         high + 0.05 * (high - low) + 1e-9,
     )
-    places = {"answer": "the answer", "riley": "Riley's size"}
     return [
         Chart(
             f"examples_{found.name}",
-            f"{len(found.acceptable)} simulated studies at {places[found.name]}, n = {found.n:,}. "
-            f"Acceptable: {found.goal}.",
+            _examples_caption(found),
             partial(_draw_examples, found, ends, what),
             plain=True,
         )

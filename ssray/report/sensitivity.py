@@ -60,5 +60,4 @@ def sensitivity(view: RunView, answer: int, refined: bool, simulated: bool) -> l
         "",
         *("n" if v is None else f"{key_name('prevalence', outcome)} {v:.3g}" for v in shares),
     ]
-    note = f"{how} An optimistic {name} makes a study too small, so choose it with caution."
-    return [Grid("If the assumptions are a little off", header, rows, note)]
+    return [Grid("If the assumptions are a little off", header, rows, how)]

@@ -12,6 +12,7 @@ import numpy as np
 from ssray.base.phrases import counted
 from ssray.outcomes import outcome_named
 from ssray.report import run_charts
+from ssray.report.headings import heading
 from ssray.report.style import (
     COLOURS,
     GUIDE,
@@ -31,13 +32,6 @@ from ssray.settings.checks import show
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_AXIS_NAMES = {
-    "n": "Sample size n",
-    "scenario.predictors": "Predictor parameters",
-    "scenario.c_statistic": "C-statistic",
-    "scenario.prevalence": "Prevalence",
-    "scenario.r2": "R²",
-}
 _MOST_CHARTS = 12
 Row = Mapping[str, Any]  # of a summary, or a panel in a study's file
 
@@ -110,7 +104,7 @@ def _draw_lines(rows: Sequence[Row], panel: Row, axes: "Axes") -> None:
         log_axis(axes.yaxis, low_y, high_y)
     elif high_y > 100:
         axes.yaxis.set_major_formatter("{x:,.0f}")
-    axes.set(xlabel=literal(_AXIS_NAMES.get(key, key)), ylabel=literal(panel["y"]))
+    axes.set(xlabel=literal(heading(key)), ylabel=literal(panel["y"]))
     legend_above(axes)
 
 
@@ -174,7 +168,7 @@ def sweep_charts(record: SweepRecord) -> list[Chart]:
         ],
         "analytic": [{"y": "Sample size n", "series": formulas, "log": True}],
         "evaluate": [
-            {"y": "PrAP of the calibration slope", "series": lines("slope_prap")},
+            {"y": "Chance of an acceptable slope", "series": lines("slope_prap")},
             {"y": "Median calibration slope", "series": lines("slope_median")},
         ],
     }

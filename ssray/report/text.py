@@ -27,11 +27,11 @@ def _aligned(grid: Grid) -> list[str]:
     room = max(len(row[0]) for row in rows)
     inline = grid.title and not header[0] and len(grid.title) <= room
     header[0] = grid.title if inline else header[0]
-    used = [k for k in range(len(header)) if any(row[k] for row in rows[1:])]
-    widths = {k: max(len(row[k]) for row in rows) for k in used}
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
         "  ".join(
-            row[k].ljust(w) if k < grid.text_columns else row[k].rjust(w) for k, w in widths.items()
+            row[k].ljust(w) if k < grid.text_columns else row[k].rjust(w)
+            for k, w in enumerate(widths)
         ).rstrip()
         for row in rows
     ]
@@ -50,7 +50,8 @@ def render(view: View) -> str:
         for name, text in view.facts()
     ]
     shown = [*columns_as_read(getattr(view.record, "data", None)), *view.grids(whole=False)]
-    blocks = [[view.headline(), *beside], facts, *map(_aligned, shown)]
+    tables = (_aligned(grid.tidied()) for grid in shown if grid.rows)
+    blocks = [[view.headline(), *beside], facts, *tables]
     text = "\n\n".join("\n".join(block) for block in blocks if block)
     # A column's name must not be able to send commands to the terminal.
     return "".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text)

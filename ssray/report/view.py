@@ -3,18 +3,21 @@
 import importlib
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ssray.base.phrases import counted, listed
+from ssray.base.phrases import counted, listed, percent
 from ssray.measures.criterion import Criterion
 from ssray.observation import OBSERVATIONS
 from ssray.outcomes import outcome_named
+from ssray.outcomes.parts.assumptions import FollowUp
 from ssray.outcomes.parts.risk_assumptions import differ
 from ssray.population.scenario import Scenario
 from ssray.population.truths import SHAPES
-from ssray.report import words
-from ssray.results.records import Record, RunRecord
+from ssray.report import references, words
+from ssray.report.earlier_cautions import fact_in
+from ssray.results.records import MethodResult, Record, RunRecord
 from ssray.results.stored import Stored
 from ssray.settings.pieces import take_pieces
 
@@ -24,6 +27,8 @@ if TYPE_CHECKING:
 
 SOURCE = "Pavlou, Omar and Ambler (arXiv:2509.14028)"
 Facts = list[tuple[str, str]]
+_PAPERS_METHODS = ("mle", "lsf", "ridge", "modified_ridge")
+_PRAP = "PrAP is the probability of acceptable performance."
 
 
 class Grid(NamedTuple):
@@ -33,9 +38,22 @@ class Grid(NamedTuple):
     note: str = ""
     text_columns: int = 1  # these are set to the left, and the numbers after them to the right
 
+    def tidied(self) -> "Grid":
+        """With no empty column, and with its abbreviation spelt out."""
+        used = [k for k in range(len(self.header)) if any(row[k].strip("–") for row in self.rows)]
+        names = [*self.header, *(row[0] for row in self.rows)]
+        spelt_out = _PRAP if any("PrAP" in name for name in names) else ""
+        return Grid(
+            self.title,
+            [self.header[k] for k in used],
+            [[row[k] for k in used] for row in self.rows],
+            f"{spelt_out} {self.note}".strip(),
+            sum(k < self.text_columns for k in used),
+        )
+
 
 class View(ABC):
-    cites_riley, cites_paper = False, True
+    summary_figure: str | None = None  # a kind of chart; by default the main one
 
     def __init__(self, record: Any) -> None:
         self.record = record
@@ -63,8 +81,18 @@ class View(ABC):
         """By kind, the main one first."""
 
     def leading(self) -> list[Grid]:
-        """On the page, straight after the answer."""
+        """How the answer moves with the assumptions, where that is known."""
         return []
+
+    def summary_grids(self) -> list[Grid]:
+        """For the report's first page."""
+        return self.leading() or self.grids(whole=True)[:1]
+
+    def summary_facts(self, result: Stored) -> Facts:
+        return self.facts()
+
+    def references(self, result: Stored) -> list[str]:
+        return [references.PAPER]
 
     def folded(self) -> tuple[list[Grid], set[str]]:
         """The tables, and the charts by name, that the page opens only on request."""
@@ -83,7 +111,7 @@ def view_of(record: Record) -> View:
 
 class RunView(View):
     record: RunRecord
-    shows_horizon = True
+    shows_horizon, cites_paper, cites_riley = True, True, False
 
     def __init__(self, record: RunRecord) -> None:
         super().__init__(record)
@@ -110,6 +138,28 @@ class RunView(View):
     def beside(self) -> list[str]:
         return [*filter(None, [getattr(self.record, "message", None)]), *self.record.cautions]
 
+    def references(self, result: Stored) -> list[str]:
+        cited = [references.PAPER] if self.cites_paper else []
+        if self.cites_riley:
+            cited.append(references.rileys_criteria(self.outcome))
+        fitted = self.methods if "method" in self.record.config else []
+        if any(one.method.name.startswith("modified_") for one in fitted):
+            cited.append(references.MODIFIED_TUNING)
+        return cited
+
+    def is_in_the_paper(self) -> bool:
+        """Whether the paper works through this kind of study."""
+        return (
+            self.outcome.name == "binary"
+            and not self.features
+            and not (self.record.data and self.record.data.subgroups)
+            and not (self.scenario and words.unsure_phrase(self.scenario))
+            and all(one.method.name in _PAPERS_METHODS and not one.steps for one in self.methods)
+        )
+
+    def credit(self) -> str:
+        return f"{'following' if self.is_in_the_paper() else 'extending'} the approach of {SOURCE}"
+
     def assumed_keys(self) -> list[str]:
         """The scenario's numbers that the answer comes from."""
         stated = self.record.config.get("scenario", {})
@@ -118,11 +168,13 @@ class RunView(View):
             for k in ("r2", "nagelkerke")
             if k in stated and self.outcome.assumptions.strength not in stated
         ]
-        return [*self.outcome.assumptions.assumes, *instead]
+        # Dropout is told with the follow-up.
+        return [*(k for k in self.outcome.assumptions.assumes if k != "dropout"), *instead]
 
     def scenario_parts(self) -> list[str]:
         assert self.scenario is not None
-        stated = words.numbers(self.scenario, self.assumed_keys(), self.outcome)
+        typed = self.record.config.get("scenario", {})
+        stated = words.numbers(self.scenario, self.assumed_keys(), self.outcome, typed)
         return [
             f"{self.outcome.words.kind} outcome",
             *stated,
@@ -169,7 +221,26 @@ class RunView(View):
         if self.record.status not in ("converged", "done"):
             return None
         software = f"The calculations used ssray {self.record.versions['ssray']}."
-        return " ".join([self.account(), *self.record.cautions, software])
+        kept = {parts.text: parts.fact for parts in self.record.caution_parts}
+        facts = (kept.get(caution) or fact_in(caution) for caution in self.record.cautions)
+        return words.mended_articles(" ".join(filter(None, [self.account(), *facts, software])))
+
+    def follow_up_facts(self, times: FollowUp | None, from_file: bool = False) -> Facts:
+        if times is None or self.scenario is None:
+            return []
+        return [
+            ("Event times", words.hazard_phrase(times, from_file)),
+            ("Censoring", words.censoring_phrase(times, self.scenario.dropout)),
+        ]
+
+    def followed(self, times: FollowUp | None, from_file: bool = False) -> str:
+        if not (facts := self.follow_up_facts(times, from_file)):
+            return ""
+        (_, hazard), (_, censoring) = facts
+        return (
+            f" Event times followed {hazard}. {words.sentence(censoring)} The event proportion "
+            "counts the events that are observed."
+        )
 
     @abstractmethod
     def account(self) -> str:
@@ -178,28 +249,61 @@ class RunView(View):
     def assumed(self) -> str:
         outcome, *stated = self.scenario_parts()
         text = f"We assumed a {outcome} with {listed(stated)}."
+        if self.record.data:
+            text += f" {self._from_the_data()}"
         return f"{text} The study had {self.features}." if self.features else text
+
+    def _from_the_data(self) -> str:
+        data, stated = self.record.data, self.record.config.get("scenario", {})
+        assert data is not None
+        keys = ["prevalence"] if self.outcome.has_events and "prevalence" not in stated else []
+        keys += [self.record.estimated.key] if self.record.estimated else []
+        taken = listed(words.key_name(key, self.outcome) for key in keys)
+        source = f"The {taken} came from existing data" if taken else "We drew on existing data"
+        return f"{source} on the outcome {words.outcome_phrase(data)}: {self._rows_used()}."
 
     def models(self) -> str:
         phrases = self.method_phrases()
-        named = (f"{phrase} ({m.name})" for phrase, m in zip(phrases, self.methods, strict=True))
-        return (
-            f"The models were {listed(named, '; ')}."
-            if phrases[1:]
-            else f"The model was {phrases[0]}."
-        )
+        if len(phrases) == 1:
+            return f"The model was {phrases[0]}."
+        *most, last = (f"({k}) {phrase}" for k, phrase in enumerate(phrases, start=1))
+        return f"The models were {'; '.join(most)}; and {last}."
+
+    def for_each_model(self, texts: list[str]) -> str:
+        """By the numbers that `models` gives them."""
+        numbered = (f"{text} for model {k}" for k, text in enumerate(texts, start=1))
+        return listed(numbered) if texts[1:] else texts[0]
+
+    def slopes(self, methods: Mapping[str, MethodResult], with_median: bool = True) -> str:
+        """It follows "the calibration slope"."""
+        each = [one.measures["slope"] for one in methods.values()]
+        medians = ["no value" if one.median is None else f"{one.median:.2f}" for one in each]
+        parts = [f"had a median of {self.for_each_model(medians)}"] if with_median else []
+        if each[0].acceptable:
+            shares = self.for_each_model([percent(one.prap or 0.0) for one in each])
+            place = words.range_phrase(*each[0].acceptable)
+            parts.append(f"was {place} with a probability of {shares}")
+        return ", and ".join(parts)
 
     def separation_rule(self, separated: int, which: str = "Such a") -> str:
         kept = any(one.method.as_in_r for one in self.methods)
-        return f" {which} fit was scored as R would return it." if kept and separated else ""
+        return f" {which} fit was kept, as R would return it." if kept and separated else ""
+
+    def _rows_used(self) -> str:
+        data = self.record.data
+        assert data is not None
+        text = words.with_events(data.rows, "row", data.events)
+        if data.patients:
+            text += f" from {data.patients:,} patients"
+        if data.rows_left_out:
+            text += f", after leaving out {data.rows_left_out:,} with missing values"
+        return text
 
     def rows(self) -> str:
         data = self.record.data
         assert data is not None
-        left_out = f", after leaving out {data.rows_left_out:,} with missing values"
         return (
-            f"The data had {counted(len(data.parameters), 'predictor parameter')} "
-            f"({words.terms(data)}) and {words.with_events(data.rows, 'row', data.events)}"
-            f"{f' from {data.patients:,} patients' if data.patients else ''}"
-            f"{left_out if data.rows_left_out else ''}."
+            f"The outcome was {words.outcome_phrase(data)}. The data had "
+            f"{counted(len(data.parameters), 'predictor parameter')} ({words.terms(data)}) and "
+            f"{self._rows_used()}."
         ) + (f" Risks were predicted at time {data.horizon:g}." if data.time else "")

@@ -1,7 +1,8 @@
 """A result's parts as short phrases, in the right words for its outcome."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Container, Iterable
 from typing import Any
 
 from ssray.base.phrases import counted, listed
@@ -9,7 +10,7 @@ from ssray.data.summary import DataSummary
 from ssray.outcomes.outcome import Outcome
 from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.population.scenario import Scenario
-from ssray.results.records import Counts
+from ssray.results.records import Counts, Judged
 from ssray.settings.checks import show
 
 _NAMES = {
@@ -50,9 +51,16 @@ def key_name(key: str, outcome: Outcome) -> str:
     return outcome.words.labels.get(key) or _NAMES.get(key, key)
 
 
-def numbers(scenario: Scenario, keys: Iterable[str], outcome: Outcome) -> list[str]:
+def numbers(
+    scenario: Scenario, keys: Iterable[str], outcome: Outcome, typed: Container[str] | None = None
+) -> list[str]:
+    """One that was estimated, and not `typed`, gets a digit less."""
     stated = scenario.stated()
-    return [f"{key_name(key, outcome)} {stated[key]:.4g}" for key in keys if key in stated]
+    return [
+        f"{key_name(key, outcome)} {stated[key]:.{4 if typed is None or key in typed else 3}g}"
+        for key in keys
+        if key in stated
+    ]
 
 
 def with_events(count: int, noun: str, events: int | None, about: str = "") -> str:
@@ -65,23 +73,63 @@ def troubled(counts: Counts) -> str:
     """It follows a number of fits."""
     parts = [f"{counts.failed_fits:,} could not be fitted"] if counts.failed_fits else []
     if counts.separated_fits:
-        parts.append(f"{counts.separated_fits:,} had no finite estimate for some predictor")
+        parts.append(
+            f"{counts.separated_fits:,} had no finite estimate for some predictor (separation)"
+        )
     return f", of which {listed(parts)}" if parts else ""
 
 
-def follow_up_phrase(times: FollowUp | None, from_file: bool) -> str:
-    """Empty for the plain case, in which risks are at the end of follow-up."""
-    if times is None or (times.length is None and times.horizon == 1):
-        return ""
-    risks = f"with risks at time {times.horizon:.6g}"
-    if from_file:
-        censoring = (
-            " and censoring" if times.censoring == "data" else f", followed until {times.length:g}"
-        )
-        return f"the data's own baseline hazard{censoring}, {risks}"
+def hazard_phrase(times: FollowUp, from_file: bool) -> str:
+    """It follows "event times followed"."""
+    risks = f"at time {times.horizon:.6g}"
     if times.length is None:
-        return f"a constant baseline hazard, with risks at {times.horizon:.0%} of follow-up"
-    return f"a constant baseline hazard until time {times.length:.4g}, {risks}"
+        share = "the end" if times.horizon == 1 else f"{times.horizon:.0%}"
+        risks = f"at {share} of follow-up"
+    baseline = "the data's own" if from_file else "a constant"
+    return f"proportional hazards and {baseline} baseline hazard, with risks {risks}"
+
+
+def censoring_phrase(times: FollowUp, dropout: float) -> str:
+    end = f"at time {times.length:.4g}" if times.length else "at the same time"
+    if times.censoring == "data":
+        return f"censoring followed the pattern in the data, where follow-up ended {end}"
+    lost = "nobody was censored earlier"
+    if dropout:
+        lost = (
+            "people dropped out earlier at a constant rate, unrelated to risk, which would lose "
+            f"{100 * dropout:.3g}% of them if none had the event"
+        )
+    return f"follow-up ended {end} for everyone, and {lost}"
+
+
+def sentence(phrase: str) -> str:
+    return f"{phrase[:1].upper()}{phrase[1:]}."
+
+
+def statistic_phrase(goal: Judged) -> str:
+    if not goal.is_a_probability:
+        return f"the {goal.statistic}"
+    return f"the probability that {goal.in_words.partition('% that ')[2]}"
+
+
+def estimate_and_error(goal: Judged) -> tuple[str, str]:
+    if goal.estimate is None:
+        return "undefined", "no value"
+    if not goal.is_a_probability or goal.mcse is None:
+        return to_its_error(goal.estimate, goal.mcse)
+    estimate, error = to_its_error(100 * goal.estimate, max(100 * goal.mcse, 0.03))
+    return f"{estimate}%", f"{error}%" if goal.mcse else "0%"
+
+
+def range_phrase(lower: float | None, upper: float | None) -> str:
+    if lower is None or upper is None:
+        return f"at most {upper:g}" if lower is None else f"at least {lower:g}"
+    return f"between {lower:g} and {upper:g}"
+
+
+def mended_articles(text: str) -> str:
+    """Sentences put "the" before a measure's name, and this one takes none."""
+    return re.sub(r"\b[Tt]he (?=Harrell's)", "", text)
 
 
 def _generated_phrase(scenario: Scenario) -> str:
@@ -125,6 +173,12 @@ def data_phrase(data: DataSummary, with_horizon: bool) -> str:
     if data.time and with_horizon:
         parts.append(f"risk by {data.time} = {data.horizon:g}")
     return ", ".join(parts)
+
+
+def outcome_phrase(data: DataSummary) -> str:
+    event = "" if data.event is None else f" (an event where it is {data.event})"
+    time = f", with the time in {data.time!r}" if data.time else ""
+    return f"{data.outcome!r}{event}{time}"
 
 
 def terms(data: DataSummary) -> str:

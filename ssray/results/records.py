@@ -4,8 +4,9 @@ import platform
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
-from typing import Any
+from typing import Any, Self
 
+from ssray.base.notes import Note
 from ssray.base.records import inlined, optional
 from ssray.data.summary import DataSummary, Term
 from ssray.measures.summary import Summary
@@ -32,6 +33,21 @@ def versions() -> dict[str, str]:
 
 
 @dataclass(kw_only=True)
+class NoteParts:
+    """A note, taken apart."""
+
+    text: str
+    fact: str
+    advice: str
+    key: str | None
+
+    @classmethod
+    def of(cls, text: str) -> Self:
+        note = text if isinstance(text, Note) else Note(text)
+        return cls(text=str(note), fact=note.fact, advice=note.advice, key=note.key)
+
+
+@dataclass(kw_only=True)
 class Requirement:
     criterion: str
     in_words: str
@@ -44,6 +60,10 @@ class Judged(Requirement):
     target: float
     estimate: float | None
     mcse: float | None
+
+    @property
+    def is_a_probability(self) -> bool:
+        return self.statistic.startswith("Pr(")
 
 
 @dataclass(kw_only=True)
@@ -93,6 +113,9 @@ class Examples:
     acceptable: list[bool]
     predicted: list[list[float]]
     true: list[list[float]]
+    chosen_from: int | None = None  # replicates; earlier releases took the first few
+    probability: float | None = None  # of an acceptable study, which the choice keeps
+    without_a_curve: int = 0  # chosen studies whose fit failed
 
 
 @dataclass(kw_only=True)
@@ -230,6 +253,7 @@ class Record:
 @dataclass(kw_only=True)
 class RunRecord(Record):
     cautions: list[str] = field(default_factory=list)
+    caution_parts: list[NoteParts] = field(default_factory=list)
     outcome: str
     data: DataSummary | None = optional()
     estimated: Estimated | None = optional()

@@ -10,7 +10,7 @@ from ssray.base.notes import Caution
 from ssray.base.records import digest, plain
 from ssray.data.summary import DataSummary
 from ssray.outcomes import outcome_named
-from ssray.results.records import Record
+from ssray.results.records import NoteParts, Record
 from ssray.results.stored import Table
 from ssray.runs.procedure import Procedure
 from ssray.runs.settings import Settings
@@ -32,6 +32,7 @@ class RunFields(TypedDict):
     data: DataSummary | None
     warnings: list[str]
     cautions: list[str]
+    caution_parts: list[NoteParts]
 
 
 def keeps_separating(settings: Settings) -> bool:
@@ -112,6 +113,7 @@ class Run(ABC):
 
     def header(self, warnings: Iterable[str] = ()) -> RunFields:
         notes = list(dict.fromkeys([*self.warnings, *warnings]))
+        cautions: list[str] = [note for note in notes if isinstance(note, Caution)]
         return RunFields(
             command=self.command,
             config=self.config,
@@ -119,5 +121,6 @@ class Run(ABC):
             outcome=self.outcome.name,
             data=self.cohort.summary if self.cohort else None,
             warnings=notes,
-            cautions=[note for note in notes if isinstance(note, Caution)],
+            cautions=cautions,
+            caution_parts=[NoteParts.of(caution) for caution in cautions],
         )

@@ -155,6 +155,7 @@ _ECHOES = (
     "threshold",
     "warnings",
     "cautions",
+    "caution_parts",
 )
 
 

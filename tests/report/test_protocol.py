@@ -24,7 +24,7 @@ def test_the_paragraph_has_what_a_reader_needs_to_repeat_it():
         "ratio 3:2:1:1:1",
         "a risk above 0.25 counts as positive",
         "a true risk of 0.4",
-        "seed 7, precision 0.2",
+        "seed 7, target precision 20%",
         "either side of the target",
     ):
         assert fact in text
@@ -33,7 +33,7 @@ def test_the_paragraph_has_what_a_reader_needs_to_repeat_it():
 def test_numbers_that_only_rileys_criteria_use_are_not_given_as_assumptions():
     times = {"rate": 0.02, "mean_follow_up": 2, "timepoint": 1, "r2": 0.05}
     result = size(SURVIVAL | times, precision=0.3)
-    assumed, riley = told(result).split("The criteria of Riley")
+    assumed, riley = told(result).split("the criteria of Riley")
     for words in ("event rate 0.02", "Cox-Snell R² 0.05"):
         assert words in riley
         assert words not in assumed + repr(result).split("Formulas")[0]

@@ -11,9 +11,16 @@ import pytest
 import ssray
 from ssray.report import page
 from ssray.report.grids import with_error
+from ssray.runs.replicates.example_curves import representative
 from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, evaluate, patients, size
+from tests.report.spread import followed
 
 HOSTILE = {"age": "<script>alert(1)</script>", "marker": "$x^$", "sex": "=1+1"}
+CLIPPED_TABLES = """[...document.querySelectorAll('.scroll')]
+    .filter(box => box.scrollWidth > box.clientWidth).length"""
+EMPTY_COLUMNS = """[...document.querySelectorAll('th')].filter(head =>
+    [...head.closest('table').tBodies[0].rows].every(row => !row.cells[head.cellIndex].textContent)
+).length"""
 
 
 def opened(browser, folder, width=1200):
@@ -43,7 +50,7 @@ def test_the_page_opens_with_the_answer_and_loads_nothing(browser, width):
     ):
         assert fact in protocol
     assert tab.locator("img").count() == 2 + 1 + len(result.measures) + 2
-    assert tab.locator("h2").all_inner_texts()[0] == "If the assumptions are a little off"
+    assert "If the assumptions are a little off" in tab.inner_text("#summary")
     assert "Brier score" not in tab.inner_text("body")
     tab.emulate_media(media="print")
     assert "Brier score" in tab.inner_text("body")
@@ -59,9 +66,8 @@ def test_hostile_names_stay_text(browser, cli):
         tab = opened(browser, folder)
         assert tab.locator("script").count() == 0
         assert all(name in tab.inner_text("body") for name in HOSTILE.values())
-    drawn = base64.b64decode(
-        re.search(r"base64,([^\"]+)", Path("fit/report.html").read_text())[1]
-    ).decode()
+    images = re.findall(r"base64,([^\"]+)", Path("fit/report.html").read_text())
+    drawn = "".join(base64.b64decode(image).decode() for image in images)
     assert "<script" not in drawn
     assert all(f">{name}" in html.unescape(drawn) for name in HOSTILE.values())
     terms = [row[0] for row in csv.reader(Path("fit/coefficients.csv").read_text().splitlines())]
@@ -166,6 +172,27 @@ def test_methods_are_compared_sample_by_sample():
     assert with_error(found["prap"], found["mcse"]["prap"]) in repr(result)
 
 
+@pytest.mark.parametrize(
+    ("options", "acceptable"),
+    [
+        ({"replicates": 20}, 16),
+        ({"criterion": {"probability": 0.9}}, 18),
+        ({"method": {"name": "lsf", "bootstraps": 10}, "replicates": 20}, 16),
+    ],
+    ids=str,
+)
+def test_the_example_curves_agree_with_the_answer(options, acceptable):
+    answer, *at_rileys = size(SMALL, precision=0.2, **options)["examples"]
+    assert (sum(answer["acceptable"]), len(answer["acceptable"])) == (acceptable, 20)
+    assert all(sum(found["acceptable"]) < acceptable for found in at_rileys)
+
+
+def test_the_examples_are_at_even_quantiles_and_failed_fits_count():
+    values = np.r_[np.arange(190.0), np.full(10, np.nan)][::-1]
+    chosen = np.sort(values[representative(values, (values >= 30) & (values < 190), 0.8)])
+    np.testing.assert_array_equal(chosen, [*range(5, 190, 10), np.nan])
+
+
 def test_the_example_curves_have_the_slopes_that_they_are_judged_by():
     result = size(CONTINUOUS, precision=0.2)
     assert [one["n"] for one in result["examples"]] == [result.n, result.analytic["riley"]]
@@ -178,3 +205,46 @@ def test_the_example_curves_have_the_slopes_that_they_are_judged_by():
         )
         clear = abs(abs(slopes - 1) - 0.15) > 0.03
         assert ((abs(slopes - 1) < 0.15) == found["acceptable"])[clear].all()
+
+
+def test_the_summary_fits_a_page_and_leaves_the_advice_to_the_next(browser):
+    options = {"precision": 0.3, "replicates": 20, "output": "run"}
+    size({"outcome": "survival"}, data=followed(), **options)
+    tab = opened(browser, "run", 390)
+    assert tab.evaluate(CLIPPED_TABLES) == tab.evaluate(EMPTY_COLUMNS) == 0
+    assert tab.inner_text("body").count("add scenario.c_statistic_sd") == 1
+    top = {name: tab.locator(name).bounding_box()["y"] for name in ("#cautions", "#summary")}
+    assert top["#cautions"] < top["#summary"]
+
+    width, height = 665, 940  # what A4 and US Letter both leave inside the margins
+    tab.set_viewport_size({"width": width, "height": height})
+    tab.emulate_media(media="print")
+    summary = tab.locator("#summary")
+    box = summary.bounding_box()
+    assert box["y"] + box["height"] <= min(height, tab.locator("#cautions").bounding_box()["y"])
+    assert summary.locator("img").count() == 1
+    assert "doi:10.1002/sim.7992" in summary.inner_text()
+    assert "scenario." not in summary.inner_text()
+
+
+def test_a_comparison_is_whole_on_a_phone_and_says_what_its_names_mean(browser):
+    evaluate(SMALL, n=200, replicates=20, method=["mle", "firth", "lsf"], output="run")
+    tab = opened(browser, "run", 390)
+    tab.click("summary")
+    assert tab.evaluate(CLIPPED_TABLES) == tab.evaluate(EMPTY_COLUMNS) == 0
+    for words in ("PrAP is the probability of", "Difference from maximum likelihood"):
+        assert words in tab.inner_text("body")
+    assert "linear shrinkage factor" in tab.inner_text("dl")
+
+
+def test_a_sweeps_page_has_its_assumptions_and_headers_in_words():
+    axes = {"scenario.predictors": [4, 8]}
+    text = page.report_html(ssray.sweep("analytic", axes, scenario=SMALL, cluster="inline"))
+    for words in (
+        "Predictor parameters: 4 and 8",
+        "<dd>binary outcome, prevalence 0.3, C-statistic 0.8</dd>",
+        "a probability of at least 80% that the calibration slope is between 0.85 and 1.15",
+        "By the refined formula</th>",
+        "doi:10.1002/sim.7992",
+    ):
+        assert words in text

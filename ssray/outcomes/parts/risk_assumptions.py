@@ -142,9 +142,11 @@ class RiskAssumptions(Assumptions):
                 else "Cox-Snell's, give it as scenario.r2"
             )
             mixed_up = (name == "r2") == (implied > _PLAUSIBLE[1])
+            whose = "Cox-Snell" if name == "r2" else "Nagelkerke"
             yield Caution(
-                f"{typed} is implausible: it means a C-statistic of {implied:.2f}, since Cox-Snell "
-                f"R² is at most {self.largest_r2(share):.3g} here.",
+                f"A {whose} R² of {getattr(scenario, name):g} is implausible: it means a "
+                f"C-statistic of {implied:.2f}, since Cox-Snell R² is at most "
+                f"{self.largest_r2(share):.3g} here.",
                 advice=f"If it is {kind}." if mixed_up else "",
                 key=f"scenario.{name}",
             )

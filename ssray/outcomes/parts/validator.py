@@ -101,14 +101,14 @@ class RiskValidator(Validator):
             differ(implied.prevalence, scenario.prevalence, 0.1)
             or abs(implied.c_statistic - (scenario.c_statistic or 0.0)) > 0.02
         ):
-            cause = listed(filter(None, [source, *expected.among(["oe", "slope"])]))
+            keys = listed(filter(None, [source, *expected.among(["oe", "slope"])]))
             notes.append(
                 Caution(
-                    f"With {cause}, the predictions imply an event proportion of "
+                    "The model's assumed predictions and calibration imply an event proportion of "
                     f"{implied.prevalence:.3g} and a C of {implied.c_statistic:.3f}, against the "
                     f"stated {scenario.prevalence:.3g} and {scenario.c_statistic:.3g}.",
                     advice="The slope, net benefit and any simulation follow the predictions, so "
-                    "check that they are this population's.",
+                    f"check that they are this population's{f' ({keys})' if keys else ''}.",
                 )
             )
         strengths = self.assumptions.implied(scenario, None, implied if len(own) == 2 else None)

@@ -42,9 +42,9 @@ class SurvivalAssumptions(RiskAssumptions):
             )
         if events and events > 1.0:
             yield Caution(
-                f"scenario.rate times scenario.mean_follow_up is {events:.3g} events a person, "
+                f"The event rate times the mean follow-up is {events:.3g} events a person, "
                 "which only recurrent events allow.",
-                advice=_PER_UNIT,
+                advice=f"Check scenario.rate. {_PER_UNIT}",
                 key="scenario.rate",
             )
         yield from super().contradictions(scenario)

@@ -1,4 +1,5 @@
 from ssray.base.phrases import listed
+from ssray.outcomes.parts.assumptions import FollowUp
 from ssray.report import grids, run_charts
 from ssray.report.sensitivity import sensitivity
 from ssray.report.style import Chart
@@ -18,6 +19,12 @@ class AnalyticView(RunView):
         riley = self.outcome.formulas.riley_keys(self.record.scenario)
         return super().assumed_keys() if self.record.analytic.refined else riley
 
+    @property
+    def _follow_up(self) -> FollowUp | None:
+        """As the refined formula has it. Riley's criteria take only the events."""
+        timed = self.outcome.timed and self.record.analytic.refined
+        return FollowUp(1.0, None, "dropout") if timed else None
+
     def headline(self) -> str:
         found = self.record.analytic
         source = "the refined formula" if found.refined else "Riley's criteria"
@@ -30,6 +37,7 @@ class AnalyticView(RunView):
         if found.counted_at != found.best:
             at = f" at Riley's n of {found.riley:,}"
             lines = [(name, text + at if name == "That is" else text) for name, text in lines]
+        lines += self.follow_up_facts(self._follow_up)
         return lines + [("Criterion", goal.criterion) for goal in criteria]
 
     def grids(self, whole: bool) -> list[Grid]:
@@ -57,15 +65,20 @@ class AnalyticView(RunView):
     def account(self) -> str:
         found, own = self.record.analytic, self.riley_inputs()
         text = (
-            f"{self.assumed()} The criteria of Riley et al. (2019), with an expected calibration "
-            f"slope of {found.riley_slope:g}, need {found.riley:,} participants"
-            f"{f', from {own}' if own else ''}."
+            "The sample size for developing the prediction model was calculated by formula. "
+            f"{self.assumed()}{self.followed(self._follow_up)}"
         )
         if found.refined:
-            own_formula = f"a formula for the slope's distribution gives {found.refined:,}"
-            paper = [f"the formula of {SOURCE} gives {found.pavlou:,}"] if found.pavlou else []
             text += (
-                f" We also required {listed(goal.in_words for goal in self.record.criteria)}. For "
-                f"that, {listed([*paper, own_formula])}."
+                f" We required {listed(goal.in_words for goal in self.record.criteria)}. This "
+                f"needs {found.refined:,} participants, by a formula for the slope's distribution "
+                f"over repeated samples, extending the approach of {SOURCE}."
             )
-        return f"{text} These are for a model fitted without shrinkage, to normal predictors."
+            text += f" Their own formula gives {found.pavlou:,}." if found.pavlou else ""
+        cautioned = any("normal predictors" in caution for caution in self.record.cautions)
+        return (
+            f"{text} The criteria of Riley et al. (2019), with an expected calibration slope of "
+            f"{found.riley_slope:g}, need {found.riley:,} participants"
+            f"{f', from {own}' if own else ''}. The calculation is for a model fitted without "
+            f"shrinkage{'' if cautioned else ', to normal predictors'}."
+        )

@@ -1,12 +1,13 @@
-from ssray.base.phrases import counted, listed
+from ssray.base.phrases import counted
 from ssray.base.quantity import Quantity
 from ssray.data.summary import DataSummary
 from ssray.measures.catalogue import MEASURES
 from ssray.report import grids, run_charts, words
 from ssray.report.style import Chart
-from ssray.report.view import SOURCE, Facts, Grid, RunView
+from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
 from ssray.results.records import (
+    Judged,
     SimulatedRecord,
 )
 from ssray.results.stored import Stored
@@ -58,7 +59,6 @@ class EvaluateView(RunView):
 
     def facts(self) -> Facts:
         record = self.record
-        follow_up = words.follow_up_phrase(record.follow_up, bool(self.drawn_from))
         lines = [
             *super().facts(),
             ("Predictors", words.predictors_phrase(record.scenario, self.drawn_from)),
@@ -66,8 +66,7 @@ class EvaluateView(RunView):
         unsure = words.unsure_phrase(record.scenario)
         if unsure:
             lines.append(("Unsure", unsure))
-        if follow_up:
-            lines.append(("Follow-up", follow_up))
+        lines += self.follow_up_facts(record.follow_up, bool(self.drawn_from))
         lines += self.criterion_facts()
         lines += [("Where", phrase) for phrase in self._judged_by()]
         if len(self.methods) == 1:
@@ -81,6 +80,12 @@ class EvaluateView(RunView):
         if record.replicates:
             lines.append(("Simulated", f"{done}, seed {self.seed}"))
         return lines
+
+    def summary_facts(self, result: Stored) -> Facts:
+        """With what the short names in a comparison stand for."""
+        facts, names = self.facts(), self.record.methods or ()
+        named = zip(names, self.method_phrases(), strict=False) if len(names) > 1 else ()
+        return facts + [line for line in named if line not in facts]
 
     def measures(self, wanted: list[str] | None, mean_errors: bool, note: str = "") -> Grid:
         record = self.record
@@ -206,7 +211,6 @@ class EvaluateView(RunView):
         record = self.record
         columns = f" ({words.terms(self.drawn_from)})" if self.drawn_from else ""
         drawn = words.predictors_phrase(record.scenario, self.drawn_from)
-        follow_up = words.follow_up_phrase(record.follow_up, bool(self.drawn_from))
         unsure = words.unsure_phrase(record.scenario)
         groups = (
             " One model was true in every subgroup."
@@ -215,14 +219,24 @@ class EvaluateView(RunView):
         )
         sentences = [self.assumed()]
         if unsure:
-            sentences.append(f"As that is unsure, {unsure}.")
+            sentences.append(f"To allow for uncertainty in these values, {unsure}.")
         sentences.append(f"In the simulation the predictors{columns} were {drawn}.{groups}")
-        if follow_up:
-            sentences.append(f"Event times followed {follow_up}.")
-        return " ".join([*sentences, self.models()])
+        follow_up = self.followed(record.follow_up, bool(self.drawn_from))
+        return f"{' '.join(sentences)}{follow_up} {self.models()}"
 
     def definitions(self) -> str:
-        return "".join(f" Here {phrase}." for phrase in self._judged_by())
+        phrases = self._judged_by()
+        if any(Quantity.named(goal.measure).measure == "mape" for goal in self.record.criteria):
+            phrases.append("MAPE is the mean absolute difference between predicted and true values")
+        return "".join(f" Here {phrase}." for phrase in phrases)
+
+    def slope_too(self, goals: list[Judged]) -> str:
+        """A reader expects the slope, whatever else was asked for."""
+        methods = self.record.methods
+        if not methods or any(goal.measure == "slope" and goal.is_a_probability for goal in goals):
+            return ""
+        told = any(goal.statistic == "median calibration slope" for goal in goals)
+        return f" The calibration slope {self.slopes(methods, with_median=not told)}."
 
     def participants(self) -> str:
         return words.with_events(self.record.n or 0, "participant", self.record.events, "about ")
@@ -230,18 +244,16 @@ class EvaluateView(RunView):
     def account(self) -> str:
         record, methods, found = self.record, self.record.methods or {}, []
         for place, goal in enumerate(record.criteria):
-            each = {name: (result.criteria or [])[place] for name, result in methods.items()}
-            values = (
-                "{} ({})".format(*words.to_its_error(own.estimate, own.mcse))
-                + (f" with {name}" if len(each) > 1 else "")
-                for name, own in each.items()
-            )
-            found.append(f"{goal.statistic} was {listed(values)}")
+            each = [(result.criteria or [])[place] for result in methods.values()]
+            values = ["{} ({})".format(*words.estimate_and_error(own)) for own in each]
+            found.append(f"{words.statistic_phrase(goal)} was {self.for_each_model(values)}")
         separated = f" and {record.separated_fits:,} separated" if record.separated_fits else ""
+        troubled = f", with {counted(record.failed_fits, 'failed fit')}{separated}"
         return (
-            f"We assessed a development sample of {self.participants()} by simulation, following "
-            f"{SOURCE}. {self.assumptions()} Over {record.replicates:,} simulated studies (seed "
-            f"{self.seed}), with {counted(record.failed_fits, 'failed fit')}{separated}, "
+            f"We assessed a development sample of {self.participants()} by simulation, "
+            f"{self.credit()}. {self.assumptions()} Over {record.replicates:,} simulated studies "
+            f"(seed {self.seed}){troubled if record.failed_fits or separated else ''}, "
             f"{'; '.join(found)}. Monte Carlo standard errors are in brackets.{self.definitions()}"
+            + self.slope_too(record.criteria)
             + self.separation_rule(record.separated_fits, "A separated")
         )

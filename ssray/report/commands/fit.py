@@ -1,6 +1,6 @@
 from ssray.base.phrases import counted, listed
 from ssray.base.quantity import Quantity
-from ssray.report import fit_charts, grids, words
+from ssray.report import fit_charts, grids, references, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
@@ -18,6 +18,14 @@ def _ratio(value: float | None) -> str:
 
 class FitView(RunView):
     record: FitRecord
+    cites_paper, summary_figure = False, "calibration"
+
+    def references(self, result: Stored) -> list[str]:
+        instability = [references.INSTABILITY] if self.record.instability else []
+        return [*super().references(result), *instability]
+
+    def summary_grids(self) -> list[Grid]:
+        return [grids.validation(self.record.validation, "the fit", self.outcome)]
 
     def headline(self) -> str:
         return f"A model fitted to {self.record.rows:,} rows"
@@ -41,14 +49,12 @@ class FitView(RunView):
                         " to ".join(map(_ratio, effect.ratio_interval)),
                     )
         header = ["", "estimate", "SE", "95% interval", self.outcome.words.ratio, "95% interval"]
-        used = [k for k in range(len(header)) if any(row[k] for row in rows)]
         notes = [self.outcome.words.coefficients_note]
         if record.effects:
             robust = ", robust to repeated rows" if self._by_patient else ""
             notes.append(f"The intervals are Wald's{robust}.")
-        cells = [[row[k] for k in used] for row in rows]
         note = " ".join(filter(None, notes))
-        return [Grid("Coefficients", [header[k] for k in used], cells, note)] if rows else []
+        return [Grid("Coefficients", header, rows, note)] if rows else []
 
     @property
     def _by_patient(self) -> bool:
@@ -85,7 +91,7 @@ class FitView(RunView):
         found = self.record.instability
         return [
             *self._coefficients(),
-            grids.validation(self.record.validation, "the fit", self.outcome),
+            *self.summary_grids(),
             *([self._instability(found)] if found else []),
             *grids.kept({"of refits": self.record.kept}),
         ]
@@ -127,11 +133,21 @@ class FitView(RunView):
     def _performance(self) -> str:
         found, parts = self.record.validation, []
         for name, stats in found.measures.items():
-            if stats.interval and not Quantity.named(name).group:
+            if stats.corrected is not None and not Quantity.named(name).group:
                 at = f" at a risk of {found.threshold:.3g}" if name == "net_benefit" else ""
-                value = f"{number(stats.corrected)} ({_range(stats.interval)})"
-                parts.append(f"{self.outcome.words.label(name)} {value}{at}")
+                limits = f" ({_range(stats.interval)})" if stats.interval else ""
+                label = self.outcome.words.label(name)
+                parts.append(f"{label} {number(stats.corrected)}{limits}{at}")
         return f"The corrected values (95% intervals) were: {listed(parts)}." if parts else ""
+
+    def _apparent(self) -> str:
+        measures = self.record.validation.measures
+        parts = [
+            f"{self.outcome.words.label(name)} {number(measures[name].apparent)}"
+            for name in (self.outcome.assumptions.strength, "slope")
+            if name in measures and measures[name].apparent is not None
+        ]
+        return f"On the rows that it was fitted to, it had {listed(parts)}." if parts else ""
 
     def _stability(self) -> str:
         found, sentences = self.record.validation, []
@@ -149,7 +165,9 @@ class FitView(RunView):
         return " ".join(sentences)
 
     def account(self) -> str:
-        parts = [self.rows(), self.models()]
+        parts = [self.rows(), self.models(), self._apparent()]
         if self.record.validation.bootstraps:
             parts += [self._correction(), self._performance(), self._stability()]
+        else:
+            parts.append("Its performance was not corrected for optimism.")
         return " ".join(filter(None, parts))

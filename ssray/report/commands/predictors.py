@@ -2,7 +2,7 @@ from ssray.base.phrases import counted
 from ssray.report import run_charts
 from ssray.report.commands.search_view import SearchView
 from ssray.report.style import Chart
-from ssray.report.view import SOURCE, Grid
+from ssray.report.view import Grid
 from ssray.report.words import number
 from ssray.results.records import PredictorsRecord
 from ssray.results.stored import Stored
@@ -22,6 +22,9 @@ class PredictorsView(SearchView):
     record: PredictorsRecord
     drawn_from = None  # a file gives numbers alone, since its columns cannot be varied
     shows_horizon = False
+
+    def is_in_the_paper(self) -> bool:
+        return False
 
     def headline(self) -> str:
         record, at = self.record, f"at n = {self.record.n:,}{self.about_events()}"
@@ -53,7 +56,7 @@ class PredictorsView(SearchView):
         record = self.record
         return (
             f"We found by simulation how many candidate predictor parameters {self.participants()} "
-            f"can support, following {SOURCE}. {self.assumptions()} {self.required()} This allows "
+            f"can support, {self.credit()}. {self.assumptions()} {self.required()} This allows "
             f"at most {counted(record.predictors or 0, 'parameter')}. "
             f"{self.evidence('parameters', 'with that many')} The criteria of Riley et al. (2019), "
             f"which aim at average performance, allow {record.by_formula['riley']:,}."

@@ -1,12 +1,14 @@
 from ssray.base.phrases import counted, listed
 from ssray.report import grids, run_charts, words
 from ssray.report.style import Chart
-from ssray.report.view import SOURCE, Grid, RunView
+from ssray.report.view import Grid, RunView
 from ssray.report.words import number
 from ssray.results.records import (
     ResampleRecord,
 )
 from ssray.results.stored import Stored
+
+_AT_A_SIZE = "Models developed on"
 
 
 class ResampleView(RunView):
@@ -17,10 +19,10 @@ class ResampleView(RunView):
         return f"Development and validation on {splits} of {self.record.rows:,} rows"
 
     def grids(self, whole: bool) -> list[Grid]:
-        shown = [grids.validation(self.record.validation, "mle on all rows", self.outcome)]
+        usual = self.outcome.words.usual_fit
+        shown = [grids.validation(self.record.validation, f"{usual} on all rows", self.outcome)]
         found = [
             [
-                size.name,
                 size.criterion,
                 number(size.n),
                 " to ".join(map(number, size.interval or [])),
@@ -29,10 +31,10 @@ class ResampleView(RunView):
             if size.criterion
         ]
         if found:
-            shown.append(Grid("Sample sizes for mle", ["", "", "n", "95% interval"], found, "", 2))
+            shown.append(Grid(f"Sample sizes for {usual}", ["", "n", "95% interval"], found))
         for size in self.record.sizes:
             if size.methods:
-                title = f"At the {size.name} size, n = {size.n:,}, validated on "
+                title = f"{_AT_A_SIZE} n = {size.n:,}, and validated on "
                 shown.append(
                     grids.comparison(
                         f"{title}{size.validation_rows:,} rows", size.methods, self.outcome
@@ -42,6 +44,10 @@ class ResampleView(RunView):
                 shown += grids.subgroups(size.methods, self.outcome, self.record.data)
                 shown += grids.kept({name: one.kept for name, one in size.methods.items()})
         return shown
+
+    def summary_grids(self) -> list[Grid]:
+        shown = self.grids(whole=True)
+        return [grid for grid in shown if grid.title.startswith(_AT_A_SIZE)][:1] or shown[:1]
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         sizes = [size for size in self.record.sizes if size.methods]
@@ -54,9 +60,15 @@ class ResampleView(RunView):
         record = self.record
         sizes = listed(f"{size.n:,}" for size in record.sizes if size.methods)
         fits = record.replicates * sum(len(size.methods or ()) for size in record.sizes)
+        slopes = "".join(
+            f" With {size.n:,} rows the calibration slope {self.slopes(size.methods)}."
+            for size in record.sizes
+            if size.methods
+        )
         return (
-            f"{self.rows()} Following {SOURCE}, we drew {record.replicates:,} development samples "
-            f"of {sizes} rows without replacement, and validated each model on the remaining rows "
-            f"(seed {self.seed}). {self.models()} That made {fits:,} fits{words.troubled(record)}."
-            + self.separation_rule(record.separated_fits)
+            f"{self.rows()} We drew {record.replicates:,} development samples of {sizes} rows "
+            "without replacement, and validated each model on the remaining rows (seed "
+            f"{self.seed}), {self.credit()}. {self.models()} That made {fits:,} "
+            f"fits{words.troubled(record)}.{self.separation_rule(record.separated_fits)}{slopes} "
+            "These figures include the noise of validating on a limited number of rows."
         )

@@ -1,4 +1,3 @@
-from ssray.base.phrases import listed
 from ssray.report import run_charts, words
 from ssray.report.commands.evaluate import EvaluateView
 from ssray.report.view import Facts, Grid
@@ -13,6 +12,11 @@ class SearchView(EvaluateView):
     def binding(self) -> Judged:
         goals = self.record.criteria
         return next((goal for goal in goals if goal.criterion == self.record.binding), goals[0])
+
+    def is_in_the_paper(self) -> bool:
+        """It searches only for maximum likelihood and the slope, with predictors of its own."""
+        plain = self.methods[0].name == "mle" and not self.record.data
+        return plain and all(c.has_formula for c in self.criteria) and super().is_in_the_paper()
 
     def searched(self, answer: int | None) -> run_charts.Searched:
         goal, record = self.binding, self.record
@@ -39,14 +43,8 @@ class SearchView(EvaluateView):
         return self.measures(self.judged, whole, note)
 
     def required(self) -> str:
-        record = self.record
-        binding = (
-            f" The deciding requirement was {record.binding}." if len(record.criteria) > 1 else ""
-        )
-        return (
-            "Over repeated development samples, we required "
-            f"{listed(goal.in_words for goal in record.criteria)}.{self.definitions()}{binding}"
-        )
+        required = ", and ".join(goal.in_words for goal in self.record.criteria)
+        return f"Over repeated development samples, we required {required}.{self.definitions()}"
 
     def evidence(self, unit: str, where: str) -> str:
         """What the answer rests on."""
@@ -56,21 +54,27 @@ class SearchView(EvaluateView):
         phases = ""
         if fitted < record.replicates:
             phases = (
-                f" Each had an unpenalised fit, and a random {fitted:,}, weighted by their chance "
-                "of being chosen, had this model's (two-phase sampling)."
+                f" An unpenalised model was fitted in all of them, and the planned model in a "
+                f"random {fitted:,}, weighted by their chance of being chosen (two-phase sampling)."
             )
         if record.equivalent_replicates:
-            phases += " The score at the true coefficients served as a control variate."
-        estimate, error = words.to_its_error(check.estimate, check.mcse)
+            phases += " A control variate reduced the simulation's error."
+        estimate, error = words.estimate_and_error(check)
+        statistic = "that probability" if check.is_a_probability else words.statistic_phrase(check)
         checked = (
             f" In a fresh check {where}, which may fall either side of the target, "
-            f"{check.statistic} was {estimate} (Monte Carlo standard error {error})."
+            f"{statistic} was {estimate} (Monte Carlo standard error {error})."
+            f"{self.slope_too([check])}"
         )
+        decided = ""
+        if len(record.criteria) > 1:
+            decided = f"The deciding requirement was on {words.statistic_phrase(check)}. "
         further = " further" if words.unsure_phrase(record.scenario) else ""
         return (
+            f"{decided}"
             f"The 95% Monte Carlo interval is {lower:,} to {upper:,} {unit}; it does not include "
             f"any{further} error in the assumptions. It rests on {record.replicates:,} simulated "
-            f"studies (seed {self.seed}, precision {record.config['precision']:g})"
-            f"{words.troubled(record)}.{phases}{self.separation_rule(record.separated_fits)}"
+            f"studies (seed {self.seed}, target precision {100 * record.config['precision']:g}%)"
+            f"{words.troubled(record)}.{self.separation_rule(record.separated_fits)}{phases}"
             f"{checked if record.methods else ''}"
         )

@@ -2,7 +2,7 @@ from ssray.report import grids, run_charts, words
 from ssray.report.commands.search_view import SearchView
 from ssray.report.sensitivity import sensitivity
 from ssray.report.style import Chart
-from ssray.report.view import SOURCE, Grid
+from ssray.report.view import Grid
 from ssray.results.records import (
     SizeRecord,
 )
@@ -63,8 +63,9 @@ class SizeView(SearchView):
         own = self.riley_inputs()
         return (
             "The sample size for developing the prediction model was found by simulation, "
-            f"following {SOURCE}. {self.assumptions()} {self.required()} This needs "
-            f"{self.participants()}. {self.evidence('participants', 'at that size')} The criteria "
-            "of Riley et al. (2019), which aim at average performance, give "
+            f"{self.credit()}. {self.assumptions()} {self.required()} This needs "
+            f"{self.participants()}. {self.evidence('participants', 'at that size')} For "
+            "comparison, the criteria of Riley et al. (2019), which aim at average performance, "
+            "give "
             f"{self.record.analytic.riley:,}{f', from {own}' if own else ''}."
         )

@@ -18,7 +18,7 @@ class StudyView(View):
         return [("" if k else "Agreement", line) for k, line in enumerate(self.record.agreement)]
 
     def grids(self, whole: bool) -> list[Grid]:
-        return [summary_grid(self.record, self.record.shown)]
+        return [summary_grid(self.record, self.record.shown, whole)]
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         return {"study": study_charts(self.record, result)}

@@ -1,8 +1,9 @@
+from collections.abc import Mapping
 from functools import partial
 
 from ssray.base.phrases import listed
 from ssray.base.quantity import WIDTH
-from ssray.report import grids, run_charts, words
+from ssray.report import grids, references, run_charts, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
@@ -12,7 +13,9 @@ from ssray.results.stored import Stored
 
 class ValidationView(RunView):
     record: ValidationRecord
-    cites_paper = False
+
+    def references(self, result: Stored) -> list[str]:
+        return [references.validation_size(self.outcome)]
 
     @property
     def _given(self) -> bool:
@@ -65,9 +68,7 @@ class ValidationView(RunView):
         record = self.record
         lines = [line for line in super().facts() if line[0] not in ("Data", "Columns")]
         lines += [("Model", f"{self._predictions()}, expected {self._expected()}")]
-        follow_up = words.follow_up_phrase(record.follow_up, False)
-        if follow_up:
-            lines.append(("Follow-up", follow_up))
+        lines += self.follow_up_facts(record.follow_up)
         if not self._given:
             lines.append(("Widths", self._aim()))
         lines += [("Method", self.outcome.validator.source)]
@@ -94,20 +95,12 @@ class ValidationView(RunView):
             )
         at = f"width at {record.n:,}" if record.n else ""
         header = ["", "target width", "n on average", at, "95% of studies", "narrow enough"]
-        used = [k for k in range(len(header)) if any(row[k] for row in rows)]
         note = "Widths are those of whole 95% confidence intervals."
         if record.simulated:
             note += " ± is one Monte Carlo standard error."
         if "net_benefit" in record.targets:
             note += f" The threshold is {record.config['threshold']:g}."
-        return [
-            Grid(
-                "Intervals",
-                [header[k] for k in used],
-                [[row[k] for k in used] for row in rows],
-                note,
-            )
-        ]
+        return [Grid("Intervals", header, rows, note)]
 
     def _searched(self) -> run_charts.Searched:
         record = self.record
@@ -160,22 +153,20 @@ class ValidationView(RunView):
             "widths": widths,
         }
 
+    def _widths(self, widths: Mapping[str, float | None]) -> str:
+        label = self.outcome.words.width_label
+        return listed(f"{width:.3g} for {label(name)}" for name, width in widths.items() if width)
+
     def account(self) -> str:
         record = self.record
         people = words.with_events(record.n or 0, "participant", record.events, "about ")
-        shown = record.widths if self._given else record.targets
-        widths = listed(
-            f"{width:.3g} for {self.outcome.words.width_label(name)}"
-            for name, width in shown.items()
-            if width
-        )
-        follow_up = words.follow_up_phrase(record.follow_up, False)
+        widths = self._widths(record.widths if self._given else record.targets)
         text = (
             "The external validation study was planned following "
             f"{self.outcome.validator.source}. "
             f"{self.assumed()} The model was taken to have {self._predictions()}, with "
             f"{self._expected()}."
-            + (f" Event times followed {follow_up}." if follow_up else "")
+            + self.followed(record.follow_up)
             + (
                 f" The risk threshold was {record.config.get('threshold')}."
                 if "net_benefit" in record.targets
@@ -191,11 +182,16 @@ class ValidationView(RunView):
                 f" We required 95% confidence intervals no wider than {widths}, {self._aim()}. "
                 f"This needs {people}."
             )
+        if "O/E" in text:
+            text += " O/E is the ratio of observed to expected events."
         if record.interval:
-            text += " The 95% Monte Carlo interval is {:,} to {:,}.".format(*record.interval)
+            text += " The 95% Monte Carlo interval for the size is {:,} to {:,}.".format(
+                *record.interval
+            )
         if every := record.simulated.get("all"):
+            targets = f" ({self._widths(record.targets)})" if self._given else ""
             text += (
                 f" We simulated {record.replicates:,} studies (seed {self.seed}). At that size, "
-                f"{every.prap:.1%} met every target width."
+                f"{every.prap:.1%} met every target width{targets}."
             )
         return text

@@ -54,8 +54,8 @@ def check_population(outcome: Outcome, scenario: Scenario, population: Populatio
                 Caution(
                     f"The simulated population does not have the {_WORDS[name]} that was asked "
                     f"for: {rows * _SAMPLES:,} people drawn from it show {values.mean():.3g}, and "
-                    f"not {wanted:.3g}. Do not rely on this result.",
-                    advice=_likely_cause(scenario),
+                    f"not {wanted:.3g}.",
+                    advice=f"Do not rely on this result. {_likely_cause(scenario)}",
                     key=f"scenario.{name}",
                 )
             )

@@ -102,10 +102,12 @@ def _left_out_of_means(
         share = (block.failed_fits + undefined[worst]) / request.size
         if share > _MOST_LEFT_OUT:
             what = f"the {outcome.words.label(worst)}" if undefined[worst] else "each measure"
+            model = analyses[name].phrase(outcome.words.model, outcome.words.usual_fit)
+            which = f" ({model})" if len(blocks) > 1 else ""
             cautions.append(
                 Caution(
                     f"At n = {request.n:,} the mean and SD of {what} leave out the "
-                    f"{percent(share)} of {name} fits that gave no value, and so may flatter it.",
+                    f"{percent(share)} of fits that gave no value{which}, and so may flatter it.",
                     advice=remedy(analyses[name], outcome),
                     key="method",
                 )

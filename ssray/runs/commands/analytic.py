@@ -114,5 +114,6 @@ class AnalyticRun(Run):
         if data or scenario.binary_predictors or scenario.sampler:
             yield Caution(
                 "The formulas assume normal predictors. Rare binary or skewed ones can need far "
-                "more participants, which only a simulation (`ssray size`) shows."
+                "more participants.",
+                advice="A simulation (`ssray size`) shows how many.",
             )

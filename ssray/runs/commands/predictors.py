@@ -83,8 +83,7 @@ class PredictorsRun(SearchRun):
         )
         self.warnings.append(
             Caution(
-                "The data give the numbers that were not stated, but not the predictors, which "
-                "are simulated.",
+                "The predictors were simulated, and not drawn from the data.",
                 advice="`ssray evaluate` judges the data's own columns, rare ones included.",
             )
         )
@@ -116,7 +115,8 @@ class PredictorsRun(SearchRun):
         stated, simulated = self._open, with_count(self._open, max(count, 1))
         return [
             Caution(
-                f"scenario.{name}={getattr(stated, name)} is more than fit into "
+                f"The {getattr(stated, name)} {name.replace('_', ' ')} that were stated are more "
+                "than fit into "
                 f"{counted(simulated.parameters, 'parameter')}, so this answer is for "
                 f"{getattr(simulated, name)} of them.",
                 advice="To keep their share as the count changes, give the total as "

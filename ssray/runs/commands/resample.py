@@ -85,7 +85,7 @@ class ResampleRun(Run):
             scenario = self.outcome.assumptions.with_strength(scenario)
             sizes.append((yield from self._size("standard", scenario, Criterion("median"), None)))
             sizes.append((yield from self._size("prap", scenario, settings.criterion[0], strength)))
-            warnings += strength.notes(sizes[-1].n_at_limits, "the PrAP size") if strength else []
+            warnings += strength.notes(sizes[-1].n_at_limits, "the sample size") if strength else []
         usable = [size for size in sizes if size.n and size.n <= self._most]
         warnings += [self._unusable(size) for size in sizes if size not in usable]
         warnings += troubled_fits.separated_fit(
@@ -163,12 +163,12 @@ class ResampleRun(Run):
                 warnings += [
                     Caution(
                         f"The sizes assume normal predictors, and n = {request.n:,} does not allow "
-                        f"for what follows; `ssray size` on these data does. {deciding.fact}",
-                        deciding.advice,
+                        f"for what follows. {deciding.fact}",
+                        f"`ssray size` on these data allows for it. {deciding.advice}".strip(),
                         deciding.key,
                     )
                     for deciding in troubled_fits.deciding_fits(
-                        goal, sampled, analysis, outcome, "its PrAP"
+                        goal, sampled, analysis, outcome, "its chance of an acceptable slope"
                     )
                 ]
         warnings += troubled_fits.fit_warnings(
@@ -179,7 +179,8 @@ class ResampleRun(Run):
         if widening > _NOTABLE_WIDENING:
             warnings.append(
                 f"At n = {request.n:,} only {size.validation_rows:,} rows remain to validate on. "
-                f"Their noise widens the slope's distribution by about {widening:.0%}, so PrAP is "
+                f"Their noise widens the slope's distribution by about {widening:.0%}, so the "
+                "chance of an acceptable slope is "
                 "understated."
             )
         return rows

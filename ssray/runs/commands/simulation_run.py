@@ -41,6 +41,7 @@ class Look:
     warnings: list[str] = field(default_factory=list)
     rows: list[Table] = field(default_factory=list)
     fits: Fits | None = None  # of the first analysis
+    request: Request | None = None  # which replicates they are
 
 
 class SimulatedFields(RunFields):
@@ -210,7 +211,7 @@ class SimulationRun(Run):
     def look_at(
         self, request: Request, optimal: dict[Quantity, float], **constants: Any
     ) -> Procedure[Look]:
-        doing, look = f"every measure at n = {request.n:,}", Look()
+        doing, look = f"every measure at n = {request.n:,}", Look(request=request)
         (batch,) = yield Simulate("measures", self.simulation, [request], self.quantities, doing)
         reported = {one: best for one, best in optimal.items() if one not in CURVE}
         shown = [one for one in self.quantities if one in reported]

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.base.notes import Note
@@ -10,6 +12,7 @@ from ssray.base.quantity import SLOPE
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import Goal, ShareGoal, goals_of
 from ssray.population.scenario import Scenario
+from ssray.results.batches import Request
 from ssray.results.records import Examples, SizeRecord
 from ssray.runs import summaries
 from ssray.runs.commands.search_run import SearchRun
@@ -17,7 +20,7 @@ from ssray.runs.commands.simulation_run import Look
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Strength
 from ssray.runs.procedure import Procedure, within
-from ssray.runs.replicates.example_curves import examples
+from ssray.runs.replicates.example_curves import Pool, examples
 from ssray.runs.replicates.simulation import Simulation
 from ssray.runs.run import Finished
 from ssray.runs.searches import peaks
@@ -108,7 +111,7 @@ class SizeRun(SearchRun):
         if advice.status == CONVERGED and advice.n is not None:
             notes += self.outcome.formulas.riley_notes(self.formulas, advice.n, "simulated")
             if self.illustrated and self.settings.replicates != 0:
-                shown = yield from self._examples(advice.n, goals[advice.binding or 0])
+                shown = yield from self._examples(found.look, goals[advice.binding or 0])
             if self.strength:
                 at_limits = yield from self._at_limits(self.strength, advice.n)
                 notes += self.strength.notes(at_limits)
@@ -137,16 +140,19 @@ class SizeRun(SearchRun):
         typical = self.formulas.riley_criteria[0]
         return (yield from peaks.with_headings(simulation, goals, bounds, typical))
 
-    def _examples(self, n: int, goal: Goal) -> Procedure[list[Examples]]:
+    def _examples(self, look: Look, goal: Goal) -> Procedure[list[Examples]]:
+        if look.request is None or look.fits is None:
+            return []
+        n, chance = look.request.n, goal.target if isinstance(goal, ShareGoal) else None
         if not isinstance(goal, ShareGoal):
             (goal,) = goals_of(Criterion(), {SLOPE: 1.0}, self.outcome.words.label)
         assert isinstance(goal, ShareGoal)
-        riley = (
-            {"riley": self.formulas.riley}
-            if self.formulas.riley <= min(20 * n, self.largest_n)
-            else {}
-        )
-        return (yield from examples(self.simulation, goal, {"answer": n, **riley}))
+        pools = [Pool("answer", look.request, look.fits[goal.quantity], chance)]
+        riley = self.formulas.riley
+        # Riley's size needs replicates of its own, which a slow method cannot spare.
+        if self.analysis.method.cheap and n != riley <= min(20 * n, self.largest_n):
+            pools.append(Pool("riley", Request(riley, 0, 0), np.empty(0), None))
+        return (yield from examples(self.simulation, goal, pools))
 
     def _at_limits(self, strength: Strength, n: int) -> Procedure[list[int | None]]:
         """Rougher searches, at the confidence limits of the file's C or R²."""

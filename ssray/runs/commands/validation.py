@@ -88,8 +88,9 @@ class ValidationRun(Run):
         r2, slope = self.plan.scenario.r2 or 0.0, self.settings.expected.slope
         excess = r2 * (1.0 - 1.0 / slope) ** 2 / (1.0 - r2)
         caution = Caution(
-            f"With expected.slope={slope:g} the model's errors vary more than the formula for the "
-            f"mean error allows, and that interval needs {excess:.0%} more people than it says.",
+            f"With an expected calibration slope of {slope:g} the model's errors vary more than "
+            "the formula for the mean error allows, and that interval needs "
+            f"{excess:.0%} more people than it says.",
             advice="A simulation, with assurance, allows for this.",
             key="expected.slope",
         )

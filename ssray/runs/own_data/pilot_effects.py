@@ -73,7 +73,7 @@ class PilotEffects:
             f"The simulation takes the effects fitted to {self.rows:,} rows as true, but those "
             f"rows cannot tell {len(self.names) - len(clear)} of the "
             f"{counted(len(self.names), 'effect')} from zero, and that matters for "
-            f"{listed(methods)}."
+            f"the fit by {listed(name.replace('_', ' ') for name in methods)}."
         )
         advice = "If you know which predictors matter, give scenario.effects."
         if sizes is None:

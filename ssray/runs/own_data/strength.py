@@ -6,6 +6,7 @@ from typing import Any
 
 from ssray.base import limits
 from ssray.base.notes import Caution
+from ssray.measures.catalogue import MEASURES
 from ssray.outcomes.outcome import Outcome
 from ssray.population.scenario import Scenario
 from ssray.results.records import Estimated, Validated
@@ -63,10 +64,11 @@ class Strength:
             stretch = max(stretch / 1.5, 1.0)
         return stretch
 
-    def notes(self, sizes: Sizes = None, what: str = "n") -> list[str]:
+    def notes(self, sizes: Sizes = None, what: str = "the sample size") -> list[str]:
         found = self.record()
+        name = MEASURES[found.key].label
         text = (
-            f"{self.outcome.words.label(found.key)} {found.value:.3f} is an estimate from "
+            f"The {name} of {found.value:.3f} is an estimate from "
             f"{self.rows:,} rows, with 95% confidence limits of {found.interval[0]:.3f} and "
             f"{found.interval[1]:.3f}."
         )
@@ -82,8 +84,10 @@ class Strength:
             "To allow for the error of the data's C in a simulation, add "
             f"scenario.{key}={found.standard_error:.2g}."
         )
-        caution = Caution(f"{text} {_consequence(sizes, found.interval, what)}")
-        return [caution, advice] if key in Scenario.declared() else [caution]
+        fact = f"{text} {_consequence(sizes, found.interval, what)}"
+        if key not in Scenario.declared():
+            return [Caution(fact)]
+        return [Caution(fact, advice, f"scenario.{key}")]
 
 
 def _move(sizes: list[int | None]) -> float:
@@ -98,4 +102,4 @@ def _consequence(sizes: Sizes, interval: list[float], what: str) -> str:
         f"{'not found' if n is None else f'about {n:,}'} at {limit:.3f}"
         for n, limit in zip(sizes, interval, strict=True)
     ]
-    return f"If it is wrong, so is {what}, which is {' and '.join(ends)}."
+    return f"At those limits {what} is {' and '.join(ends)}."

@@ -15,7 +15,7 @@ from ssray.measures.goals import CentreGoal, Goal, ShareGoal
 from ssray.outcomes.outcome import Outcome
 from ssray.outcomes.parts.validator import ValidationPlan
 from ssray.results.batches import Fits
-from ssray.results.records import ValidationRecord
+from ssray.results.records import NoteParts, ValidationRecord
 from ssray.results.stored import Table
 from ssray.runs import summaries
 from ssray.runs.procedure import Procedure, Simulate, within
@@ -178,3 +178,4 @@ class SimulatedValidation:
         new = [caution for caution in cautions if caution not in self._record.cautions]
         self._record.warnings += new
         self._record.cautions += new
+        self._record.caution_parts += map(NoteParts.of, new)
