@@ -1,5 +1,7 @@
 """A sweep's keys, and the columns of its summary, in words."""
 
+import re
+
 from ssray.measures.catalogue import MEASURES
 
 _WHOLE = {
@@ -49,4 +51,5 @@ def _of_a_measure(column: str) -> str | None:
 def heading(column: str) -> str:
     plain = column.removeprefix("scenario.").removesuffix(".name").replace(".", " ")
     text = _WHOLE.get(column) or _of_a_measure(column) or plain.replace("_", " ")
+    text = re.sub(r"\bprap\b", "PrAP", text)
     return text[:1].upper() + text[1:]

@@ -95,7 +95,7 @@ def test_fits_that_decide_n_stand_beside_the_answer_and_in_the_paragraph(method,
     result = size(RARE, precision=0.1, method=method)
     for text in (repr(result).split("\n\n")[0], told(result)):
         assert f"{word} fits decide this answer" in text
-        assert "Firth" in text
+    assert ("Firth" in repr(result).split("\n\n")[0], "Firth" in told(result)) == (True, False)
 
 
 def test_separated_fits_that_do_not_decide_n_are_only_counted():

@@ -138,7 +138,8 @@ class FitView(RunView):
                 limits = f" ({_range(stats.interval)})" if stats.interval else ""
                 label = self.outcome.words.label(name)
                 parts.append(f"{label} {number(stats.corrected)}{limits}{at}")
-        return f"The corrected values (95% intervals) were: {listed(parts)}." if parts else ""
+        brackets = " (95% intervals)" if any(s.interval for s in found.measures.values()) else ""
+        return f"The corrected values{brackets} were: {listed(parts)}." if parts else ""
 
     def _apparent(self) -> str:
         measures = self.record.validation.measures

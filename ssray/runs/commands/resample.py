@@ -180,7 +180,6 @@ class ResampleRun(Run):
             warnings.append(
                 f"At n = {request.n:,} only {size.validation_rows:,} rows remain to validate on. "
                 f"Their noise widens the slope's distribution by about {widening:.0%}, so the "
-                "chance of an acceptable slope is "
-                "understated."
+                "chance of an acceptable slope is understated."
             )
         return rows
