@@ -28,18 +28,39 @@ _NAMES = {
 
 
 @dataclass
+class Numbers:
+    """What is behind the headline."""
+
+    outcome: str
+    share: float | None  # with the outcome
+    n: int | None  # if it was given
+    needed: int | None
+    criterion: Criterion | None = None  # a validation study has widths instead
+    parameters: int | None = None
+    value: float | None = None  # of the curve, at the given n
+    widths: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass
 class Approximation:
     headline: str
     details: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     curve: dict[str, Any] | None = None
+    numbers: Numbers | None = None
 
 
 def _drawn(curve: Curve, n: int, also: int | None = None) -> dict[str, Any] | None:
     sizes = np.geomspace(max(min(n, also or n) / 2.5, 10), max(n, also or n) * 2.5, 25)
     points = [(size, value) for size in sizes if math.isfinite(value := curve.at(size))]
     return (
-        {"label": curve.label, "target": curve.target, "n": n, "points": points}
+        {
+            "label": curve.label,
+            "target": curve.target,
+            "n": n,
+            "points": points,
+            "is_chance": curve.label.startswith("Chance"),
+        }
         if points[1:]
         else None
     )
@@ -69,7 +90,7 @@ def _validation(settings: Settings) -> Approximation:
     run = ValidationRun(settings)
     if not run.has_formula:
         return Approximation(
-            "No formula covers a time to event", ["Simulate finds the answer."], run.warnings
+            "No formula covers a time to event", ["The full answer simulates it."], run.warnings
         )
     sizes = run.formula_sizes()
     n, name = settings.n or max(sizes.values()), max(run.targets, key=lambda name: sizes[name])
@@ -87,9 +108,17 @@ def _validation(settings: Settings) -> Approximation:
     )
     notes = []
     if settings.assurance:
-        notes.append("The formulas meet each width on average. Simulate allows for the assurance.")
+        notes.append(
+            "The formulas meet each width on average. The full answer adds the assurance."
+        )
+    share, needed = run.plan.scenario.prevalence, max(sizes.values())
+    numbers = Numbers(run.outcome.name, share, settings.n, needed, widths=run.widths(n))
     return Approximation(
-        headline, [f"Widths of 95% intervals: {widths}."], notes + run.warnings, _drawn(curve, n)
+        headline,
+        [f"Widths of 95% intervals: {widths}."],
+        notes + run.warnings,
+        _drawn(curve, n),
+        numbers,
     )
 
 
@@ -111,10 +140,10 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
     )
     if plain or criteria != settings.criterion or list(settings.method) != ["mle"]:
         notes.append(
-            "The formulas are for the slope, by maximum likelihood, with normal predictors and a "
-            "sure guess. Simulate allows for the rest."
+            "This estimate is for the calibration slope of an ordinary regression, with normal "
+            "predictors and sure guesses. The full answer allows for the rest, and may differ."
         )
-    criteria, n = criteria or [Criterion()], None
+    criteria, n, affordable = criteria or [Criterion()], None, None
     if command != "size" and not (command == "predictors" and settings.data and settings.n is None):
         n = checks.whole("n", settings.n, 10, limits.CELLS)
     scenario = scenario.with_one_predictor() if command == "predictors" else scenario
@@ -123,25 +152,33 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         n = n or _rows(settings, outcome)
         found = by_formula(outcome, scenario, criteria, n)
         best, line = _others(found)
-        headline = f"About {counted(found[best] or 0, 'predictor parameter')}"
+        affordable = found[best] or 0
+        headline = f"About {counted(affordable, 'predictor parameter')}"
         scenario = replace(scenario, predictors=found[best] or 1)
     formulas = outcome.formulas.sizes(scenario, criteria)
     if not formulas.refined:
         notes.append(
-            "Riley’s criteria aim at average performance. Simulate can give quite another answer."
+            "Riley’s criteria aim at average performance. The full answer may be far from them."
         )
     curve = outcome.formulas.curve(scenario, criteria[0])
     if command != "predictors":
         line = _others(vars(formulas))[1].replace("By ", "The size that is needed, by ", 1)
         headline = f"About {formulas.best:,} patients"
+    share = scenario.prevalence or scenario.events_by_rate
+    numbers = Numbers(outcome.name, share, n, formulas.best, criteria[0], affordable)
     if command == "evaluate" and n:
         value = curve.at(n)
+        numbers.value = value if math.isfinite(value) else None
         headline = f"{curve.label}: " + (
             f"about {value:.2f}" if math.isfinite(value) else "beyond the formula"
         )
     implied = implied_phrase(outcome.assumptions.implied(scenario, n or formulas.best))
     return Approximation(
-        headline, [line, f"{implied}."], notes, _drawn(curve, n or formulas.best, formulas.best)
+        headline,
+        [line, f"{implied}."],
+        notes,
+        _drawn(curve, n or formulas.best, formulas.best),
+        numbers,
     )
 
 

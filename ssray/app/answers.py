@@ -4,23 +4,24 @@ import contextlib
 import queue
 import traceback
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from ssray.api import functions
 from ssray.api.result import Result
-from ssray.app.form import problem
+from ssray.app import sentences
+from ssray.app.entries import entries_of
+from ssray.app.messages import plainly, problem
 from ssray.base.errors import InputError, RunError
 from ssray.base.interrupts import raise_if_interrupt
+from ssray.base.stopping import Unwanted, stopping_when
 from ssray.cluster.connect import Cluster
 from ssray.report.rerun import python_call, rerun_command
 from ssray.report.view import view_of
 from ssray.results import location
-from ssray.results.stored import record_of
-
-
-class _Cancelled(Exception):
-    pass
+from ssray.results.records import Record
+from ssray.results.stored import RESULT, record_of
 
 
 @dataclass
@@ -28,16 +29,26 @@ class Answer:
     question: str
     typed: dict[str, Any]
     config: dict[str, Any]
+    file: str | None = None  # its handle
+    earlier: bool = False  # from before this page was started
     state: str = "waiting"  # running, done, cancelled or failed
     cancel: bool = False
     progress: dict[str, Any] = field(default_factory=dict)
     trail: list[list[int]] = field(default_factory=list)  # each round's estimate and limits
     told: dict[str, Any] = field(default_factory=dict)
     folder: Path | None = None
+    record: Record | None = None
+
+    def __post_init__(self) -> None:
+        self.form = entries_of(self.question, self.config)
+
+    def finish(self, result: Result) -> None:
+        self.told, self.record = _told(result), record_of(result)
+        self.folder, self.state = result.folder, "done"
 
     def watch(self, progress: dict[str, Any]) -> None:
         if self.cancel:
-            raise _Cancelled
+            raise Unwanted
         self.progress = progress
         if progress["interval"] and self.trail[-1:] != [
             latest := [progress["estimate"], *progress["interval"]]
@@ -48,14 +59,26 @@ class Answer:
         state = "cancelled" if self.cancel and self.state == "waiting" else self.state
         return {
             "state": state,
-            **{key: getattr(self, key) for key in ("question", "typed", "progress", "trail")},
+            "stopping": self.cancel and state == "running",
+            **{
+                key: getattr(self, key)
+                for key in ("question", "typed", "progress", "trail", "file", "earlier")
+            },
+            **self.form,
             **self.told,
         }
 
 
 def _told(result: Result) -> dict[str, Any]:
     view = view_of(record := record_of(result))
+    assert result.folder is not None
+    saved = datetime.fromtimestamp((result.folder / RESULT).stat().st_mtime)
     return {
+        "in_words": sentences.simulated(record, view.headline())._asdict(),
+        "figures": sentences.figures(record),
+        "cautions": [plainly(note) for note in [*result.outdated, *view.beside()]],
+        "remarks": [plainly(note) for note in view.notes()],
+        "date": f"{saved:%Y-%m-%d %H:%M}",
         "headline": view.headline(),
         "beside": view.beside(),
         "notes": view.notes(),
@@ -67,8 +90,8 @@ def _told(result: Result) -> dict[str, Any]:
 
 
 class Answers:
-    def __init__(self) -> None:
-        self.all: list[Answer] = []
+    def __init__(self, earlier: list[Answer]) -> None:
+        self.all = earlier
         self._waiting: queue.SimpleQueue[Answer] = queue.SimpleQueue()
 
     def ask(self, answer: Answer) -> None:
@@ -91,13 +114,14 @@ class Answers:
         try:
             folder = location.new_folder(answer.question)
             function = getattr(functions, answer.question)
-            result = function(
-                **answer.config, cluster=cluster, output=folder.resolve(), progress=answer.watch
-            )
+            with stopping_when(lambda: answer.cancel):  # for batches that run in this process
+                result = function(
+                    **answer.config, cluster=cluster, output=folder.resolve(), progress=answer.watch
+                )
             if result.interval:
                 answer.trail.append([result.predictors or result.n, *result.interval])
-            answer.told, answer.folder, answer.state = _told(result), result.folder, "done"
-        except _Cancelled:
+            answer.finish(result)
+        except Unwanted:
             answer.state = "cancelled"
         except Exception as error:
             raise_if_interrupt(error)

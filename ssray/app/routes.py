@@ -5,7 +5,7 @@ import re
 import secrets
 import threading
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -15,15 +15,17 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from ssray.api.approximate import approximate
-from ssray.app import form
+from ssray.app import columns, form, layout, sentences
 from ssray.app.answers import Answer, Answers
 from ssray.app.guards import LARGEST_FILE
+from ssray.app.messages import plainly, problem
+from ssray.app.what_if import what_if
 from ssray.base.errors import InputError, RunError
 from ssray.base.records import plain
 from ssray.data.cohort import Cohort
-from ssray.data.formats import column_names_in
 from ssray.data.loading import load_cohort
-from ssray.data.options import Data, InMemory
+from ssray.data.options import InMemory
+from ssray.data.risk_column import load_risks
 from ssray.outcomes import outcome_named
 from ssray.report.grids import columns_as_read
 from ssray.results.stored import CONFIG, REPORT, RESULT
@@ -34,11 +36,18 @@ _STATIC = Path(__file__).parent / "static"
 _TYPES = {
     "index.html": "text/html",
     "page.css": "text/css",
-    **dict.fromkeys(("page.js", "fields.js", "answers.js", "drawing.js"), "text/javascript"),
+    **{script.name: "text/javascript" for script in _STATIC.glob("*.js")},
 }
 _SAVED = (REPORT, RESULT, CONFIG, "replicates.csv")
 _REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; sandbox"
 _FILES_HELD = 3  # one for each open tab, within reason
+
+
+class _Asked(NamedTuple):
+    question: Any  # as yet unchecked, like the values
+    values: Any
+    file: InMemory | None
+    handle: str | None
 
 
 class Page:
@@ -53,22 +62,25 @@ class Page:
     def application(self) -> Starlette:
         routes = [
             Route(
-                "/form", lambda _: JSONResponse(form.description() | {"largest_file": LARGEST_FILE})
+                "/form",
+                lambda _: JSONResponse(layout.description() | {"largest_file": LARGEST_FILE}),
             ),
             Route("/file", self._take_file, methods=["POST"]),
             Route("/file/{handle}", self._forget_file, methods=["DELETE"]),
+            Route("/columns", self._contents, methods=["POST"]),
             Route("/formulas", self._formulas, methods=["POST"]),
             Route("/answers", self._ask, methods=["POST"]),
             Route(
                 "/answers", lambda _: JSONResponse(plain([a.shown() for a in self._answers.all]))
             ),
             Route("/answers/{number:int}", self._cancel, methods=["DELETE"]),
+            Route("/answers/{number:int}/what_if", self._what_if),
             Route("/answers/{number:int}/{name}", self._saved),
             Route("/", self._static),
             Route("/{name}", self._static),
         ]
         refused = dict.fromkeys(
-            (InputError, RunError), lambda _, error: JSONResponse(form.problem(error), 400)
+            (InputError, RunError), lambda _, error: JSONResponse(problem(error), 400)
         )
         return Starlette(routes=routes, exception_handlers=refused)
 
@@ -86,59 +98,79 @@ class Page:
             secrets.token_hex(8),
             InMemory(name[-200:], await request.body(), LARGEST_FILE),
         )
-        try:
-            names, problem = await run_in_threadpool(column_names_in, Data(file, "")), {}
-        except InputError as error:  # a key such as data.encoding may yet mend it
-            names, problem = [], form.problem(error)
+        found = await run_in_threadpool(columns.contents, file, {})
         self._files = dict([*self._files.items(), (handle, file)][-_FILES_HELD:])
-        return JSONResponse(
-            {"handle": handle, "name": file.name, "columns": list(filter(None, names)), **problem}
-        )
+        return JSONResponse({"handle": handle, "name": file.name, **found})
 
     def _forget_file(self, request: Request) -> Response:
         self._files.pop(request.path_params["handle"], None)
         self._cohort = None
         return JSONResponse({})
 
-    async def _question(self, request: Request) -> Answer:
+    async def _asked(self, request: Request) -> _Asked:
         try:
-            asked = json.loads(await request.body())
-            question, values, handle = asked["question"], asked["values"], asked.get("file")
-            file = handle and self._files.get(handle)
+            body = json.loads(await request.body())
+            question, values, handle = body["question"], body["values"], body.get("file") or None
+            known = handle is None or handle in self._files
         except (ValueError, KeyError, TypeError, RecursionError) as error:
             raise InputError("The request is not understood.") from error
-        if handle and not file:
+        if not known:
             raise InputError("The file is no longer held: choose it again.")
-        config = form.config_of(question, values, file or None)
-        return Answer(question, values | ({"data.path": file.name} if file else {}), config)
+        return _Asked(question, values, self._files.get(handle or ""), handle)
 
-    def approximation(self, asked: Answer) -> dict[str, Any]:
+    async def _contents(self, request: Request) -> Response:
+        question, values, file, _ = await self._asked(request)
+        if file is None:
+            raise InputError("The request names no file.")
+        settings = form.settings_of(question, values, file)
+        return JSONResponse(await run_in_threadpool(columns.contents, file, settings))
+
+    def _columns(self, settings: Settings) -> dict[str, Any]:
+        if settings.data is None:
+            return {}
+        if settings.command == "validation":
+            return {"file": columns.as_read(*load_risks(settings.data)[1:])}
+        cohort = self._cohort = load_cohort(settings.data, outcome_named(settings.scenario.outcome))
+        (grid,) = columns_as_read(cohort.summary)
+        return {
+            "columns": grid._asdict(),
+            "data_notes": cohort.warnings,
+            "file": columns.as_read(cohort.summary, cohort.warnings),
+        }
+
+    def _approximation(self, asked: _Asked) -> dict[str, Any]:
         """The columns are shown even if the numbers cannot be used."""
-        found: dict[str, Any] = {}
+        config = form.config_of(asked.question, asked.values, asked.file)
+        found: dict[str, Any] = {"as_read": form.as_read(asked.values)}
         with self._one_at_a_time:
             try:
-                settings = Settings.read(asked.question, asked.config)
-                if settings.data and asked.question != "validation":
-                    self._cohort = load_cohort(
-                        settings.data, outcome_named(settings.scenario.outcome)
-                    )
-                    (grid,) = columns_as_read(self._cohort.summary)
-                    found |= {"columns": grid._asdict(), "data_notes": self._cohort.warnings}
-                found |= vars(approximate(asked.question, asked.config))
+                found |= self._columns(Settings.read(asked.question, config))
+                answer = approximate(asked.question, config)
             except InputError as error:
-                found |= form.problem(error)
+                return dict(plain(found | problem(error)))
+        found |= {name: value for name, value in vars(answer).items() if name != "numbers"}
+        found["remarks"] = [plainly(note) for note in answer.notes]
+        if answer.numbers:
+            found["in_words"] = sentences.by_formula(asked.question, answer.numbers)._asdict()
         return dict(plain(found))
 
     async def _formulas(self, request: Request) -> Response:
         return JSONResponse(
-            await run_in_threadpool(self.approximation, await self._question(request))
+            await run_in_threadpool(self._approximation, await self._asked(request))
         )
 
     async def _ask(self, request: Request) -> Response:
-        asked = await self._question(request)
-        await run_in_threadpool(make_run, asked.question, asked.config)  # it checks all the input
-        self._answers.ask(asked)
-        return JSONResponse({})
+        question, values, file, handle = await self._asked(request)
+        config = form.config_of(question, values, file)
+        await run_in_threadpool(make_run, question, config)  # it checks all the input
+        typed = values | ({"data.path": file.name} if file else {})
+        self._answers.ask(Answer(question, typed, config, handle))
+        return JSONResponse({"number": len(self._answers.all) - 1})
+
+    def _what_if(self, request: Request) -> Response:
+        if (record := self._answer(request).record) is None:
+            raise HTTPException(404)
+        return JSONResponse([grid._asdict() for grid in what_if(record)])
 
     def _answer(self, request: Request) -> Answer:
         if (number := request.path_params["number"]) >= len(self._answers.all):

@@ -14,6 +14,7 @@ import uvicorn
 
 from ssray.api.functions import evaluate, session
 from ssray.app.answers import Answers
+from ssray.app.earlier import earlier_answers
 from ssray.app.guards import Guards
 from ssray.app.routes import Page
 from ssray.base import interrupts
@@ -44,7 +45,8 @@ def serve(port: int, browser: bool, cluster: Cluster) -> None:
     """Until an interrupt."""
     with contextlib.ExitStack() as stack:
         listener = stack.enter_context(_listener(port))
-        port, token, answers = listener.getsockname()[1], secrets.token_urlsafe(24), Answers()
+        port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
+        answers = Answers(earlier_answers())
         guarded = Guards(Page(answers, token).application(), token, port)
         server = uvicorn.Server(
             uvicorn.Config(

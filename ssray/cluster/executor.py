@@ -36,6 +36,9 @@ class Executor(Protocol):
 
     def simulate(self, shared: Any, order: Order) -> Ticket: ...
 
+    def abandon(self) -> None:
+        """Nobody will collect the batches in flight, so they may stop."""
+
     def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
         """Its answer is None if the search has lost the rounds before `first_round`."""
 
@@ -118,6 +121,9 @@ class InlineExecutor:
 
     def simulate(self, shared: Worker, order: Order) -> Ticket:
         return _Outcome(shared.run, order)
+
+    def abandon(self) -> None:
+        pass
 
     def consult(self, key: str, step: Consult, first_round: int) -> Ticket:
         return _Outcome(self._searches.advise, key, step, first_round)

@@ -2,6 +2,7 @@
 
 import contextlib
 import time
+import uuid
 import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -29,6 +30,7 @@ class RayExecutor:
         self._stored: dict[int, Any] = {}  # by the id of a live array
         self._asked_for = 0
         self._memory = MemoryWatch()
+        self._flag = tasks.StopFlag(uuid.uuid4().hex)
 
     def cpus(self) -> int:
         """Counted again and again, because nodes come and go."""
@@ -75,7 +77,10 @@ class RayExecutor:
         return self._stored[id(array)]
 
     def simulate(self, shared: Any, order: Order) -> Ticket:
-        return tasks.run_batch.remote(shared, order)
+        return tasks.run_batch.remote(shared, order, self._flag)
+
+    def abandon(self) -> None:
+        self._flag.set()
 
     def _search_actor(self) -> Any:
         if self._actor is None:

@@ -82,10 +82,18 @@ class Scheduler:
                 return
             snapshot = self.snapshot()
             self.seconds_left = snapshot.seconds_left or self.seconds_left
-            if self._watcher:
-                self._watcher.update(snapshot)
+            self._show(snapshot)
             self._executor.ask_for(usable_cpus(snapshot, total))
             self.collect()
+
+    def _show(self, snapshot: Snapshot) -> None:
+        """A watcher cancels the run by raising."""
+        try:
+            if self._watcher:
+                self._watcher.update(snapshot)
+        except Exception:
+            self._executor.abandon()
+            raise
 
     @property
     def busy(self) -> bool:

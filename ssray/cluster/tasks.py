@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import time
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable
@@ -11,14 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import ray
 from ray import cloudpickle
+from ray.experimental import internal_kv
 from threadpoolctl import ThreadpoolController
 
+from ssray.base.stopping import Unwanted, stopping_when
 from ssray.cluster.executor import Done, Searches, Worker
 from ssray.runs.procedure import Order
 
 _RETRIES = 10  # after losing a worker or a node; an error in the code is not retried
 _LARGE_BYTES = 100_000
 _KEPT_EXPERIMENTS = 4
+_LOOK_SECONDS = 0.25
 _workers: OrderedDict[str, Worker] = OrderedDict()
 
 
@@ -30,6 +34,23 @@ class Packed(NamedTuple):
 
 def _stored_array(place: int) -> np.ndarray:
     raise pickle.UnpicklingError("Only `unpack` knows where a packed array is.")
+
+
+class StopFlag:
+    """In the cluster's own store, which every node sees. `ray.cancel` can abort the driver."""
+
+    def __init__(self, name: str) -> None:
+        self._key, self._next_look = f"ssray/stop/{name}", 0.0
+
+    def set(self) -> None:
+        internal_kv._internal_kv_put(self._key, b"1")
+
+    def is_set(self) -> bool:
+        """A batch's copy looks as it starts, in case it was queued, and then only now and then."""
+        if time.monotonic() < self._next_look:
+            return False
+        self._next_look = time.monotonic() + _LOOK_SECONDS
+        return bool(internal_kv._internal_kv_exists(self._key))
 
 
 def pack(thing: Any, store: Callable[[np.ndarray], Any]) -> Packed:
@@ -78,7 +99,10 @@ def load_kernels() -> None:
 
 
 @ray.remote(num_cpus=1, max_retries=_RETRIES)
-def run_batch(shared: Packed, order: Order) -> Done:
+def run_batch(shared: Packed, order: Order, flag: StopFlag) -> Done | None:
+    """None if it was stopped: Ray would print an error that nobody collects."""
+    if flag.is_set():
+        return None
     name = shared.name
     if name not in _workers:
         limit_threads()
@@ -86,7 +110,12 @@ def run_batch(shared: Packed, order: Order) -> Done:
         while len(_workers) > _KEPT_EXPERIMENTS:
             _workers.popitem(last=False)
     _workers.move_to_end(name)
-    return _workers[name].run(order)._replace(node=ray.get_runtime_context().get_node_id())
+    try:
+        with stopping_when(flag.is_set):
+            done = _workers[name].run(order)
+    except Unwanted:
+        return None
+    return done._replace(node=ray.get_runtime_context().get_node_id())
 
 
 @ray.remote(num_cpus=1, max_retries=_RETRIES)

@@ -23,6 +23,7 @@ from ssray.settings import checks
 
 _HEADER_WITHIN = 100  # rows
 _MOST_LISTED = 10
+_NO_NAME = "\0"  # of no column or sheet: asking for it brings the list of those that there are
 _ZIP = b"PK\x03\x04"
 # Sound files that ssray does not read, by their first bytes or by a file that they hold.
 _OTHERS = {
@@ -74,9 +75,18 @@ def read_table(data: Data) -> RawTable:
 def column_names_in(data: Data) -> Sequence[str]:
     """Before the outcome is known, by which the header is usually found."""
     try:
-        return read_table(replace(data, outcome="\0", predictors=[])).header
+        return read_table(replace(data, outcome=_NO_NAME, predictors=[])).header
     except NoSuchColumn as error:
         return error.names
+
+
+def sheets_in(data: Data) -> Sequence[str]:
+    """What data.sheet can be. Empty for a file that is one table."""
+    try:
+        column_names_in(replace(data, sheet=_NO_NAME))
+    except _SeveralSheets as error:
+        return error.names
+    return []
 
 
 def _not_read(source: str, kind: str) -> InputError:
@@ -166,6 +176,8 @@ def _holding(tops: Mapping[str, Rows], data: Data) -> dict[str, int]:
     """Of several tables, those that name the outcome, each with the row that does."""
     outcome = data.outcome or ""
     if data.sheet is not None and list(tops) != [""]:
+        if data.sheet == _NO_NAME:
+            raise _choose_one("The sheets are", list(tops))
         name = checks.choice("data.sheet", data.sheet, tops)
         tops = {name: tops[name]}
     places = {name: header_row(top, outcome) for name, top in tops.items()}

@@ -58,16 +58,13 @@ class Data(Group):
     path: Any = key(
         None, Kind("text"), "a CSV, Excel, SPSS, Stata, SAS, R or Parquet file", usual=True
     )
-    outcome: str | None = key(
-        None, COLUMN, "the outcome's column", usual=True, label="Outcome column"
-    )
+    outcome: str | None = key(None, COLUMN, "the outcome's column", usual=True)
     predictors: Sequence[str] | None = key(
         None,
         COLUMNS,
         "the candidate predictors, as [age,sex]",
         "every other usable one",
         usual=True,
-        label="Predictor columns",
     )
     event: Any = key(
         None,
@@ -75,14 +72,12 @@ class Data(Group):
         "which value is the event, or a list",
         "1, yes or true",
         usual=True,
-        label="Value that is the event",
     )
     time: str | None = key(
         None,
         COLUMN,
         "the column of follow-up times, for survival",
         usual=True,
-        label="Follow-up time column",
     )
     horizon: float | None = key(
         None, POSITIVE, "survival: when risk is predicted", "the median follow-up"
@@ -108,7 +103,7 @@ class Data(Group):
     missing_values: Any = key(
         None, Kind("columns", _codes), "codes for missing: [-1,99], or by column as {age:[888,999]}"
     )
-    id: str | None = key(None, COLUMN, "the column that names the patient", label="Patient column")
+    id: str | None = key(None, COLUMN, "the column that names the patient")
     subgroup: str | None = key(None, COLUMN, "a column whose groups are also scored apart")
     risk: str | None = key(
         None,
@@ -116,7 +111,6 @@ class Data(Group):
         "the column of a model's predicted risks",
         commands=("validation",),
         usual=True,
-        label="Column of predicted risks",
     )
     header: Sequence[str] | None = key(
         None, NAMES, "the columns' names, for a text file that has none"

@@ -44,9 +44,8 @@ class Criterion(Group):
     name: str = key(
         "prap",
         choice(CRITERIA),
-        "prap is a good model's chance",
+        "the aim; prap is the chance of an acceptable model",
         usual=True,
-        label="Aim",
     )
     measure: str = key("slope", choice(MEASURES), "the measure that is judged")
     lower: float | None = key(

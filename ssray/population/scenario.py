@@ -67,9 +67,8 @@ class Scenario(Group):
     outcome: str = key(
         "binary",
         choice(OUTCOMES),
-        "its kind",
+        "the type of outcome",
         usual=True,
-        label="Kind of outcome",
     )
     prevalence: float | None = key(
         None,
@@ -77,7 +76,6 @@ class Scenario(Group):
         "share with the outcome or an observed event",
         outcomes=RISKS,
         usual=True,
-        label="Share with the outcome",
         **_SIZING,
     )
     c_statistic: float | None = key(
@@ -86,7 +84,6 @@ class Scenario(Group):
         "the true model's C, Harrell's for survival",
         outcomes=RISKS,
         usual=True,
-        label="C-statistic",
         **_SIZING,
     )
     predictors: int | None = key(
@@ -95,14 +92,12 @@ class Scenario(Group):
         "how many are candidates; a category of four levels is three",
         usual=True,
         commands=(*SIMULATIONS, "analytic", "resample"),
-        label="Predictor parameters",
     )
     r2: float | None = key(
         None,
         number(1e-6, limits.R2[1]),
         "the true R² if continuous; else Cox-Snell's, in place of C",
         usual=True,
-        label="R²",
         **_SIZING,
     )
     nagelkerke: float | None = key(
@@ -111,7 +106,6 @@ class Scenario(Group):
         "in place of C; 0.15 is usual when nothing is known",
         outcomes=RISKS,
         usual=True,
-        label="Nagelkerke’s R²",
         **_SIZING,
     )
     c_statistic_sd: float | None = key(
@@ -119,7 +113,6 @@ class Scenario(Group):
         number(0.0, 0.2),
         "how unsure C is: each replicate draws its own",
         outcomes=RISKS,
-        label="SD of the guess at C",
         **_SHAPE,
     )
     prevalence_sd: float | None = key(
@@ -127,7 +120,6 @@ class Scenario(Group):
         number(0.0, 0.3),
         "the same for the prevalence",
         outcomes=RISKS,
-        label="SD of the guess at the share",
         **_SHAPE,
     )
     effects: Sequence[float] | None = key(
@@ -147,7 +139,7 @@ class Scenario(Group):
     )
     sampler: Callable[[int, np.random.Generator], Any] | None = None
     mean: float | None = key(None, number(), "the outcome's mean", **_CONTINUOUS)
-    sd: float | None = key(None, POSITIVE, "the outcome's SD", label="SD", **_CONTINUOUS)
+    sd: float | None = key(None, POSITIVE, "the outcome's SD", **_CONTINUOUS)
     margin: float = key(
         1.1, number(1.001, 10.0), "pmsampsize's mmoe, for the mean outcome", **_CONTINUOUS
     )

@@ -32,25 +32,21 @@ class Width(Group):
         "width of the interval for O/E; null leaves an interval out",
         outcomes=RISKS,
         usual=True,
-        label="Width for O/E",
     )
     slope: float | None = key(
         0.2,
         _RATIO,
         "that for the calibration slope",
         usual=True,
-        label="Width for the slope",
     )
-    c_statistic: float | None = key(
-        0.1, _SHARE, "that for C", outcomes=RISKS, usual=True, label="Width for C"
-    )
+    c_statistic: float | None = key(0.1, _SHARE, "that for C", outcomes=RISKS, usual=True)
     net_benefit: float | None = key(
         0.2,
         _RATIO,
         "that for standardised net benefit, at threshold",
         outcomes=("binary",),
     )
-    r2: float | None = key(0.1, _SHARE, "that for R²", outcomes=_CONTINUOUS, label="Width for R²")
+    r2: float | None = key(0.1, _SHARE, "that for R²", outcomes=_CONTINUOUS)
     calibration_in_the_large: float | None = key(
         None,
         POSITIVE,

@@ -103,7 +103,6 @@ class Settings(Group):
         "the sample size that you have",
         commands=("evaluate", "predictors", "resample", "validation"),
         usual=True,
-        label="Number of patients",
     )
     precision: float = key(
         0.02,
@@ -135,10 +134,9 @@ class Settings(Group):
         "where the search starts",
         "a formula's n",
         commands=("size",),
-        label="Starting n",
     )
     max_n: int | None = key(
-        None, _SIZE, "the largest n that the search may try", commands=("size",), label="Largest n"
+        None, _SIZE, "the largest n that the search may try", commands=("size",)
     )
 
     twin: bool | None = key(

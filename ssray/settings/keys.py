@@ -69,7 +69,6 @@ class Key:
     commands: tuple[str, ...] | None = None  # None: all that take its group
     outcomes: tuple[str, ...] = OUTCOMES
     usual: bool = False  # most people set it
-    label: str = ""  # on the planning page, where its name is not plain enough
 
 
 def key(default: Any, kind: Kind, meaning: str, unset: str = "", **more: Any) -> Any:

@@ -1,82 +1,144 @@
-// A card for each question that was asked, the latest first.
+// The answer in hand, those still to come, and the list of them all.
 
-import { byId, element, narrowing, number, paragraphs } from "./drawing.js?TOKEN";
+import { assumptions, comparison } from "./comparison.js?TOKEN";
+import { byId, element, number, paragraphs, table } from "./drawing.js?TOKEN";
+import { call, layout } from "./server.js?TOKEN";
 
-const cards = [];
-const STATES = { waiting: "Waiting to start", running: "Simulating", cancelled: "Cancelled", failed: "No answer" };
+const STATES = { waiting: "Waiting to start", running: "Simulating your study…", stopping: "Stopping…", cancelled: "Cancelled", failed: "No answer" };
+const cards = new Map(), ticked = new Map();
+let answers = [], selected = null, listed = null, polling = null, edit = null;
+
+const isOpen = (answer) => ["waiting", "running"].includes(answer.state);
+const isTicked = (answer) => answer.state === "done" && (ticked.get(answer.place) ?? !answer.earlier);
+const sentence = (answer) => answer.in_words?.answer ?? STATES[answer.stopping ? "stopping" : answer.state];
+const button = (words, onclick, kind = false) => element("button", { type: "button", class: kind, onclick }, words);
+const editButton = (answer) => button("Edit this one", () => edit(answer));
 
 function copier(what, text) {
   const label = `Copy the ${what}`;
-  async function copy({ target }) {
+  return button(label, async ({ target }) => {
     target.textContent = await navigator.clipboard.writeText(text).then(() => "Copied", () => "Select it and press Ctrl-C");
     setTimeout(() => (target.textContent = label), 2000);
-  }
-  return element("button", { type: "button", onclick: copy }, label);
-}
-
-// What was typed. Whatever differs from the question before is marked.
-function inputs(answer, before, fields) {
-  return Object.entries(answer.typed).flatMap(([key, value], place) => {
-    const text = `${fields.label(key)}: ${[value].flat().join(", ")}`;
-    const changed = before && String(before.typed[key]) !== String(value);
-    return [place ? " · " : "", changed ? element("mark", {}, text) : text];
   });
 }
 
-function finished(answer, place) {
-  const link = (name, text, more = "") =>
-    element("a", { class: "button", href: `answers/${place}/${name}?TOKEN${more}`, target: !more && "_blank" }, text);
+function whatIf(answer) {
+  const box = element("div", { class: "what-if" });
+  call("GET", `answers/${answer.place}/what_if`).then((grids) =>
+    box.append(...(grids.error ? paragraphs([grids.error], "error") : grids.flatMap(table))));
+  return box;
+}
+
+function finished(answer) {
+  const link = (text, more = "") =>
+    element("a", { class: "button", href: `answers/${answer.place}/report.html?TOKEN${more}`, target: !more && "_blank" }, text);
   const fold = (title, ...children) => element("details", {}, element("summary", {}, title), children.flat());
   return [
-    ...paragraphs(answer.beside, "warn"),
+    ...paragraphs(answer.in_words.meaning, "meaning"),
+    element("p", { class: "help exact" }, answer.headline),
+    ...paragraphs(answer.cautions, "warn"),
+    whatIf(answer),
     element("div", { class: "actions" },
-      answer.paragraph && copier("paragraph", answer.paragraph),
-      link("report.html", "Open the report"),
-      link("report.html", "Download it", "&download")),
+      answer.paragraph && copier("paragraph", answer.paragraph), link("Open the report"), link("Download it", "&download"), editButton(answer)),
     answer.paragraph && fold("The paragraph for a protocol", paragraphs([answer.paragraph], "paragraph")),
-    answer.notes.length > 0 && fold(`Notes (${answer.notes.length})`, paragraphs(answer.notes, "warn")),
+    answer.remarks.length > 0 && fold(`Notes (${answer.remarks.length})`, paragraphs(answer.remarks, "warn")),
     fold("To repeat it",
-      element("pre", { class: "command" }, answer.command), copier("command", answer.command),
+      answer.command && [element("pre", { class: "command" }, answer.command), copier("command", answer.command)],
       element("pre", { class: "python" }, answer.python), copier("Python call", answer.python),
       paragraphs([`Saved in ${answer.folder}`], "help")),
   ].filter(Boolean);
 }
 
-function progress({ doing, replicates, seconds_left: left }) {
-  if (!doing) return "Getting ready. The first run of a method compiles it.";
-  const time = left > 90 ? `${Math.round(left / 60)} min` : `${Math.ceil(left)} s`;
-  return `${doing}, ${number(replicates)} simulated studies${left ? `, about ${time} left` : ""}`;
+function body(answer) {
+  if (answer.state === "done") return finished(answer);
+  if (isOpen(answer)) return [button("Cancel", () => call("DELETE", `answers/${answer.place}`).then(poll))];
+  return [...paragraphs(answer.told && [answer.told.text], "error"), editButton(answer)];
 }
 
-function newCard(title, typed) {
+function progress({ doing, replicates, estimate, interval, seconds_left: left }) {
+  if (!doing || !replicates) return "Getting ready. The first run of a method takes longer.";
+  const time = left > 90 ? `${Math.round(left / 60)} min` : `${Math.ceil(left)} s`;
+  const sofar = interval ? ` So far the answer is about ${number(estimate)}, between ${interval.map(number).join(" and ")}.` : "";
+  return `${number(replicates)} studies simulated${left ? `, about ${time} left` : ""}.${sofar}`;
+}
+
+function newCard(answer) {
+  const stated = [...assumptions(answer)].filter(([, row]) => row.stated).map(([label, row]) => `${label}: ${row.words}`);
   const card = {
     headline: element("p", { class: "headline", role: "status", tabindex: -1 }),
     progress: element("p", { class: "help progress" }),
-    trail: element("div", { class: "trail" }),
     body: element("div"),
   };
-  card.whole = element("article", {}, element("p", { class: "help" }, `${title} `, typed), card.headline, card.progress, card.trail, card.body);
+  card.whole = element("article", {},
+    element("h3", {}, `Answer ${answer.place + 1}. ${layout.questions[answer.question]}`),
+    element("p", { class: "help" }, stated.join(" · ")), card.headline, card.progress, card.body);
+  cards.set(answer.place, card);
   byId("answers").prepend(card.whole);
   return card;
 }
 
-export function showAnswers(answers, questions, fields, cancel) {
-  byId("no-answers").hidden = answers.length > 0;
-  answers.forEach((answer, place) => {
-    const card = (cards[place] ??= newCard(`${place + 1}. ${questions[answer.question]}`, inputs(answer, answers[place - 1], fields)));
-    const open = ["waiting", "running"].includes(answer.state);
-    card.progress.textContent = answer.state === "running" ? progress(answer.progress) : "";
-    const drawn = place === answers.length - 1 || open ? answer.trail : [];
-    if (card.rounds !== drawn.length) card.trail.replaceChildren(drawn.length ? narrowing(drawn, card.trail.clientWidth) : "");
-    card.rounds = drawn.length;
-    if (card.state === answer.state) return;
-    card.whole.dataset.state = card.state = answer.state;
-    card.headline.textContent = answer.headline ?? STATES[answer.state];
-    if (open && card.body.firstChild) return;
-    if (card.body.contains(document.activeElement)) card.headline.focus();
-    const button = element("button", { type: "button", onclick: () => cancel(place) }, "Cancel");
-    const problem = paragraphs([answer.error].filter(Boolean), "error");
-    card.body.replaceChildren(...(open ? [button] : answer.state === "done" ? finished(answer, place) : problem));
-  });
-  return answers.some((answer) => ["waiting", "running"].includes(answer.state));
+function showCard(answer) {
+  if (!isOpen(answer) && answer.place !== selected) {
+    cards.get(answer.place)?.whole.remove();
+    cards.delete(answer.place);
+    return;
+  }
+  const card = cards.get(answer.place) ?? newCard(answer), phase = isOpen(answer) ? "open" : answer.state;
+  card.whole.dataset.state = answer.state;
+  card.progress.textContent = answer.state === "running" ? progress(answer.progress) : "";
+  if (card.headline.textContent !== sentence(answer)) card.headline.textContent = sentence(answer);
+  if (card.phase === phase) return;
+  card.phase = phase;
+  if (card.body.contains(document.activeElement)) card.headline.focus();
+  card.body.replaceChildren(...body(answer));
+}
+
+function showComparison() {
+  const chosen = answers.filter(isTicked);
+  byId("compared").hidden = chosen.length < 2;
+  byId("comparison").replaceChildren(...(chosen.length < 2 ? [] : comparison(chosen, editButton)));
+}
+
+function item(answer) {
+  function onchange({ target }) {
+    ticked.set(answer.place, target.checked);
+    showComparison();
+  }
+  const tick = element("input", { type: "checkbox", checked: isTicked(answer), disabled: answer.state !== "done", onchange });
+  const when = answer.earlier && element("span", { class: "tag" }, answer.date);
+  return element("li", {},
+    element("label", {}, tick, element("span", {}, `${answer.place + 1}. ${sentence(answer)} `, when)),
+    button("Show", () => select(answer.place), "quiet"));
+}
+
+function show() {
+  answers.forEach(showCard);
+  byId("answered").hidden = !cards.size;
+  const states = String(answers.map((answer) => answer.state));
+  if (states === listed) return;
+  listed = states;
+  byId("listed").hidden = answers.length < 2 && !answers[0]?.earlier;
+  byId("list").replaceChildren(...answers.map(item).reverse());
+  showComparison();
+}
+
+async function poll() {
+  const found = await call("GET", "answers");
+  clearTimeout(polling);
+  if (found.error) return;
+  answers = found.map((answer, place) => ({ ...answer, place }));
+  selected ??= answers.findLast((answer) => !answer.earlier)?.place;
+  show();
+  if (answers.some(isOpen)) polling = setTimeout(poll, 250);
+}
+
+export async function select(place) {
+  selected = place;
+  await poll();
+  cards.get(place)?.whole.scrollIntoView({ block: "nearest" });
+}
+
+export function followAnswers(onEdit) {
+  edit = onEdit;
+  poll();
 }

@@ -21,10 +21,18 @@ export const paragraphs = (texts, kind) => (texts ?? []).map((text) => element("
 
 export const number = (value) => value.toLocaleString("en", { maximumSignificantDigits: 9 });
 
-export function table({ header, rows, note }) {
-  const line = (tag, cells) => element("tr", {}, cells.map((cell) => element(tag, {}, cell)));
-  const whole = element("table", {}, line("th", header), rows.map((row) => line("td", row)));
+export function table({ title, header, rows, note }) {
+  const heading = (text, scope) => element(text ? "th" : "td", { scope: Boolean(text) && scope }, text);
+  const line = ([first, ...cells]) => element("tr", {}, heading(first, "row"), cells.map((cell) => element("td", {}, cell)));
+  const whole = element("table", {}, element("caption", {}, title),
+    element("tr", {}, header.map((text) => heading(text, "col"))), rows.map(line));
   return [element("div", { class: "scroll", tabindex: 0 }, whole), ...paragraphs([note], "help")];
+}
+
+// A note or an error, with a button for each thing that would mend it.
+export function message({ text, fixes = [] }, applyFix) {
+  const buttons = fixes.map((fix) => element("button", { type: "button", onclick: () => applyFix(fix) }, fix.words));
+  return element("div", {}, text, buttons.length > 0 && element("div", { class: "actions" }, buttons));
 }
 
 function ticks(low, high, count) {
@@ -37,39 +45,24 @@ function ticks(low, high, count) {
 const scale = (low, high, from, to) => (value) => from + ((value - low) / (high - low)) * (to - from);
 const label = (x, y, anchor, text) => shape("text", { x, y, "text-anchor": anchor }, text);
 
-export function curve({ label: title, target, n, points }, width) {
-  const [left, right, top, bottom] = [44, width - 14, 26, 190];
+export function curve({ label: title, target, n, points, is_chance: isChance }, width) {
+  const shown = (value) => (isChance ? `${number(100 * value)}%` : number(value));
+  const [left, right, top, bottom] = [44, width - 14, 26, 160];
   const sizes = [n, ...points.map((point) => point[0])], values = [target, ...points.map((point) => point[1])];
   const [fewest, most] = [Math.min(...sizes), Math.max(...sizes)];
   const [low, high] = [Math.min(...values) - 0.005, Math.max(...values) + 0.005];
   const x = scale(fewest, most, left, right), y = scale(low, high, bottom, top);
   const across = (value, kind) => shape("line", { x1: left, x2: right, y1: y(value), y2: y(value), class: kind });
   const late = x(n) > width / 2;
-  return shape("svg", { width, height: 228, role: "img", "aria-label": `${title}, against the number of patients` },
+  return shape("svg", { width, height: 198, role: "img", "aria-label": `${title}, against the number of patients` },
     label(0, 12, "start", title),
-    ticks(low, high, 5).flatMap((value) => [across(value, "grid"), label(left - 6, y(value) + 4, "end", number(value))]),
+    ticks(low, high, 5).flatMap((value) => [across(value, "grid"), label(left - 6, y(value) + 4, "end", shown(value))]),
     ticks(fewest, most, Math.max(width / 100, 3)).filter((size) => x(size) < right - 12)
       .map((size) => label(x(size), bottom + 16, "middle", number(size))),
     label((left + right) / 2, bottom + 34, "middle", "Number of patients"),
     across(target, "target"),
-    label(right, y(target) - 5, "end", "target"),
+    label(right, y(target) + (points.at(-1)[1] > target ? 14 : -5), "end", `your aim: ${shown(target)}`),
     shape("polyline", { class: "line", points: points.map(([size, value]) => `${x(size)},${y(value)}`).join(" ") }),
     shape("line", { x1: x(n), x2: x(n), y1: top, y2: bottom, class: "mark" }),
-    label(x(n) + (late ? -5 : 5), bottom - 6, late ? "end" : "start", `n = ${number(n)}`));
-}
-
-// Each round's interval, the latest last.
-export function narrowing(trail, width) {
-  const rounds = trail.slice(-6), room = 118;
-  const low = Math.min(...rounds.map((round) => round[1])), high = Math.max(...rounds.map((round) => round[2]));
-  const x = scale(low - 0.5, high + 0.5, room + 6, width - 6);
-  return shape("svg", { width, height: 17 * rounds.length, role: "img", "aria-label": "The 95% interval after each round" },
-    rounds.flatMap(([estimate, lower, upper], k) => {
-      const y = 17 * k + 8;
-      return [
-        label(0, y + 4, "start", `${number(lower)} to ${number(upper)}`),
-        shape("line", { x1: x(lower), x2: x(upper), y1: y, y2: y, class: "line" }),
-        shape("circle", { cx: x(estimate), cy: y, r: 3.5, class: "dot" }),
-      ];
-    }));
+    label(x(n) + (late ? -5 : 5), bottom - 6, late ? "end" : "start", `${number(n)} patients`));
 }

@@ -1,92 +1,121 @@
-// The form. Its fields, their help and their errors all come from the server.
+// The form's fields. Their words, their order and their errors all come from the server.
 
-import { byId, element } from "./drawing.js?TOKEN";
+import { byId, element, message } from "./drawing.js?TOKEN";
+import { layout } from "./server.js?TOKEN";
+import { resolve, state } from "./state.js?TOKEN";
 
-const option = (value, text = value) => element("option", { value }, text);
+const boxes = new Map(), sections = new Map();
+const option = (value, words = value) => element("option", { value }, words);
+const isSheet = (ask) => ask.key === "data.sheet";
 
-function control(field, columns) {
-  const shared = { id: field.key, "aria-describedby": `${field.key}-help ${field.key}-error` };
-  if (field.allowed === "columns" && columns.length) {
-    const tick = (name) => element("label", {}, element("input", { type: "checkbox", value: name }), " ", name);
-    return element("div", { ...shared, class: "ticks", role: "group", "aria-label": field.label }, columns.map(tick));
+export const radio = (name, value, words) =>
+  element("label", {}, element("input", { type: "radio", name, value }), element("span", {}, words));
+
+function box(ask) {
+  const { name } = ask, shared = { id: name, "aria-describedby": `${name}-read ${name}-help ${name}-error` };
+  const below = [
+    element("p", { id: `${name}-read`, class: "read" }),
+    element("p", { id: `${name}-help`, class: "help" }, ask.help),
+    element("div", { id: `${name}-error`, class: "error", role: "alert" }),
+  ];
+  if (ask.buttons) {
+    const buttons = ask.options.map(({ value, words }) => radio(name, value, words));
+    return element("fieldset", { ...shared, class: "field" },
+      element("legend", {}, ask.label), element("div", { class: "buttons" }, buttons), below);
   }
-  if (field.allowed === "a column" && columns.length) {
-    return element("select", shared, option("", "none"), columns.map((name) => option(name)));
-  }
-  const choices = field.type === "flag" ? ["true", "false"] : field.options;
-  if (choices.length) {
-    const first = choices.includes(field.default) ? [] : [option("", field.default || "not set")];
-    return element("select", shared, first, choices.map((name) => option(name === field.default ? "" : name, name)));
-  }
-  return element("input", { ...shared, type: "text", placeholder: field.default, autocomplete: "off" });
+  const control = ask.options.length || ask.column || isSheet(ask)
+    ? element("select", { ...shared, name })
+    : element("input", { ...shared, name, type: "text", autocomplete: "off" });
+  return element("div", { class: "field" }, element("label", { for: name }, ask.label), control, below);
 }
 
-function typed(node) {
-  if (!node.classList.contains("ticks")) return node.tagName === "SELECT" ? node.value : node.value.trim();
-  return [...node.querySelectorAll(":checked")].map((box) => box.value);
+export function buildFields() {
+  for (const [name, { title, folded }] of Object.entries(layout.sections)) {
+    if (name === "columns") continue;
+    const section = folded
+      ? element("details", {}, element("summary", {}, title, " ", element("span", { class: "tag" })))
+      : element("div", { class: "section" }, element("h2", {}, title));
+    byId(folded ? "folds" : "sections").append(section);
+    sections.set(name, section);
+  }
+  sections.get("file").append(byId("file-chooser").content);
+  for (const ask of layout.asks.filter((ask) => ask.section !== "columns")) {
+    boxes.set(ask.name, box(ask));
+    sections.get(ask.section).append(boxes.get(ask.name));
+  }
+  boxes.get("data.sheet").after(element("div", { id: "columns" }));
 }
 
-export class Fields {
-  constructor(fields) {
-    this.fields = fields;
-    this.boxes = new Map();
-    fields.forEach((field) => this.place(field, []));
-  }
+// Only when they differ, since a list that is open would close.
+function offer(select, options) {
+  const values = (nodes) => JSON.stringify([...nodes].map((node) => node.value));
+  if (values(select.options) !== values(options)) select.replaceChildren(...options);
+}
 
-  place(field, columns) {
-    const input = control(field, columns), ticks = input.classList.contains("ticks");
-    const help = [field.help, ticks && field.default && `with none ticked, ${field.default}`].filter(Boolean).join("; ");
-    const box = element("div", { class: ticks || field.key === "data.formula" ? "field wide" : "field" },
-      element("label", { for: !ticks && field.key }, field.label),
-      input,
-      element("p", { id: `${field.key}-help`, class: "help" }, `${help} (${field.key})`),
-      element("p", { id: `${field.key}-error`, class: "error", role: "alert" }));
-    if (input.tagName === "SELECT") input.value = "";
-    const homes = field.key.startsWith("data.") ? ["#data-usual", "#data-more .fields"] : ["#usual", "#more .fields"];
-    const earlier = this.boxes.get(field.key);
-    if (earlier) earlier.replaceWith(box);
-    else document.querySelector(homes[field.usual ? 0 : 1]).append(box);
-    this.boxes.set(field.key, box);
-  }
+function placeholder(ask, usesFile) {
+  const fromFile = ["scenario.prevalence", "scenario.dropout", "scenario.effects"].includes(ask.key);
+  if (usesFile && (fromFile || (ask.key === "n" && state.question === "predictors"))) return "from your file";
+  return ask.default;
+}
 
-  useColumns(columns) {
-    this.fields.filter((field) => field.key.startsWith("data.")).forEach((field) => this.place(field, columns));
-  }
-
-  // Shows the fields that apply, and gives what was typed into them.
-  values(question, hasFile) {
-    const chosen = (key) => byId(key).value || this.fields.find((field) => field.key === key).default;
-    const values = {};
-    for (const field of this.fields) {
-      const applies = field.questions.includes(question)
-        && field.outcomes.includes(chosen("scenario.outcome"))
-        && (field.methods?.includes(chosen("method")) ?? true)
-        && (hasFile || !field.key.startsWith("data."));
-      this.boxes.get(field.key).hidden = !applies;
-      const value = typed(byId(field.key));
-      if (applies && value.length) values[field.key] = value;
+function fill({ ask, value, options }, contents, usesFile) {
+  const control = byId(ask.name);
+  if (ask.buttons) {
+    for (const button of control.querySelectorAll("input")) {
+      button.parentElement.hidden = !options.includes(button.value);
+      button.checked = button.value === value;
     }
-    byId("data-more").hidden = !hasFile;
-    return values;
+    return;
   }
+  if (options.length) {
+    offer(control, ask.options.filter((one) => options.includes(one.value)).map((one) => option(one.value, one.words)));
+  } else if (isSheet(ask) || ask.column) {
+    const names = isSheet(ask) ? contents.sheets : contents.columns;
+    offer(control, [option("", isSheet(ask) ? "Choose one" : "None"), ...names.map((name) => option(name))]);
+  } else {
+    control.placeholder = placeholder(ask, usesFile);
+  }
+  if (control.value !== value) control.value = value;
+}
 
-  // Beside its field, or above the button if it has none.
-  showError({ error, field } = {}, focus = false) {
-    document.querySelectorAll("#form .error:not(#file-error)").forEach((node) => (node.textContent = ""));
-    document.querySelectorAll("[aria-invalid]").forEach((node) => node.removeAttribute("aria-invalid"));
-    if (!error) return;
-    const box = this.boxes.get(field);
-    if (!box || box.hidden) {
-      byId("form-error").textContent = error;
-      return;
-    }
-    byId(`${field}-error`).textContent = error;
-    byId(field).setAttribute("aria-invalid", true);
-    for (let fold = box.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
-    if (focus) byId(field).focus();
+export function showFields(contents) {
+  const { shown, values, takesFile, usesFile } = resolve(state);
+  byId("form").elements.question.value = state.question;
+  if (contents.sheets.length < 2) shown.delete("data.sheet");
+  for (const [name, box] of boxes) {
+    box.hidden = !shown.has(name);
+    if (!box.hidden) fill(shown.get(name), contents, usesFile);
   }
+  for (const [name, section] of sections) {
+    const own = [...shown.values()].filter(({ ask }) => ask.section === name);
+    section.hidden = name === "file" ? !takesFile : !own.length;
+    const count = own.filter(({ ask }) => ask.key in values).length;
+    if (layout.sections[name].folded) section.querySelector(".tag").textContent = count ? `${count} set` : "";
+  }
+  byId("file-gives").textContent = layout.about_questions[state.question].file_gives;
+}
 
-  label(key) {
-    return this.fields.find((field) => field.key === key)?.label ?? "File";
+export const askFor = (key) => [...resolve(state).shown.values()].find(({ ask }) => ask.key && ask.key === key)?.ask;
+
+export function showAsRead(asRead = {}) {
+  for (const { name, key } of layout.asks) if (boxes.has(name)) byId(`${name}-read`).textContent = asRead[key] ?? "";
+}
+
+// Beside its field, under the table of columns, or else above the button.
+export function showError(found, applyFix, focus = false) {
+  document.querySelectorAll("#form div.error, #form-error").forEach((node) => node.replaceChildren());
+  document.querySelectorAll("[aria-invalid]").forEach((node) => node.removeAttribute("aria-invalid"));
+  if (!found?.error) return;
+  const ask = askFor(found.field), box = boxes.get(ask?.name), isRole = ask?.section === "columns";
+  const needed = isRole ? ask.help : "Please fill this in.";
+  const told = found.unfilled && ask ? { text: needed } : found.told ?? { text: found.error };
+  const inSight = box && !box.hidden;
+  const place = inSight ? byId(`${ask.name}-error`) : (isRole && byId("columns-error")) || byId("form-error");
+  place.replaceChildren(message(told, applyFix));
+  if (inSight) {
+    byId(ask.name).setAttribute("aria-invalid", true);
+    box.closest("details")?.setAttribute("open", "");
   }
+  if (focus && inSight) byId(ask.name).focus();
+  else if (focus) place.scrollIntoView({ block: "center" });
 }

@@ -9,6 +9,7 @@ from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.method import Fit, LearnerError
 from ssray.base.arrays import Floats
 from ssray.base.quantity import Quantity
+from ssray.base.stopping import stop_if_unwanted
 from ssray.kernels.codes import FITTED, LEARNER_ERROR
 from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream
@@ -68,10 +69,12 @@ class DevelopmentStudies(Replicates):
         for row, key in enumerate(keys):
             sample, judge = self.study(key, n)
             for place, analysis in enumerate(analyses):
+                stop_if_unwanted()
                 fit = analysis.fit(sample, substream(key, ANALYSIS))
                 if fit.failure == FITTED and judge.in_bulk and fit.coefficients is not None:
                     waiting[judge, place][row] = fit
                 elif fit.failure == FITTED:
+                    stop_if_unwanted()  # a forest takes as long to score as to fit
                     try:
                         found[place].values[row] = judge.scores([fit], [key], quantities)[0]
                     except LearnerError as error:

@@ -1,0 +1,297 @@
+"""What the page asks, in which words and in which order. A new key or question is one entry.
+
+Ranges, defaults and checks stay with the declared keys, as do the commands and outcomes that a key
+belongs to.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ssray.settings.keys import OUTCOMES, RISKS, SIMULATIONS
+
+# By "question", "file", or the name of an earlier choice: the values for which something is shown.
+When = Mapping[str, tuple[str, ...]]
+
+
+class Question(NamedTuple):
+    words: str
+    file_gives: str = "A file of patients like yours gives the numbers that you leave empty."
+    file_outcomes: tuple[str, ...] = OUTCOMES
+
+
+class Section(NamedTuple):
+    title: str
+    folded: bool = True
+
+
+@dataclass(frozen=True)
+class Ask:
+    key: str  # or the name of a choice that only the page has
+    section: str
+    label: str
+    help: str = ""
+    short: str = ""  # in tables and messages, where the label is a whole question
+    when: When = field(default_factory=dict)
+    options: Mapping[str, str] = field(default_factory=dict)  # words, by value
+    option_when: Mapping[str, When] = field(default_factory=dict)
+    buttons: bool = False  # every option is in sight
+    share: bool = False  # it is shown as a percentage
+    initial: str = ""
+    meaning: str = ""  # a key with several meanings has an entry for each, which keeps its own text
+
+    @property
+    def name(self) -> str:
+        return f"{self.key}@{self.meaning}" if self.meaning else self.key
+
+
+QUESTIONS = {
+    "size": Question("How many patients do I need?"),
+    "predictors": Question("How many predictors can I afford?"),
+    "evaluate": Question("How good a model will my patients give?"),
+    "validation": Question(
+        "How many patients to validate a model?",
+        "A file with the model’s predicted risk for each patient gives the share and the C.",
+        RISKS,
+    ),
+}
+
+SECTIONS = {
+    "outcome": Section("The outcome", folded=False),
+    "file": Section("Your own data", folded=False),
+    "columns": Section("", folded=False),  # each entry is a role in the table of columns
+    "model": Section("The model", folded=False),
+    "widths": Section("How precise the validation must be", folded=False),
+    "aim": Section("What counts as good enough"),
+    "method": Section("Details of the method"),
+    "predictors": Section("More about the predictors"),
+    "doubt": Section("If you are unsure of your guesses"),
+    "decisions": Section("Decisions and individual patients"),
+    "riley": Section("For Riley’s criteria (pmsampsize)"),
+    "expected": Section("If you expect the model to be miscalibrated"),
+    "terms": Section("More about the file’s columns"),
+    "reading": Section("If the file is misread"),
+    "search": Section("Tuning the simulation"),
+}
+
+_DEVELOPING, _VALIDATING = {"question": SIMULATIONS}, {"question": ("validation",)}
+_FIXED_COUNT = {"question": ("size", "evaluate")}
+_FILE, _NO_FILE = {"file": ("yes",)}, {"file": ("no",)}
+_RISK, _CONTINUOUS = {"scenario.outcome": RISKS}, {"scenario.outcome": ("continuous",)}
+_BINARY, _SURVIVAL = {"scenario.outcome": ("binary",)}, {"scenario.outcome": ("survival",)}
+_KNOWS_R2, _KNOWS_NOTHING = {"know": ("r2",)}, {"know": ("nothing",)}
+_CHANCE = {"criterion": ("prap",)}
+_CAUTIOUS = "Riley et al. suggest 0.15 when nothing is known. A weaker model needs more patients."
+_LEAVE_OUT = "Type “none” to leave it out."
+
+# fmt: off
+ASKS = (
+    Ask("goal", "outcome", "Is the number of patients fixed?", when=_VALIDATING, buttons=True,
+        options={"find": "No, find it", "fixed": "Yes, tell me what it buys"}),
+    Ask("n", "outcome", "How many patients will you have?", short="Patients available",
+        when={"question": ("evaluate", "predictors")}),
+    Ask("n", "outcome", "How many patients will you have?", short="Patients available",
+        when={"goal": ("fixed",)}, meaning="validation"),
+    Ask("scenario.outcome", "outcome", "What will the model predict?", short="Type of outcome",
+        buttons=True,
+        options={"binary": "Yes or no", "survival": "Time to an event",
+                 "continuous": "A measurement"}),
+    Ask("scenario.prevalence", "outcome", "What share of patients will have the outcome?",
+        "For example 10%, or 0.1.", "Share with the outcome", _BINARY, share=True),
+    Ask("scenario.prevalence", "outcome", "What share will be seen to have the event?",
+        "During follow-up, out of everyone in the study. For example 20%.",
+        "Share with the event", _SURVIVAL, share=True, meaning="survival"),
+    Ask("scenario.follow_up", "outcome", "How long is the follow-up?",
+        "The longest, as a number in any unit: 5 for five years.", "Follow-up", _NO_FILE),
+    Ask("scenario.horizon", "outcome", "At what time is the risk predicted?",
+        "In the same unit.", "Time of prediction", _NO_FILE),
+    Ask("scenario.dropout", "outcome", "What share will be lost to follow-up?",
+        "The share who, if they had no event, would leave before the end.", "Lost to follow-up",
+        share=True),
+
+    Ask("data.sheet", "file", "Which sheet holds the patients?", short="Sheet"),
+    Ask("data.outcome", "columns", "Outcome", "Mark the outcome in the table of columns.",
+        "Outcome column"),
+    Ask("data.time", "columns", "Follow-up time",
+        "Mark the follow-up time in the table of columns.", "Follow-up column", _SURVIVAL),
+    Ask("data.risk", "columns", "Predicted risk",
+        "Mark the model’s predicted risk in the table of columns.", "Column of predicted risks"),
+    Ask("data.predictors", "columns", "Predictor", short="Predictor columns"),
+    Ask("data.categorical", "columns", "Predictor, as categories", short="Columns of categories"),
+    Ask("data.id", "columns", "Patient identifier", short="Patient column"),
+    Ask("data.exclude", "columns", "Not used", short="Columns not used"),
+    Ask("data.event", "file", "Which value of the outcome is the event?",
+        "For several, write [2,3].", "Value that is the event", _RISK),
+    Ask("data.horizon", "file", "At what time is the risk predicted?",
+        "In the unit of the follow-up column.", "Time of prediction", _SURVIVAL),
+
+    Ask("know", "model", "Do you know how well such a model predicts?", buttons=True,
+        options={"file": "Take it from my file", "c": "I know C", "r2": "I know R²",
+                 "risks": "I know how its risks are spread", "nothing": "I don’t know"},
+        option_when={"file": _FILE, "c": _RISK, "risks": _VALIDATING | _RISK | _NO_FILE}),
+    Ask("scenario.c_statistic", "model", "What C-statistic do you expect?",
+        "The area under the ROC curve, or Harrell’s C, of a similar model: 0.5 is a coin toss. "
+        "If in doubt, guess low.", "C-statistic", {"know": ("c",)}),
+    Ask("scenario.r2", "model", "What R² do you expect?",
+        "The share of the outcome’s variance that a similar model explains, such as 0.3.", "R²",
+        _KNOWS_R2 | _CONTINUOUS),
+    Ask("r2_kind", "model", "Which R² is it?", when=_KNOWS_R2 | _RISK, buttons=True,
+        options={"cox_snell": "Cox-Snell’s", "nagelkerke": "Nagelkerke’s"}),
+    Ask("scenario.r2", "model", "What Cox-Snell R² do you expect?",
+        "It is what pmsampsize takes, and is often below 0.2.", "Cox-Snell R²",
+        _KNOWS_R2 | _RISK | {"r2_kind": ("cox_snell",)}, meaning="cox_snell"),
+    Ask("scenario.nagelkerke", "model", "What Nagelkerke R² do you expect?",
+        "It is what most papers report, and runs from 0 to 1.", "Nagelkerke R²",
+        _KNOWS_R2 | {"r2_kind": ("nagelkerke",)}),
+    Ask("scenario.nagelkerke", "model", "Then assume a modest Nagelkerke R²", _CAUTIOUS,
+        "Nagelkerke R²", _KNOWS_NOTHING, initial="0.15", meaning="unknown"),
+    Ask("scenario.r2", "model", "Then assume a modest R²", _CAUTIOUS, "R²",
+        _KNOWS_NOTHING | _CONTINUOUS, initial="0.15", meaning="unknown"),
+    Ask("risks.normal", "model", "Mean and SD of the model’s linear predictor",
+        "For example -2.5; 1.", when={"know": ("risks",)}),
+    Ask("risks.beta", "model", "Or the two parameters of a beta distribution of its risks",
+        "For example 1.3; 1.8.", "Beta distribution of risks", {"know": ("risks",)}),
+    Ask("scenario.predictors", "model", "How many candidate predictors will you try?",
+        "Count parameters, also those that you may drop. Age is one; a category with four levels "
+        "is three.", "Predictor parameters", _FIXED_COUNT | _NO_FILE),
+    Ask("method", "model", "How will the model be fitted?", short="Method",
+        options={"mle": "Ordinary regression (maximum likelihood)",
+                 "backward": "Backward elimination",
+                 "firth": "Firth’s penalised regression",
+                 "lsf": "Regression with bootstrap shrinkage",
+                 "ridge": "Ridge regression",
+                 "lasso": "Lasso",
+                 "elastic_net": "Elastic net",
+                 "modified_ridge": "Ridge, with modified tuning",
+                 "modified_lasso": "Lasso, with modified tuning",
+                 "modified_elastic_net": "Elastic net, with modified tuning",
+                 "sklearn": "Random forest (slow)"}),
+
+    Ask("width.slope", "widths", "Width for the calibration slope",
+        f"Of its whole 95% interval: 0.2 means 0.9 to 1.1. {_LEAVE_OUT}"),
+    Ask("width.oe", "widths", "Width for observed over expected events (O/E)",
+        short="Width for O/E"),
+    Ask("width.c_statistic", "widths", "Width for the C-statistic"),
+    Ask("width.r2", "widths", "Width for R²"),
+    Ask("width.calibration_in_the_large", "widths", "Width for the mean error",
+        "In the outcome’s own unit, if you give its SD."),
+    Ask("scenario.sd", "widths", "SD of the outcome", when=_VALIDATING, meaning="validation"),
+    Ask("assurance", "widths", "How sure must you be of these widths?",
+        "For example 80%. If they are met on average, about half of studies miss each.",
+        "Chance of meeting the widths", {"goal": ("find",)}, share=True),
+
+    Ask("criterion", "aim", "Aim",
+        options={"prap": "A good chance of an acceptable model",
+                 "median": "A median that reaches a target",
+                 "mean": "A mean that reaches a target",
+                 "sd": "Little variation between studies (SD)",
+                 "width": "A narrow range for 95% of studies"}),
+    Ask("criterion.measure", "aim", "Judged by",
+        options={"slope": "Calibration slope",
+                 "calibration_in_the_large": "Calibration in the large",
+                 "c_statistic": "C-statistic",
+                 "r2": "R²",
+                 "mse": "Mean squared error",
+                 "mape": "Mean absolute prediction error",
+                 "brier": "Brier score",
+                 "net_benefit": "Net benefit",
+                 "sensitivity": "Sensitivity",
+                 "specificity": "Specificity",
+                 "mean_risk": "Mean predicted risk",
+                 "individual_risk": "One patient’s predicted risk"}),
+    Ask("criterion.probability", "aim", "How sure do you want to be?", short="Chance wanted",
+        when=_CHANCE, share=True),
+    Ask("criterion.lower", "aim", "Lowest acceptable value", _LEAVE_OUT, when=_CHANCE),
+    Ask("criterion.upper", "aim", "Highest acceptable value", _LEAVE_OUT, when=_CHANCE),
+    Ask("criterion.target", "aim", "Target", when={"criterion": ("median", "mean", "sd", "width")}),
+    Ask("criterion.within", "aim", "Or: how near to the best possible value?",
+        "For example 0.02, for a C within 0.02 of the true model’s.", "Distance from the best",
+        {"criterion": ("prap", "median", "mean")}),
+    Ask("data.subgroup", "aim", "Column of subgroups", "Each group is also judged by itself."),
+    Ask("criterion.subgroups", "aim", "Must every subgroup meet the aim?",
+        short="Aim met in every subgroup", when=_FILE),
+
+    Ask("method.threshold", "method", "Drop predictors with a p-value above"),
+    Ask("method.bootstraps", "method", "Bootstrap samples"),
+    Ask("method.alpha", "method", "The lasso’s share of the penalty", "It is alpha in glmnet."),
+    Ask("method.folds", "method", "Folds of cross-validation"),
+    Ask("method.repeats", "method", "Repeats of the modified tuning"),
+    Ask("method.engine", "method", "Software that fits it",
+        options={"ssray": "ssray’s own", "glmnet": "glmnet"}),
+    Ask("method.clip", "method", "Nearest that a risk may come to 0 or 1", when=_BINARY),
+    Ask("method.separation", "method", "If a predictor separates the outcome perfectly",
+        when=_RISK,
+        options={"keep": "Keep the model, as R does", "fail": "Count the study as failed"}),
+
+    Ask("scenario.binary_predictors", "predictors", "How many are yes or no?",
+        "Rare ones can need many more patients.", "Yes-or-no predictors", _FIXED_COUNT | _NO_FILE),
+    Ask("scenario.binary_prevalence", "predictors", "What share say yes to each of those?",
+        short="Share with a yes", when=_FIXED_COUNT | _NO_FILE, share=True),
+    Ask("scenario.noise_predictors", "predictors", "How many have no real effect?",
+        "They are taken to be the last ones.", "Predictors with no effect", _FIXED_COUNT),
+    Ask("scenario.correlation", "predictors", "Correlation between predictors", when=_NO_FILE),
+    Ask("scenario.effects", "predictors", "Relative effects",
+        "One for each predictor that has an effect, per SD, such as 3; 2; 1.", when=_FIXED_COUNT),
+
+    Ask("scenario.c_statistic_sd", "doubt", "How far off might your C be?",
+        "As an SD, such as 0.02. Each simulated study draws its own C.", "SD of the guess at C"),
+    Ask("scenario.prevalence_sd", "doubt", "How far off might your share be?",
+        "As an SD, such as 2%.", "SD of the guess at the share", share=True),
+
+    Ask("threshold", "decisions", "Above what risk would you act?",
+        "It is for net benefit, sensitivity and specificity.", "Risk threshold", _DEVELOPING,
+        share=True),
+    Ask("threshold", "decisions", "Above what risk would you act?",
+        "Give it to size the study for net benefit too.", "Risk threshold", _VALIDATING | _BINARY,
+        share=True, meaning="validation"),
+    Ask("width.net_benefit", "decisions", "Width for standardised net benefit"),
+    Ask("individual.risk", "decisions", "True risk of a patient to follow",
+        "One or several, such as 5%; 20%."),
+    Ask("individual.x", "decisions", "Or that patient’s predictors", "Such as 0.5; -1.",
+        "A patient’s predictors", _FIXED_COUNT),
+
+    Ask("scenario.mean", "riley", "Mean of the outcome", when=_DEVELOPING),
+    Ask("scenario.sd", "riley", "SD of the outcome", when=_DEVELOPING),
+    Ask("scenario.margin", "riley", "Margin of error for the mean", "1.1 means within 10%.",
+        when=_DEVELOPING),
+    Ask("scenario.rate", "riley", "Events per unit of person-time",
+        "With the next two, it can stand in for the share with the event.", when=_DEVELOPING),
+    Ask("scenario.timepoint", "riley", "Time point of interest", when=_DEVELOPING),
+    Ask("scenario.mean_follow_up", "riley", "Mean follow-up", when=_DEVELOPING),
+
+    Ask("expected.slope", "expected", "Expected calibration slope"),
+    Ask("expected.oe", "expected", "Expected O/E"),
+
+    Ask("data.formula", "terms", "Splines and interactions",
+        "All the model’s terms as in R, such as ns(age, df=3) + sex*stage."),
+    Ask("data.reference", "terms", "Reference levels", "Such as {sex:M}."),
+    Ask("data.missing_values", "terms", "Codes that mean missing",
+        "Such as -1, 99. For one column, {age:[888,999]}."),
+    Ask("data.missing", "terms", "Rows with missing values",
+        options={"drop": "Leave them out", "error": "Stop and tell me"}),
+
+    Ask("data.decimal", "reading", "Decimal mark", "Type point or comma."),
+    Ask("data.encoding", "reading", "Text encoding", "Such as cp1250."),
+    Ask("data.header", "reading", "Names of the columns",
+        "For a text file that has none, such as age, sex, death."),
+
+    Ask("precision", "search", "Precision of the answer",
+        "How far simulation noise may move it. A larger share is quicker.", share=True),
+    Ask("replicates", "search", "Simulated studies at the answer"),
+    Ask("max_replicates", "search", "Most simulated studies in all"),
+    Ask("start_n", "search", "Number of patients to start from"),
+    Ask("max_n", "search", "Most patients to try"),
+    Ask("twin", "search", "Use shortcuts that spare slow fits"),
+    Ask("seed", "search", "Random seed", "The same seed gives the same answer."),
+)
+# fmt: on
+
+# The button for a setting that a note suggests.
+FIXES = {
+    "data.categorical": "Treat as categories",
+    "data.event": "{} is the event",
+    "data.exclude": "Leave out",
+    "data.id": "{} names the patient",
+    "data.missing_values": "Treat as missing",
+    "data.sheet": "Read {}",
+}
