@@ -37,6 +37,7 @@ class Numbers:
     needed: int | None
     criterion: Criterion | None = None  # a validation study has widths instead
     parameters: int | None = None
+    strength: float | None = None  # the C or R², if it comes from a file or another measure
     value: float | None = None  # of the curve, at the given n
     widths: dict[str, float] = field(default_factory=dict)
 
@@ -108,9 +109,7 @@ def _validation(settings: Settings) -> Approximation:
     )
     notes = []
     if settings.assurance:
-        notes.append(
-            "The formulas meet each width on average. The full answer adds the assurance."
-        )
+        notes.append("The formulas meet each width on average. The full answer adds the assurance.")
     share, needed = run.plan.scenario.prevalence, max(sizes.values())
     numbers = Numbers(run.outcome.name, share, settings.n, needed, widths=run.widths(n))
     return Approximation(
@@ -166,6 +165,8 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         headline = f"About {formulas.best:,} patients"
     share = scenario.prevalence or scenario.events_by_rate
     numbers = Numbers(outcome.name, share, n, formulas.best, criteria[0], affordable)
+    if getattr(settings.scenario, outcome.assumptions.strength) is None:
+        numbers.strength = getattr(scenario, outcome.assumptions.strength)
     if command == "evaluate" and n:
         value = curve.at(n)
         numbers.value = value if math.isfinite(value) else None

@@ -40,7 +40,7 @@ def _in_words(column: ColumnSummary) -> str:
 def as_read(summary: DataSummary, notes: Sequence[str]) -> dict[str, Any]:
     counts = [f"{counted(summary.rows, 'row')} used"]
     if summary.events is not None:
-        counts.append(f"{counted(summary.events, 'event')} ({summary.event})")
+        counts.append(f"{counted(summary.events, 'event')} ({summary.outcome} is {summary.event})")
     if summary.parameters:
         counts.append(counted(len(summary.parameters), "predictor parameter"))
     return {

@@ -67,6 +67,12 @@ def _definition(aim: Criterion, outcome: str) -> list[str]:
     return [f"{word} means that, {where}, the model’s {_label(aim, outcome)} is {bounds}."]
 
 
+def _derived(strength: float | None, outcome: str) -> list[str]:
+    """The C or R² that the user did not type, so that they can judge it."""
+    words = outcome_named(outcome).words.label(outcome_named(outcome).assumptions.strength)
+    return [f"From what you gave, the {words} is taken to be {strength:.2f}."] if strength else []
+
+
 def _at_n(n: int, value: float | None, aim: Criterion, statistic: str, needed: str) -> str:
     if value is None:
         said = f"With {n:,} patients no estimate can be given."
@@ -92,7 +98,7 @@ def _validation(
     words = outcome_named(outcome).words
     each = listed(f"{width:.2g} for {words.width_label(name)}" for name, width in widths.items())
     patients = _patients(f"{n:,}", events)
-    whole = "A width is that of the whole 95% confidence interval: 0.2 means ± 0.1."
+    whole = "A width is that of the whole 95% confidence interval: 0.2 means ±0.1."
     if given:
         return InWords(f"With {patients} expect intervals of width {each}.", [whole])
     return InWords(
@@ -114,7 +120,7 @@ def by_formula(question: str, found: Numbers) -> InWords:
         answer = _affordable(n, found.parameters or 0, _aim(aim, outcome))
     else:
         answer = _at_n(n, found.value, aim, "expected calibration slope", needed)
-    return InWords(answer, _definition(aim, outcome))
+    return InWords(answer, _definition(aim, outcome) + _derived(found.strength, outcome))
 
 
 def _typical_models(record: SimulatedRecord) -> list[str]:
@@ -159,7 +165,9 @@ def simulated(record: Any, headline: str) -> InWords:
     else:
         answer = headline
     definitions = [line for aim in aims for line in _definition(aim, outcome)]
-    return InWords(answer, definitions + _typical_models(record))
+    key = outcome_named(outcome).assumptions.strength
+    strength = None if key in record.config["scenario"] else getattr(record.scenario, key)
+    return InWords(answer, definitions + _derived(strength, outcome) + _typical_models(record))
 
 
 def figures(record: Any) -> dict[str, str]:

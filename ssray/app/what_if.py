@@ -57,6 +57,8 @@ def _found(record: Any, change: dict[str, float]) -> str:
     except InputError:
         return "out of range"
     assert numbers is not None
+    if record.command == "validation":
+        return f"{numbers.needed:,}"
     if record.command == "evaluate":
         return "out of range" if numbers.value is None else percent(round(numbers.value, 2))
     return (

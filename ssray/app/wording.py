@@ -57,7 +57,7 @@ QUESTIONS = {
 }
 
 SECTIONS = {
-    "outcome": Section("The outcome", folded=False),
+    "outcome": Section("Your patients", folded=False),
     "file": Section("Your own data", folded=False),
     "columns": Section("", folded=False),  # each entry is a role in the table of columns
     "model": Section("The model", folded=False),
@@ -154,8 +154,9 @@ ASKS = (
     Ask("scenario.predictors", "model", "How many candidate predictors will you try?",
         "Count parameters, also those that you may drop. Age is one; a category with four levels "
         "is three.", "Predictor parameters", _FIXED_COUNT | _NO_FILE),
-    Ask("method", "model", "How will the model be fitted?", short="Method",
-        options={"mle": "Ordinary regression (maximum likelihood)",
+    Ask("method", "model", "How will the model be fitted?",
+        "Ordinary regression is logistic, Cox or linear, by maximum likelihood.", "Method",
+        options={"mle": "Ordinary regression",
                  "backward": "Backward elimination",
                  "firth": "Firth’s penalised regression",
                  "lsf": "Regression with bootstrap shrinkage",

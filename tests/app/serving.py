@@ -13,6 +13,7 @@ from tests.helpers import SSRAY
 
 SMALL = {"scenario.prevalence": "0.3", "scenario.c_statistic": "0.8"}
 SIZE = SMALL | {"scenario.predictors": "5", "precision": "0.1"}
+ENDLESS = SIZE | {"precision": "0.001", "twin": "false"}
 
 
 @contextlib.contextmanager

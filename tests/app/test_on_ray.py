@@ -5,7 +5,7 @@ import time
 
 import psutil
 
-from tests.app.serving import SIZE, SMALL, answers, request, served
+from tests.app.serving import ENDLESS, SMALL, answers, request, served
 from tests.helpers import wait_until
 
 # Each replicate takes seconds, so that a queue of batches would run on for long.
@@ -28,14 +28,11 @@ def test_cancel_frees_the_worker_and_an_interrupt_leaves_no_process(tmp_path):
         wait_until(lambda: answers(server)[0]["progress"] and batches_running(server))
         request(server, "DELETE", "/answers/0")
         wait_until(lambda: answers(server)[0]["state"] == "cancelled", seconds=5)
-        t0 = time.monotonic()
         wait_until(lambda: not batches_running(server), seconds=20)
-        print("FREED", time.monotonic() - t0)
         time.sleep(0.5)  # the batch that was queued must not take its place
         assert not batches_running(server)
 
-        values = SIZE | {"precision": "0.001"}
-        request(server, "POST", "/answers", {"question": "size", "values": values})
+        request(server, "POST", "/answers", {"question": "size", "values": ENDLESS})
         wait_until(lambda: answers(server)[-1]["progress"].get("replicates"))
         family = server.process.children(recursive=True)
         listening = {c.laddr.ip for c in server.process.net_connections() if c.status == "LISTEN"}

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 import re
 import shlex
 import sys
@@ -17,7 +16,7 @@ import ssray
 from tests.app.serving import SIZE, SMALL, answers, request, served
 from tests.helpers import patients, wait_until
 
-expect.set_options(timeout=int(os.environ.get("PG_T", 180_000)))
+expect.set_options(timeout=180_000)
 HOSTILE = "<img src=x onerror=alert(1)>"
 TWO_SITES = Path(__file__).parent / "two_sites.xlsx"
 PHONE = {"width": 390, "height": 800}
@@ -274,11 +273,12 @@ def test_an_earlier_run_is_listed_and_can_be_edited_and_compared(tab, server):
 
 def test_a_search_can_be_cancelled_and_a_closed_tab_loses_nothing(tab, server):
     fill(tab, "size", SIZE | {"precision": "0.001"})
+    field(tab, "twin").select_option("No")
     card = simulate(tab, server)
     expect(card).to_contain_text("So far the answer is about")
     card.get_by_role("button", name="Cancel").click()
     expect(card).to_have_attribute("data-state", "cancelled")
-    fill(tab, "size", SIZE)
+    fill(tab, "validation", SMALL)
     simulate(tab, server)
     tab.goto("about:blank")
     wait_until(lambda: answers(server)[-1]["state"] == "done")
@@ -304,7 +304,9 @@ def test_axe_finds_nothing(tab):
     assert axe.run(tab).generate_snapshot() == ""
 
 
-@pytest.mark.parametrize("path", ["/", "/page.js", "/form", "/answers", "/answers/0/report.html", "/answers/0/what_if"])
+@pytest.mark.parametrize(
+    "path", ["/", "/page.js", "/form", "/answers", "/answers/0/report.html", "/answers/0/what_if"]
+)
 def test_everything_needs_the_token_the_host_and_the_origin(path, server):
     assert request(server, "GET", path, token=False)[0] == 403
     assert request(server, "GET", f"{path}?token=%C3%A9", token=False)[0] == 403

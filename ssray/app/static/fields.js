@@ -81,7 +81,7 @@ function fill({ ask, value, options }, contents, usesFile) {
 export function showFields(contents) {
   const { shown, values, takesFile, usesFile } = resolve(state);
   byId("form").elements.question.value = state.question;
-  if (contents.sheets.length < 2) shown.delete("data.sheet");
+  if (contents.sheets.length < 2 && !values["data.sheet"]) shown.delete("data.sheet");
   for (const [name, box] of boxes) {
     box.hidden = !shown.has(name);
     if (!box.hidden) fill(shown.get(name), contents, usesFile);
