@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
 from ssray.base import limits
 from ssray.base.phrases import counted
+from ssray.formulas.solving import slope_target
 from ssray.measures.criterion import Criterion
 from ssray.outcomes import outcome_named
 from ssray.outcomes.counts import by_formula
@@ -20,6 +22,7 @@ from ssray.runs.commands.validation import ValidationRun
 from ssray.runs.settings import Settings
 from ssray.settings import checks
 
+_LEAST_SLOPE, _MOST_SLOPE = 0.1, 1.5
 _NAMES = {
     "refined": "the refined formula",
     "pavlou": "Pavlou, Omar and Ambler",
@@ -65,6 +68,25 @@ def _drawn(curve: Curve, n: int, also: int | None = None) -> dict[str, Any] | No
         if points[1:]
         else None
     )
+
+
+def _curve(outcome: Outcome, scenario: Scenario, criterion: Criterion) -> Curve:
+    """A mean or median comes from the formula that gives the size, so that the two agree."""
+    slopes = outcome.formulas.slopes(scenario)
+    if slopes is None or criterion.probability:
+        return outcome.formulas.curve(scenario, criterion)
+
+    def at(n: float) -> float:
+        def excess(slope: float) -> float:
+            return slopes.chance_between(n, slope, math.inf) - 0.5
+
+        if n < slopes.smallest or not excess(_LEAST_SLOPE) > 0.0 > excess(_MOST_SLOPE):
+            return math.nan
+        if criterion.name == "mean":
+            return slopes.mean(n)
+        return float(brentq(excess, _LEAST_SLOPE, _MOST_SLOPE, xtol=1e-4))
+
+    return Curve(f"{criterion.name.capitalize()} calibration slope", slope_target(criterion), at)
 
 
 def _others(found: Mapping[str, int | None]) -> tuple[str, str]:
@@ -159,7 +181,7 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         notes.append(
             "Riley’s criteria aim at average performance. The full answer may be far from them."
         )
-    curve = outcome.formulas.curve(scenario, criteria[0])
+    curve = _curve(outcome, scenario, criteria[0])
     if command != "predictors":
         line = _others(vars(formulas))[1].replace("By ", "The size that is needed, by ", 1)
         headline = f"About {formulas.best:,} patients"

@@ -53,5 +53,6 @@ def problem(error: Exception) -> dict[str, Any]:
     told = re.sub(rf"^{re.escape(field)}(=|: )", "", text) if field else text
     if field and told.startswith(f"{field} "):
         told = f"“{name_of(field)}”{told.removeprefix(field)}"
+    told = told.replace("It is a proportion, not a percentage: for", "Add the % sign, or for")
     unfilled = bool(field and re.match(r"[\w. ]+ (is|are) missing", text))
     return {"error": text, "field": field, "told": with_fixes(told), "unfilled": unfilled}

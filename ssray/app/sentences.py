@@ -33,19 +33,26 @@ def _good_model(aim: Criterion) -> str:
 
 
 def _chance(chance: float) -> str:
-    text = percent(min(max(chance, 0.001), 0.999))
+    if chance < 0.01:
+        return "less than a 1% chance"
+    if chance > 0.999:
+        return "more than a 99% chance"
+    text = percent(chance)
     return f"{'an' if text.startswith(('8', '11%', '18%')) else 'a'} {text} chance"
 
 
-def _label(aim: Criterion, outcome: str) -> str:
-    return outcome_named(outcome).words.label(aim.measure)
+def _label(measure: str, outcome: str) -> str:
+    """It follows "the"."""
+    return (
+        "C-statistic" if measure == "c_statistic" else outcome_named(outcome).words.label(measure)
+    )
 
 
 def _aim(aim: Criterion, outcome: str) -> str:
     """It follows "for"."""
     if aim.probability:
         return f"{_chance(aim.probability)} of {_good_model(aim)}"
-    label = _label(aim, outcome)
+    label = _label(aim.measure, outcome)
     if aim.name in ("sd", "width"):
         spread = "an SD" if aim.name == "sd" else "a 95% range"
         return f"{spread} of at most {aim.target:g} in the {label}"
@@ -64,12 +71,12 @@ def _definition(aim: Criterion, outcome: str) -> list[str]:
         bounds = f"between {aim.lower:g} and {aim.upper:g}"
     word = "Well calibrated" if _is_usual(aim) else "Acceptable"
     where = "in new patients and in every subgroup" if aim.subgroups else "in new patients"
-    return [f"{word} means that, {where}, the model’s {_label(aim, outcome)} is {bounds}."]
+    return [f"{word} means that, {where}, the model’s {_label(aim.measure, outcome)} is {bounds}."]
 
 
 def _derived(strength: float | None, outcome: str) -> list[str]:
     """The C or R² that the user did not type, so that they can judge it."""
-    words = outcome_named(outcome).words.label(outcome_named(outcome).assumptions.strength)
+    words = _label(outcome_named(outcome).assumptions.strength, outcome)
     return [f"From what you gave, the {words} is taken to be {strength:.2f}."] if strength else []
 
 
@@ -119,16 +126,18 @@ def by_formula(question: str, found: Numbers) -> InWords:
     elif question == "predictors":
         answer = _affordable(n, found.parameters or 0, _aim(aim, outcome))
     else:
-        answer = _at_n(n, found.value, aim, "expected calibration slope", needed)
+        answer = _at_n(n, found.value, aim, f"{aim.name} calibration slope", needed)
     return InWords(answer, _definition(aim, outcome) + _derived(found.strength, outcome))
 
 
 def _typical_models(record: SimulatedRecord) -> list[str]:
-    words, ranges = outcome_named(record.outcome).words, []
+    ranges = []
     for name in ("slope", "c_statistic", "r2"):
         found = record.measures.get(name)
         if found and found.q025 is not None and found.q975 is not None:
-            ranges.append(f"the {words.label(name)} was {found.q025:.2f} to {found.q975:.2f}")
+            ranges.append(
+                f"the {_label(name, record.outcome)} was {found.q025:.2f} to {found.q975:.2f}"
+            )
     return [f"In 95% of the simulated studies {listed(ranges)}."] if ranges else []
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 import ssray
+from ssray.api.approximate import approximate
 from ssray.app.entries import entries_of
 from ssray.app.form import config_of, offered
 from ssray.app.layout import conditions
@@ -76,6 +77,21 @@ def test_a_config_goes_back_into_the_form_and_what_cannot_is_named():
     assert entries_of("size", config)["entries"] == values | {"know": "c"}
     config["scenario"]["r2"], config["method"] = 0.05, ["mle", "lsf"]
     assert entries_of("size", config)["others"] == {"scenario.r2": "0.05", "method": "[mle,lsf]"}
+
+
+@pytest.mark.parametrize("aim", ["median", "mean"])
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        {"prevalence": 0.3, "c_statistic": 0.8},
+        {"outcome": "survival", "prevalence": 0.3, "c_statistic": 0.7},
+        {"outcome": "continuous", "r2": 0.3},
+    ],
+)
+def test_the_estimate_at_the_size_that_is_needed_is_the_target(scenario, aim):
+    config = {"scenario": scenario | {"predictors": 8}, "criterion": aim}
+    n = approximate("size", config).numbers.needed
+    assert approximate("evaluate", config | {"n": n}).numbers.value == pytest.approx(0.9, abs=0.002)
 
 
 def test_a_batch_stops_between_replicates():

@@ -4,7 +4,9 @@ import signal
 import time
 
 import psutil
+import pytest
 
+import ssray
 from tests.app.serving import ENDLESS, SMALL, answers, request, served
 from tests.helpers import wait_until
 
@@ -41,3 +43,28 @@ def test_cancel_frees_the_worker_and_an_interrupt_leaves_no_process(tmp_path):
         assert server.process.wait(30) == 130
         left = psutil.wait_procs(family, timeout=5)[1]
         assert [process for process in left if process.status() != psutil.STATUS_ZOMBIE] == []
+
+
+@pytest.mark.long
+def test_no_fit_begins_after_a_cancel_in_its_batch_or_in_a_queued_one(tmp_path):
+    from sklearn.linear_model import LogisticRegression
+
+    log = tmp_path / "fits"
+
+    class Slow(LogisticRegression):
+        def fit(self, X, y):  # noqa: N803
+            with log.open("a") as file:
+                file.write("x")
+            time.sleep(2)
+            return super().fit(X, y)
+
+    def cancel_once_begun(progress):
+        if log.exists():
+            raise InterruptedError
+
+    cluster = {"name": "local", "cpus": 1}
+    with ssray.session(cluster):
+        with pytest.raises(InterruptedError):
+            ssray.evaluate("paper", n=300, method=Slow(), cluster=cluster, progress=cancel_once_begun)
+        time.sleep(6)
+        assert log.read_text() == "x"

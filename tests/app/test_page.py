@@ -199,7 +199,7 @@ def test_each_sheet_has_its_own_columns_and_they_survive_a_reload(tab):
     tab.reload()
     expect(field(tab, "columns-read")).to_contain_text("100 rows used")
     assert sent(tab) == {"data.sheet": "Site B", "data.outcome": "died", "data.exclude": ["stage"]}
-    expect(field(tab, "file-status")).to_be_hidden()
+    expect(field(tab, "file-status")).to_be_empty()
 
 
 def test_one_click_acts_on_a_note(tab):
