@@ -65,6 +65,8 @@ def test_no_fit_begins_after_a_cancel_in_its_batch_or_in_a_queued_one(tmp_path):
     cluster = {"name": "local", "cpus": 1}
     with ssray.session(cluster):
         with pytest.raises(InterruptedError):
-            ssray.evaluate("paper", n=300, method=Slow(), cluster=cluster, progress=cancel_once_begun)
+            ssray.evaluate(
+                "paper", n=300, method=Slow(), cluster=cluster, progress=cancel_once_begun
+            )
         time.sleep(6)
         assert log.read_text() == "x"
