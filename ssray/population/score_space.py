@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ssray.base.arrays import Floats
+from ssray.base.stopping import stop_if_unwanted
 from ssray.kernels.block_sums import sum_blocks
 from ssray.kernels.linalg import gram, project
 from ssray.kernels.sample import Sample
@@ -17,7 +18,7 @@ from ssray.kernels.streams import substream
 from ssray.population.population import Population
 
 FEATURES = 4
-_MOST_BLOCKS_IN_A_SUM, _FEWEST_IN_THE_POOL = 128, 4096
+_MOST_BLOCKS_IN_A_SUM, _FEWEST_IN_THE_POOL, _MOST_IN_THE_POOL = 128, 4096, 400_000
 _CHUNK_CELLS = 200_000
 
 
@@ -57,9 +58,14 @@ class ScoreSpace:
         )
         wanted = max(math.ceil(rows / block), _FEWEST_IN_THE_POOL)
         each = min(max(_CHUNK_CELLS // (block * population.predictors.count), 1), wanted)
-        parts = [self._drawn(substream(key, k), each) for k in range(math.ceil(wanted / each))]
-        scores, leans = (np.hstack([part[k] for part in parts]) / block for k in (0, 1))
-        information = sum(part[2] for part in parts) / (scores.shape[1] * block)
+        parts, information = [], np.zeros((1, 1))
+        for number in range(chunks := math.ceil(wanted / each)):
+            stop_if_unwanted()
+            *sums_by_block, own = self._drawn(substream(key, number), each)
+            information = information + own / (chunks * each * block)
+            if number * each < _MOST_IN_THE_POOL:
+                parts.append(sums_by_block)
+        scores, leans = (np.hstack(part) / block for part in zip(*parts, strict=True))
         self._mean_lean = leans.mean(axis=1)
         self._turn = self._whitening(information)
         scores = self._turn @ (scores - scores.mean(axis=1, keepdims=True))

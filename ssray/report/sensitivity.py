@@ -15,8 +15,11 @@ def sensitivity(view: RunView, answer: int, refined: bool, simulated: bool) -> l
     assert scenario is not None
     if not all(c.has_formula for c in view.criteria) or key not in view.assumed_keys():
         return []
-    share = scenario.prevalence if simulated else scenario.events_by_rate or scenario.prevalence
-    centre, (low, high) = getattr(scenario, key), limits.SCENARIO[key]
+    shares_given = [scenario.prevalence, scenario.events_by_rate]
+    share = next(filter(None, shares_given if refined else shares_given[::-1]), None)
+    # Where an R² stands for C, that is the C which it means.
+    centre = getattr(scenario, key) or getattr(view.record.implied, key)
+    low, high = limits.SCENARIO[key]
     strengths = [
         v for v in outcome.assumptions.near_strengths(centre) if low - 1e-9 <= v <= high + 1e-9
     ]

@@ -10,6 +10,7 @@ from urllib.parse import urlparse
 
 import numpy as np
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import ssray
@@ -287,7 +288,7 @@ def test_a_search_can_be_cancelled_and_a_closed_tab_loses_nothing(tab, server):
 
 
 def test_axe_finds_nothing(tab):
-    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+    axe = Axe()
     field(tab, "file").set_input_files(TWO_SITES)
     field(tab, "data.sheet").select_option("Site A")
     role(tab, "death").select_option("Outcome")

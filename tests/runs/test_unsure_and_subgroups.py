@@ -59,7 +59,8 @@ def test_the_truths_have_the_stated_moments_and_are_unrelated():
 
 
 def test_an_sd_near_zero_gives_the_plain_answer():
-    plain, nearly = (size(SMALL | more, precision=0.1) for more in ({}, {"c_statistic_sd": 1e-6}))
+    options = {"precision": 0.1, "twin": False}
+    plain, nearly = (size(SMALL | more, **options) for more in ({}, {"c_statistic_sd": 1e-6}))
     assert nearly.n == plain.n
     assert "drew its own true C-statistic" in told(nearly)
 
