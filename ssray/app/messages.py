@@ -6,7 +6,7 @@ from typing import Any
 
 from ssray.app.form import offered
 from ssray.app.layout import name_of
-from ssray.app.wording import FIXES
+from ssray.app.wording import ASKS, FIXES, SECTIONS
 from ssray.base.errors import InputError
 from ssray.settings.typed_text import text_value
 
@@ -22,6 +22,9 @@ def plainly(text: str) -> str:
     def labelled(found: re.Match[str]) -> str:
         if found[1] not in offered():
             return found[0]
+        asks = [ask for ask in ASKS if ask.key == found[1]]
+        if found[2] and len(asks) == 1 and SECTIONS[asks[0].section].folded:  # it has to be found
+            return f"“{asks[0].label}”, under “{SECTIONS[asks[0].section].title}”, as "
         return f"“{name_of(found[1])}”{' = ' if found[2] else ''}"
 
     return _KEY.sub(labelled, text)

@@ -77,7 +77,11 @@ def _definition(aim: Criterion, outcome: str) -> list[str]:
 def _derived(strength: float | None, outcome: str) -> list[str]:
     """The C or R² that the user did not type, so that they can judge it."""
     words = _label(outcome_named(outcome).assumptions.strength, outcome)
-    return [f"From what you gave, the {words} is taken to be {strength:.2f}."] if strength else []
+    return (
+        [f"The {words} is taken to be {strength:.2f}. If that is too hopeful, state your own."]
+        if strength
+        else []
+    )
 
 
 def _at_n(n: int, value: float | None, aim: Criterion, statistic: str, needed: str) -> str:
@@ -106,6 +110,8 @@ def _validation(
     each = listed(f"{width:.2g} for {words.width_label(name)}" for name, width in widths.items())
     patients = _patients(f"{n:,}", events)
     whole = "A width is that of the whole 95% confidence interval: 0.2 means ±0.1."
+    if "oe" in widths:
+        whole += " O/E is the observed number of events over the number that the model expects."
     if given:
         return InWords(f"With {patients} expect intervals of width {each}.", [whole])
     return InWords(
@@ -161,7 +167,8 @@ def simulated(record: Any, headline: str) -> InWords:
             if name in record.simulated
         }
         widths = {name: width for name, width in (medians | record.widths).items() if width}
-        return _validation(record.n, record.events, "n" in record.config, widths, record.outcome)
+        said = _validation(record.n, record.events, "n" in record.config, widths, record.outcome)
+        return InWords(said.answer, _what_decides(record) + said.meaning)
     aims, outcome = Criterion.read(record.config["criterion"]), record.outcome
     wanted = listed(_aim(aim, outcome) for aim in aims)
     if record.command == "size":
@@ -179,6 +186,18 @@ def simulated(record: Any, headline: str) -> InWords:
     return InWords(answer, definitions + _derived(strength, outcome) + _typical_models(record))
 
 
+def _what_decides(record: ValidationRecord) -> list[str]:
+    label = outcome_named(record.outcome).words.width_label
+    sizes = {name: n for name in record.targets if (n := record.by_measure.get(name))}
+    if "n" in record.config or len(sizes) < 2:
+        return []
+    most = max(sizes, key=lambda name: sizes[name])
+    others = listed(f"{n:,} for {label(name)}" for name, n in sizes.items() if name != most)
+    return [
+        f"The interval for {label(most)} asks for most. On their own, the others need {others}."
+    ]
+
+
 def figures(record: Any) -> dict[str, str]:
     """The rows of an answer in the table that compares them."""
     counts = {
@@ -189,10 +208,16 @@ def figures(record: Any) -> dict[str, str]:
     rows = {name: f"{count:,}" for name, count in counts.items() if count is not None}
     if interval := getattr(record, "interval", None):
         rows["Simulation’s 95% interval"] = "{:,} to {:,}".format(*interval)
+    if isinstance(record, SimulatedRecord) and record.data:
+        scenario, key = record.scenario, outcome_named(record.outcome).assumptions.strength
+        share = f"{percent(scenario.prevalence)} with the outcome, " if scenario.prevalence else ""
+        strength = f"{_label(key, record.outcome)} {getattr(scenario, key):.2f}"
+        rows["With the file"] = f"{share}{strength}, {counted(scenario.parameters, 'parameter')}"
     if isinstance(record, SimulatedRecord) and len(record.criteria) == 1:
         aim, value = Criterion.read(record.config["criterion"])[0], record.criteria[0].estimate
         if value is not None and aim.probability:
-            rows[f"Chance of {_good_model(aim)}"] = percent(value)
+            checked = "" if record.command == "evaluate" else ", in a fresh check"
+            rows[f"Chance of {_good_model(aim)}{checked}"] = percent(value)
         elif value is not None:
             rows[record.criteria[0].statistic] = f"{value:.3g}"
     return rows

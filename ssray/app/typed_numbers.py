@@ -15,15 +15,18 @@ from ssray.settings.typed_text import split
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([,\s]\d{3})+(\.\d+)?")
 _THOUSANDS_BY_POINTS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
 _DECIMAL = re.compile(r"[-+]?\d*\.?\d+")
+_ONE_IN = re.compile(r"(\d{1,9}) in ([1-9]\d{0,8})")
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
 
 
 def number_in(typed: str, count: bool = False) -> Any:
     """Text that is no number comes back as it is, for its key's own check to refuse.
 
-    >>> [number_in(text) for text in ("10%", "0,1", "1,966", "0,125", "1,5")]
-    [0.1, 0.1, 1966, 0.125, 1.5]
+    >>> [number_in(text) for text in ("10%", "0,1", "1,966", "0,125", "1,5", "1 in 5")]
+    [0.1, 0.1, 1966, 0.125, 1.5, 0.2]
     """
+    if not count and (odds := _ONE_IN.fullmatch(typed)):
+        return int(odds[1]) / int(odds[2])
     text = typed.removesuffix("%").strip().replace("\N{MINUS SIGN}", "-")
     if _THOUSANDS.fullmatch(text):
         text = re.sub(r"[,\s]", "", text)

@@ -130,7 +130,7 @@ ASKS = (
                  "risks": "I know how its risks are spread", "nothing": "I don’t know"},
         option_when={"file": _FILE, "c": _RISK, "risks": _VALIDATING | _RISK | _NO_FILE}),
     Ask("scenario.c_statistic", "model", "What C-statistic do you expect?",
-        "The area under the ROC curve, or Harrell’s C, of a similar model: 0.5 is a coin toss. "
+        "The AUC, or for survival the C-index, of a similar model: 0.5 is a coin toss. "
         "If in doubt, guess low.", "C-statistic", {"know": ("c",)}),
     Ask("scenario.r2", "model", "What R² do you expect?",
         "The share of the outcome’s variance that a similar model explains, such as 0.3.", "R²",

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 SOURCE = "Pavlou, Omar and Ambler (arXiv:2509.14028)"
 Facts = list[tuple[str, str]]
 _PAPERS_METHODS = ("mle", "lsf", "ridge", "modified_ridge")
+_DEFAULT_NAGELKERKE = 0.15
 _PRAP = "PrAP is the probability of acceptable performance."
 
 
@@ -249,6 +250,8 @@ class RunView(View):
     def assumed(self) -> str:
         outcome, *stated = self.scenario_parts()
         text = f"We assumed a {outcome} with {listed(stated)}."
+        if self.record.config.get("scenario", {}).get("nagelkerke") == _DEFAULT_NAGELKERKE:
+            text += " That R² is the one that Riley et al. suggest when no better is known."
         if self.record.data:
             text += f" {self._from_the_data()}"
         return f"{text} The study had {self.features}." if self.features else text
@@ -257,7 +260,8 @@ class RunView(View):
         data, stated = self.record.data, self.record.config.get("scenario", {})
         assert data is not None
         keys = ["prevalence"] if self.outcome.has_events and "prevalence" not in stated else []
-        keys += [self.record.estimated.key] if self.record.estimated else []
+        if self.record.estimated or not {"c_statistic", "r2", "nagelkerke"} & set(stated):
+            keys.append(self.outcome.assumptions.strength)
         taken = listed(words.key_name(key, self.outcome) for key in keys)
         source = f"The {taken} came from existing data" if taken else "We drew on existing data"
         return f"{source} on the outcome {words.outcome_phrase(data)}: {self._rows_used()}."

@@ -124,3 +124,10 @@ def test_a_limit_with_no_discrimination_has_no_n():
     result = ssray.analytic(data=ssray.Data(frame, "death", ["sex", "marker"]))
     assert result["estimated"]["interval"][0] < 0.51
     assert "not found at" in told(result)
+
+
+def test_an_unsure_c_from_a_file_is_still_said_to_come_from_it():
+    result = evaluate(
+        {"c_statistic_sd": 0.03}, data=ssray.Data(patients(), "death"), n=200, replicates=2
+    )
+    assert "prevalence and C-statistic came from existing data" in told(result)

@@ -22,6 +22,8 @@ function copier(what, text) {
   });
 }
 
+const NOISE_ONLY = ". That interval is the simulation’s own noise. Wrong assumptions move the answer far more.";
+
 function whatIf(answer) {
   const box = element("div", { class: "what-if" });
   call("GET", `answers/${answer.place}/what_if`).then((grids) =>
@@ -35,8 +37,8 @@ function finished(answer) {
   const fold = (title, ...children) => element("details", {}, element("summary", {}, title), children.flat());
   return [
     ...paragraphs(answer.in_words.meaning, "meaning"),
-    element("p", { class: "help exact" }, answer.headline),
     ...paragraphs(answer.cautions, "warn"),
+    element("p", { class: "help exact" }, answer.headline, answer.headline.includes("95% interval") ? NOISE_ONLY : ""),
     whatIf(answer),
     element("div", { class: "actions" },
       answer.paragraph && copier("paragraph", answer.paragraph), link("Open the report"), link("Download it", "&download"), editButton(answer)),
@@ -97,6 +99,8 @@ function showComparison() {
   const chosen = answers.filter(isTicked);
   byId("compared").hidden = chosen.length < 2;
   byId("comparison").replaceChildren(...(chosen.length < 2 ? [] : comparison(chosen, editButton)));
+  const wide = byId("comparison").querySelector(".scroll");
+  if (wide) wide.scrollLeft = wide.scrollWidth; // the newest answer is the last
 }
 
 function item(answer) {

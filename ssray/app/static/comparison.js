@@ -37,6 +37,6 @@ export function comparison(answers, editButton) {
       element("tr", {}, element("td"), answers.map((answer) => element("td", {}, editButton(answer))))));
   return [
     element("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": "The answers, side by side" }, table),
-    element("p", { class: "help" }, "Assumptions that differ from the first column are marked."),
+    element("p", { class: "help" }, "Assumptions that differ from the first column are marked. With many answers, scroll sideways, or untick some below."),
   ];
 }
