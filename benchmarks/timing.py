@@ -28,9 +28,9 @@ def best_times(rounds, warm_up=True, **contenders):
     return best
 
 
-def replicates(count, n=2500, scenario="paper", method="mle", quantities=(SLOPE,)):
+def replicates(count, n=2500, scenario="paper", method="mle", quantities=(SLOPE,), **more):
     """A function that runs `count` whole replicates, as a worker does."""
-    run = make_run("evaluate", {"scenario": scenario, "n": n, "method": method})
+    run = make_run("evaluate", {"scenario": scenario, "n": n, "method": method, **more})
     return lambda: run.simulation.run(Request(n, 0, count), quantities or run.quantities)
 
 

@@ -1,6 +1,6 @@
 """An analysis: steps, and then a method. Whatever resamples it repeats them all."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,9 +8,12 @@ from typing import Any
 from ssray.analysis.methods.method import Fit, Method
 from ssray.analysis.methods.registry import METHODS, make_method
 from ssray.analysis.steps import STEPS
+from ssray.analysis.steps.imputation import Imputation
 from ssray.analysis.steps.step import Step
 from ssray.base.errors import InputError
+from ssray.base.notes import no_effect
 from ssray.base.phrases import listed
+from ssray.kernels.codes import NO_VARIATION
 from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream
 from ssray.settings import checks
@@ -25,10 +28,55 @@ class Analysis:
     steps: tuple[Step, ...] = ()
 
     def fit(self, sample: Sample, key: int) -> Fit:
+        if sample.has_gaps and not self.imputation:
+            sample = sample.complete_rows()
+        if sample.n < 2:
+            return Fit(NO_VARIATION)
         if not self.steps:
             return self.method.fit(sample, key)
-        rest = partial(Analysis(self.method, self.steps[1:]).fit, key=key)
-        return self.steps[0].fit(sample, substream(key, _FOR_STEPS + len(self.steps)), rest)
+        step, rest = self.steps[0], partial(Analysis(self.method, self.steps[1:]).fit, key=key)
+        # By its kind, so that it draws the same whatever else an analysis does.
+        return step.fit(sample, substream(key, _FOR_STEPS + STEPS.index(type(step))), rest)
+
+    @property
+    def imputation(self) -> str:
+        """Empty for complete cases."""
+        return next((step.imputation for step in self.steps if isinstance(step, Imputation)), "")
+
+    def for_complete_data(self) -> "Analysis":
+        return Analysis(self.method, tuple(s for s in self.steps if not isinstance(s, Imputation)))
+
+    def twin(self, method: Method) -> "Analysis":
+        """A cheap analysis that forecasts this one."""
+        return Analysis(method, tuple(filter(None, (step.for_a_twin() for step in self.steps))))
+
+    @property
+    def cost(self) -> float:
+        """Roughly, in fits by maximum likelihood."""
+        cost = self.method.cost
+        for step in reversed(self.steps):
+            cost = step.cost + step.repeats * (cost + 1.0 if step.repeats > 1 else cost)
+        return cost
+
+    def checked(self, outcome: str, variables: Sequence[frozenset[str]]) -> list[str]:
+        """Refuses steps that do not suit, and gives notes on those that do nothing."""
+        for step in self.steps:
+            step.check_outcome(outcome)
+            step.check(variables)
+        stated = keys_stated(self.steps)
+        if stated.get("balance") == "weights" and not self.method.takes_weights:
+            raise InputError(
+                f"method={self.name} takes no weights. Use method.balance=oversample, which does "
+                "much the same, or method=mle.",
+                key="method.balance",
+            )
+        notes = []
+        if "unpenalised" in stated and not self.method.heeds_protection:
+            beside = ", beyond keeping them through the screening" if "screen" in stated else ""
+            notes += no_effect(["method.unpenalised"], f" on {self.name}{beside}")
+        if "imputations" in stated and self.imputation != "multiple":
+            notes += no_effect(["method.imputations"], " without method.imputation=multiple")
+        return notes
 
     @property
     def name(self) -> str:
@@ -67,15 +115,33 @@ def make_analysis(spec: Any) -> Analysis:
         return Analysis(make_method(spec))
     options = dict(spec)
     steps = take_pieces(STEPS, options)
+    if "imputations" in spec and not any(isinstance(step, Imputation) for step in steps):
+        raise InputError(
+            "method.imputations is for method.imputation=multiple.", key="method.imputations"
+        )
     return Analysis(make_method(options), steps)
+
+
+def _each_imputation(specs: Sequence[Any]) -> Iterator[Any]:
+    """A list of imputations stands for the same method with each of them."""
+    for spec in specs:
+        if isinstance(spec, Mapping) and isinstance(ways := spec.get("imputation"), list | tuple):
+            for way in ways:
+                own = {k: v for k, v in spec.items() if k != "imputations" or way == "multiple"}
+                yield own | {"imputation": way}
+        else:
+            yield spec
 
 
 def make_analyses(spec: Any) -> dict[str, Analysis]:
     """One or a list, by label."""
     analyses: dict[str, Analysis] = {}
-    for one in map(make_analysis, checks.as_list(spec)):
-        earlier = sum(other.name == one.name for other in analyses.values())
-        analyses[f"{one.name}_{earlier + 1}" if earlier else one.name] = one
+    found = [make_analysis(one) for one in _each_imputation(checks.as_list(spec))]
+    differ = len({one.imputation for one in found}) > 1
+    names = [f"{one.name}_{one.imputation or 'complete'}" if differ else one.name for one in found]
+    for place, (name, one) in enumerate(zip(names, found, strict=True)):
+        earlier = names[:place].count(name)
+        analyses[f"{name}_{earlier + 1}" if earlier else name] = one
     if not analyses:
         raise InputError(
             f"method=[] names no method. Choose from: {', '.join(METHODS)}.", key="method"

@@ -19,6 +19,7 @@ from ssray.outcomes.parts.formulas import Curve
 from ssray.population.scenario import Scenario
 from ssray.report.words import implied_phrase
 from ssray.runs.commands.validation import ValidationRun
+from ssray.runs.run import keeping
 from ssray.runs.settings import Settings
 from ssray.settings import checks
 
@@ -105,7 +106,7 @@ def _scenario(settings: Settings, outcome: Outcome) -> Scenario:
     if settings.command == "predictors":
         stated = replace(stated.with_one_predictor(), predictors=None)
     return outcome.assumptions.with_strength(
-        completed(stated, load_cohort(settings.data, outcome))[0]
+        completed(stated, load_cohort(settings.data, outcome, keeping(settings)))[0]
     )
 
 
@@ -164,6 +165,12 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
             "This estimate is for the calibration slope of an ordinary regression, with normal "
             "predictors and sure guesses. The full answer allows for the rest, and may differ."
         )
+    steps = any(analysis.steps for analysis in settings.method.values())
+    if steps or settings.missing.stated() or settings.centres.differ or settings.holdout:
+        notes.append(
+            "This estimate ignores missing values, a test set, centres and steps before the fit. "
+            "The full answer allows for them, and may be much larger."
+        )
     criteria, n, affordable = criteria or [Criterion()], None, None
     if command != "size" and not (command == "predictors" and settings.data and settings.n is None):
         n = checks.whole("n", settings.n, 10, limits.CELLS)
@@ -209,4 +216,4 @@ def _rows(settings: Settings, outcome: Outcome) -> int:
     from ssray.data.loading import load_cohort  # with pandas
 
     assert settings.data is not None
-    return load_cohort(settings.data, outcome).sample.n
+    return load_cohort(settings.data, outcome, keeping(settings)).sample.n

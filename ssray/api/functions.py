@@ -113,6 +113,10 @@ def size(
     replicates: int | None = None,
     threshold: float | None = None,
     individual: Mapping[str, Any] | None = None,
+    missing: Mapping[str, Any] | None = None,
+    centres: Mapping[str, Any] | None = None,
+    holdout: float | None = None,
+    width: Mapping[str, float] | None = None,
     data: DataSpec = None,
     seed: int = Settings.seed,
     cluster: ClusterSpec = None,
@@ -130,10 +134,13 @@ def size(
         method: A method, a scikit-learn model, or a function fit(X, y, rng) -> predict(X).
         precision: The interval's half-width, relative to n.
         start_n, max_n: Where the search starts, and the largest n that it may try.
-        twin: False fits a slow method to every sample, where by default mle spares it most.
+        twin: False gives a plain search, without the forecasts that spare most replicates.
         replicates: How many describe every measure at the answer. By default up to 2,000.
         threshold: The risk above which a person counts as positive. By default the mean risk.
         individual: {"risk": 0.27} or {"x": [...]}: whose predicted risk to follow.
+        missing: Gaps in the predictors, as {"share": 0.2}. A method's "imputation" fills them in.
+        centres: As {"count": 5, "icc": 0.05, "slope_sd": 0.1}.
+        holdout, width: The share set aside as a test set, and the widths that its intervals need.
         data: Rows to draw predictors from, and to take any numbers left out of `scenario` from.
 
     >>> result = size("paper", precision=0.1, cluster="inline")
@@ -152,6 +159,10 @@ def evaluate(
     replicates: int = EVALUATE_REPLICATES,
     threshold: float | None = None,
     individual: Mapping[str, Any] | None = None,
+    missing: Mapping[str, Any] | None = None,
+    centres: Mapping[str, Any] | None = None,
+    holdout: float | None = None,
+    width: Mapping[str, float] | None = None,
     data: DataSpec = None,
     seed: int = Settings.seed,
     cluster: ClusterSpec = None,
@@ -182,6 +193,10 @@ def predictors(
     replicates: int | None = None,
     threshold: float | None = None,
     individual: Mapping[str, Any] | None = None,
+    missing: Mapping[str, Any] | None = None,
+    centres: Mapping[str, Any] | None = None,
+    holdout: float | None = None,
+    width: Mapping[str, float] | None = None,
     data: DataSpec = None,
     seed: int = Settings.seed,
     cluster: ClusterSpec = None,

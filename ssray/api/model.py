@@ -40,7 +40,8 @@ class Model:
         return cls(load(folder))
 
     def predict(self, X: Any) -> np.ndarray:  # noqa: N803
-        """Each row's risk (by the horizon, for survival) or mean outcome; NaN if it lacks a value.
+        """Each row's risk (by the horizon, for survival) or mean outcome; NaN if it lacks a value
+        and the model has no imputation.
 
         Values that have names are found by them: in a DataFrame, a Series, a dict, a structured
         array, or a polars or Arrow table. A plain array's columns are taken in the fitted order.

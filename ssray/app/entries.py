@@ -33,6 +33,8 @@ def _defaults(question: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     for name in ("lower", "upper", "target"):
         defaults[f"criterion.{name}"] = usual[name] if has_bounds else None
     defaults["criterion.probability"] = usual["probability"] if aim in ("prap", None) else None
+    if question != "validation":  # a test set has no widths unless they are given
+        defaults |= {key: None for key in defaults if key.startswith("width.")}
     if "data.time" in settings:  # with a file, no dropout is a statement
         defaults["scenario.dropout"] = None
     return defaults

@@ -41,7 +41,9 @@ def _value(name: str, one: Key, typed: Any) -> Any:
         return text_value(name, text, kind)
     if kind == "numbers":
         items = numbers_in(text)
-        return items[0] if name == "individual.risk" and len(items) == 1 else items
+        return (
+            items[0] if name in ("individual.risk", "missing.share") and len(items) == 1 else items
+        )
     return text if text in one.kind.options else number_in(text, count=kind == "whole")
 
 

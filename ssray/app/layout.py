@@ -16,11 +16,13 @@ from ssray.settings.keys import OUTCOMES, Key
 _YES_OR_NO = {"true": "Yes", "false": "No"}
 # Where the declared default is worded for other commands too.
 _DEFAULTS = {"replicates": f"{EVALUATE_REPLICATES:,}", "threshold@validation": "none"}
+_DEFAULTS |= {f"width.{name}@test": "none" for name in ("slope", "c_statistic", "r2")}
 
 
 def name_of(key: str) -> str:
     """In a table or a message."""
-    return next((ask.short or ask.label for ask in ASKS if ask.key == key), key)
+    asks = sorted((ask for ask in ASKS if ask.key == key), key=lambda ask: bool(ask.meaning))
+    return asks[0].short or asks[0].label if asks else key
 
 
 def _methods_with(key: str) -> list[str] | None:

@@ -30,6 +30,7 @@ from ssray.outcomes import outcome_named
 from ssray.report.grids import columns_as_read
 from ssray.results.stored import CONFIG, REPORT, RESULT
 from ssray.runs.commands import make_run
+from ssray.runs.run import keeping
 from ssray.runs.settings import Settings
 
 _STATIC = Path(__file__).parent / "static"
@@ -130,7 +131,8 @@ class Page:
             return {}
         if settings.command == "validation":
             return {"file": columns.as_read(*load_risks(settings.data)[1:])}
-        cohort = self._cohort = load_cohort(settings.data, outcome_named(settings.scenario.outcome))
+        outcome = outcome_named(settings.scenario.outcome)
+        cohort = self._cohort = load_cohort(settings.data, outcome, keeping(settings))
         (grid,) = columns_as_read(cohort.summary)
         return {
             "columns": grid._asdict(),

@@ -7,6 +7,7 @@ from ssray.api.approximate import Numbers
 from ssray.base.phrases import counted, listed, percent
 from ssray.measures.criterion import Criterion
 from ssray.outcomes import outcome_named
+from ssray.report.view import view_of
 from ssray.results.records import SimulatedRecord, ValidationRecord
 
 
@@ -150,6 +151,8 @@ def _typical_models(record: SimulatedRecord) -> list[str]:
 def _needed_by_formula(record: SimulatedRecord, aims: list[Criterion]) -> str:
     """Only where the formula is about the same method."""
     if list(record.methods or ["mle"]) != ["mle"] or not all(aim.has_formula for aim in aims):
+        return ""
+    if not view_of(record).is_textbook:  # type: ignore[attr-defined]
         return ""
     formulas = outcome_named(record.outcome).formulas
     needed = formulas.sizes(record.scenario, aims, ["refined"]).refined

@@ -26,7 +26,9 @@ def by_column(key: str) -> tuple[str, str] | None:
     """For a key such as data.reference.sex: its mapping, and the column."""
     mapping = ".".join(key.split(".")[:2])
     declared = all_keys(of_methods=False).get(mapping)
-    mapped = mapping != key and declared and declared.kind.type == "columns"
+    mapped = (
+        mapping != key and declared and (declared.kind.type == "columns" or declared.kind.by_column)
+    )
     return (mapping, key[len(mapping) + 1 :]) if mapped else None
 
 

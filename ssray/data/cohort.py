@@ -3,7 +3,8 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,21 @@ class Cohort:
     warnings: list[str]
     patients: Integers | None = None  # by row of the sample, where data.id shows repeats
     groups: dict[str, Flags] = field(default_factory=dict)  # the same, for each subgroup
+    centres: dict[str, Flags] = field(default_factory=dict)  # and for each centre
+    gaps: Flags | None = None  # in the design; the sample has them filled in once
+
+    @property
+    def completed(self) -> "Cohort":
+        """As if what was filled in had been seen."""
+        return self if self.gaps is None else replace(self, gaps=None)
+
+    @cached_property
+    def as_seen(self) -> Sample:
+        """With its gaps."""
+        if self.gaps is None:
+            return self.sample
+        design = np.where(self.gaps, np.nan, self.sample.design)
+        return replace(self.sample, design=design, has_gaps=True)
 
     @property
     def names(self) -> list[str]:
@@ -40,8 +56,8 @@ class Cohort:
 
     @property
     def digest(self) -> str:
-        sample = self.sample
-        digest = hashlib.sha256(json.dumps([self.names, sample.horizon, *self.groups]).encode())
+        sample, names = self.as_seen, [self.names, self.sample.horizon, *self.groups, *self.centres]
+        digest = hashlib.sha256(json.dumps(names).encode())
         for values in (
             sample.design,
             sample.y,
@@ -49,6 +65,7 @@ class Cohort:
             *sample.units[:4],
             *([self.patients] if self.patients is not None else []),
             *self.groups.values(),
+            *self.centres.values(),
         ):
             digest.update(np.ascontiguousarray(0.0 if values is None else values).data)
         return digest.hexdigest()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -13,11 +14,13 @@ from ssray.base.notes import no_effect
 from ssray.base.phrases import counted, listed
 from ssray.data import screening
 from ssray.data.as_above import fill_dittos, notes_on_filled
+from ssray.data.centres import centres_of
 from ssray.data.cohort import Cohort, refusal
 from ssray.data.columns import Column, Interpreter
 from ssray.data.examples import RAND_SOURCE, rand_data
 from ssray.data.formats import read_table
 from ssray.data.formula.reading import Formula
+from ssray.data.gaps import completed, with_means
 from ssray.data.hints import hints
 from ssray.data.imputations import keep_one_copy, unnamed_copies
 from ssray.data.joining import arrange_rows
@@ -39,11 +42,18 @@ _ROUNDING = 1e-13
 _loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()
 
 
-def load_cohort(data: Data, outcome: Outcome, keep_separating: bool = False) -> Cohort:
-    """The points of a sweep that name the same file share one copy of it.
+class Keeping(NamedTuple):
+    """What the analyses can cope with."""
 
-    `keep_separating` keeps a column that predicts the event perfectly, with a caution.
-    """
+    separating: bool = False  # a column that predicts the event perfectly
+    gaps: bool = False  # rows that lack a predictor
+
+
+_USUAL = Keeping()
+
+
+def load_cohort(data: Data, outcome: Outcome, keeping: Keeping = _USUAL) -> Cohort:
+    """The points of a sweep that name the same file share one copy of it."""
     if outcome.timed != (data.time is not None):
         raise InputError(
             "data.time is missing: give the column of follow-up times."
@@ -56,26 +66,26 @@ def load_cohort(data: Data, outcome: Outcome, keep_separating: bool = False) -> 
         state = hash(data.path.content)
     elif data.path is not None:
         if not (data.is_file and (path := Path(data.path).expanduser()).is_file()):
-            return _read(data, outcome, keep_separating)
+            return _read(data, outcome, keeping)
         state = (str(path.resolve()), path.stat().st_mtime_ns, path.stat().st_size)
-    key = repr((data.config(), outcome.name, keep_separating, state))
-    cohort = _loaded[key] = _loaded.get(key) or _read(data, outcome, keep_separating)
+    key = repr((data.config(), outcome.name, keeping, state))
+    cohort = _loaded[key] = _loaded.get(key) or _read(data, outcome, keeping)
     return cohort
 
 
-def _read(data: Data, outcome: Outcome, keep_separating: bool) -> Cohort:
+def _read(data: Data, outcome: Outcome, keeping: Keeping) -> Cohort:
     source = RAND_SOURCE if data.example else None
     data = rand_data(data, outcome.has_events) if data.example else data
     table = read_table(data)
     try:
-        cohort = _interpret(table, data, outcome, keep_separating)
+        cohort = _interpret(table, data, outcome, keeping)
     except InputError as error:
         raise refusal(error, table.all_notes(), error.key) from error
     cohort.summary.source = source
     return cohort
 
 
-def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: bool) -> Cohort:
+def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) -> Cohort:
     roles = [table.find("data.outcome", data.outcome or "")]
     roles += [] if data.time is None else [table.find("data.time", data.time)]
     keep_patient_rows(table, roles[0])
@@ -85,15 +95,26 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
         fill_dittos(table, data)
         keep_one_copy(table, roles[0])
     patients, notes = find_patients(table, data, roles), table.notes
-    choice = Selection(data, table, notes, keep_separating)
-    places = choice.places(roles + ([patients.place] if patients and patients.declared else []))
+    choice = Selection(data, table, notes, keeping.separating)
+    centre = [] if data.centre is None else [table.find("data.centre", data.centre)]
+    if set(centre) & set(roles):
+        raise InputError("data.centre names the outcome or its time.", key="data.centre")
+    if keeping.gaps and choice.formula:
+        raise InputError(
+            "method.imputation cannot go with data.formula, whose terms would be filled in apart "
+            "from their columns. Use data.predictors, with method.knots for curves.",
+            key="method.imputation",
+        )
+    places = choice.places(
+        roles + centre + ([patients.place] if patients and patients.declared else [])
+    )
     grouping = [] if data.subgroup is None else [table.find("data.subgroup", data.subgroup)]
     if set(grouping) & set(roles):
         raise InputError(
             "data.subgroup names the outcome or its time: give a column of groups.",
             key="data.subgroup",
         )
-    others = list(dict.fromkeys(places + grouping))
+    others = list(dict.fromkeys(places + grouping + centre))
     read = list(dict.fromkeys(roles + others + ([patients.place] if patients else [])))
     choice.blank_codes(read)
     notes += notes_on_filled(table, read, patients is not None)
@@ -122,13 +143,17 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
     if choice.screens and not patients:
         notes += unnamed_copies(y, [column.values for column in columns])
     grouped = [reader.column(k) for k in grouping]
+    centres = [reader.column(k) for k in centre]
     unit_of_rows = table.names[patients.place] if patients else None
     del reader, candidates
     table.columns.clear()
 
-    used = _complete_rows(known, columns, choice.formula, data.missing, notes)
+    imputed = keeping.gaps and data.missing != "error"
+    used = _complete_rows(
+        known + centres, [] if imputed else columns, choice.formula, data.missing, notes
+    )
     y, time = y[used], None if time is None else time[used]
-    sample, terms = _sample(data, outcome, columns, used, y, time, choice)
+    sample, terms, gaps = _sample(data, outcome, columns, used, y, time, choice)
     parameters = Counter(name for term in terms for name in set(columns_of(term)))
     as_read = [_summary(required[0], used, "event" if event else "outcome", known[0].missing)]
     as_read += [_summary(column, used, "time") for column in required[1:]]
@@ -153,6 +178,13 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keep_separating: b
     )
     cohort = Cohort(outcome, sample, terms, summary, notes)
     rows = np.flatnonzero(used)[slice(None) if time is None else np.lexsort((y, -time))]
+    if gaps.any():
+        cohort.gaps = np.vstack([np.zeros(sample.n, bool), gaps.T])[:, np.argsort(np.argsort(rows))]
+        cohort.sample = completed(sample, cohort.gaps)
+        summary.rows_with_gaps = int(gaps.any(axis=1).sum())
+    for column in centres:
+        cohort.centres = centres_of(column.take(rows))
+        summary.centre, summary.centres = column.name, len(cohort.centres)
     for column in grouped:
         cohort.groups = groups_of(column.take(rows), notes)
         summary.subgroups = {name: int(inside.sum()) for name, inside in cohort.groups.items()}
@@ -238,7 +270,7 @@ def _complete_rows(
 def _terms(columns: list[Column], used: Flags, choice: Selection) -> list[Term]:
     varying = []
     for column in columns:
-        if np.ptp(column.values[used]) == 0.0 and choice.screens:
+        if np.unique(column.values[used & ~column.missing]).size < 2 and choice.screens:
             choice.reject(column.name, Remark("is constant in the complete rows"))
         else:
             varying.append(column)
@@ -255,7 +287,8 @@ def _sample(
     y: Floats,
     time: Floats | None,
     choice: Selection,
-) -> tuple[Sample, list[Term]]:
+) -> tuple[Sample, list[Term], Flags]:
+    """And which values, by row and term, are missing. They hold their column's mean."""
     if np.ptp(y) == 0.0:
         raise InputError(
             f"data.outcome: all {y.size:,} complete rows have the same outcome.", key="data.outcome"
@@ -273,6 +306,8 @@ def _sample(
     if count > 1 and (choice.formula is None or clash == "intercept"):
         raise InputError(f"Two coefficients would be named {clash!r}. Rename that column.")
     rows = term_values(terms, {column.name: column.take(used) for column in columns})
+    gaps = np.isnan(rows)
+    rows = with_means(rows) if gaps.any() else rows
     if choice.formula:  # x / x differs from a constant by rounding, which is not to be fitted
         rows[:, np.ptp(rows, axis=0) < _ROUNDING * np.abs(rows[0])] = 0.0
     horizon = 1.0 if time is None else _horizon(data.horizon, time, y)
@@ -293,7 +328,7 @@ def _sample(
     terms = [terms[j] for j in kept]
     groups = (frozenset(f.expression or f.column or "" for f in term.factors) for term in terms)
     sample.units = sample.units._replace(groups=tuple(groups))
-    return sample, terms
+    return sample, terms, gaps[:, kept]
 
 
 def _horizon(stated: float | None, time: Floats, event: Floats) -> float:

@@ -115,6 +115,7 @@ class Data(Group):
     header: Sequence[str] | None = key(
         None, NAMES, "the columns' names, for a text file that has none"
     )
+    centre: str | None = key(None, COLUMN, "the column that names the centre")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -57,3 +57,6 @@ class DataSummary:
     patients: int | None = optional()  # where some have several rows
     formula: str | None = optional()
     subgroups: dict[str, int] | None = optional()  # rows in each
+    centre: str | None = optional()
+    centres: int | None = optional()
+    rows_with_gaps: int | None = optional()  # among those used, where an imputation keeps them

@@ -53,6 +53,16 @@ class Cox(EventFamily):
     def path_has_ended(self, explained: list[float]) -> bool:
         return explained[-1] - explained[-5] < 1e-3 * explained[-1] or explained[-1] > 0.99
 
+    def outcome_for_imputing(self, sample: Sample) -> list[Floats]:
+        """The event and the Nelson-Aalen hazard (White and Royston 2009)."""
+        assert sample.time is not None
+        _, place, counts = np.unique(sample.time, return_inverse=True, return_counts=True)
+        hazard = np.cumsum(np.bincount(place, sample.y) / counts[::-1].cumsum()[::-1])
+        return [sample.y, hazard[place]]
+
+    def noise_within(self, sample: Sample, eta: Floats, between: float) -> float:
+        return HazardModel.latent_variance
+
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return HazardModel().risk(eta)
 

@@ -71,6 +71,14 @@ class Family(ABC):
     def path_has_ended(self, explained: list[float]) -> bool:
         """glmnet's rule, from the share of the deviance that each lambda so far explains."""
 
+    @abstractmethod
+    def noise_within(self, sample: Sample, eta: Floats, between: float) -> float:
+        """The variance on eta's scale that is left in a centre, given that between their levels."""
+
+    def outcome_for_imputing(self, sample: Sample) -> list[Floats]:
+        """The outcome, as predictors in an imputation model."""
+        return [sample.y]
+
     # Rows with observed outcomes
 
     @abstractmethod

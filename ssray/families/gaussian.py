@@ -30,6 +30,9 @@ class Gaussian(Family):
     def path_has_ended(self, explained: list[float]) -> bool:
         return explained[-1] - explained[-2] < 1e-5 * explained[-1] or explained[-1] > 0.999
 
+    def noise_within(self, sample: Sample, eta: Floats, between: float) -> float:
+        return max(float(np.var(sample.y - eta)) - between, _NO_LOSS)
+
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return units.y_centre + units.y_scale * eta
 

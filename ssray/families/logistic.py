@@ -8,6 +8,7 @@ from ssray.families.family import EventFamily, Scarce
 from ssray.kernels.codes import LOGISTIC
 from ssray.kernels.concordance import weighted_concordance
 from ssray.kernels.sample import Sample, Units
+from ssray.population.logistic_model import LogisticModel
 
 
 class Logistic(EventFamily):
@@ -15,6 +16,9 @@ class Logistic(EventFamily):
 
     def path_has_ended(self, explained: list[float]) -> bool:
         return explained[-1] - explained[-2] < 1e-5 or explained[-1] > 0.999
+
+    def noise_within(self, sample: Sample, eta: Floats, between: float) -> float:
+        return LogisticModel.latent_variance
 
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return expit(eta)

@@ -1,8 +1,10 @@
 """A development sample, in the layout that the kernels read."""
 
 import contextlib
+import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,17 @@ from ssray.kernels.likelihood import Response, logistic_shift
 from ssray.kernels.linalg import combine
 
 
+@cache
+def numbered(count: int) -> tuple[frozenset[str], ...]:
+    return tuple(frozenset([f"x{k + 1}"]) for k in range(count))
+
+
+@lru_cache(maxsize=64)
+def _terms(variables: tuple[frozenset[str], ...]) -> list[range]:
+    sizes = [len(list(same)) for _, same in itertools.groupby(variables)]
+    return [range(*ends) for ends in itertools.pairwise(itertools.accumulate(sizes, initial=1))]
+
+
 class Units(NamedTuple):
     """How to get back from standardised columns, which keep the fits well conditioned."""
 
@@ -21,9 +34,26 @@ class Units(NamedTuple):
     scale: Floats
     y_centre: float = 0.0
     y_scale: float = 1.0
-    groups: tuple[
-        frozenset[str], ...
-    ] = ()  # by predictor, its term's variables; empty if all differ
+    groups: tuple[frozenset[str], ...] = ()  # by predictor: its term's variables, from a file
+    protected: tuple[bool, ...] = ()  # by predictor: never to be shrunk or dropped
+
+    @property
+    def variables(self) -> tuple[frozenset[str], ...]:
+        """By predictor. Those that are not from a file are called x1, x2 and so on."""
+        return self.groups or numbered(self.centre.size)
+
+    def terms(self) -> list[range]:
+        """The rows of a design that belong together, as a category's do."""
+        return _terms(self.variables)
+
+    def of(self, predictors: Integers) -> "Units":
+        """For those alone, counted from 0."""
+        return self._replace(
+            centre=self.centre[predictors],
+            scale=self.scale[predictors],
+            groups=tuple(self.variables[k] for k in predictors),
+            protected=tuple(self.protected[k] for k in predictors) if self.protected else (),
+        )
 
     def natural(self, design: Floats) -> Floats:
         """Rows by predictors. Rounded, so that an indicator is again exactly 0 or 1."""
@@ -53,6 +83,8 @@ class Sample:
     units: Units
     time: Floats | None = None  # survival only, falling
     horizon: float = 1.0  # survival only: the time at which risk is predicted
+    has_gaps: bool = False  # whether the design may hold NaN
+    weights: Floats | None = None  # for the methods that take any
 
     @property
     def family(self) -> int:
@@ -90,13 +122,22 @@ class Sample:
 
     def take(self, rows: Integers) -> "Sample":
         if self.time is None:
-            return plain_sample(
-                self.family, draws.take_rows(self.design, rows), self.y[rows], self.units
-            )
+            design, response = draws.take_rows(self.design, rows), (self.family, self.y[rows], None)
+            return Sample(design, response, self.units, has_gaps=self.has_gaps)
         rows = np.sort(rows)  # keeps the order of times
-        time, event = self.time[rows], self.y[rows]
-        response = (COX, event, cox.tie_ranges(time, event))
-        return Sample(draws.take_rows(self.design, rows), response, self.units, time, self.horizon)
+        design, time, event = draws.take_rows(self.design, rows), self.time[rows], self.y[rows]
+        timed = (COX, event, cox.tie_ranges(time, event))
+        return Sample(design, timed, self.units, time, self.horizon, self.has_gaps)
+
+    def complete_rows(self) -> "Sample":
+        complete = self.take(np.flatnonzero(~np.isnan(self.design.sum(axis=0))))
+        complete.has_gaps = False
+        return complete
+
+    def with_predictors(self, predictors: Integers) -> "Sample":
+        """Those alone, counted from 0."""
+        design = self.design[np.concatenate([[0], predictors + 1])]
+        return replace(self, design=design, units=self.units.of(predictors))
 
 
 def plain_sample(family: int, design: Floats, y: Floats, units: Units) -> Sample:

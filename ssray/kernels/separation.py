@@ -135,10 +135,13 @@ def fit_as_r(
     separated[0] = False
 
 
-def unpenalised(design: Floats, response: Response) -> tuple[int, Floats, Flags]:
+def unpenalised(
+    design: Floats, response: Response, weights: Floats | None = None
+) -> tuple[int, Floats, Flags]:
     """The maximum of the likelihood or, where Newton's method finds none, R's model."""
     columns, n = design.shape
-    weights, beta, separated = np.ones(n), np.zeros(columns), np.zeros(columns, np.bool_)
+    weights = np.ones(n) if weights is None else weights
+    beta, separated = np.zeros(columns), np.zeros(columns, np.bool_)
     beta[0] = null_intercept(response, weights)
     if math.isnan(beta[0]):
         return NO_VARIATION, beta, separated

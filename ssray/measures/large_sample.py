@@ -15,7 +15,7 @@ from ssray.base.arrays import Floats, Integers
 from ssray.kernels.concordance import weighted_concordance
 from ssray.kernels.row_measures import limiting_cox_slope, limiting_logistic_slope, risk_sums
 from ssray.kernels.streams import uniforms
-from ssray.measures.scorer import Scorer, Scores, continuous_measures, risk_scores
+from ssray.measures.scorer import Blanked, Scorer, Scores, continuous_measures, risk_scores
 from ssray.population.people import Person
 from ssray.population.population import Population, RiskPopulation
 from ssray.population.scoring_rows import ScoringRows, WeightedRows, scoring_rows
@@ -103,10 +103,13 @@ class LargeSampleScorer(Scorer):
         people: dict[str, Person],
         kind: type[MeanRows],
         source: ScoringRows | None = None,
+        blanked: Blanked | None = None,
     ) -> None:
         super().__init__(population, threshold, people)
         self._on = partial(kind, population, threshold=threshold)
-        self._kind, self._source = kind, source or scoring_rows(population, kind.most(population))
+        self._kind, self._blanked = kind, blanked
+        self._source = source or scoring_rows(population, kind.most(population), bool(blanked))
+        self._seen: dict[int | None, Floats] = {}  # each block's design, with its gaps
         self._whole = self._on(self._source.whole)
         self._blocks: dict[int, MeanRows] = {}
         self._offsets: dict[tuple[int | None, str], float] = {}
@@ -114,7 +117,9 @@ class LargeSampleScorer(Scorer):
     def for_truth(self, population: Population, number: int) -> Self:
         scale = population.sigma / self.population.sigma
         source = self._source.moved(population.mu - scale * self.population.mu, scale, number)
-        return type(self)(population, self.threshold, self.people, self._kind, source)
+        return type(self)(
+            population, self.threshold, self.people, self._kind, source, self._blanked
+        )
 
     def _true_scores(self, wanted: Collection[str]) -> dict[str, float]:
         cheap = set(wanted) - {"slope", "c_statistic", *self.people}
@@ -131,11 +136,12 @@ class LargeSampleScorer(Scorer):
     def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
         measures, rows = set(wanted) - set(self.people), []
         for fit, key in zip(fits, keys, strict=True):
-            number = key % self._source.blocks if fit.coefficients is not None else None
+            smooth = fit.coefficients is not None or fit.parametric
+            number = key % self._source.blocks if smooth else None
             if number is not None and number not in self._blocks:
                 self._blocks[number] = self._on(self._source.block(number))
             on = self._whole if number is None else self._blocks[number]
-            eta = fit.eta(on.rows.design)
+            eta = fit.eta(self._design(number, on.rows.design))
             scores = on.measures(eta, measures)
             for name in measures.intersection(_AGAINST_THE_TRUTH):
                 if (number, name) not in self._offsets:
@@ -143,9 +149,14 @@ class LargeSampleScorer(Scorer):
                     self._offsets[number, name] = self._best[name] - own
                 scores[name] += self._offsets[number, name]
             if len(measures) < len(wanted):
-                scores |= self._individuals(fit, key, eta)
+                scores |= self._individuals(fit, key, None if smooth else eta)
             rows.append(scores)
         return {name: np.array([row[name] for row in rows], dtype=float) for name in wanted}
+
+    def _design(self, number: int | None, design: Floats) -> Floats:
+        if self._blanked and number not in self._seen:
+            self._seen[number] = self._blanked(design, 0 if number is None else number + 1)
+        return self._seen.get(number, design)
 
     @cached_property
     def _neighbours(self) -> list[tuple[Integers, Floats]]:
@@ -168,11 +179,14 @@ class LargeSampleScorer(Scorer):
             found.append((rows, weights[rows].cumsum() / weights[rows].sum()))
         return found
 
-    def _individuals(self, fit: Fit, key: int, eta: Floats) -> dict[str, Any]:
+    def _individuals(self, fit: Fit, key: int, eta: Floats | None) -> dict[str, Any]:
+        """`eta` is that of all the rows, if it is at hand."""
         design, _, truth = self._whole.rows
         draw = uniforms(key, 1)[0]
         rows = [near[shares[:-1].searchsorted(draw)] for near, shares in self._neighbours]
-        theirs = eta[rows] if fit.predict else fit.eta(design.take(rows, axis=1))
+        theirs = (
+            fit.eta(self._design(None, design).take(rows, axis=1)) if eta is None else eta[rows]
+        )
         # A neighbour's error, carried over to this exact risk.
         predicted = theirs - truth[rows] + [person.eta for person in self.people.values()]
         for k, person in enumerate(self.people.values()):

@@ -1,7 +1,7 @@
 """What every way of scoring fitted models offers, and the arithmetic that they share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from ssray.population.people import Person
 from ssray.population.population import Population
 
 Scores = dict[str, Floats]
+Blanked = Callable[[Floats, int], Floats]  # a copy of a design with gaps, from a stream's key
 
 
 class Scorer(ABC):

@@ -40,7 +40,7 @@ class HazardModel(RiskModel):
     dropout_rate: float = 0.0
     horizon: float = 1.0
     length: float | None = field(default=None, compare=False)  # of follow-up, in the user's unit
-    largest_sigma = 128.0
+    largest_sigma, latent_variance = 128.0, math.pi**2 / 6.0
 
     @classmethod
     def with_dropout(cls, share: float) -> "HazardModel":
@@ -91,9 +91,12 @@ class HazardModel(RiskModel):
     def over_time(self, eta: Floats) -> tuple[TimeGrid, Floats, Floats]:
         """Times by people: the density of an event in log time, and the chance of none so far."""
         grid = self.time_grid(float(eta.max()))
+        return grid, *self.on_grid(grid, eta)
+
+    def on_grid(self, grid: TimeGrid, eta: Floats) -> tuple[Floats, Floats]:
         cumulative = hazard_of(grid.log_times[:, None] + self.by_the_end(eta))
         survival = np.exp(-cumulative)
-        return grid, cumulative * survival, survival
+        return cumulative * survival, survival
 
     def cases_and_controls(self, eta: Floats) -> tuple[Floats, Floats]:
         grid, density, survival = self.over_time(eta)

@@ -12,7 +12,7 @@ from ssray.population.risk_model import RiskModel
 
 @dataclass(frozen=True)
 class LogisticModel(RiskModel):
-    largest_sigma = 64.0
+    largest_sigma, latent_variance = 64.0, np.pi**2 / 3.0
 
     def risk(self, eta: Floats) -> Floats:
         return expit(eta)

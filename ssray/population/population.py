@@ -2,9 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 from scipy.special import ndtri
@@ -33,6 +33,14 @@ class Residuals(NamedTuple):
     variances: Floats  # kinds by kinds by people, unbiased for their covariances
 
 
+class Centred(Protocol):
+    @property
+    def count(self) -> int:
+        """Of the centres in a study."""
+
+    def draw(self, key: int, n: int, count: int) -> Sample: ...
+
+
 @dataclass
 class Population(ABC):
     predictors: Predictors
@@ -41,10 +49,14 @@ class Population(ABC):
     units: Units
     mu: float  # and its mean
     scores: Points | None  # and its standardised distribution; None if that is normal
+    sites: Centred | None = field(default=None, kw_only=True)  # where centres differ
 
     family: ClassVar[int]
 
-    def draw(self, key: int, n: int) -> Sample:
+    def draw(self, key: int, n: int, centres: int | None = None) -> Sample:
+        """By default each person is from a centre of their own."""
+        if self.sites:
+            return self.sites.draw(key, n, centres or n)
         design = self.predictors.draw(substream(key, 0), n)
         return self.with_outcomes(substream(key, 1), design, self.truth.eta(design))
 
@@ -88,6 +100,7 @@ class Population(ABC):
 class ContinuousPopulation(Population):
     """The outcome has variance 1 here; `units` holds its real mean and SD."""
 
+    between_centres: float = 0.0  # the part of the noise that a centre's own eta explains
     family = GAUSSIAN
 
     @classmethod
@@ -99,7 +112,7 @@ class ContinuousPopulation(Population):
     def outcomes(self, key: int, eta: Floats) -> tuple[Floats, None]:
         noise = np.empty(eta.size)
         fill_normal(key, noise)
-        return eta + np.sqrt(1.0 - self.sigma**2) * noise, None
+        return eta + np.sqrt(1.0 - self.sigma**2 - self.between_centres) * noise, None
 
     def residuals(self, eta: Floats, y: Floats, time: Floats | None) -> Residuals:
         return Residuals((y - eta)[None], np.full((1, 1, eta.size), 1.0 - self.sigma**2))

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -36,6 +36,7 @@ class RiskModel(ABC):
     """How an outcome follows from the true linear predictor eta = mu + sigma * score."""
 
     largest_sigma: float
+    latent_variance: ClassVar[float]  # of the noise on eta's scale
 
     @abstractmethod
     def risk(self, eta: Floats) -> Floats:

@@ -58,10 +58,15 @@ class ScoringRows:
         return WeightedRows(take_rows(design, rows), own, eta[rows])
 
 
-def scoring_rows(population: Population, most: int = _ROWS) -> ScoringRows:
+def scoring_rows(population: Population, most: int = _ROWS, many: bool = False) -> ScoringRows:
+    """With `many`, a few kinds of people are repeated, so that each can get other gaps."""
     count = population.predictors.count
     design, weights, copies = _chosen(population, min(most, _ROWS, _CELLS // count))
     design, weights, copies = _merged(design, weights, copies)
+    if many and (times := min(most, _ROWS // 2, _CELLS // count) // weights.size) > 1:
+        repeats = np.maximum((times * weights / weights.mean()).astype(np.int64), 1)
+        design, weights = np.repeat(design, repeats, axis=1), np.repeat(weights / repeats, repeats)
+        copies = np.ones(weights.size, np.int64)
     eta = population.truth.eta(design)
     order = np.argsort(eta, kind="stable")
     design, weights, copies, eta = (

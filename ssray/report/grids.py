@@ -12,6 +12,9 @@ from ssray.report.words import number, to_its_error
 from ssray.results.records import CROSS_VALIDATION, MethodResult, RiskPoint, Tuning, Validation
 
 Methods = Mapping[str, MethodResult]
+BEYOND_THE_FORMULAS = (
+    "The formulas are for a plain study, and ignore this one's design and analysis."
+)
 _FORMULAS = {
     "refined": "from the distribution of fitted models",
     "pavlou": "Pavlou, Omar and Ambler",

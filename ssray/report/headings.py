@@ -25,6 +25,14 @@ _WHOLE = {
     "criterion.lower": "Lowest acceptable value",
     "criterion.upper": "Highest acceptable value",
     "data.predictors": "Predictors",
+    "missing.share": "Share of values missing",
+    "missing.rows": "Share with any gap",
+    "missing.outcome": "Share with no outcome",
+    "centres.count": "Centres",
+    "centres.icc": "Intraclass correlation",
+    "centres.slope_sd": "SD of centres' slopes",
+    "holdout": "Share in the test set",
+    "recruit": "To recruit",
 }
 _STATISTICS = {
     "prap": "chance of an acceptable {}",

@@ -131,10 +131,10 @@ class RunView(View):
         return list(make_analyses(self.record.config["method"]).values())
 
     @cached_property
-    def features(self) -> str:
+    def features(self) -> list[str]:
         """The truth's shape, and how the study observes people, where they are stated."""
         stated = dict(self.record.config.get("scenario", {}))
-        return listed(piece.phrase() for piece in take_pieces([*SHAPES, *OBSERVATIONS], stated))
+        return [piece.phrase() for piece in take_pieces([*SHAPES, *OBSERVATIONS], stated)]
 
     def beside(self) -> list[str]:
         return [*filter(None, [getattr(self.record, "message", None)]), *self.record.cautions]
@@ -212,7 +212,7 @@ class RunView(View):
             lines.append(("Formula" if data.formula else "Columns", model))
             lines += [("Source", data.source)] if data.source else []
         lines += [("Scenario", ", ".join(self.scenario_parts()))] if self.scenario else []
-        lines += [("Study", self.features)] if self.features else []
+        lines += [("Study", feature) for feature in self.features]
         implied = words.implied_phrase(self.record.implied)
         if implied:
             lines.append(("That is", implied))
@@ -254,7 +254,10 @@ class RunView(View):
             text += " That R² is the one that Riley et al. suggest when no better is known."
         if self.record.data:
             text += f" {self._from_the_data()}"
-        return f"{text} The study had {self.features}." if self.features else text
+        had = (
+            f"{'It also' if k else 'The study'} had {one}." for k, one in enumerate(self.features)
+        )
+        return " ".join([text, *had])
 
     def _from_the_data(self) -> str:
         data, stated = self.record.data, self.record.config.get("scenario", {})
@@ -301,6 +304,10 @@ class RunView(View):
             text += f" from {data.patients:,} patients"
         if data.rows_left_out:
             text += f", after leaving out {data.rows_left_out:,} with missing values"
+        if data.rows_with_gaps:
+            text += f", of which {data.rows_with_gaps:,} lacked some predictor"
+        if data.centres:
+            text += f", in {data.centres:,} centres"
         return text
 
     def rows(self) -> str:

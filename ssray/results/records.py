@@ -12,6 +12,7 @@ from ssray.data.summary import DataSummary, Term
 from ssray.measures.summary import Summary
 from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.outcomes.parts.formulas import FormulaSizes
+from ssray.population.centres import Centres
 from ssray.population.scenario import Scenario
 from ssray.population.validating import RiskSummary
 from ssray.version import __version__
@@ -240,6 +241,49 @@ class ResampledSize:
 
 
 @dataclass(kw_only=True)
+class Holdout:
+    development: int
+    test: int
+    widths: dict[str, float | None]  # of the test set's 95% intervals, on average
+    n_without: int | None = optional()  # what `size` would find with no split
+    without: list[Judged]  # the criteria, if the same people were all used for development
+
+
+@dataclass(kw_only=True)
+class Imputed:
+    """How a fitted model fills in a new person's gaps. By parameter, in the columns' own units."""
+
+    values: list[float]
+    precision: list[list[float]] | None = optional()  # with it, a value moves with the others
+    shifts: list[float] | None = optional()  # what a gap itself adds to the linear predictor
+
+
+@dataclass(kw_only=True)
+class Pooled:
+    """By random-effects meta-analysis."""
+
+    centres: int
+    estimate: float
+    interval: list[float]
+    prediction_interval: list[float]  # for a new centre
+    tau: float  # the SD between centres, on the scale of the pooling
+
+
+@dataclass(kw_only=True)
+class CentreLeftOut:
+    rows: int
+    events: int | None
+    values: dict[str, float | None]  # by measure
+    intervals: dict[str, list[float] | None]
+
+
+@dataclass(kw_only=True)
+class ByCentre:
+    each: dict[str, CentreLeftOut]
+    pooled: dict[str, Pooled]  # by measure
+
+
+@dataclass(kw_only=True)
 class Record:
     format: int = FORMAT
     command: str
@@ -274,8 +318,12 @@ class SimulatedRecord(Counts, RunRecord):
     scenario: Scenario
     threshold: float | None = optional()
     follow_up: FollowUp | None = optional()
+    centres: Centres | None = optional()  # as simulated
+    complete_share: float | None = optional()  # of the people, where some lack a value
     n: int | None
     events: int | None
+    recruit: int | None = optional()  # where n counts only the kind of rows that a file could use
+    holdout: Holdout | None = optional()
     replicates: int
     methods: dict[str, MethodResult] | None = optional()
     measures: dict[str, Summary]
@@ -300,6 +348,7 @@ class SearchedRecord(SimulatedRecord):
 @dataclass(kw_only=True)
 class SizeRecord(SearchedRecord):
     n_range: list[int]
+    centres_needed: int | None = optional()  # where no n will do with those stated
     window: list[int] | None = optional()  # where larger studies miss the criterion again
     n_by_effects: dict[str, int | None] | None = (
         optional()
@@ -347,6 +396,8 @@ class FitRecord(RunRecord):
     instability: Instability | None = None
     kept: dict[str, float] | None = optional()  # over the refits
     terms: list[Term] = field(default_factory=list)
+    imputation: Imputed | None = optional()
+    by_centre: ByCentre | None = optional()
 
 
 @dataclass(kw_only=True)

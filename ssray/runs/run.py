@@ -1,12 +1,12 @@
 """What every command's run has in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from ssray.base.errors import InputError
-from ssray.base.notes import Caution
+from ssray.base.notes import Caution, no_effect
 from ssray.base.records import digest, plain
 from ssray.data.summary import DataSummary
 from ssray.outcomes import outcome_named
@@ -17,6 +17,7 @@ from ssray.runs.settings import Settings
 
 if TYPE_CHECKING:
     from ssray.data.cohort import Cohort
+    from ssray.data.loading import Keeping
 
 
 class Finished(NamedTuple):
@@ -35,10 +36,16 @@ class RunFields(TypedDict):
     caution_parts: list[NoteParts]
 
 
-def keeps_separating(settings: Settings) -> bool:
-    """Whether the user's own outcomes are fitted, and only by methods with finite estimates."""
-    finite = (analysis.method.always_finite for analysis in settings.method.values())
-    return settings.command in ("fit", "resample") and all(finite)
+def keeping(settings: Settings) -> "Keeping":
+    """Separating columns stay if the user's own outcomes are fitted, with finite estimates."""
+    from ssray.data.loading import Keeping  # with pandas
+
+    analyses = settings.method.values()
+    finite = all(analysis.method.always_finite for analysis in analyses)
+    return Keeping(
+        separating=settings.command in ("fit", "resample") and finite,
+        gaps=any(analysis.imputation for analysis in analyses),
+    )
 
 
 class Run(ABC):
@@ -57,7 +64,7 @@ class Run(ABC):
                 raise InputError(
                     "data.risk is for `ssray validation`. Here, give data.outcome.", key="data.risk"
                 )
-            self.cohort = load_cohort(settings.data, self.outcome, keeps_separating(settings))
+            self.cohort = load_cohort(settings.data, self.outcome, keeping(settings))
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]
 
     @property
@@ -77,14 +84,16 @@ class Run(ABC):
         learners = (analysis.method.users_code for analysis in self.settings.method.values())
         return self.settings.scenario.sampler is not None or any(learners)
 
-    def check_methods(self, predictors: int) -> None:
+    def check_methods(self, variables: Sequence[frozenset[str]], has_gaps: bool) -> None:
         from ssray.analysis.methods.registry import check_method  # with Numba
 
         for analysis in self.settings.method.values():
-            check_method(analysis.method, self.outcome.name, self.outcome.family.code, predictors)
-            for step in analysis.steps:
-                step.check_outcome(self.outcome.name)
-                step.check(predictors)
+            check_method(
+                analysis.method, self.outcome.name, self.outcome.family.code, len(variables)
+            )
+            self.warnings += analysis.checked(self.outcome.name, variables)
+            if analysis.imputation and not has_gaps:
+                self.warnings += no_effect(["method.imputation"], ": no predictor has gaps")
 
     @abstractmethod
     def procedure(self) -> Procedure[Finished]: ...

@@ -11,7 +11,9 @@ from ssray.base.phrases import listed
 from ssray.data.options import Data, make_data
 from ssray.measures.criterion import Criterion
 from ssray.observation import OBSERVATIONS
+from ssray.observation.missing import Missing
 from ssray.observation.observation import Observation
+from ssray.population.centres import Centres
 from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
 from ssray.population.truths import SHAPES
@@ -50,11 +52,14 @@ GROUPS = {
     "data": COMMANDS,
     "method": (*SIMULATIONS, "resample", "fit"),
     "criterion": (*SIMULATIONS, "analytic", "resample"),
-    "individual": SIMULATIONS,
-    **dict.fromkeys(("width", "expected", "risks"), ("validation",)),
+    **dict.fromkeys(("individual", "missing", "centres"), SIMULATIONS),
+    "width": ("validation", *SIMULATIONS),
+    **dict.fromkeys(("expected", "risks"), ("validation",)),
 }
 PLAIN_GROUPS: dict[str, type[Group]] = {
     "individual": Individual,
+    "missing": Missing,
+    "centres": Centres,
     "width": Width,
     "expected": Expected,
     "risks": Risks,
@@ -78,7 +83,10 @@ class Settings(Group):
     method: "dict[str, Analysis]" = field(default_factory=dict)  # by label
     criterion: list[Criterion] = field(default_factory=list)
     individual: Individual = field(default_factory=Individual)
+    missing: Missing = field(default_factory=Missing)
+    centres: Centres = field(default_factory=Centres)
     width: Width = field(default_factory=Width)
+    test_widths: dict[str, float] = field(default_factory=dict)  # those given for a test set
     expected: Expected = field(default_factory=Expected)
     risks: Risks = field(default_factory=Risks)
     notes: list[str] = field(default_factory=list)
@@ -90,6 +98,9 @@ class Settings(Group):
         "the mean risk",
         commands=(*SIMULATIONS, "fit", "validation"),
         outcomes=RISKS,
+    )
+    holdout: float | None = key(
+        None, number(0.0, 0.9), "the share that is set aside as a test set", commands=SIMULATIONS
     )
     seed: int = key(
         1,
@@ -168,6 +179,9 @@ class Settings(Group):
         values |= _read_scenario(command, config.get("scenario"), data)
         for name, kind in PLAIN_GROUPS.items():
             values[name] = kind.of(kind.given(config.get(name)))
+        if command in SIMULATIONS:
+            asked = checks.given("width", config.get("width"))
+            values["test_widths"] = {name: getattr(values["width"], name) for name in asked}
         if (
             data is None
             and checks.given("data", config.get("data")).get("missing", "drop") != "drop"
@@ -191,8 +205,12 @@ class Settings(Group):
             values["scenario"]["dropout"] = 0.0  # with data, that is not the default
         values["individual"] = self.individual.config() or None
         values |= {
-            name: getattr(self, name).stated() or None for name in ("width", "expected", "risks")
+            name: getattr(self, name).stated() or None
+            for name in PLAIN_GROUPS
+            if name != "individual"
         }
+        if self.command in SIMULATIONS:
+            values["width"] = self.test_widths or None
         for group, items in (("method", [*self.method.values()]), ("criterion", self.criterion)):
             values[group] = items[0] if len(items) == 1 else items or None
         return checks.given("config", values)

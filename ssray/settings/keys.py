@@ -21,6 +21,7 @@ class Kind(NamedTuple):
     allowed: str = ""
     options: tuple[str, ...] = ()
     nullable: bool = False
+    by_column: bool = False  # it may also be a mapping by column
 
 
 def number(low: float = -math.inf, high: float = math.inf) -> Kind:

@@ -1,6 +1,6 @@
 """An optional piece of a replicate, which declares its own keys."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
@@ -13,11 +13,15 @@ class Piece(Group):
 
     words: ClassVar[str]  # for the result; they may name its keys in braces
 
+    @property
+    def takes_part(self) -> bool:
+        return bool(self.stated())
+
     def phrase(self) -> str:
         return self.words.format(**vars(self))
 
-    def check(self, predictors: int) -> None:
-        """Raise an InputError if it cannot be used with so many predictor parameters."""
+    def check(self, variables: Sequence[frozenset[str]]) -> None:
+        """Raise an InputError if it cannot be used. For each parameter: its variables' names."""
 
 
 Some = TypeVar("Some", bound=Piece)
@@ -29,7 +33,7 @@ def take_pieces(kinds: Iterable[type[Some]], options: dict[str, Any]) -> tuple[S
     for kind in kinds:
         own = {name: options.pop(name) for name in kind.declared() if name in options}
         pieces.append(kind(**kind.given(own)))
-    return tuple(piece for piece in pieces if piece.stated())
+    return tuple(piece for piece in pieces if piece.takes_part)
 
 
 def keys_stated(pieces: Iterable[Piece]) -> dict[str, Any]:

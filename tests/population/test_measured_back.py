@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from scipy.special import expit
 from scipy.stats import t
 
 import ssray
 from ssray.runs.commands import make_run
-from tests.helpers import auc, evaluate, followed_patients
+from tests.helpers import Z, auc, evaluate, followed_patients
 from tests.population import measuring
 
 SAMPLES, ROWS = 16, 8000
@@ -102,15 +103,15 @@ def printed(implied):
     return [(name, implied[field]) for name, field in names.items() if implied.get(field)]
 
 
-def check_development(seed, outcome, strength, source):
-    study = random_study(seed, outcome, strength, source)
+def check_development(seed, outcome, strength, source, **more):
+    study = random_study(seed, outcome, strength, source) | more
     stated, options = study["scenario"], study | {"n": 300, "replicates": 2}
     result = evaluate(**options)
     population, rng = make_run("evaluate", options).simulation.population, np.random.default_rng(0)
     in_plain_time, samples = outcome == "survival" and source != "file", []
     for key in range(SAMPLES):
         sample = population.draw(key, ROWS)
-        score = (population.coefficients @ sample.design).round(9)
+        score = population.truth.eta(sample.design).round(9)
         found = measured(outcome, score, sample.y, sample.time, rng)
         if outcome == "continuous":
             natural = sample.units.y_centre + sample.units.y_scale * sample.y
@@ -130,7 +131,9 @@ def check_development(seed, outcome, strength, source):
             assert length == pytest.approx(stated.get("follow_up", length))
         samples.append(found)
     claims = [(name, value) for name, value in stated.items() if name in samples[0] and value]
-    claims += [("slope", 1.0), *printed(result["implied"])]
+    claims += printed(result["implied"])
+    if not (more and outcome == "survival"):  # over centres, hazards are not proportional
+        claims.append(("slope", 1.0))
     if outcome != "continuous":
         claims += [(name, result["scenario"][name]) for name in ("prevalence", "c_statistic")]
         claims += [
@@ -179,6 +182,72 @@ def test_a_development_population_has_its_numbers(outcome, strength, source, see
 @pytest.mark.parametrize(("outcome", "strength"), WAYS)
 def test_a_validation_population_has_its_numbers(outcome, strength, seed):
     check_validation(seed, outcome, strength)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    ("outcome", "strength"), [way for way in WAYS if way[1] != "r2" or way[0] == "continuous"]
+)
+def test_the_numbers_hold_over_centres_that_differ(outcome, strength, seed):
+    rng = np.random.default_rng([seed, len(outcome + strength)])
+    centres = {"count": 5, "icc": rng.uniform(0.03, 0.15), "slope_sd": rng.uniform(0.05, 0.3)}
+    check_development(seed, outcome, strength, SOURCES[rng.integers(4)], centres=centres)
+
+
+@pytest.mark.parametrize("outcome", STRENGTHS)
+def test_centres_differ_as_much_as_was_stated(outcome):
+    strength = {"r2": 0.4} if outcome == "continuous" else {"prevalence": 0.4, "c_statistic": 0.75}
+    config = {"scenario": strength | {"outcome": outcome, "predictors": 1}, "n": 100}
+    centres = {"count": 1, "icc": 0.12, "slope_sd": 0.2}
+    simulation, lines = make_run("evaluate", config | {"centres": centres}).simulation, []
+    for key in range(300):  # each study is one large centre
+        sample = simulation.study(key, 6000)[0]
+        x, y = sample.design.T, sample.y
+        if outcome == "continuous":
+            fit = sm.OLS(y, x).fit()
+        elif outcome == "binary":
+            fit = sm.Logit(y, x).fit(disp=0)
+        else:
+            fit = sm.Poisson(y, x, exposure=sample.time).fit(disp=0)
+        noise = {"binary": np.pi**2 / 3, "survival": np.pi**2 / 6}.get(outcome) or fit.scale
+        lines.append([*fit.params, *fit.bse**2, noise])
+    level, slope, *errors, noise = np.transpose(lines)
+    between, tolerance = level.var() - errors[0].mean(), Z * np.sqrt(2 / 300)
+    assert between / noise.mean() == pytest.approx(0.12 / 0.88, rel=tolerance)
+    assert (slope.var() - errors[1].mean()) / slope.mean() ** 2 == pytest.approx(
+        0.04, rel=tolerance
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("depends_on", ["nothing", "predictors", "outcome", "value"])
+@pytest.mark.parametrize("outcome", STRENGTHS)
+def test_gaps_are_as_common_and_as_related_as_was_stated(outcome, depends_on, seed):
+    rng, n = np.random.default_rng([seed, len(outcome + depends_on)]), 40_000
+    study = random_study(seed, outcome, STRENGTHS[outcome][0], rng.choice(["normal", "binary"]))
+    shares, ratio, lost = rng.uniform(0.1, 0.5, 2), rng.uniform(0.3, 3), rng.uniform(0, 0.3)
+    how = {"depends_on": depends_on, "odds_ratio": ratio}
+
+    def drawn(**missing):
+        return make_run("evaluate", study | {"n": n, "missing": missing}).simulation.study(0, n)[0]
+
+    whole, gaps = drawn(), np.isnan(drawn(share=shares, **how).design[1:])
+    error = Z * 0.5 / np.sqrt(n)
+    assert gaps.mean(axis=1) == pytest.approx([*shares, 0, 0], abs=error)
+    drivers = {"predictors": whole.design[3:].sum(axis=0), "value": whole.design[1]}
+    driver = drivers.get(depends_on, whole.y)
+    per_event = driver is whole.y and outcome != "continuous"
+    fit = sm.Logit(gaps[0], sm.add_constant(driver / (1 if per_event else driver.std()))).fit(
+        disp=0
+    )
+    stated = 0 if depends_on == "nothing" else math.log(ratio)
+    assert fit.params[1] == pytest.approx(stated, abs=Z * fit.bse[1])
+    if depends_on != "predictors":
+        sample = drawn(rows=shares[0], outcome=lost, **how)
+        assert sample.n / n == pytest.approx(1 - lost, abs=error)
+        assert np.isnan(sample.design).any(axis=0).mean() == pytest.approx(
+            shares[0], abs=1.2 * error
+        )
 
 
 def test_a_run_cautions_when_its_population_misses_a_number():

@@ -75,7 +75,7 @@ def _candidates(sample: Sample, columns: Integers) -> list[list[int]]:
 class Backward(Unpenalised):
     name = "backward"
     words = "by {usual_fit}, after backward elimination"
-    random, selects = False, True
+    random, selects, heeds_protection = False, True, True
 
     threshold: float | None = key(
         None, number(1e-9, 0.999), "drop terms with a p-value above this", "by AIC"
@@ -101,7 +101,10 @@ class Backward(Unpenalised):
         """Only the terms that Wald's statistic leaves in doubt are refitted."""
         covariance, bounds, best, least = _covariance(sample, model), [], None, 0.0
         estimated = (~model.marked | (model.beta != 0.0)).tolist()
+        protected = sample.units.protected
         for places in _candidates(sample, model.columns):
+            if protected and protected[model.columns[places[0]] - 1]:
+                continue
             own, wald = model.beta[places], 0.0
             if covariance is not None and len(places) == 1:
                 wald = own[0] ** 2 / covariance[places[0], places[0]]

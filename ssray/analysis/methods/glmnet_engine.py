@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ssray.analysis.methods.engine import WholePath
+from ssray.analysis.methods.engine import WholePath, penalty_factors
 from ssray.analysis.methods.extras import require_extra
 from ssray.base.arrays import Floats
 from ssray.base.sharing import without_warnings
@@ -35,7 +35,8 @@ def _path(sample: Sample, counts: Floats, alpha: float, **options: Any) -> Float
     x = sample.design[1:, rows].T
     try:
         with without_warnings():
-            model.fit(x, sample.y[rows], sample_weight=counts[rows])
+            factors = np.floor(penalty_factors(sample)[1:]).clip(max=1.0)
+            model.fit(x, sample.y[rows], sample_weight=counts[rows], relative_penalties=factors)
     except (RuntimeError, ValueError):
         return np.empty((0, len(sample.design)))
     slopes = model.coef_path_.reshape(x.shape[1], -1)
@@ -53,19 +54,19 @@ class GlmnetEngine(WholePath):
         return _path(self.sample, counts, self.alpha, lambda_path=self.grid[:places].copy())
 
     @cached_property
-    def deviances(self) -> Floats:
-        sample, total = self.sample, np.zeros(self.grid.size)
-        for folds in self.draws:
-            for held, counts in zip(folds.held_out(), folds.training(), strict=True):
+    def by_fold(self) -> Floats:
+        sample, shape = self.sample, (len(self.draws), self.draws[0].edges.size - 1)
+        found = np.full((*shape, self.grid.size), np.inf)
+        for folds, rows in zip(self.draws, found, strict=True):
+            for held, counts, row in zip(folds.held_out(), folds.training(), rows, strict=True):
                 eta, y = self._path(counts, self.grid.size) @ sample.design[:, held], sample.y[held]
                 if sample.numeric:
                     losses = (y - eta) ** 2
                 else:
                     eta = np.clip(eta, -ETA_LIMIT, ETA_LIMIT)
                     losses = 2.0 * (np.logaddexp(0.0, eta) - y * eta)
-                total[: len(eta)] += losses.sum(axis=1) / folds.rows.size
-                total[len(eta) :] = np.inf
-        return total / len(self.draws)
+                row[: len(eta)] = losses.sum(axis=1)
+        return found
 
     def coefficients(self, place: int) -> Floats | None:
         path = self._path(np.ones(self.sample.n), place + 1)

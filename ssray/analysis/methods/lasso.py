@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ssray.analysis.methods.engine import Engine, WholePath
+from ssray.analysis.methods.engine import Engine, WholePath, penalty_factors
 from ssray.analysis.methods.folds import Folds
 from ssray.analysis.methods.glmnet_engine import own_grid_length
 from ssray.analysis.methods.penalised import Modified, Penalised
@@ -38,6 +38,7 @@ class _Path:
         )
         absolute = np.sqrt(variances * weights.sum())
         self._penalties = np.array([alpha * absolute, (1.0 - alpha) * squared])
+        self._penalties *= penalty_factors(sample)
         self.beta = np.zeros(len(sample.design))
         self.beta[0] = null_intercept(sample.response, weights)
 
@@ -72,17 +73,16 @@ def _grid_length(sample: Sample, grid: Floats, alpha: float) -> int:
 
 class LassoEngine(WholePath):
     @cached_property
-    def deviances(self) -> Floats:
-        sample, total = self.sample, np.zeros(self.grid.size)
-        for folds in self.draws:
-            for held, train in zip(folds.held_out(), folds.training(), strict=True):
+    def by_fold(self) -> Floats:
+        sample, shape = self.sample, (len(self.draws), self.draws[0].edges.size - 1)
+        found = np.full((*shape, self.grid.size), np.inf)
+        for folds, rows in zip(self.draws, found, strict=True):
+            for held, train, row in zip(folds.held_out(), folds.training(), rows, strict=True):
                 betas = _Path(sample, train, self.alpha).along(self.grid)
-                losses = held_out_losses(
+                row[: len(betas)] = 2.0 * held_out_losses(
                     sample.design, sample.response, betas, held, folds.counts, train
                 )
-                total[: len(betas)] += 2.0 * losses / folds.rows.size
-                total[len(betas) :] = np.inf
-        return total / len(self.draws)
+        return found
 
     def coefficients(self, place: int) -> Floats | None:
         path = _Path(self.sample, np.ones(self.sample.n), self.alpha)

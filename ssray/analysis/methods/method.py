@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ssray.analysis.methods.filling import Filling
 from ssray.base.arrays import Flags, Floats
 from ssray.kernels.codes import COX, FITTED, GAUSSIAN, LOGISTIC, SEPARATED, SINGULAR
 from ssray.kernels.linalg import combine
@@ -31,8 +32,16 @@ class Fit:
     at_grid_end: float = math.nan
     note: str = ""  # a learner's own error message
     separated: Flags | None = None  # by predictor, if any has no finite estimate
+    dropped: Flags | None = None  # by predictor, where there are no coefficients to show it
+    filling: Filling | None = None  # without one, a person with a gap gets no prediction
+    parametric: bool = False  # it has no coefficients for these predictors, but is as smooth
 
     def eta(self, design: Floats) -> Floats:
+        if self.filling is None:
+            return self._eta(design)
+        return self._eta(self.filling.filled(design)) + self.filling.shift(design)
+
+    def _eta(self, design: Floats) -> Floats:
         if self.predict is not None:
             return self.predict(design)
         assert self.coefficients is not None
@@ -55,6 +64,8 @@ class Method(Group, ABC):
     always_finite: ClassVar[bool] = False  # whether it can fit a predictor that separates
     random: ClassVar[bool] = True  # whether a fit draws random numbers
     selects: ClassVar[bool] = False  # whether it can leave predictors out
+    heeds_protection: ClassVar[bool] = False  # whether it spares the protected predictors
+    takes_weights: ClassVar[bool] = False
     levels_off: ClassVar[str] = ""  # why it stays short of the true model, however large n is
     misleads_a_bootstrap: ClassVar[str] = ""  # why that would find too little optimism in it
 
@@ -115,7 +126,7 @@ class Unpenalised(Method):
 
     def estimate(self, sample: Sample) -> tuple[int, Floats, Flags]:
         """A failure code, the coefficients, and which of them have no finite estimate."""
-        return unpenalised(sample.design, sample.response)
+        return unpenalised(sample.design, sample.response, sample.weights)
 
     @abstractmethod
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit: ...

@@ -11,7 +11,7 @@ from ssray.kernels.sample import Sample
 class Mle(Unpenalised):
     name = "mle"
     words = "by {usual_fit}"
-    random = False
+    random, takes_weights = False, True
 
     def finish(self, sample: Sample, coefficients: Floats, key: int) -> Fit:
         return Fit(coefficients=sample.with_baseline(coefficients))

@@ -3,10 +3,11 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ssray.analysis.methods.engine import Engine
+from ssray.analysis.methods.engine import Engine, penalty_factors, within_one_error
 from ssray.analysis.methods.folds import Folds, enlarged_folds, shuffled_folds
 from ssray.analysis.methods.glmnet_engine import GLMNET_FAMILIES, GlmnetEngine, require_glmnet
 from ssray.analysis.methods.method import Fit, Method
@@ -15,6 +16,7 @@ from ssray.base.errors import InputError
 from ssray.kernels.codes import EMPTY_FOLD, NO_VARIATION, SEPARATED, SINGULAR
 from ssray.kernels.likelihood import derivatives, moments, null_intercept
 from ssray.kernels.sample import Sample
+from ssray.kernels.separation import unpenalised
 from ssray.settings.keys import choice, key, whole
 
 _GRID_POINTS = 100
@@ -25,9 +27,14 @@ def lambda_grid(sample: Sample, alpha: float) -> Floats:
     """Falling, from the lambda at which the lasso keeps nothing. Empty if that is zero."""
     ones, residual, unused = np.ones(sample.n), np.empty(sample.n), np.empty(sample.n)
     null = np.full(sample.n, null_intercept(sample.response, ones))
+    factors = penalty_factors(sample)[1:]
+    if sample.units.protected:
+        free = sample.with_predictors(np.flatnonzero(sample.units.protected))
+        null = unpenalised(free.design, free.response)[1] @ free.design
     derivatives(sample.response, ones, null, residual, unused)
     spreads = np.sqrt([moments(column, ones)[1] for column in sample.design[1:]])
-    scores = np.abs(sample.design[1:] @ residual)[spreads > 0.0] / spreads[spreads > 0.0]
+    shrunk = (spreads > 0.0) & (factors >= 1.0)
+    scores = np.abs(sample.design[1:] @ residual)[shrunk] / (spreads * factors)[shrunk]
     largest = scores.max(initial=0.0) / (sample.n * max(alpha, 0.001))
     if largest < 1e-12:
         return np.empty(0)
@@ -44,7 +51,7 @@ def extended(grid: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Penalised(Method):
-    tuning, always_finite = "lambda", True
+    tuning, always_finite, heeds_protection = "lambda", True, True
     misleads_a_bootstrap = "the rows that a bootstrap sample repeats would mislead the tuning"
     levels_off = (
         "The grid of penalties is glmnet's, which has a floor, so some shrinkage remains at any n. "
@@ -54,6 +61,15 @@ class Penalised(Method):
 
     folds: int = key(10, whole(3, 1000), "cross-validation folds")
     engine: str = key("ssray", choice(("ssray", "glmnet")), "whose code fits it")
+    rule: str = key(
+        "min",
+        choice(("min", "1se")),
+        "the best lambda, or the largest within a standard error of it",
+    )
+
+    def config(self) -> dict[str, Any]:
+        # The default is left out, so that settings from before the key name the same run.
+        return {k: value for k, value in super().config().items() if (k, value) != ("rule", "min")}
 
     @property
     def cost(self) -> float:
@@ -69,7 +85,8 @@ class Penalised(Method):
             require_glmnet("method.engine=glmnet")
 
     def phrase(self, model: str, usual_fit: str) -> str:
-        return f"{super().phrase(model, usual_fit)}, tuned by {self.tuned_by}"
+        rule = " with the one-standard-error rule" if self.rule == "1se" else ""
+        return f"{super().phrase(model, usual_fit)}, tuned by {self.tuned_by}{rule}"
 
     @property
     def tuned_by(self) -> str:
@@ -103,6 +120,8 @@ class Penalised(Method):
             return Fit(SINGULAR)
         engine = self.engine_for(sample, self.grid(sample, usual), draws)
         place = engine.best()
+        if place is not None and self.rule == "1se":
+            place = within_one_error(engine, draws, place)
         coefficients = None if place is None else engine.coefficients(place)
         if place is None or coefficients is None:
             return Fit(SEPARATED)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssray.analysis.methods.engine import Engine
+from ssray.analysis.methods.engine import Engine, penalty_factors
 from ssray.analysis.methods.folds import Folds
 from ssray.analysis.methods.penalised import Modified, Penalised
 from ssray.base.arrays import Floats
 from ssray.kernels.likelihood import null_intercept
 from ssray.kernels.newton import LONG_PATIENCE, TOLERANCE, minimise
-from ssray.kernels.ridge import cross_validate, unit_penalty
+from ssray.kernels.ridge import cross_validate, held_out_losses, unit_penalty
 from ssray.kernels.sample import Sample
 
 _COARSE_STEP = 16  # places on the grid: a factor of 4.4 in lambda
@@ -23,8 +23,10 @@ class RidgeEngine:
     def __init__(self, sample: Sample, grid: Floats, draws: list[Folds]) -> None:
         self._sample, self.grid, self._draws = sample, grid, draws
         data = (sample.design, sample.response)
+        self._factors = penalty_factors(sample)
         self._penalties = [
-            np.array([unit_penalty(*data, w) for w in (*folds.training(), folds.counts)])
+            self._factors
+            * np.array([unit_penalty(*data, w) for w in (*folds.training(), folds.counts)])
             for folds in draws
         ]
         self._null = np.zeros((len(draws), len(sample.design)))
@@ -47,6 +49,19 @@ class RidgeEngine:
             if math.isfinite(total):
                 self._solutions[place] = betas
         return self._deviances[place]
+
+    def fold_deviances(self, place: int) -> Floats:
+        data, found = (self._sample.design, self._sample.response), []
+        for folds, penalties, start in zip(
+            self._draws, self._penalties, self._start_near(place), strict=True
+        ):
+            for held, train, unit in zip(
+                folds.held_out(), folds.training(), penalties, strict=False
+            ):
+                beta, factor = start.copy(), np.zeros((start.size, start.size))
+                minimise(*data, train, self.grid[place] * unit, beta, factor, 1e-6, LONG_PATIENCE)
+                found.append(held_out_losses(*data, beta[None], held, folds.counts, train)[0])
+        return 2.0 * np.reshape(found, (len(self._draws), -1))
 
     def best(self) -> int | None:
         last = self.grid.size - 1
@@ -81,6 +96,7 @@ class RidgeEngine:
         sample, ones = self._sample, np.ones(self._sample.n)
         beta = self._start_near(place)[0].copy()
         ridge = self.grid[place] * unit_penalty(sample.design, sample.response, ones)
+        ridge *= self._factors
         factor = np.zeros((beta.size, beta.size))
         failure = minimise(
             sample.design, sample.response, ones, ridge, beta, factor, TOLERANCE, LONG_PATIENCE

@@ -16,6 +16,17 @@ class Step(Piece, ABC):
     random: ClassVar[bool] = True  # whether it draws random numbers
     selects: ClassVar[bool] = False  # whether it can leave predictors out
     levels_off: ClassVar[str] = ""  # why it keeps a model short of the truth, however large n is
+    misleads_a_bootstrap: ClassVar[bool] = True
+    cost: ClassVar[float] = 0.0  # its own, roughly, in fits by maximum likelihood
+
+    @property
+    def repeats(self) -> int:
+        """How often it calls the rest."""
+        return 1
+
+    def for_a_twin(self) -> "Step | None":
+        """What a cheap analysis that forecasts this one does in its place."""
+        return self
 
     @abstractmethod
     def fit(self, sample: Sample, key: int, rest: Callable[[Sample], Fit]) -> Fit:

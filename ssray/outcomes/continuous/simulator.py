@@ -8,8 +8,7 @@ from ssray.base.quantity import Quantity
 from ssray.families.gaussian import GAUSSIAN_FAMILY
 from ssray.kernels.sample import Sample
 from ssray.measures.exact import ExactMeanScorer
-from ssray.measures.large_sample import LargeSampleScorer, MeanRows
-from ssray.measures.scorer import Scorer
+from ssray.measures.large_sample import MeanRows
 from ssray.outcomes.continuous.formulas import ContinuousFormulas
 from ssray.outcomes.parts.simulator import Observed, Simulator
 from ssray.population.people import Individual, Person
@@ -22,7 +21,7 @@ from ssray.population.true_score import TrueScore
 
 
 class ContinuousSimulator(Simulator):
-    family = GAUSSIAN_FAMILY
+    family, exact, rows = GAUSSIAN_FAMILY, ExactMeanScorer, MeanRows
     measures = ("slope", "calibration_in_the_large", "r2", "mse", "mape")
 
     def unused(
@@ -54,10 +53,3 @@ class ContinuousSimulator(Simulator):
                 f"{name} does not apply to a continuous outcome: it has no risks.", key=name
             )
         return {}, None
-
-    def scorer(
-        self, population: Population, threshold: float, people: dict[str, Person], exact: bool
-    ) -> Scorer:
-        if exact:
-            return ExactMeanScorer(population, threshold, people)
-        return LargeSampleScorer(population, threshold, people, MeanRows)

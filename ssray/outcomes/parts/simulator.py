@@ -12,8 +12,8 @@ from ssray.base.quantity import Quantity
 from ssray.families.family import Family
 from ssray.kernels.sample import Sample
 from ssray.measures.exact import ExactRiskScorer
-from ssray.measures.large_sample import LargeSampleScorer, RiskRows
-from ssray.measures.scorer import Scorer
+from ssray.measures.large_sample import LargeSampleScorer, MeanRows, RiskRows
+from ssray.measures.scorer import Blanked, Scorer
 from ssray.outcomes.parts.assumptions import Assumptions, FollowUp
 from ssray.outcomes.parts.risk_assumptions import RiskAssumptions
 from ssray.population.people import Individual, Person, choose_people
@@ -40,6 +40,8 @@ class Simulator(ABC):
 
     family: ClassVar[Family]
     measures: ClassVar[tuple[str, ...]]
+    exact: ClassVar[type[Scorer]]
+    rows: ClassVar[type[MeanRows]]  # how models are scored where nothing is exact
 
     @abstractmethod
     def unused(
@@ -86,11 +88,18 @@ class Simulator(ABC):
     ) -> tuple[dict[Quantity, Person], float | None]:
         """Whose risks are followed, and the threshold for a risk."""
 
-    @abstractmethod
     def scorer(
-        self, population: Population, threshold: float, people: dict[str, Person], exact: bool
+        self,
+        population: Population,
+        threshold: float,
+        people: dict[str, Person],
+        exact: bool,
+        blanked: Blanked | None = None,
     ) -> Scorer:
-        """`exact` is for a linear model of normal predictors."""
+        """`exact` is for a linear model of normal predictors, in people who have no gaps."""
+        if exact:
+            return self.exact(population, threshold, people)
+        return LargeSampleScorer(population, threshold, people, self.rows, blanked=blanked)
 
 
 @lru_cache(maxsize=32)  # the points of a sweep often share a scenario
@@ -102,7 +111,7 @@ def _generated(simulator: Simulator, scenario: Scenario, shape: Shape | None) ->
 class RiskSimulator(Simulator):
     assumptions: RiskAssumptions
 
-    rows: ClassVar[type[RiskRows]] = RiskRows  # how models are scored where nothing is exact
+    exact, rows = ExactRiskScorer, RiskRows
 
     def _riley_only(self, stated: Scenario, from_file: bool) -> list[str]:
         return ["r2", "nagelkerke"] if stated.c_statistic else []
@@ -121,10 +130,3 @@ class RiskSimulator(Simulator):
     ) -> tuple[dict[Quantity, Person], float | None]:
         usual = min(round(population.mean_risk, 9), 1 - 1e-9)
         return choose_people(population, individual), threshold or usual
-
-    def scorer(
-        self, population: Population, threshold: float, people: dict[str, Person], exact: bool
-    ) -> Scorer:
-        if exact:
-            return ExactRiskScorer(population, threshold, people)
-        return LargeSampleScorer(population, threshold, people, self.rows)

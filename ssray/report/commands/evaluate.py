@@ -1,8 +1,10 @@
+from functools import cached_property
+
 from ssray.base.phrases import counted
 from ssray.base.quantity import Quantity
 from ssray.data.summary import DataSummary
 from ssray.measures.catalogue import MEASURES
-from ssray.report import grids, run_charts, words
+from ssray.report import grids, run_charts, study_design, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
@@ -25,6 +27,31 @@ class EvaluateView(RunView):
     def drawn_from(self) -> DataSummary | None:
         """The data, where their rows are the population."""
         return self.record.data
+
+    @cached_property
+    def features(self) -> list[str]:
+        return [*super().features, *study_design.features(self.record)]
+
+    @property
+    def is_textbook(self) -> bool:
+        """Whether its design and analysis are those of the formulas."""
+        return not (self.features or self.methods[0].for_complete_data().steps)
+
+    def beside(self) -> list[str]:
+        return [*study_design.beside(self.record, self.outcome), *super().beside()]
+
+    def design_facts(self) -> str:
+        return "".join(f" {fact}" for fact in study_design.facts(self.record, self.outcome))
+
+    def method_phrases(self) -> list[str]:
+        phrases = super().method_phrases()
+        if self.record.complete_share is None:  # an imputation had nothing to do
+            model, fit = self.outcome.words.model, self.outcome.words.usual_fit
+            return [one.for_complete_data().phrase(model, fit) for one in self.methods]
+        return [
+            phrase if one.imputation else f"{phrase}, using only the complete cases"
+            for phrase, one in zip(phrases, self.methods, strict=True)
+        ]
 
     def about_events(self) -> str:
         return "" if self.record.events is None else f", about {self.record.events:,} events"
@@ -251,7 +278,7 @@ class EvaluateView(RunView):
         troubled = f", with {counted(record.failed_fits, 'failed fit')}{separated}"
         return (
             f"We assessed a development sample of {self.participants()} by simulation, "
-            f"{self.credit()}. {self.assumptions()} Over {record.replicates:,} simulated studies "
+            f"{self.credit()}. {self.assumptions()}{self.design_facts()} Over {record.replicates:,} simulated studies "
             f"(seed {self.seed}){troubled if record.failed_fits or separated else ''}, "
             f"{'; '.join(found)}. Monte Carlo standard errors are in brackets.{self.definitions()}"
             + self.slope_too(record.criteria)

@@ -1,6 +1,6 @@
 from ssray.base.phrases import counted, listed
 from ssray.base.quantity import Quantity
-from ssray.report import fit_charts, grids, references, words
+from ssray.report import centres, fit_charts, grids, references, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
@@ -56,6 +56,17 @@ class FitView(RunView):
         note = " ".join(filter(None, notes))
         return [Grid("Coefficients", header, rows, note)] if rows else []
 
+    def _for_gaps(self) -> list[Grid]:
+        found, names = self.record.imputation, [term.name for term in self.record.terms]
+        if found is None:
+            return []
+        columns = zip(names, found.values, found.shifts or [None] * len(names), strict=True)
+        rows = [
+            [name, number(value, 4), number(shift or None, 6)] for name, value, shift in columns
+        ]
+        note = "A value is then moved by its regression on the others." if found.precision else ""
+        return [Grid("For a patient with a gap", ["", "filled in with", "gap's term"], rows, note)]
+
     @property
     def _by_patient(self) -> bool:
         data = self.record.data
@@ -88,18 +99,22 @@ class FitView(RunView):
         return Grid("Instability", header, [*rows, ["everyone", "", "", *changes(found)]], note)
 
     def grids(self, whole: bool) -> list[Grid]:
-        found = self.record.instability
+        found, by_centre = self.record.instability, self.record.by_centre
         return [
             *self._coefficients(),
+            *self._for_gaps(),
             *self.summary_grids(),
+            *([centres.centre_grid(by_centre, self.outcome)] if by_centre else []),
             *([self._instability(found)] if found else []),
             *grids.kept({"of refits": self.record.kept}),
         ]
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
+        by_centre = self.record.by_centre
         return {
             "coefficients": fit_charts.coefficient_charts(self.record),
             "calibration": fit_charts.calibration_charts(self.record, self.outcome.words.predicted),
+            "centres": centres.forest_charts(by_centre, self.outcome) if by_centre else [],
         }
 
     def _correction(self) -> str:
@@ -171,4 +186,6 @@ class FitView(RunView):
             parts += [self._correction(), self._performance(), self._stability()]
         else:
             parts.append("Its performance was not corrected for optimism.")
+        if self.record.by_centre:
+            parts.append(centres.centre_sentence(self.record.by_centre, self.outcome))
         return " ".join(filter(None, parts))

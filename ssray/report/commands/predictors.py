@@ -1,5 +1,5 @@
 from ssray.base.phrases import counted
-from ssray.report import run_charts
+from ssray.report import grids, run_charts
 from ssray.report.commands.search_view import SearchView
 from ssray.report.style import Chart
 from ssray.report.view import Grid
@@ -46,7 +46,8 @@ class PredictorsView(SearchView):
             for name, text in _SOURCES.items()
             if found[name] is not None
         ]
-        return [Grid("Formulas", ["", "", "parameters"], rows, "", 2), *super().grids(whole)]
+        note = "" if self.is_textbook else grids.BEYOND_THE_FORMULAS
+        return [Grid("Formulas", ["", "", "parameters"], rows, note, 2), *super().grids(whole)]
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         searched = self.searched(self.record.predictors)._replace(axis="Predictor parameters")
@@ -57,7 +58,7 @@ class PredictorsView(SearchView):
         return (
             f"We found by simulation how many candidate predictor parameters {self.participants()} "
             f"can support, {self.credit()}. {self.assumptions()} {self.required()} This allows "
-            f"at most {counted(record.predictors or 0, 'parameter')}. "
+            f"at most {counted(record.predictors or 0, 'parameter')}.{self.design_facts()} "
             f"{self.evidence('parameters', 'with that many')} The criteria of Riley et al. (2019), "
             f"which aim at average performance, allow {record.by_formula['riley']:,}."
         )

@@ -28,22 +28,17 @@ class SizeView(SearchView):
 
     def grids(self, whole: bool) -> list[Grid]:
         formulas = grids.formulas(self.record.analytic, self.riley_inputs())
-        if not self._is_textbook:
-            beyond = (
-                "The formulas are for a plain study, and ignore this one's design and analysis."
+        if not self.is_textbook:
+            formulas = formulas._replace(
+                note=f"{formulas.note} {grids.BEYOND_THE_FORMULAS}".strip()
             )
-            formulas = formulas._replace(note=f"{formulas.note} {beyond}".strip())
         return [formulas, *super().grids(whole)]
-
-    @property
-    def _is_textbook(self) -> bool:
-        return not (self.features or self.methods[0].steps)
 
     def leading(self) -> list[Grid]:
         record = self.record
         # The formulas are for maximum likelihood, and know nothing of fits that fail or separate.
         sound = record.failed_fits + record.separated_fits <= 0.01 * record.replicates
-        sound = sound and self._is_textbook and not words.unsure_phrase(record.scenario)
+        sound = sound and self.is_textbook and not words.unsure_phrase(record.scenario)
         if record.status == "converged" and record.n and sound and self.methods[0].name == "mle":
             return sensitivity(self, record.n, bool(record.analytic.refined), True)
         return []
@@ -64,7 +59,7 @@ class SizeView(SearchView):
         return (
             "The sample size for developing the prediction model was found by simulation, "
             f"{self.credit()}. {self.assumptions()} {self.required()} This needs "
-            f"{self.participants()}. {self.evidence('participants', 'at that size')} For "
+            f"{self.participants()}.{self.design_facts()} {self.evidence('participants', 'at that size')} For "
             "comparison, the criteria of Riley et al. (2019), which aim at average performance, "
             "give "
             f"{self.record.analytic.riley:,}{f', from {own}' if own else ''}."

@@ -10,7 +10,17 @@ from ssray.report.words import number
 from ssray.results.records import SweepRecord, TableRecord
 from ssray.results.stored import Stored, record_of
 
-_HEADLINE_COLUMNS = ("status", "n", "n_lower", "n_upper", "events", "riley", "pavlou", "refined")
+_HEADLINE_COLUMNS = (
+    "status",
+    "n",
+    "n_lower",
+    "n_upper",
+    "events",
+    "recruit",
+    "riley",
+    "pavlou",
+    "refined",
+)
 
 _QUESTIONS = {
     "size": "The sample size by simulation",
@@ -46,7 +56,8 @@ def _shared(facts: list[Facts]) -> Facts:
     """What holds at every point, and the versions of a line that has only a few."""
     lines: Facts = []
     for name in dict.fromkeys(name for own in facts for name, _ in own):
-        texts = list(dict.fromkeys(text for own in facts for label, text in own if label == name))
+        each = ("; ".join(text for label, text in own if label == name) for own in facts)
+        texts = list(dict.fromkeys(filter(None, each)))
         if name == "Scenario":
             first, *others = (text.split(", ") for text in texts)
             same = [part for part in first if all(part in other for other in others)]

@@ -110,7 +110,7 @@ class AnalyticRun(Run):
         if self.cohort:
             yield from self.cohort.repeated_rows(self.strength is not None, True)
         if data := self.settings.data:
-            yield from no_effect(data.among(["horizon", "subgroup"]), " on the formulas")
+            yield from no_effect(data.among(["horizon", "subgroup", "centre"]), " on the formulas")
         if data or scenario.binary_predictors or scenario.sampler:
             yield Caution(
                 "The formulas assume normal predictors. Rare binary or skewed ones can need far "

@@ -20,7 +20,9 @@ class EvaluateRun(SimulationRun):
 
     def procedure(self) -> Procedure[Finished]:
         request = self._request
-        look = yield from self.look_at(request, self.optimal(self.simulation))
+        optimal = self.optimal(self.simulation)
+        look = yield from self.look_at(request, optimal)
+        yield from self.describe_holdout(request.n, look, self.goals(optimal), request.size)
         look.warnings += self.strength.notes() if self.strength else []
         if effects := self.effects_in_doubt(request.n):
             look.warnings.append(effects.note(self.methods_that_depend_on_effects, request.n))

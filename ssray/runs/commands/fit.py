@@ -4,17 +4,21 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
+from ssray.analysis.methods.filling import Filling
 from ssray.analysis.methods.method import Fit, LearnerError
 from ssray.analysis.methods.mle import Mle
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.base.notes import no_effect
+from ssray.base.notes import Note, no_effect
 from ssray.families.family import Family
 from ssray.kernels.sample import Units
 from ssray.results.batches import Request
-from ssray.results.records import FitRecord, FitTuning
+from ssray.results.records import FitRecord, FitTuning, Imputed
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
+from ssray.runs.internal_validation.by_centre import by_centre
 from ssray.runs.internal_validation.findings import fit_all_rows, validate
 from ssray.runs.internal_validation.stability import Probe
 from ssray.runs.own_data.file_scenario import subgroup_notes
@@ -27,7 +31,7 @@ from ssray.runs.settings import Settings
 class FitRun(Run):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self.check_methods(len(self.rows.names))
+        self.check_methods(self.rows.sample.units.variables, self.rows.gaps is not None)
         self.analysis, *others = settings.method.values()
         if others:
             raise InputError(
@@ -37,7 +41,7 @@ class FitRun(Run):
         self.warnings += no_effect(
             settings.scenario.numbers(), " on `fit`, which uses the rows as they are"
         )
-        if not (self.simulates or self.analysis.random):
+        if not (self.simulates or self.analysis.random or self.rows.centres):
             self.warnings += no_effect(
                 settings.among(["seed"]), f" on {self.analysis.name} with replicates=0"
             )
@@ -58,7 +62,7 @@ class FitRun(Run):
 
     def procedure(self) -> Procedure[Finished]:
         cohort, fit, analysis = self.rows, self.fitted, self.analysis
-        sample, count = cohort.sample, self.settings.replicates or 0
+        sample, count = cohort.as_seen, self.settings.replicates or 0
         try:
             eta = fit.eta(sample.design)
         except LearnerError as error:
@@ -87,6 +91,18 @@ class FitRun(Run):
         separated, tuned = cohort.marked(fit.separated), analysis.method.tuning
         wald = isinstance(analysis.method, Mle) and not (analysis.steps or separated)
         notes = troubled_fits.separated_fit(separated, analysis, self.outcome) + validation.warnings
+        centres = None
+        if cohort.centres:
+            centres, cautions = yield from by_centre(cohort, analysis, self.settings.seed)
+            notes += cautions
+        if fit.parametric:
+            notes.append(
+                Note(
+                    "A model with these splines has no coefficients to show or to save.",
+                    "For those, write the splines in data.formula, as rcs(age, 4).",
+                    "method.knots",
+                )
+            )
         record = FitRecord(
             **self.header(notes),
             rows=sample.n,
@@ -103,12 +119,25 @@ class FitRun(Run):
             instability=probe.instability(own, refits, threshold),
             kept=summaries.kept(analysis, validation.refits, cohort.names),
             terms=cohort.terms,
+            imputation=_in_own_units(fit.filling, sample.units) if fit.filling else None,
+            by_centre=centres,
         )
         shown = validation.refits.quantities[: -len(probe.quantities)]
         rows = summaries.table_rows(
             Request(sample.n, 0, count), analysis.name, analysis, validation.refits, shown
         )
         return Finished(record, rows if count else None)
+
+
+def _in_own_units(filling: Filling, units: Units) -> Imputed:
+    precision, shifts = filling.precision, filling.shifts
+    return Imputed(
+        values=(units.centre + units.scale * filling.values[1:]).tolist(),
+        precision=None
+        if precision is None
+        else (precision[1:, 1:] / np.outer(units.scale, units.scale)).tolist(),
+        shifts=None if shifts is None else (units.y_scale * shifts[1:]).tolist(),
+    )
 
 
 def _predicted(fit: Fit, units: Units, family: Family, rows: Floats) -> Floats:

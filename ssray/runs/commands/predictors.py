@@ -55,6 +55,10 @@ class PredictorsRun(SearchRun):
 
     def _refuse_what_fixes_the_count(self, stated: Scenario) -> None:
         fixed = stated.among(["effects", "sampler"]) + self.settings.individual.among(["x"])
+        if isinstance(self.settings.missing.share, tuple | dict):
+            fixed.append("missing.share, by predictor,")
+        if any("unpenalised" in one.config() for one in self.settings.method.values()):
+            fixed.append("method.unpenalised")
         if not isinstance(stated.correlation, float):
             fixed.append("scenario.correlation, as a matrix,")
         for name in fixed:
@@ -76,6 +80,12 @@ class PredictorsRun(SearchRun):
             stated, predictors=None, binary_predictors=0, noise_predictors=0, correlation=0.0
         )
         scenario, self.strength = file_scenario.completed(plain, self.rows)
+        if self.rows.gaps is not None and not self.settings.missing.is_stated:
+            raise InputError(
+                "`predictors` varies the number of predictors, so it cannot use the data's own "
+                "gaps. State them with missing.share or missing.rows.",
+                key="missing.share",
+            )
         self.warnings += self.rows.repeated_rows(self.strength is not None, True)
         assert self.settings.data is not None
         self.warnings += no_effect(
@@ -138,6 +148,10 @@ class PredictorsRun(SearchRun):
             look.warnings += self._fewer_than_stated(count)
             if max(count, 1) != self.scenario.parameters:
                 self.assume(with_count(self._open, max(count, 1)))
+        if count:
+            yield from self.describe_holdout(
+                self.n, look, goals, look.fits.size if look.fits else 0
+            )
         if count and self.strength:
             look.warnings += self.strength.notes()
         if self.by_formula["riley"] == 0:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.mle import Mle
+from ssray.analysis.steps.imputation import Imputation
 from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution, no_effect
@@ -29,7 +30,6 @@ from ssray.runs.settings import RESAMPLES, Settings
 from ssray.search.planner import UNATTAINABLE
 from ssray.settings import checks
 
-_MLE = Analysis(Mle())
 _FEWEST_LEFT = 20
 _NOTABLE_WIDENING = 0.1
 
@@ -37,7 +37,17 @@ _NOTABLE_WIDENING = 0.1
 class ResampleRun(Run):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self.check_methods(len(self.rows.names))
+        self.check_methods(self.rows.sample.units.variables, self.rows.gaps is not None)
+        if self.rows.gaps is not None and not all(
+            one.imputation for one in settings.method.values()
+        ):
+            raise InputError(
+                "`resample` compares methods on the same rows, and a model of the complete rows "
+                "cannot predict for those with gaps. Give every method an imputation, or none.",
+                key="method.imputation",
+            )
+        if self.rows.centres:
+            self.warnings += no_effect(["data.centre"], " on `resample`, whose splits are random")
         if [(c.name, c.has_formula) for c in settings.criterion] != [("prap", True)]:
             raise InputError(
                 "`resample` takes criterion=prap on the slope, and always adds the standard size. "
@@ -48,10 +58,16 @@ class ResampleRun(Run):
         if settings.n is not None:
             sizes = (checks.whole("n", n, 2, self._most) for n in checks.as_list(settings.n))
             settings.settle(n=list(dict.fromkeys(sizes)))
-        self.fitted = fit_all_rows(self.rows, _MLE, settings.seed)
+        self.fitted = fit_all_rows(self.rows, self._plain, settings.seed)
         self.warnings += self._unused() + self.rows.repeated_rows(True, settings.n is None)
         self.warnings += self.rows.tuning_on_rows(settings.method.values())
         self.warnings += subgroup_notes(self.rows, simulated=False)
+
+    @property
+    def _plain(self) -> Analysis:
+        """Maximum likelihood, with the first method's imputation."""
+        steps = next(iter(self.settings.method.values())).steps
+        return Analysis(Mle(), tuple(step for step in steps if isinstance(step, Imputation)))
 
     def _unused(self) -> list[str]:
         settings, stated = self.settings, self.settings.scenario
@@ -76,7 +92,7 @@ class ResampleRun(Run):
 
     def procedure(self) -> Procedure[Finished]:
         cohort, settings, scenario, strength = self.rows, self.settings, None, None
-        validation = yield from validate(cohort, _MLE, self.fitted, settings.seed, RESAMPLES)
+        validation = yield from validate(cohort, self._plain, self.fitted, settings.seed, RESAMPLES)
         warnings = validation.warnings
         sizes = [ResampledSize(name="given", n=n) for n in settings.n or []]
         if not sizes:
@@ -89,7 +105,7 @@ class ResampleRun(Run):
         usable = [size for size in sizes if size.n and size.n <= self._most]
         warnings += [self._unusable(size) for size in sizes if size not in usable]
         warnings += troubled_fits.separated_fit(
-            cohort.marked(self.fitted.separated), _MLE, self.outcome
+            cohort.marked(self.fitted.separated), self._plain, self.outcome
         )
         requests = {size.n: Request(size.n, 0, self._splits) for size in usable if size.n}
         rows = OwnRows.of(cohort)

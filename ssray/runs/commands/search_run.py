@@ -84,7 +84,9 @@ class SearchRun(SimulationRun):
 
     def out_of_reach(self, goals: list[Goal]) -> Found | None:
         for index, goal in enumerate(goals):
-            if reason := goal.out_of_reach(not self.analysis.levels_off):
+            if reason := goal.out_of_reach(
+                not (self.simulation.levels_off or self.blueprint.centres.differ)
+            ):
                 return Found(Advice(UNATTAINABLE, binding=index), message=reason)
         return None
 

@@ -1,26 +1,32 @@
 """What `evaluate` and `size` share: a population, methods and goals, and a look at one n."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ssray.base import limits
 from ssray.base.errors import InputError
-from ssray.base.notes import no_effect
+from ssray.base.notes import Caution, no_effect
 from ssray.base.quantity import Quantity
+from ssray.kernels.sample import numbered
 from ssray.measures import summary
 from ssray.measures.goals import Goal, goals_of
 from ssray.measures.summary import Summary
+from ssray.observation.gaps import OwnGaps
 from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.population import unsure
+from ssray.population.centres import Centres
 from ssray.population.people import CURVE, CURVE_SHARES
 from ssray.population.scenario import Scenario
 from ssray.results.batches import Fits, Request
-from ssray.results.records import Estimated, Judged, MethodResult, RiskPoint, Tuning
+from ssray.results.records import Estimated, Holdout, Judged, MethodResult, RiskPoint, Tuning
 from ssray.results.stored import Table
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
+from ssray.runs.checks.design import check_design
 from ssray.runs.checks.population import check_population
+from ssray.runs.commands.held_out import HeldOut
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Sizes, Strength
 from ssray.runs.procedure import Procedure, Simulate
@@ -31,6 +37,7 @@ from ssray.runs.settings import Settings
 from ssray.settings import checks
 
 _SAME_IN_ANY_TRUTH = ("slope", "calibration_in_the_large", "mape", "individual_risk")
+_ROUGHLY = 1.03
 
 
 @dataclass
@@ -42,12 +49,17 @@ class Look:
     rows: list[Table] = field(default_factory=list)
     fits: Fits | None = None  # of the first analysis
     request: Request | None = None  # which replicates they are
+    holdout: Holdout | None = None
 
 
 class SimulatedFields(RunFields):
     scenario: Scenario
     threshold: float | None
     follow_up: FollowUp | None
+    centres: Centres | None
+    complete_share: float | None
+    recruit: int | None
+    holdout: Holdout | None
     implied: Implied
     estimated: Estimated | None
     n: int | None
@@ -84,22 +96,33 @@ class SimulationRun(Run):
                 key="criterion.subgroups",
             )
         outcome.assumptions.require(assumed)
+        variables = (
+            self.source.sample.units.variables if self.source else numbered(assumed.parameters)
+        )
         for piece in filter(None, (settings.shape, *settings.observations)):
-            piece.check(assumed.parameters)
+            piece.check(variables)
+        own_gaps = self._own_gaps()
+        has_gaps = settings.missing.makes_gaps or own_gaps is not None
+        self.warnings += check_design(settings, self.source, has_gaps)
+        self.check_methods(variables, has_gaps)
+        self.held_out = HeldOut(outcome, settings) if settings.holdout else None
         self.blueprint = Blueprint(
             outcome.simulator,
             settings.shape,
             settings.observations,
-            list(settings.method.values()),
+            [one if has_gaps else one.for_complete_data() for one in settings.method.values()],
             settings.individual,
             settings.threshold,
             settings.seed,
             self._relative() if assumed.c_statistic_sd or assumed.prevalence_sd else (),
             {name: self.rows.sample.design.compress(rows, axis=1) for name, rows in groups.items()},
+            settings.missing,
+            own_gaps,
+            self._centres(),
+            settings.holdout or 0.0,
         )
         self.assume(assumed)
         self.warnings += unsure.truths(self.scenario)[1]
-        self.check_methods(self.scenario.parameters)
         self.largest_n = limits.CELLS // self.scenario.parameters
         everyones = [Quantity(name) for name in outcome.simulator.measures]
         self.quantities = list(dict.fromkeys([*everyones, *self.simulation.people]))
@@ -113,6 +136,21 @@ class SimulationRun(Run):
             *self._unused(stated),
             *notes,
         ]
+
+    def _own_gaps(self) -> OwnGaps | None:
+        """A file's, unless others are stated."""
+        if self.source is None or self.source.gaps is None or self.settings.missing.is_stated:
+            return None
+        return OwnGaps(self.source.sample.design, self.source.gaps)
+
+    def _centres(self) -> Centres:
+        if not (self.cohort and self.cohort.centres):
+            return self.settings.centres
+        from ssray.runs.own_data import file_scenario  # with pandas
+
+        centres, notes = file_scenario.centres(self.settings.centres, self.cohort)
+        self.warnings += notes
+        return centres
 
     def completed(self, stated: Scenario) -> Scenario:
         if self.cohort is None:
@@ -251,6 +289,45 @@ class SimulationRun(Run):
             )
         return curve
 
+    def _to_recruit(self, n: int | None) -> int | None:
+        """Where a file's rows were left out, and nothing else stands for that loss."""
+        data, missing = self.cohort.summary if self.cohort else None, self.settings.missing
+        if not (n and data and data.rows_left_out) or missing.is_stated or missing.outcome:
+            return None
+        return math.ceil(n * data.rows_read / data.rows)
+
+    @property
+    def usable_share(self) -> float:
+        """Of the people: those that the first analysis can use."""
+        with_outcome, complete = self.simulation.shares_seen()
+        return max(with_outcome if self.simulation.analyses[0].imputation else complete, 1e-3)
+
+    def describe_holdout(
+        self, n: int, look: Look, goals: Sequence[Goal], count: int
+    ) -> Procedure[None]:
+        """It adds to the look. `count` replicates show the same people with no split."""
+        if self.held_out is None:
+            return
+        development, without = self.simulation.developed_on(n), []
+        if count:
+            whole = Request(self.simulation.n_to_develop_on(n), 0, count)
+            wanted = list(dict.fromkeys(goal.quantity for goal in goals))
+            (batch,) = yield Simulate("no split", self.simulation, [whole], wanted, "with no split")
+            without = [_judged(goal, batch.fits[0]) for goal in goals]
+        usable = round((n - development) * self.usable_share)
+        widths = yield from self.held_out.widths(self.scenario, usable)
+        look.holdout = Holdout(
+            development=development, test=n - development, widths=widths, without=without
+        )
+        look.warnings += [
+            Caution(
+                f"The test set's interval for {self.outcome.words.width_label(name)} is wider than "
+                f"the {wanted_width:g} that was asked for."
+            )
+            for name, wanted_width in self.settings.test_widths.items()
+            if (widths.get(name) or math.inf) > _ROUGHLY * wanted_width
+        ]
+
     def fields(
         self, n: int | None, look: Look, goals: Sequence[Goal] = (), at_limits: Sizes = None
     ) -> SimulatedFields:
@@ -261,8 +338,14 @@ class SimulationRun(Run):
             scenario=self.scenario,
             threshold=self.simulation.threshold or None,
             follow_up=self._follow_up,
+            centres=self.blueprint.centres if self.blueprint.centres.differ else None,
+            complete_share=self.simulation.shares_seen()[1] if self.simulation.gaps else None,
+            recruit=self._to_recruit(n),
+            holdout=look.holdout,
             estimated=self.strength.record(at_limits) if self.strength and n else None,
-            implied=self.outcome.assumptions.implied(self.scenario, n, self.simulation.population),
+            implied=self.outcome.assumptions.implied(
+                self.scenario, n and self.simulation.developed_on(n), self.simulation.population
+            ),
             n=n,
             events=None if n is None or prevalence is None else round(n * prevalence),
             methods=look.methods or None,

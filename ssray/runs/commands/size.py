@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ssray.base import limits
-from ssray.base.errors import InputError
-from ssray.base.notes import Note
+from ssray.base.errors import InputError, RunError
+from ssray.base.notes import Caution, Note
+from ssray.base.phrases import counted
 from ssray.base.quantity import SLOPE
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import Goal, ShareGoal, goals_of
@@ -15,23 +16,23 @@ from ssray.population.scenario import Scenario
 from ssray.results.batches import Request
 from ssray.results.records import Examples, SizeRecord
 from ssray.runs import summaries
-from ssray.runs.commands.search_run import SearchRun
+from ssray.runs.commands.search_run import Found, SearchRun
 from ssray.runs.commands.simulation_run import Look
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Strength
 from ssray.runs.procedure import Procedure, within
 from ssray.runs.replicates.example_curves import Pool, examples
-from ssray.runs.replicates.simulation import Simulation
+from ssray.runs.replicates.simulation import ByCentres, Simulation
 from ssray.runs.run import Finished
 from ssray.runs.searches import peaks
 from ssray.runs.searches.history import History
 from ssray.runs.searches.rounds import search
 from ssray.runs.settings import Settings
 from ssray.search.bounds import Bounds
-from ssray.search.planner import CONVERGED, MET_AT_MINIMUM
+from ssray.search.planner import CONVERGED, MET_AT_MINIMUM, UNATTAINABLE
 
 _FEWEST_EVENTS, _MOST_OVER_RILEY = 10, 100
-_AT_LIMITS, _BY_EFFECTS = 0.08, 0.05  # the precisions of the rougher searches
+_AT_LIMITS, _BY_EFFECTS, _OF_CENTRES = 0.08, 0.05, 0.15  # the precisions of the rougher searches
 
 
 class SizeRun(SearchRun):
@@ -71,10 +72,12 @@ class SizeRun(SearchRun):
             )
         seed = settings.start_n or formulas.pavlou or formulas.refined
         start = seed or formulas.riley_criteria[0]
-        # A dear method may level off short of the target, which would be slow to find.
-        usual = (
-            max(1_000_000, 100 * start) if self.analysis.method.cheap else 20 * max(start, smallest)
-        )
+        # The formulas and the least size count those that a model is fitted to.
+        fitted = self.usable_share * (1.0 - self.blueprint.holdout)
+        smallest, start = math.ceil(smallest / fitted), settings.start_n or round(start / fitted)
+        # A dear method, or few centres, may level off short of the target: that is slow to find.
+        far = self.analysis.method.cheap and not self.blueprint.centres.differ
+        usual = max(1_000_000, 100 * start) if far else 20 * max(start, smallest)
         largest = settings.max_n or min(usual, self.largest_n)
         if largest <= smallest:
             raise InputError(
@@ -97,6 +100,8 @@ class SizeRun(SearchRun):
         if not (found := self.out_of_reach(goals)):
             self.bounds = yield from self._headed(self.simulation, goals, self.bounds)
             found = yield from self.search(self.simulation, goals, history)
+            found = yield from self._with_test_set(found, goals, history)
+        centres_needed = yield from self._centres_needed(found, goals)
         advice, notes = found.advice, found.look.warnings
         window, at_limits, by_effects = None, None, None
         shown: list[Examples] = []
@@ -122,12 +127,54 @@ class SizeRun(SearchRun):
             **self.search_fields(found, goals, history),
             **self.fields(advice.n, found.look, goals, at_limits),
             n_range=[self.bounds.smallest, self.bounds.largest],
+            centres_needed=centres_needed,
             window=window,
             n_by_effects=by_effects,
             analytic=self.formulas,
             examples=shown,
         )
         return Finished(record, summaries.stacked(history.rows))
+
+    def _with_test_set(self, found: Found, goals: list[Goal], history: History) -> Procedure[Found]:
+        """The answer, made larger if the widths that were asked for need that."""
+        n = needed = found.advice.n
+        if self.held_out is None or found.advice.status != CONVERGED or n is None:
+            return found
+        if self.settings.test_widths:
+            test = yield from self.held_out.size(self.scenario)
+            needed = math.ceil((test or 0) / self.usable_share / self.blueprint.holdout)
+        count = found.look.fits.size if found.look.fits else 0
+        if needed and needed > n:
+            if needed > self.largest_n:
+                raise RunError(f"The test set's widths need n = {needed:,}, too many to simulate.")
+            look = (yield from self.look_at_answer(needed, count, history)) if count else Look()
+            look.warnings.append(
+                Caution(f"The test set's intervals decide n. The model alone would need {n:,}.")
+            )
+            found = Found(replace(found.advice, n=needed, interval=(needed, needed)), look)
+        yield from self.describe_holdout(max(n, needed or 0), found.look, goals, count)
+        assert found.look.holdout is not None
+        found.look.holdout.n_without = self.simulation.developed_on(n)
+        return found
+
+    def _centres_needed(self, found: Found, goals: list[Goal]) -> Procedure[int | None]:
+        """Where no n will do. It adds to the message."""
+        count = self.blueprint.centres.count
+        if not (count and self.blueprint.centres.differ and found.advice.status == UNATTAINABLE):
+            return None
+        n = self.bounds.clip(2 * self.bounds.start)
+        most = max(n // 10, 4 * count)
+        bounds = Bounds(2 * count, count, most, _OF_CENTRES, self.budget, seeded=False)
+        searching = search(ByCentres(self.simulation, n), goals, bounds, History())
+        needed = (yield from within("centres", searching)).n
+        if needed:
+            found.message = (
+                f"With {counted(count, 'centre')}, more patients are not enough: "
+                f"{goals[found.advice.binding or 0]} is still missed at "
+                f"n = {self.bounds.largest:,}, because so few may not be typical of all. About "
+                f"{needed:,} centres would meet it with {n:,} patients."
+            )
+        return needed
 
     def look_at_answer(self, value: int, count: int, history: History) -> Procedure[Look]:
         look = yield from self.look_at(history.request(value, count), self._optimal, stage="answer")
@@ -137,6 +184,8 @@ class SizeRun(SearchRun):
     def _headed(
         self, simulation: Simulation, goals: list[Goal], bounds: Bounds
     ) -> Procedure[Bounds]:
+        if self.blueprint.centres.differ:  # even the largest studies differ, by their centres
+            return bounds
         typical = self.formulas.riley_criteria[0]
         return (yield from peaks.with_headings(simulation, goals, bounds, typical))
 

@@ -22,7 +22,7 @@ _OF_A_COUNT = {
     **{"predictors_lower": "interval.0", "predictors_upper": "interval.1"},
 }
 _WHERE_KNOWN = {
-    **{key: key for key in ("events", "replicates", "failed_fits", "separated_fits")},
+    **{key: key for key in ("events", "recruit", "replicates", "failed_fits", "separated_fits")},
     **{key: f"analytic.{key}" for key in ("riley", "pavlou", "refined")},
 }
 

@@ -36,6 +36,8 @@ def _sound(cohort: Cohort, analysis: Analysis) -> tuple[str, str]:
     """The default, and the reason for it."""
     if reason := analysis.method.misleads_a_bootstrap:
         return CROSS_VALIDATION, reason
+    if any(step.misleads_a_bootstrap for step in analysis.steps):
+        return CROSS_VALIDATION, "the rows that a bootstrap sample repeats would mislead its steps"
     (count, what), fewest = _evidence(cohort), cohort.outcome.family.enough_for_a_bootstrap
     if count < fewest * len(cohort.names):
         return CROSS_VALIDATION, f"the data have fewer than {fewest} {what} for each parameter"

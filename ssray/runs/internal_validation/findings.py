@@ -41,7 +41,7 @@ class Findings(NamedTuple):
 
 
 def fit_all_rows(cohort: Cohort, analysis: Analysis, seed: int) -> Fit:
-    fit = analysis.fit(cohort.sample, substream(seed, 0))
+    fit = analysis.fit(cohort.as_seen, substream(seed, 0))
     if fit.failure:
         advice = ""
         if fit.failure in (SEPARATED, SINGULAR):
@@ -109,7 +109,7 @@ def validate(
     warnings: list[str] = []
     if replicates:
         warnings = (chosen.cautions or weak_signal_cautions(record)) + scarcity_cautions(cohort)
-    if replicates and np.ptp(fit.eta(cohort.sample.design)) == 0.0:
+    if replicates and np.ptp(fit.eta(cohort.as_seen.design)) == 0.0:
         record.measures = _without_slopes(measures)
         warnings.append(_no_predictors_note(cohort))
     separated = summaries.separated_by_column(refits, cohort.names)

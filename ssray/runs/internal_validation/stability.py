@@ -25,7 +25,9 @@ def smooth_calibration(sample: Sample, eta: Floats, at: Floats) -> Floats:
     curved = knots.size > 2 and np.unique(eta[:10_000]).size > knots.size
     basis = Basis("rcs", knots.tolist()) if curved else Basis("poly", [], 1)
     units = units_of(rows := basis.columns(eta))
-    fit = Mle(separation="fail").fit(replace(sample, design=units.standardised(rows)), 0)
+    fit = Mle(separation="fail").fit(
+        replace(sample, design=units.standardised(rows), has_gaps=False), 0
+    )
     return at * np.nan if fit.failure else fit.eta(units.standardised(basis.columns(at)))
 
 

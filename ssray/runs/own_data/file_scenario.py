@@ -15,10 +15,12 @@ from ssray.base.errors import InputError
 from ssray.base.notes import Caution
 from ssray.data.cohort import Cohort, refusal
 from ssray.outcomes.parts.simulator import Observed
+from ssray.population.centres import Centres
 from ssray.population.scenario import Scenario
 from ssray.results.records import Validated
 from ssray.runs.checks import subgroups
 from ssray.runs.internal_validation.findings import fit_all_rows, validate_here
+from ssray.runs.own_data.file_centres import centres_like
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Strength
 
@@ -28,12 +30,16 @@ _STRENGTH_CELLS = 200_000_000
 _strengths: WeakKeyDictionary[Cohort, Validated] = WeakKeyDictionary()
 
 
+def _own_fit(cohort: Cohort) -> Fit:
+    return fit_all_rows(cohort.completed, _MLE, _SEED)
+
+
 def _own_strength(cohort: Cohort) -> Validated:
     if cohort not in _strengths:
         # In a large file the optimism is tiny, and so is the noise in a few bootstraps.
         bootstraps = min(max(_STRENGTH_CELLS // cohort.sample.design.size, 10), 200)
-        fit = fit_all_rows(cohort, _MLE, _SEED)
-        validation = validate_here(cohort, _MLE, fit, _SEED, bootstraps).record
+        fit = _own_fit(cohort)
+        validation = validate_here(cohort.completed, _MLE, fit, _SEED, bootstraps).record
         _strengths[cohort] = validation.measures[cohort.outcome.assumptions.strength]
     return _strengths[cohort]
 
@@ -83,7 +89,7 @@ def _filled(stated: Scenario, cohort: Cohort, own: dict[str, Any]) -> Scenario:
 
 
 def effects_cautions(stated: Scenario, cohort: Cohort) -> list[str]:
-    names = cohort.marked(fit_all_rows(cohort, _MLE, _SEED).separated)
+    names = cohort.marked(_own_fit(cohort).separated)
     caution = Caution(
         f"The data give no finite effect for {', '.join(map(repr, names))}, so the population's "
         "relative effects are those of a fit with Firth's penalty."
@@ -100,14 +106,14 @@ def _finite_coefficients(cohort: Cohort, fit: Fit) -> Floats:
                 "or state scenario.effects.",
                 key="scenario.effects",
             )
-        fit = fit_all_rows(cohort, Analysis(Firth()), _SEED)
+        fit = fit_all_rows(cohort.completed, Analysis(Firth()), _SEED)
     assert fit.coefficients is not None
     return fit.coefficients
 
 
 def observed(scenario: Scenario, cohort: Cohort) -> Observed:
     """With the effects of the file's own fit, unless the scenario has some."""
-    fit = fit_all_rows(cohort, _MLE, _SEED)
+    fit = _own_fit(cohort)
     eta, effects = fit.eta(cohort.sample.design), scenario.relative_effects()
     if scenario.effects is None:
         effects = _finite_coefficients(cohort, fit)[1:] * (effects != 0.0)
@@ -118,16 +124,20 @@ def pilot_effects(scenario: Scenario, cohort: Cohort) -> PilotEffects | None:
     """Of the predictors that the scenario lets have one. None if it states the effects."""
     if scenario.effects is not None:
         return None
-    coefficients = _finite_coefficients(cohort, fit_all_rows(cohort, _MLE, _SEED))
+    coefficients = _finite_coefficients(cohort, _own_fit(cohort))
     count = scenario.parameters - scenario.noise_predictors
     sample = replace(cohort.sample, design=cohort.sample.design[: count + 1])
     return PilotEffects.of(sample, cohort.names[:count], coefficients[: count + 1])
+
+
+def centres(stated: Centres, cohort: Cohort) -> tuple[Centres, list[str]]:
+    return centres_like(stated, cohort, _own_fit(cohort))
 
 
 def subgroup_notes(cohort: Cohort, simulated: bool) -> list[str]:
     # Without a fit by maximum likelihood, as with more columns than rows, nothing can be tested.
     if not cohort.groups or not (simulated or cohort.sample.n > 2 * len(cohort.names)):
         return []
-    eta = fit_all_rows(cohort, _MLE, _SEED).eta(cohort.sample.design)
+    eta = _own_fit(cohort).eta(cohort.sample.design)
     notes = subgroups.notes_for_a_simulation if simulated else subgroups.notes_for_a_fit
     return notes(cohort, eta)

@@ -1,17 +1,21 @@
 """From a scenario to its simulation. A worker can do this too."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ssray.analysis.analysis import Analysis
 from ssray.base.arrays import Floats
+from ssray.observation.gaps import Gaps, LostOutcomes, OwnGaps, StatedGaps
+from ssray.observation.missing import Missing
 from ssray.observation.observation import Observation
 from ssray.outcomes.parts.simulator import Observed, Simulator
 from ssray.population import unsure
+from ssray.population.centres import Centres
 from ssray.population.people import Individual
 from ssray.population.population import Population
 from ssray.population.scenario import Scenario
+from ssray.population.sites import over_centres
 from ssray.population.truths.shape import Shape
 from ssray.runs.replicates.simulation import Simulation
 
@@ -27,25 +31,41 @@ class Blueprint:
     seed: int
     relative: Sequence[str]
     groups: Mapping[str, Floats]  # each subgroup's rows
+    missing: Missing
+    own_gaps: OwnGaps | None  # a file's
+    centres: Centres
+    holdout: float
 
     def _with_groups(self, population: Population) -> dict[str, Population]:
         return {"": population} | {
             name: population.within(rows) for name, rows in self.groups.items()
         }
 
+    def _losses(self, population: Population) -> Iterator[Gaps | LostOutcomes]:
+        if self.missing.outcome:
+            yield LostOutcomes(self.missing.outcome)
+        if self.missing.makes_gaps:
+            yield StatedGaps(self.missing, population)
+        elif self.own_gaps:
+            yield self.own_gaps
+
     def simulation(self, scenario: Scenario, observed: Observed | None = None) -> Simulation:
         population: Any = self.simulator.population(scenario, observed, self.shape)
+        if self.centres.differ:
+            population = over_centres(population, self.centres, scenario.c_statistic is None)
         scenario = self.simulator.assumptions.with_strength(scenario, population)
         people, threshold = self.simulator.people(population, self.individual, self.threshold)
         truths = (population.with_truth(*truth) for truth in unsure.truths(scenario)[0])
         return Simulation(
             self.simulator,
             self._with_groups(population),
-            self.observations,
+            [*self.observations, *self._losses(population)],
             self.analyses,
             threshold or 0.0,
             people,
             self.seed,
             list(map(self._with_groups, truths)),
             self.relative,
+            self.missing.in_use,
+            self.holdout,
         )

@@ -12,7 +12,6 @@ from typing import Self
 
 import numpy as np
 
-from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.method import Fit
 from ssray.analysis.methods.mle import Mle
 from ssray.base.arrays import Floats
@@ -86,7 +85,9 @@ class Controls:
     ) -> Self | None:
         """None where nothing can help."""
         shares = [share for goal in goals if (share := goal.as_a_share())]
-        twinned = simulation.analyses[0].method.cost >= _SLOW and shares == list(goals)
+        analysis = simulation.analyses[0]
+        slow = analysis.method.cost >= _SLOW or any(step.repeats > 1 for step in analysis.steps)
+        twinned = slow and shares == list(goals)
         scored = isinstance(simulation, Simulation) and simulation.has_one_truth
         if len(shares) < len(goals) or not (twinned or scored):
             return None
@@ -117,8 +118,11 @@ class Controls:
         scored = None
         if self.pool_rows and n <= self.largest_scored:
             assert isinstance(studies, Simulation)
-            scored = WithScores(studies, studies.score_space(n, self.pool_rows))
-        first = [Analysis(_Twin())] if self.twinned else studies.analyses
+            scored = WithScores(
+                studies, studies.score_space(studies.developed_on(n), self.pool_rows)
+            )
+        twin = studies.analyses[0].twin(_Twin())
+        first = [twin] if self.twinned else studies.analyses
         (fits,), note = (scored or studies).on_keys(n, keys, first, self.measured)
         found = fits.blank_like(quantities)
         if scored:
@@ -126,7 +130,7 @@ class Controls:
         if not self.twinned:
             found.fill(np.ones(found.size, bool), fits)
             return Batch([found], note)
-        self._forecast_by_twin(found, fits, n, studies.analyses[0].method.cost)
+        self._forecast_by_twin(found, fits, n, studies.analyses[0].cost / twin.cost)
         draws = np.array([uniforms(substream(key, INCLUDED), 1)[0] for key in keys])
         found[SLOW_FITTED][:] = chosen = draws < found[INCLUSION]
         slow_keys = [key for key, taken in zip(keys, chosen, strict=True) if taken]
@@ -135,12 +139,12 @@ class Controls:
         return Batch([found], note)
 
     def _forecast_by_score(self, found: Fits, scored: WithScores, n: int, keys: list[int]) -> None:
-        own, size = scored.space.features(n, scored.sums), np.array(1.0 / n)
+        own, size = scored.space.features(scored.rows, scored.sums), np.array(1.0 / n)
         for quantity, values in zip(_SCORE, own, strict=True):
             found[quantity][:] = values
         if not any(self.by_score):
             return
-        likely = scored.space.likely_features(n, [substream(key, LIKELY) for key in keys])
+        likely = scored.space.likely_features(scored.rows, [substream(key, LIKELY) for key in keys])
         for k, forecast in enumerate(self.by_score):
             if forecast:
                 chances = np.ascontiguousarray(forecast.chance([*likely, size]))

@@ -40,10 +40,11 @@ class _BandMeans(Judge):
 
     truth: TrueScores
     people: Floats
+    seen: Floats  # with their gaps, if they have any
 
     def scores(self, fits: list[Fit], keys: list[int], quantities: Sequence[Quantity]) -> Floats:
         population, sizes = self.truth.populations[""], np.diff([*_EDGES, _PEOPLE])
-        order = np.argsort(eta := fits[0].eta(self.people))
+        order = np.argsort(eta := fits[0].eta(self.seen))
         both = (
             self.truth.simulator.family.prediction(values[order], population.units)
             for values in (eta, population.truth.eta(self.people))
@@ -65,9 +66,14 @@ class Curves(DevelopmentStudies):
     def _people(self) -> Floats:
         return self._simulation.population.predictors.draw(_KEY, _PEOPLE)
 
+    @cached_property
+    def _seen(self) -> Floats:
+        gaps = self._simulation.gaps if self._simulation.gaps_in_use else None
+        return gaps.in_use(self._people, _KEY) if gaps else self._people
+
     def study(self, key: int, n: int) -> tuple[Sample, Judge]:
         sample, truth = self._simulation.study(key, n)
-        return sample, _BandMeans(truth, self._people)
+        return sample, _BandMeans(truth, self._people, self._seen)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,11 @@ class Replicates(ABC):
     analyses: Sequence[Analysis]
     seed: int
 
+    @property
+    def levels_off(self) -> str:
+        """Why the first analysis stays short of the true model, however large n is."""
+        return self.analyses[0].levels_off
+
     def run(self, request: Request, quantities: Sequence[Quantity]) -> Batch:
         keys = replicate_keys(self.seed, request)
         return self.on_keys(request.n, keys, self.analyses, quantities)
@@ -94,3 +99,5 @@ def _record(fits: Fits, row: int, fit: Fit) -> None:
         fits.no_estimate[row] = packed(fit.separated)
     if fit.coefficients is not None and not fit.coefficients[1:].all():
         fits.dropped[row] = packed(fit.coefficients[1:] == 0.0)
+    elif fit.dropped is not None:
+        fits.dropped[row] = packed(fit.dropped)

@@ -40,7 +40,7 @@ class OwnRows:
 
     @classmethod
     def of(cls, cohort: "Cohort", threshold: float | None = None) -> "OwnRows":
-        return cls(cohort.sample, cohort.patients, cohort.groups, threshold)
+        return cls(cohort.as_seen, cohort.patients, cohort.groups, threshold)
 
     @property
     def _measures(self) -> tuple[str, ...]:

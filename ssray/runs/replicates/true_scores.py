@@ -9,7 +9,7 @@ from ssray.analysis.methods.method import Fit
 from ssray.base.arrays import Floats
 from ssray.base.quantity import Quantity
 from ssray.kernels.streams import substream
-from ssray.measures.scorer import Scorer
+from ssray.measures.scorer import Blanked, Scorer
 from ssray.outcomes.parts.simulator import Simulator
 from ssray.population.people import Person
 from ssray.population.population import Population
@@ -32,6 +32,7 @@ class TrueScores(Judge):
     populations: Mapping[str, Population]  # by subgroup; everyone's name is empty
     threshold: float
     people: dict[str, Person]
+    blanked: Blanked | None = None  # where the people that a model is used on have gaps
     # For one of the truths that an unsure guess leaves open:
     guessed: "TrueScores | None" = None  # whose rows it shares
     number: int = 0
@@ -49,14 +50,16 @@ class TrueScores(Judge):
 
     def scorer(self, by_coefficients: bool, group: str = "") -> Scorer:
         population = self.populations[group]
-        exact = by_coefficients and population.is_normal
+        exact = by_coefficients and population.is_normal and not self.blanked
         if (group, exact) not in self._scorers:
             if self.guessed:
                 shared = self.guessed.scorer(by_coefficients, group)
                 scorer = shared.for_truth(population, self.number)
             else:
                 people = {} if group else self.people
-                scorer = self.simulator.scorer(population, self.threshold, people, exact)
+                scorer = self.simulator.scorer(
+                    population, self.threshold, people, exact, self.blanked
+                )
             self._scorers[group, exact] = scorer
         return self._scorers[group, exact]
 

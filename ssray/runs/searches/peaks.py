@@ -25,7 +25,7 @@ def with_headings(
 ) -> Procedure[Bounds]:
     """A few very large studies show where each measure is heading."""
     two_sided = [goal for goal in goals if goal.room(goal.optimal) is not None]
-    if not (simulation.analyses[0].levels_off and two_sided):
+    if not (simulation.levels_off and two_sided):
         return bounds
     n = bounds.clip(_TIMES_LARGER * max(bounds.start, typical_n))
     wanted = list(dict.fromkeys(goal.quantity for goal in two_sided))
@@ -80,7 +80,7 @@ def reason(simulation: Replicates, goal: Goal, heading: Heading | None) -> str:
         return ""
     return (
         f"Even with {heading.n:,} patients the {goal.words} is about {heading.value:.3g}, where "
-        f"the true model's is {goal.optimal:.3g}. {simulation.analyses[0].levels_off}"
+        f"the true model's is {goal.optimal:.3g}. {simulation.levels_off}"
     )
 
 

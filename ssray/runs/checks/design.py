@@ -1,0 +1,45 @@
+"""Whether a study's gaps, test set and centres can be simulated together, and what does nothing."""
+
+from typing import TYPE_CHECKING
+
+from ssray.base.errors import InputError
+from ssray.base.notes import no_effect
+from ssray.population.scenario import UNSURE_KEYS
+from ssray.runs.settings import Settings
+
+if TYPE_CHECKING:
+    from ssray.data.cohort import Cohort
+
+
+def check_design(settings: Settings, source: "Cohort | None", has_gaps: bool) -> list[str]:
+    """Notes. `source` has the rows that predictors are drawn from."""
+    missing, centres = settings.missing, settings.centres
+    from_file = bool(settings.data and settings.data.centre)
+    if centres.differ and not (centres.count or from_file):
+        raise InputError("centres.count is missing: say how many centres.", key="centres.count")
+    if (centres.differ or from_file) and (unsure := settings.scenario.among(UNSURE_KEYS)):
+        raise InputError(
+            f"{unsure[0]} cannot go with centres that differ: try several values of the guess.",
+            key=unsure[0],
+        )
+    if missing.makes_gaps and source and source.summary.formula:
+        raise InputError(
+            "Stated gaps cannot go with data.formula, whose terms would go missing apart from "
+            "their columns. Use data.predictors, with method.knots for curves.",
+            key="missing.share",
+        )
+    if missing.in_use and has_gaps:
+        for analysis in settings.method.values():
+            if not analysis.imputation:
+                raise InputError(
+                    f"With missing.in_use, {analysis.name} on the complete rows gives no "
+                    "prediction for a person with a gap. Choose a method.imputation.",
+                    key="method.imputation",
+                )
+    notes = missing.unused(has_gaps)
+    if not (centres.differ or from_file):
+        why = " unless centres differ, by centres.icc or centres.slope_sd"
+        notes += no_effect(centres.among(["count"]), why)
+    if not settings.holdout:
+        notes += no_effect((f"width.{name}" for name in settings.test_widths), " without holdout")
+    return notes
