@@ -1,7 +1,8 @@
 """One sweep of multiple imputation by chained equations.
 
-A measurement is drawn from a normal regression, and a category from a multinomial one, fitted as a
-logistic regression of each level against the first (Begg and Gray 1984). Each draws its parameters first.
+A measurement is drawn from a normal regression. A category is drawn from a multinomial one, fitted
+as a logistic regression of each level against the first (Begg and Gray 1984). Each draws its
+parameters first.
 """
 
 import math

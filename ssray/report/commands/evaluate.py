@@ -278,7 +278,8 @@ class EvaluateView(RunView):
         troubled = f", with {counted(record.failed_fits, 'failed fit')}{separated}"
         return (
             f"We assessed a development sample of {self.participants()} by simulation, "
-            f"{self.credit()}. {self.assumptions()}{self.design_facts()} Over {record.replicates:,} simulated studies "
+            f"{self.credit()}. {self.assumptions()}{self.design_facts()} "
+            f"Over {record.replicates:,} simulated studies "
             f"(seed {self.seed}){troubled if record.failed_fits or separated else ''}, "
             f"{'; '.join(found)}. Monte Carlo standard errors are in brackets.{self.definitions()}"
             + self.slope_too(record.criteria)

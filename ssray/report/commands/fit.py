@@ -60,7 +60,7 @@ class FitView(RunView):
         found, names = self.record.imputation, [term.name for term in self.record.terms]
         if found is None:
             return []
-        columns = zip(names, found.values, found.shifts or [None] * len(names), strict=True)
+        columns = zip(names, found.values, found.shifts or [0.0] * len(names), strict=True)
         rows = [
             [name, number(value, 4), number(shift or None, 6)] for name, value, shift in columns
         ]

@@ -59,7 +59,8 @@ class SizeView(SearchView):
         return (
             "The sample size for developing the prediction model was found by simulation, "
             f"{self.credit()}. {self.assumptions()} {self.required()} This needs "
-            f"{self.participants()}.{self.design_facts()} {self.evidence('participants', 'at that size')} For "
+            f"{self.participants()}.{self.design_facts()} "
+            f"{self.evidence('participants', 'at that size')} For "
             "comparison, the criteria of Riley et al. (2019), which aim at average performance, "
             "give "
             f"{self.record.analytic.riley:,}{f', from {own}' if own else ''}."
