@@ -20,6 +20,7 @@ from ssray.population.population import Population
 FEATURES = 4
 _MOST_BLOCKS_IN_A_SUM, _FEWEST_IN_THE_POOL, _MOST_IN_THE_POOL = 128, 4096, 400_000
 _CHUNK_CELLS = 200_000
+_MOST_KURTOSIS = 1.0  # excess, of a whole sample's score
 
 
 def block_rows(n: int) -> int:
@@ -32,6 +33,13 @@ def _root(matrix: Floats, power: float) -> Floats:
     values, vectors = np.linalg.eigh(matrix)
     varies = values > 1e-10 * values[-1]
     return (vectors[:, varies] * values[varies] ** power) @ vectors[:, varies].T
+
+
+def _kurtosis(white: Floats) -> float:
+    """Excess, in the direction with the heaviest tails."""
+    direction = np.linalg.eigh((white * (white**2).sum(axis=0)) @ white.T)[1][:, -1]
+    along = direction @ white
+    return float((along**4).mean() / (along**2).mean() ** 2 - 3.0)
 
 
 def _features(score: Floats, lean: Floats) -> list[Floats]:
@@ -70,6 +78,7 @@ class ScoreSpace:
         self._turn = self._whitening(information)
         scores = self._turn @ (scores - scores.mean(axis=1, keepdims=True))
         scores = _root(block * scores @ scores.T / scores.shape[1], -0.5) @ scores
+        self._kurtosis = _kurtosis(scores)
         pool = np.vstack([scores, self._turn @ (leans - self._mean_lean[:, None])])
         self._pool = np.hstack([pool, pool[:, :sums]]).astype(np.float32)
 
@@ -100,6 +109,10 @@ class ScoreSpace:
         leading = np.column_stack([colour[:, order], whiten @ self._mean_lean])
         turn = np.linalg.qr(leading, mode="complete")[0].T @ whiten
         return np.delete(turn, range(1, 1 + nuisance), axis=0)
+
+    def holds_at(self, n: int) -> bool:
+        """Not where a few outliers, which most samples lack, decide the pool's covariance."""
+        return self._kurtosis * self._block < _MOST_KURTOSIS * n
 
     def sums(self, sample: Sample) -> Floats:
         """Its score and its lean."""

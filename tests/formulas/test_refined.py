@@ -65,3 +65,14 @@ def test_an_r2_gives_the_size_of_the_c_that_it_means(outcome):
     by_c = ssray.analytic(SURVIVAL | {"outcome": outcome})
     stated = {"outcome": outcome, "prevalence": 0.3, "predictors": 10}
     assert refined(stated | {"r2": by_c["implied"]["r2_cox_snell"]}) == by_c.analytic["refined"]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "caution"),
+    [
+        ({"prevalence": 0.9, "c_statistic": 0.85, "predictors": 1}, "Below 150 participants"),
+        ({"prevalence": 0.9, "c_statistic": 0.97, "predictors": 10}, "Above C 0.9 "),
+    ],
+)
+def test_an_answer_beyond_what_was_checked_has_a_caution(scenario, caution):
+    assert caution in " ".join(ssray.analytic(SURVIVAL | scenario)["cautions"])

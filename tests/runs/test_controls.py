@@ -1,6 +1,7 @@
 """The forecasts that spare a search's replicates: the score, and a slow method's twin."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -104,6 +105,15 @@ def test_a_controlled_search_agrees_with_a_plain_one_from_far_fewer_replicates(c
     )
     assert not {"equivalent_replicates", "twin_replicates"} & set(plain.to_dict())
     assert list(controlled.replicates) == list(plain.replicates)
+
+
+def test_rare_outliers_turn_the_score_off():
+    """With it, answers here varied three times as much as their intervals said."""
+    rows = pd.DataFrame(np.random.default_rng(0).normal(size=(60_000, 3)), columns=[*"abz"])
+    rows.loc[:2, "a"] = [300, -200, 250]
+    scenario = {"outcome": "continuous", "r2": 0.3, "effects": [0.3, 1]}
+    result = size(scenario, data=ssray.Data(rows, "z"), precision=0.05, replicates=0)
+    assert "equivalent_replicates" not in result.to_dict()
 
 
 def test_a_search_says_what_it_fitted():

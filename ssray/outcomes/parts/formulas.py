@@ -59,6 +59,7 @@ class Formulas(ABC):
 
     riley_criteria: ClassVar[tuple[str, ...]]
     checked_up_to_c: ClassVar[float] = 0.95  # of `refined`, against simulation
+    checked_from_n: ClassVar[int] = 0
 
     def sizes(
         self,
@@ -128,6 +129,8 @@ class Formulas(ABC):
 
 class RiskFormulas(Formulas):
     assumptions: RiskAssumptions
+
+    checked_from_n = 150
 
     @abstractmethod
     def _riley_r2_from_c(self, share: float, c: float) -> float:

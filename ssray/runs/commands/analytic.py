@@ -92,7 +92,9 @@ class AnalyticRun(Run):
             yield from self.outcome.formulas.riley_notes(found, found.refined, "refined formula's")
             c, most = self._implied(None).c_statistic, self.outcome.formulas.checked_up_to_c
             if c and c > most:
-                yield Note(f"Above C {most:g} the formulas have not been checked.", _SIMULATE)
+                yield Caution(f"Above C {most:g} the formulas have not been checked.", _SIMULATE)
+            if found.refined < (least := self.outcome.formulas.checked_from_n):
+                yield Caution(f"Below {least} participants the formula can be 10% low.", _SIMULATE)
         yield from self.outcome.assumptions.contradictions(scenario)
         why = ": the formulas assume normal predictors, and count them only"
         yield from no_effect(stated.among(SHAPE_KEYS), why)

@@ -118,9 +118,9 @@ class Controls:
         scored = None
         if self.pool_rows and n <= self.largest_scored:
             assert isinstance(studies, Simulation)
-            scored = WithScores(
-                studies, studies.score_space(studies.developed_on(n), self.pool_rows)
-            )
+            rows = studies.developed_on(n)
+            space = studies.score_space(rows, self.pool_rows)
+            scored = WithScores(studies, space) if space.holds_at(rows) else None
         twin = studies.analyses[0].twin(_Twin())
         first = [twin] if self.twinned else studies.analyses
         (fits,), note = (scored or studies).on_keys(n, keys, first, self.measured)
