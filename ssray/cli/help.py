@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Mapping
 
-from ssray.api.keys import COMMANDS, DELIVERY, GROUPS, all_keys
+from ssray.api.keys import COMMANDS, GROUPS, all_keys
 from ssray.runs.settings import OWN_DEFAULTS
 from ssray.settings.checks import show
 from ssray.settings.keys import OUTCOMES, Key
@@ -23,9 +23,9 @@ _USAGE = {
 _SECTIONS = {
     "scenario": "What you assume",
     "data": "Your own data",
+    **dict.fromkeys(("missing", "centres", "holdout"), "The study's design"),
     **dict.fromkeys(("method", "criterion", "individual", "threshold"), "The model and the aim"),
     **dict.fromkeys(("width", "expected", "risks", "assurance"), "A validation study"),
-    **dict.fromkeys(DELIVERY, "Running and saving"),
 }
 
 
@@ -50,7 +50,9 @@ def _meaning(one: Key) -> str:
 def _sections(keys: Mapping[str, Key]) -> dict[str, dict[str, Key]]:
     sections: dict[str, dict[str, Key]] = {}
     for name, one in keys.items():
-        sections.setdefault(_SECTIONS.get(name.partition(".")[0], "The simulation"), {})[name] = one
+        sections.setdefault(_SECTIONS.get(name.partition(".")[0], "Running and saving"), {})[
+            name
+        ] = one
     return sections
 
 
@@ -76,6 +78,7 @@ def help_text(command: str | None, everything: bool = False) -> str:
         for name, one in all_keys(everything and command in GROUPS["method"]).items()
         if command in (one.commands or ()) and (everything or one.usual)
         if not (command == "analytic" and name.startswith("cluster"))
+        if everything or command == "validation" or not name.startswith("width.")
     }
     for title, section in _sections(keys).items():
         texts = {}

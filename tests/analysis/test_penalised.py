@@ -37,6 +37,7 @@ def test_against_r_glmnet(method):
     np.testing.assert_allclose([intercept, *slopes], chosen["intercept":].astype(float), atol=1e-4)
 
 
+@pytest.mark.long
 def test_the_short_search_finds_the_whole_grids_lambda():
     rng, agreed = np.random.default_rng(0), []
     while len(agreed) < 500:

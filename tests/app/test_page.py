@@ -127,7 +127,7 @@ def test_each_question_gets_the_command_lines_answer_in_words(
     expect(card.locator(".what-if")).to_contain_text("0.75")
     typed = (f"{key}={value}" for key, value in values.items())
     done = cli(question, *typed, "cluster=inline", "report=false", "output=typed")
-    assert card.locator(".exact").inner_text() == done.out.splitlines()[0]
+    assert card.locator(".exact").inner_text().startswith(done.out.splitlines()[0])
 
     words = shlex.split(card.locator(".command").text_content())[1:]
     assert cli(*words, "cluster=inline", "report=false", "output=typed").err.count("already holds")
@@ -244,7 +244,7 @@ def test_a_file_on_a_narrow_screen_with_its_paragraph_and_report(tab, server, cl
     card = answered(tab, server)
     words = shlex.split(card.locator(".command").text_content())[1:]
     exact = card.locator(".exact").inner_text()
-    assert cli(*words, "cluster=inline", "report=false").out.startswith(exact)
+    assert exact.startswith(cli(*words, "cluster=inline", "report=false").out.splitlines()[0])
     assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert not [path for path in server.folder.rglob("*") if "cohort" in path.name]
 

@@ -49,7 +49,8 @@ def test_a_value_that_is_too_deep():
     assert_refused(capped("analytic", "scenario.effects=" + "[" * 5000 + "]" * 5000), "nested")
 
 
-@pytest.mark.parametrize("columns", [pytest.param(1500, marks=pytest.mark.long), 30_000])
+@pytest.mark.long
+@pytest.mark.parametrize("columns", [1500, 30_000])
 def test_a_very_wide_file_is_refused_or_loads_the_columns_listed(columns):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.normal(size=(50, columns)).round(3)).add_prefix("gene")

@@ -118,6 +118,7 @@ def test_the_users_own_tasks_hear_sigterm_and_a_session_never_left_ends_with_the
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="there are no process groups")
+@pytest.mark.long
 def test_without_fate_sharing_the_driver_stays_in_its_group_and_ray_still_ends_with_it():
     """As on macOS."""
     script = """if True:

@@ -70,14 +70,16 @@ def interrupt(line, moment, delay, number, whole_group):
     [
         ("ray", "begun", 0, signal.SIGTERM, False),
         ("ray", "starting", 0, signal.SIGINT, True),
-        ("head start", "starting", 0.6, signal.SIGTERM, True),
+        pytest.param(("head start", "starting", 0.6, signal.SIGTERM, True), marks=pytest.mark.long),
         ("head start", "working", 0, signal.SIGINT, True),
         pytest.param(("ray", "starting", 1.5, signal.SIGTERM, False), marks=pytest.mark.long),
         ("ray", "working", 0, signal.SIGINT, True),
         pytest.param(("ray", "working", 0, signal.SIGHUP, True), marks=pytest.mark.long),
         ("kernels", "working", 0.1, signal.SIGINT, True),
         ("kernels", "working", 0.3, signal.SIGTERM, False),
-        ("one long kernel", "claimed", 3, signal.SIGINT, True),
+        pytest.param(
+            ("one long kernel", "claimed", 3, signal.SIGINT, True), marks=pytest.mark.long
+        ),
     ],
     ids=str,
 )
@@ -106,6 +108,7 @@ def test_a_moment_at_which_python_runs_code_from_a_string(name):
     assert (run.returncode, "To resume" in run.stderr) == (130, True), run.stderr
 
 
+@pytest.mark.long
 def test_sigterm_as_ray_has_just_started_is_no_crash():
     script = """if True:
         import os, signal, sys, ray._private.worker
@@ -129,6 +132,7 @@ def test_sigterm_as_ray_has_just_started_is_no_crash():
     ],
     ids=["to the group", "to each process, as scancel does"],
 )
+@pytest.mark.long
 def test_sigterm_spares_ray_until_the_driver_has_joined(send):
     script = f"""if True:
         import os, psutil, signal, sys, time, ray._private.worker
@@ -151,6 +155,7 @@ def test_sigterm_spares_ray_until_the_driver_has_joined(send):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="there is no SIGTERM to block")
+@pytest.mark.long
 def test_a_learner_can_still_terminate_what_it_starts():
     """As a multiprocessing pool does. A child inherits its worker's blocked signals."""
     Path("parent.py").write_text(

@@ -23,6 +23,7 @@ from tests.helpers import ROOT, SMALL, SSRAY, SURVIVAL, command, patients, same_
 LINE = ["size", "scenario=paper", "precision=0.06", "report=false"]
 
 
+@pytest.mark.long
 def test_two_runs_at_once_on_one_and_two_cpus_equal_the_inline_run():
     assert command(*LINE, "cluster=inline", "output=inline").returncode == 0
     runs = [
@@ -78,6 +79,7 @@ def test_a_session_runs_everything_as_inline_does_and_restores_the_process():
         assert result.to_dict() == inline.to_dict()
 
 
+@pytest.mark.long
 def test_data_enter_the_object_store_once_for_a_whole_sweep(monkeypatch):
     import ray
 
@@ -216,6 +218,7 @@ def test_the_driver_works_until_ray_is_worth_it_and_changes_nothing(long_run, mo
     assert on_ray < inline["replicates"]
 
 
+@pytest.mark.long
 def test_ending_as_tasks_finish_does_not_abort_the_driver():
     script = """if True:
         import ssray
@@ -230,6 +233,7 @@ def test_ending_as_tasks_finish_does_not_abort_the_driver():
     assert run.returncode == 0, run.stderr
 
 
+@pytest.mark.long
 def test_the_search_actor_ends_with_its_run_and_no_word_of_failure():
     script = """if True:
         import ray, ssray

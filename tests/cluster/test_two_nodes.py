@@ -172,6 +172,7 @@ def test_a_loss_changes_nothing(cluster, undisturbed, victim):
     assert same_files(Path("run"), undisturbed)
 
 
+@pytest.mark.long
 def test_a_killed_driver_resumes_without_repeating_saved_work(cluster, undisturbed):
     with start(cluster, *SEARCH) as run:
         wait_until(lambda: saved_bytes() > 120_000)
@@ -191,6 +192,7 @@ def test_a_killed_driver_resumes_without_repeating_saved_work(cluster, undisturb
 
 
 @pytest.mark.parametrize("moment", ["joining", "working"])
+@pytest.mark.long
 def test_sigterm_when_attached_is_a_clean_end(cluster, moment):
     with start(cluster, "size", "scenario=paper", "precision=0.002", "twin=false") as run:
         wait_until(psutil.Process(run.pid).children if moment == "joining" else saved_bytes)
@@ -257,7 +259,10 @@ def test_a_large_sweep_keeps_the_batches_of_unfinished_points(cluster):
         run.communicate(timeout=30)
 
 
-@pytest.mark.parametrize("fault", ["nothing listens", "not ray", "wrong token", "no token"])
+@pytest.mark.parametrize(
+    "fault",
+    ["nothing listens", pytest.param("not ray", marks=pytest.mark.long), "wrong token", "no token"],
+)
 def test_a_cluster_that_cannot_be_joined_is_a_clear_message(cluster, fault, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         ports = {"nothing listens": free_port(), "not ray": silent.getsockname()[1]}

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 import ssray
-from ssray.data.loading import load_cohort
+from ssray.data.loading import Keeping, load_cohort
 from ssray.outcomes import outcome_named
 from tests.helpers import patients
 
@@ -66,7 +66,7 @@ def test_otherwise_the_refusal_points_to_firth(run, line):
 def test_methods_do_not_share_a_cohort():
     ROWS.to_csv("rows.csv", index=False)
     data, binary = ssray.Data("rows.csv", "death"), outcome_named("binary")
-    cohorts = [load_cohort(data, binary, keep) for keep in (True, False)]
+    cohorts = [load_cohort(data, binary, Keeping(keep)) for keep in (True, False)]
     assert [cohort.names for cohort in cohorts] == [["age", "marker"], ["age"]]
 
 

@@ -70,6 +70,7 @@ print(streams.substream(1, 2), sum(streams.substream.stats.cache_hits.values()))
 @pytest.mark.parametrize(
     "change", ["numba.__version__ = '0.99.0'", "del numba.core.caching.CompileResultCacheImpl"]
 )
+@pytest.mark.long
 def test_an_unknown_numba_falls_back_to_its_public_cache(change, tmp_path):
     line = [sys.executable, "-c", _ON_AN_UNKNOWN_NUMBA.format(change=change)]
     variables = os.environ | {"SSRAY_CACHE_DIR": str(tmp_path)}

@@ -73,7 +73,7 @@ def binary_and_normal(binary, share, normal, correlation=0.0):
         (0.5, 0.8, 6, 0.1, 0, 0.5),
     ],
 )
-@pytest.mark.parametrize("source", ["generated", "sampler"])
+@pytest.mark.parametrize("source", ["generated", pytest.param("sampler", marks=pytest.mark.long)])
 def test_generated_and_sampled_predictors(
     prevalence, c, binary, share, normal, correlation, source
 ):

@@ -96,16 +96,18 @@ def test_a_damaged_checkpoint_gives_back_only_whole_batches(place, torn):
 
 
 def test_an_interrupted_run_resumes_from_a_torn_checkpoint(cli, monkeypatch):
-    cli(f"{LINE} output=whole")
     done, real = [], Worker.run
 
     def counted(self, order, stop_after=300):
         if stop_after and sum(done) > stop_after:
             raise KeyboardInterrupt
-        if order.quantities[-1].measure != "true":  # the examples are not replicates
-            done.append(order.request.size)
+        done.append(order.request.size)
         return real(self, order)
 
+    monkeypatch.setattr(Worker, "run", lambda *arguments: counted(*arguments, stop_after=0))
+    cli(f"{LINE} output=whole")
+    undisturbed = sum(done)
+    done.clear()
     monkeypatch.setattr(Worker, "run", counted)
     stopped = cli(f"{LINE} output=run")
     assert (stopped.status, "output=run" in stopped.err) == (130, True)
@@ -114,7 +116,7 @@ def test_an_interrupted_run_resumes_from_a_torn_checkpoint(cli, monkeypatch):
     monkeypatch.setattr(Worker, "run", lambda *arguments: counted(*arguments, stop_after=0))
     assert "damaged" in cli(f"{LINE} output=run").err
     assert same_files(Path("run"), Path("whole"))
-    assert sum(done) == ssray.load("whole")["replicates"] + torn_batch
+    assert sum(done) == undisturbed + torn_batch
     assert not Path("run/checkpoint").exists()
 
 

@@ -67,6 +67,7 @@ def test_survival_matches_coxph_in_r():
 
 
 # The paper's tables are noisy. These tolerances are what an independent implementation reached.
+@pytest.mark.long
 def test_table_s2():
     for row in published("table_s2").itertuples():
         ours = slope_of("paper", row.n, 6000)

@@ -43,6 +43,7 @@ def test_optimism_matches_a_plain_bootstrap():
         )
 
 
+@pytest.mark.long
 def test_resample_lands_near_its_targets_on_the_example_data():
     result = ssray.resample(
         {"example": "rand"}, method=["mle", "ridge"], precision=0.05, cluster="inline"

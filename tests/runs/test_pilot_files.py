@@ -38,6 +38,7 @@ def test_the_effects_of_a_large_file_are_not_in_doubt():
 
 
 @pytest.mark.parametrize("precision", [0.2, pytest.param(0.025, marks=pytest.mark.long)])
+@pytest.mark.long
 def test_a_size_shows_how_far_other_effects_move_it(precision):
     """With the effects that made the file, an independent simulation needs about 1,030."""
     result = size(STATED, data=SPARSE, method="backward", precision=precision, replicates=0)

@@ -83,6 +83,7 @@ def test_plain_runs_meet_the_criterion_below_the_interval_and_miss_it_above(scen
 
 
 @pytest.mark.parametrize(("n", "most"), [(1200, 10), (1199, 9), (138, 0)])
+@pytest.mark.long
 def test_rileys_count(n, most):
     result = predictors({"prevalence": 0.1, "r2": 0.072}, n=n, precision=0.5, replicates=2)
     assert result["by_formula"]["riley"] == most

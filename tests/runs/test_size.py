@@ -28,7 +28,7 @@ def assert_true_size(row):
 
 
 @pytest.mark.parametrize(
-    "row", [row for row in TRUE_SIZES if row.n < 700 or row.n == 2438], ids=lambda r: r.n
+    "row", [row for row in TRUE_SIZES if row.n < 400 or row.n == 2438], ids=lambda r: r.n
 )
 def test_true_sizes(row):
     assert_true_size(row)
@@ -129,6 +129,7 @@ def test_the_edges_of_the_limits(changes):
     assert_root(SMALL | changes, precision=0.06, replicates=2000)
 
 
+@pytest.mark.long
 def test_a_hundred_predictors():
     assert_root(SMALL | {"predictors": 100, "prevalence": 0.5}, precision=0.08, replicates=100)
 

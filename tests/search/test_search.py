@@ -50,7 +50,9 @@ def solve(goals, seed, start=2000, precision=0.05, budget=10**7, draw=slopes, sm
     return advice
 
 
-@pytest.mark.parametrize("name", ROOTS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(k, marks=[] if k in ("prap", "sd") else pytest.mark.long) for k in ROOTS]
+)
 def test_the_interval_covers_the_root(name):
     goal, root = ROOTS[name]
     answers = [solve([goal], seed, start=[700, 2000, 6000][seed % 3]) for seed in range(300)]

@@ -51,7 +51,8 @@ class Learner(Method):
         return 200.0
 
     def phrase(self, model: str, usual_fit: str) -> str:
-        options = dict(self.estimator or {})
+        estimator = self.config()["estimator"]
+        options = {"_target_": estimator} if isinstance(estimator, str) else dict(estimator or {})
         target = options.pop("_target_", None)
         settings = ", ".join(f"{name}={checks.show(value)}" for name, value in options.items())
         name = f"the learner {target}" if target else "a random forest"
