@@ -93,10 +93,10 @@ def many_cpus():
                 print(start, time.time(), file=stream)
             return lambda rows: 0.3 + 0.01 * np.tanh(rows[:, 0])
 
-        data = ssray.Data(pd.DataFrame({"x": range(60), "y": np.arange(60) % 7 < 2}), "y")
+        data = ssray.Data(pd.DataFrame({"x": np.arange(60) % 11, "y": np.arange(60) % 7 < 2}), "y")
         options = {"scenario": {"c_statistic": 0.7}, "data": data, "method": sleeper, "n": 100}
         with local_ray(CPUS):
-            for replicates in (40, 250):  # the first starts the workers
+            for replicates in (30, 500):  # the first starts the workers
                 log.write_text("")
                 began = time.time()
                 ssray.sweep("evaluate", {"seed": range(32)}, replicates=replicates, **options)

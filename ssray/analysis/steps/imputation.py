@@ -105,7 +105,7 @@ class Imputation(Step):
         return self.imputations if self.imputation == "multiple" else 1
 
     def for_a_twin(self) -> "Imputation":
-        return Imputation("regression") if self.imputation == "multiple" else self
+        return Imputation("mean") if self.imputation == "multiple" else self
 
     def fit(self, sample: Sample, key: int, rest: Rest) -> Fit:
         def of(design: Floats) -> Fit:
