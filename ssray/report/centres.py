@@ -70,6 +70,7 @@ def _draw_forest(found: ByCentre, name: str, label: str, axes: "Axes") -> None:
         axes.axvline(_IDEAL[name], **GUIDE)
     labels = list(map(literal, found.each)) if len(found.each) <= _MOST_LABELS else []
     axes.set_yticks([*range(len(labels)), bottom], [*labels, "Pooled"])
+    axes.locator_params(axis="x", nbins=5)
     axes.set(xlabel=capital(label), ylabel="Centre", ylim=(bottom + 0.8, -0.8))
 
 
