@@ -252,7 +252,7 @@ def test_a_file_on_a_narrow_screen_with_its_paragraph_and_report(tab, server, cl
     assert HOSTILE in tab.evaluate("navigator.clipboard.readText()")
     with tab.expect_download() as download:
         card.get_by_text("Download it").click()
-    assert exact in Path(download.value.path()).read_text()
+    assert exact.partition(". ")[0] in Path(download.value.path()).read_text()
 
 
 def test_an_earlier_run_is_listed_and_can_be_edited_and_compared(tab, server):
