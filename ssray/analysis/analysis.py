@@ -9,9 +9,10 @@ from ssray.analysis.methods.method import Fit, Method
 from ssray.analysis.methods.registry import METHODS, make_method
 from ssray.analysis.steps import STEPS
 from ssray.analysis.steps.imputation import Imputation
+from ssray.analysis.steps.protection import Protection
 from ssray.analysis.steps.step import Step
 from ssray.base.errors import InputError
-from ssray.base.notes import no_effect
+from ssray.base.notes import Caution, no_effect
 from ssray.base.phrases import listed
 from ssray.kernels.codes import NO_VARIATION
 from ssray.kernels.sample import Sample
@@ -70,7 +71,16 @@ class Analysis:
                 "much the same, or method=mle.",
                 key="method.balance",
             )
-        notes = []
+        notes: list[str] = []
+        if "balance" in stated and "recalibrate" not in stated:
+            notes.append(
+                Caution(
+                    "Balancing the outcomes makes the model's risks far too high for the rarer "
+                    "one, at any n. Neither the calibration slope nor C shows that.",
+                    "Leave the outcomes as they are, or recalibrate the model.",
+                    "method.balance",
+                )
+            )
         if "unpenalised" in stated and not self.method.heeds_protection:
             beside = ", beyond keeping them through the screening" if "screen" in stated else ""
             notes += no_effect(["method.unpenalised"], f" on {self.name}{beside}")
@@ -103,7 +113,9 @@ class Analysis:
 
     def phrase(self, model: str, usual_fit: str) -> str:
         text = self.method.phrase(model, usual_fit)
-        return f"{text}, after {listed(s.phrase() for s in self.steps)}" if self.steps else text
+        heeded = self.method.heeds_protection or self.selects
+        steps = [step for step in self.steps if heeded or not isinstance(step, Protection)]
+        return f"{text}, after {listed(s.phrase() for s in steps)}" if steps else text
 
     def config(self) -> dict[str, Any]:
         return self.method.config() | keys_stated(self.steps)

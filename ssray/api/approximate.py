@@ -207,7 +207,7 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         headline,
         [line, f"{implied}."],
         notes,
-        _drawn(curve, n or formulas.best, formulas.best),
+        _drawn(curve, n or int(float(f"{formulas.best:.3g}")), formulas.best),
         numbers,
     )
 

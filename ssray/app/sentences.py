@@ -176,6 +176,8 @@ def simulated(record: Any, headline: str) -> InWords:
     wanted = listed(_aim(aim, outcome) for aim in aims)
     if record.command == "size":
         answer = f"You need about {_patients(f'{record.n:,}', record.events)} for {wanted}."
+        if record.recruit:
+            answer += f" Some will have incomplete data, so recruit {record.recruit:,}."
     elif record.command == "predictors":
         answer = _affordable(record.n, record.predictors, wanted)
     elif len(record.criteria) == 1 and len(record.methods or ()) == 1:
@@ -205,6 +207,7 @@ def figures(record: Any) -> dict[str, str]:
     """The rows of an answer in the table that compares them."""
     counts = {
         "Patients": record.n,
+        "To recruit": getattr(record, "recruit", None),
         "Events": record.events,
         "Predictors affordable": getattr(record, "predictors", None),
     }
@@ -216,11 +219,10 @@ def figures(record: Any) -> dict[str, str]:
         share = f"{percent(scenario.prevalence)} with the outcome, " if scenario.prevalence else ""
         strength = f"{_label(key, record.outcome)} {getattr(scenario, key):.2f}"
         rows["With the file"] = f"{share}{strength}, {counted(scenario.parameters, 'parameter')}"
-    if isinstance(record, SimulatedRecord) and len(record.criteria) == 1:
+    if record.command == "evaluate" and len(record.criteria) == 1:
         aim, value = Criterion.read(record.config["criterion"])[0], record.criteria[0].estimate
         if value is not None and aim.probability:
-            checked = "" if record.command == "evaluate" else ", in a fresh check"
-            rows[f"Chance of {_good_model(aim)}{checked}"] = percent(value)
+            rows[f"Chance of {_good_model(aim)}"] = percent(value)
         elif value is not None:
             rows[record.criteria[0].statistic] = f"{value:.3g}"
     return rows

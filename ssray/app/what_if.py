@@ -19,8 +19,8 @@ _FOUND = {
     "evaluate": "Chance",
 }
 _NOTE = (
-    "These come from a formula for the simplest study of this kind. They show how far the answer "
-    "moves, and need not agree with the answer itself."
+    "These come from a formula for an ordinary regression, with no missing values, test set or "
+    "centres. They show how far the answer moves, and need not agree with the answer itself."
 )
 
 
@@ -35,7 +35,7 @@ def _has_formula(record: Any) -> bool:
 def _changes(record: Any) -> Iterator[tuple[str, dict[str, float]]]:
     assumptions = outcome_named(record.outcome).assumptions
     key, share = assumptions.strength, record.scenario.prevalence
-    yield "As you assumed", {}
+    yield "With your numbers, by formula", {}
     for value in assumptions.near_strengths(centre := getattr(record.scenario, key)):
         if value != centre:
             yield f"If {'R²' if key == 'r2' else 'C'} is {value:.3g}", {key: value}

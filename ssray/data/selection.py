@@ -110,7 +110,11 @@ class Selection:
         places = [self.table.find(key, name) for name in names]
         for k in places:
             if k in taken or places.count(k) > 1:
-                role = "is also the outcome, its time or the id" if k in taken else "is named twice"
+                role = (
+                    "is also the outcome, its time, the id or the centre"
+                    if k in taken
+                    else "is named twice"
+                )
                 raise InputError(f"{key}: column {self.table.names[k]!r} {role}.", key=key)
             self._named[self.table.names[k]] = key
         return places

@@ -82,6 +82,7 @@ def needed_places(names: Sequence[str], data: Data, ends: Callable[[], Rows]) ->
             data.time,
             data.id,
             data.subgroup,
+            data.centre,
             *(column for _, column in data.by_column()),
         ]
         wanted = set(map(folded, filter(None, [*roles, *(asked or ()), *(data.predictors or ())])))

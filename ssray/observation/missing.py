@@ -17,7 +17,7 @@ _MOST = 0.95
 _DEPENDENCE = {
     "nothing": "completely at random",
     "predictors": "with odds multiplied by {:g} for each SD of the sum of the complete predictors",
-    "outcome": "with odds multiplied by {:g} for an event, or for each SD of a measured outcome",
+    "outcome": "with odds multiplied by {:g} for {}",
     "value": "with odds multiplied by {:g} for each SD of the value itself",
 }
 
@@ -105,11 +105,13 @@ class Missing(Group):
             notes += no_effect(self.among(["odds_ratio"]), " without missing.depends_on")
         return notes
 
-    def phrases(self, own_gaps: bool) -> list[str]:
+    def phrases(self, own_gaps: bool, has_events: bool) -> list[str]:
         """They follow "the study had"."""
         found = ["the same gaps in the predictors as the data"] if own_gaps else []
         if self.makes_gaps:
-            found = [f"{self._amount()}, {_DEPENDENCE[self.depends_on].format(self.odds_ratio)}"]
+            unit = "an event" if has_events else "each SD of the outcome"
+            how = _DEPENDENCE[self.depends_on].format(self.odds_ratio, unit)
+            found = [f"{self._amount()}, {how}"]
         if found:
             use = "with such gaps too" if self.in_use else "with no gaps"
             found[0] += f" (models were judged on new people {use})"

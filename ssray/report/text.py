@@ -46,7 +46,7 @@ def _aligned(grid: Grid) -> list[str]:
 def render(view: View) -> str:
     beside = (line for text in view.beside() for line in textwrap.wrap(text, _WIDTH))
     facts = [
-        textwrap.fill(text, _WIDTH, initial_indent=name.ljust(12), subsequent_indent=" " * 12)
+        textwrap.fill(text, _WIDTH, initial_indent=f"{name} ".ljust(12), subsequent_indent=" " * 12)
         for name, text in view.facts()
     ]
     shown = [*columns_as_read(getattr(view.record, "data", None)), *view.grids(whole=False)]

@@ -246,6 +246,7 @@ class Holdout:
     test: int
     widths: dict[str, float | None]  # of the test set's 95% intervals, on average
     n_without: int | None = optional()  # what `size` would find with no split
+    decides: bool | None = optional()  # whether its widths ask for more than the model does
     without: list[Judged]  # the criteria, if the same people were all used for development
 
 

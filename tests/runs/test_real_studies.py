@@ -148,6 +148,8 @@ def test_a_size_with_a_test_set_counts_everyone_and_meets_the_widths_that_were_g
     assert wide.n == 4 * ssray.validation(SMALL)["by_measure"]["slope"]
     assert wide["holdout"]["widths"]["slope"] <= 0.2
     assert wide["config"]["width"] == {"slope": 0.2}
+    assert "no wider than 0.2 for calibration slope" in told(wide)
+    assert "Monte Carlo interval" not in told(wide)
 
 
 def test_where_no_n_will_do_it_says_how_many_centres_would():
@@ -254,3 +256,39 @@ def test_the_paragraph_states_the_whole_design_and_no_key(cli):
     again = cli(*shlex.split(rerun_command(record_of(result)))[1:], "cluster=inline", "format=json")
     assert json.loads(again.out) == result.to_dict()
     assert "could not be made" not in again.err
+
+
+def test_a_file_whose_gaps_go_with_the_outcome_has_a_caution():
+    frame, options = patients(1500), {"n": 500, "replicates": 2, "method": mle(imputation="mean")}
+    linked = frame.assign(marker=frame.marker.mask(frame.index % 5 < 1 + 2 * frame.death))
+    for rows, expected in ((linked, True), (gappy_patients(1500), False)):
+        cautions = evaluate(data=ssray.Data(rows, "death"), **options)["cautions"]
+        assert any("whether marker is missing goes with" in one for one in cautions) == expected
+
+
+def test_stating_more_losses_never_hides_those_of_the_file():
+    options = {"data": ssray.Data(gappy_patients(), "death"), "n": 500, "replicates": 2}
+    assert (
+        evaluate(missing={"outcome": 0.2}, **options)["recruit"] == evaluate(**options)["recruit"]
+    )
+    assert "took the place of the data's own" in told(evaluate(missing={"share": 0.01}, **options))
+
+
+def test_events_per_parameter_count_those_that_are_fitted():
+    result = evaluate(SMALL, n=1000, replicates=2, holdout=0.3, missing={"share": 0.1})
+    expected = 700 * 0.9**5 * 0.3 / 5
+    assert result["implied"]["events_per_parameter"] == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("terms", [{"predictors": ["a", "b"]}, {"formula": "a + b"}], ids=str)
+def test_a_centre_is_read_beside_named_predictors(terms):
+    in_centres(4, 100, 0.5, 0.2)[["a", "b", "y", "site"]].to_csv("rows.csv", index=False)
+    result = ssray.fit(ssray.Data("rows.csv", "y", centre="site", **terms)).result
+    assert len(result["by_centre"]["each"]) == 4
+
+
+def test_a_balanced_fit_warns_and_keeps_the_usual_threshold():
+    frame = patients()
+    with pytest.warns(UserWarning, match="risks far too high"):
+        model = ssray.fit(ssray.Data(frame, "death"), method=mle(balance="weights"))
+    assert model.validation["threshold"] == pytest.approx(frame.death.mean())

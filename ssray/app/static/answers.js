@@ -36,8 +36,8 @@ function finished(answer) {
     element("a", { class: "button", href: `answers/${answer.place}/report.html?TOKEN${more}`, target: !more && "_blank" }, text);
   const fold = (title, ...children) => element("details", {}, element("summary", {}, title), children.flat());
   return [
-    ...paragraphs(answer.in_words.meaning, "meaning"),
     ...paragraphs(answer.cautions, "warn"),
+    ...paragraphs(answer.in_words.meaning, "meaning"),
     element("p", { class: "help exact" }, answer.headline, answer.headline.includes("95% interval") ? NOISE_ONLY : ""),
     whatIf(answer),
     element("div", { class: "actions" },

@@ -1,3 +1,4 @@
+from ssray.base.phrases import listed
 from ssray.report import run_charts, words
 from ssray.report.commands.evaluate import EvaluateView
 from ssray.report.view import Facts, Grid
@@ -44,7 +45,13 @@ class SearchView(EvaluateView):
 
     def required(self) -> str:
         required = ", and ".join(goal.in_words for goal in self.record.criteria)
-        return f"Over repeated development samples, we required {required}.{self.definitions()}"
+        label, asked = self.outcome.words.width_label, self.record.config.get("width", {})
+        widths = listed(f"{width:g} for {label(name)}" for name, width in asked.items() if width)
+        tested = ""
+        if widths and self.record.holdout:
+            tested = f" The test set's 95% intervals were to be no wider than {widths}."
+        text = f"Over repeated development samples, we required {required}."
+        return text + self.definitions() + tested
 
     def evidence(self, unit: str, where: str) -> str:
         """What the answer rests on."""
@@ -70,10 +77,14 @@ class SearchView(EvaluateView):
         if len(record.criteria) > 1:
             decided = f"The deciding requirement was on {words.statistic_phrase(check)}. "
         further = " further" if words.unsure_phrase(record.scenario) else ""
-        return (
-            f"{decided}"
+        basis = (
             f"The 95% Monte Carlo interval is {lower:,} to {upper:,} {unit}; it does not include "
-            f"any{further} error in the assumptions. It rests on {record.replicates:,} simulated "
+            f"any{further} error in the assumptions. It rests"
+        )
+        if record.holdout and record.holdout.decides:
+            basis = "What the model alone needs rests"
+        return (
+            f"{decided}{basis} on {record.replicates:,} simulated "
             f"studies (seed {self.seed}, target precision {100 * record.config['precision']:g}%)"
             f"{words.troubled(record)}.{self.separation_rule(record.separated_fits)}{phases}"
             f"{checked if record.methods else ''}"

@@ -22,6 +22,8 @@ class SizeView(SearchView):
         record = self.record
         if record.n is None or record.interval is None:
             return f"No sample size: {_NO_SIZE[record.status]}"
+        if record.holdout and record.holdout.decides:
+            return f"n = {record.n:,}{self.about_events()}"
         rough = "" if record.status == "converged" else "Not converged: "
         lower, upper = record.interval
         return f"{rough}n = {record.n:,} (95% interval {lower:,} to {upper:,}){self.about_events()}"

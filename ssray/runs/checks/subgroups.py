@@ -33,6 +33,17 @@ def _fitted(sample: Sample, columns: list[Floats]) -> tuple[float, float]:
     return family_of(sample).loss(sample, coefficients @ design), float(coefficients[-1])
 
 
+def goes_with_the_outcome(sample: Sample, marked: Flags, tests: int) -> bool:
+    """Whether the marked rows clearly differ, beyond what their predictors say."""
+    predictors = list(sample.design[1:])
+    without, (within, shift) = (
+        _fitted(sample, predictors)[0],
+        _fitted(sample, [*predictors, 1.0 * marked]),
+    )
+    gain = family_of(sample).chi_square(sample.n, without, within)
+    return bool(gain > chdtri(1, _LEVEL / tests) and abs(shift) > _LEAST_SHIFT)
+
+
 def _observed_and_predicted(sample: Sample, eta: Floats, inside: Flags) -> str:
     family = family_of(sample)
     predicted = (sample.y - family.residuals(sample, eta))[inside].mean()

@@ -12,7 +12,7 @@ from ssray.analysis.methods.mle import Mle
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.notes import Note, no_effect
-from ssray.families.family import Family
+from ssray.families.family import EventFamily, Family
 from ssray.kernels.sample import Units
 from ssray.results.batches import Request
 from ssray.results.records import FitRecord, FitTuning, Imputed
@@ -71,10 +71,11 @@ class FitRun(Run):
             ) from error
         probe = Probe.of(eta, count)
         threshold = None
-        if self.outcome.has_events:
-            threshold = (
-                self.settings.threshold or self.outcome.family.prediction(eta, sample.units).mean()
-            )
+        if isinstance(family := self.outcome.family, EventFamily):
+            usual = family.prediction(eta, sample.units).mean()
+            if analysis.steps:  # they may leave the predictions wrong on average
+                usual = family.observed_risk(sample, np.ones(sample.n, bool))
+            threshold = self.settings.threshold or usual
         validation = yield from validate(
             cohort,
             analysis,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ssray.base import limits
@@ -89,6 +89,8 @@ class SimulationRun(Run):
         assumed = self.completed(stated)
         if assumed.c_statistic_sd:  # that says how unsure the file's C is
             self.strength = None
+        elif self.strength and (settings.centres.differ or self.rows.centres):
+            self.strength = replace(self.strength, may_be_drawn=False)
         groups = self.source.groups if self.source else {}
         if not groups and any(criterion.subgroups for criterion in settings.criterion):
             raise InputError(
@@ -292,7 +294,7 @@ class SimulationRun(Run):
     def _to_recruit(self, n: int | None) -> int | None:
         """Where a file's rows were left out, and nothing else stands for that loss."""
         data, missing = self.cohort.summary if self.cohort else None, self.settings.missing
-        if not (n and data and data.rows_left_out) or missing.is_stated or missing.outcome:
+        if not (n and data and data.rows_left_out) or missing.is_stated:
             return None
         return math.ceil(n * data.rows_read / data.rows)
 
@@ -333,6 +335,7 @@ class SimulationRun(Run):
     ) -> SimulatedFields:
         first, prevalence = next(iter(look.methods.values()), None), self.scenario.prevalence
         checked = check_population(self.outcome, self._as_asked, self.simulation.population)
+        fitted = round(self.simulation.developed_on(n or 0) * self.usable_share)
         return SimulatedFields(
             **self.header([*checked, *look.warnings]),
             scenario=self.scenario,
@@ -344,7 +347,7 @@ class SimulationRun(Run):
             holdout=look.holdout,
             estimated=self.strength.record(at_limits) if self.strength and n else None,
             implied=self.outcome.assumptions.implied(
-                self.scenario, n and self.simulation.developed_on(n), self.simulation.population
+                self.scenario, n and fitted, self.simulation.population
             ),
             n=n,
             events=None if n is None or prevalence is None else round(n * prevalence),

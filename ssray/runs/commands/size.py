@@ -154,6 +154,7 @@ class SizeRun(SearchRun):
             found = Found(replace(found.advice, n=needed, interval=(needed, needed)), look)
         yield from self.describe_holdout(max(n, needed or 0), found.look, goals, count)
         assert found.look.holdout is not None
+        found.look.holdout.decides = found.advice.n != n or None
         found.look.holdout.n_without = self.simulation.developed_on(n)
         return found
 

@@ -66,7 +66,9 @@ def completed(
         scenario = _filled(stated, cohort, {name: anew.get(name, own[name]) for name in own})
     if validated is None or outcome.assumptions.strength not in own:
         return scenario, None
-    return scenario, Strength(outcome, scenario, validated, cohort.sample.n)
+    return scenario, Strength(
+        outcome, scenario, validated, cohort.sample.n, cohort.gaps is not None
+    )
 
 
 def _filled(stated: Scenario, cohort: Cohort, own: dict[str, Any]) -> Scenario:

@@ -24,6 +24,8 @@ class Strength:
     scenario: Scenario  # with the estimate in it
     validated: Validated
     rows: int
+    filled_in: bool = False  # whether some of their values were
+    may_be_drawn: bool = True  # whether this run could take an unsure guess
 
     def record(self, sizes: Sizes = None) -> Estimated:
         key, error = self.outcome.assumptions.strength, self.validated.standard_error or 0.0
@@ -72,6 +74,8 @@ class Strength:
             f"{self.rows:,} rows, with 95% confidence limits of {found.interval[0]:.3f} and "
             f"{found.interval[1]:.3f}."
         )
+        if self.filled_in:
+            text += " Those take the values that were filled in as seen, and so are too narrow."
         if found.interval[0] <= _NO_SIGNAL[found.key]:
             text += " So these predictors may do no better than chance."
         move = self._expected_move if sizes is None else _move(sizes)
@@ -85,7 +89,7 @@ class Strength:
             f"scenario.{key}={found.standard_error:.2g}."
         )
         fact = f"{text} {_consequence(sizes, found.interval, what)}"
-        if key not in Scenario.declared():
+        if key not in Scenario.declared() or not self.may_be_drawn:
             return [Caution(fact)]
         return [Caution(fact, advice, f"scenario.{key}")]
 
