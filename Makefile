@@ -21,7 +21,7 @@ demo: .venv/.main
 	$(BIN)/ssray size scenario.prevalence=0.1 scenario.c_statistic=0.7 scenario.predictors=10
 
 app: .venv/.main
-	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable '.[app]'
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable '.[app,trees]'
 	$(BIN)/ssray app
 
 test: .venv/.dev

@@ -5,7 +5,16 @@ import sys
 
 from ssray.cluster.environment import ONE_THREAD
 
-NAMES = ("replicate", "methods", "searches", "real_studies", "commands", "files", "scaling")
+NAMES = (
+    "replicate",
+    "methods",
+    "searches",
+    "real_studies",
+    "learners",
+    "commands",
+    "files",
+    "scaling",
+)
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or NAMES

@@ -4,7 +4,7 @@ FROM python:3.13.0-slim-bookworm
 # KubeRay's health checks call wget.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends wget \
+    && apt-get install -y --no-install-recommends libgomp1 wget \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --create-home --uid 1000 ssray \
     && install -d -o ssray -g ssray /results
@@ -13,8 +13,8 @@ COPY pyproject.toml constraints.txt README.md LICENSE /src/
 COPY conf /src/conf
 COPY ssray /src/ssray
 COPY docker/compile_kernels.py /src/
-# On x86-64, --build-arg EXTRAS=sklearn,jobs,glmnet adds glmnet.
-ARG EXTRAS=sklearn,jobs
+# On x86-64, --build-arg EXTRAS=sklearn,trees,jobs,glmnet adds glmnet.
+ARG EXTRAS=sklearn,trees,jobs
 RUN pip install --no-cache-dir --constraint /src/constraints.txt "/src[$EXTRAS]"
 
 USER 1000

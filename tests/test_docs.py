@@ -44,7 +44,15 @@ def examples(page):
 
 
 @pytest.mark.usefixtures("_small")
-@pytest.mark.parametrize("page", [p for p in PAGES if list(examples(p))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=pytest.mark.long if page.stem == "machine-learning" else [])
+        for page in PAGES
+        if list(examples(page))
+    ],
+    ids=lambda page: page.name,
+)
 def test_examples_run(page, cli):
     names = {}
     for language, code in examples(page):

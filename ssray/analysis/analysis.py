@@ -115,7 +115,9 @@ class Analysis:
         text = self.method.phrase(model, usual_fit)
         heeded = self.method.heeds_protection or self.selects
         steps = [step for step in self.steps if heeded or not isinstance(step, Protection)]
-        return f"{text}, after {listed(s.phrase() for s in steps)}" if steps else text
+        before = listed(step.phrase() for step in steps if not step.comes_last)
+        last = listed(step.phrase() for step in steps if step.comes_last)
+        return text + (f", after {before}" if before else "") + (f", then {last}" if last else "")
 
     def config(self) -> dict[str, Any]:
         return self.method.config() | keys_stated(self.steps)

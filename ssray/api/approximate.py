@@ -17,6 +17,7 @@ from ssray.outcomes.counts import by_formula
 from ssray.outcomes.outcome import Outcome
 from ssray.outcomes.parts.formulas import Curve
 from ssray.population.scenario import Scenario
+from ssray.population.truths import shape_of
 from ssray.report.words import implied_phrase
 from ssray.runs.commands.validation import ValidationRun
 from ssray.runs.run import keeping
@@ -160,10 +161,12 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         or scenario.c_statistic_sd
         or scenario.prevalence_sd
     )
-    if plain or criteria != settings.criterion or list(settings.method) != ["mle"]:
+    curved = shape_of(scenario) or (settings.data and settings.data.truth)
+    if plain or curved or criteria != settings.criterion or list(settings.method) != ["mle"]:
         notes.append(
-            "This estimate is for the calibration slope of an ordinary regression, with normal "
-            "predictors and sure guesses. The full answer allows for the rest, and may differ."
+            "This estimate is for the calibration slope of an ordinary regression, with "
+            "bell-shaped predictors and straight-line effects, if your guesses are right. The full "
+            "answer allows for the rest, and may differ."
         )
     steps = any(analysis.steps for analysis in settings.method.values())
     if steps or settings.missing.stated() or settings.centres.differ or settings.holdout:
@@ -173,7 +176,8 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
         )
     criteria, n, affordable = criteria or [Criterion()], None, None
     if command != "size" and not (command == "predictors" and settings.data and settings.n is None):
-        n = checks.whole("n", settings.n, 10, limits.CELLS)
+        given = checks.as_list(settings.n) if command == "evaluate" else [settings.n]
+        n = max(checks.whole("n", one, 10, limits.CELLS) for one in given or [None])
     scenario = scenario.with_one_predictor() if command == "predictors" else scenario
     scenario.require(*outcome.assumptions.needs)
     if command == "predictors":

@@ -35,7 +35,7 @@ from ssray.results import location
 from ssray.runs.commands import make_run
 from ssray.runs.commands.study import read_study
 from ssray.runs.commands.sweep import grid, make_sweep, with_values
-from ssray.runs.settings import EVALUATE_REPLICATES, RESAMPLES, Settings
+from ssray.runs.settings import RESAMPLES, Settings
 from ssray.settings import checks
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def size(
     *,
     method: Any = "mle",
     criterion: CriterionSpec = "prap",
-    precision: float = Settings.precision,
+    precision: float | None = None,
     max_replicates: int = Settings.max_replicates,
     start_n: int | None = None,
     max_n: int | None = None,
@@ -132,7 +132,7 @@ def size(
 
     Args:
         method: A method, a scikit-learn model, or a function fit(X, y, rng) -> predict(X).
-        precision: The interval's half-width, relative to n.
+        precision: The interval's half-width, relative to n: 0.02, or 0.1 for forest and boosting.
         start_n, max_n: Where the search starts, and the largest n that it may try.
         twin: False gives a plain search, without the forecasts that spare most replicates.
         replicates: How many describe every measure at the answer. By default up to 2,000.
@@ -153,10 +153,10 @@ def size(
 def evaluate(
     scenario: ScenarioSpec = None,
     *,
-    n: int,
+    n: int | Sequence[int],
     method: Any = "mle",
     criterion: CriterionSpec = "prap",
-    replicates: int = EVALUATE_REPLICATES,
+    replicates: int | None = None,
     threshold: float | None = None,
     individual: Mapping[str, Any] | None = None,
     missing: Mapping[str, Any] | None = None,
@@ -172,7 +172,9 @@ def evaluate(
 ) -> Result:
     """The distribution of every measure over development samples of size n.
 
-    A list of methods is compared on the same samples. The other arguments are as for `size`.
+    A list of methods is compared on the same samples, and a list of sizes gives their learning
+    curves, in `result["curve"]` and `result["comparisons"]`. By default there are 2,000 replicates,
+    or 200 with forest or boosting. The other arguments are as for `size`.
 
     >>> result = evaluate("paper", n=2500, replicates=500, cluster="inline")
     >>> round(result.measures["slope"]["mean"], 1)
@@ -187,7 +189,7 @@ def predictors(
     n: int | None = None,
     method: Any = "mle",
     criterion: CriterionSpec = "prap",
-    precision: float = Settings.precision,
+    precision: float | None = None,
     max_replicates: int = Settings.max_replicates,
     twin: bool | None = None,
     replicates: int | None = None,

@@ -10,7 +10,6 @@ from ssray.data.options import FOR_RISKS, Data
 from ssray.measures.criterion import Criterion
 from ssray.observation import OBSERVATIONS
 from ssray.population.scenario import Scenario
-from ssray.population.truths import SHAPES
 from ssray.runs import settings
 from ssray.runs.settings import Settings
 from ssray.settings.keys import FLAG, SIMULATIONS, TEXT, Group, Key, choice, key, whole
@@ -128,7 +127,7 @@ def all_keys(of_methods: bool = True) -> dict[str, Key]:
         **dict(_declared(Scenario)),
         **{
             name: replace(one, commands=SIMULATIONS)
-            for piece in (*SHAPES, *OBSERVATIONS)
+            for piece in OBSERVATIONS
             for name, one in _declared(piece)
         },
         **dict(_declared(Data)),

@@ -75,6 +75,10 @@ def _ask_for(key: str, value: Any, context: Mapping[str, str]) -> Ask | None:
 def entries_of(question: str, config: Mapping[str, Any]) -> dict[str, Any]:
     """The text of each field, the file's name, and the settings that no field can hold."""
     settings = dict(_flattened(config))
+    if isinstance(several := settings.get("method"), list):
+        names = [one["name"] if isinstance(one, Mapping) else one for one in several]
+        if not any(isinstance(one, Mapping) and len(one) > 1 for one in several):
+            settings["method"] = _own_words(names)
     path, defaults = settings.pop("data.path", None), _defaults(question, settings)
     context = {
         "question": question,

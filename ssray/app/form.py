@@ -37,6 +37,10 @@ def _value(name: str, one: Key, typed: Any) -> Any:
     if one.kind.allowed == "a column" or name == "data.sheet":
         return typed
     text = typed.strip()
+    if name == "n" and ";" in text:
+        return [number_in(item.strip(), count=True) for item in text.split(";") if item.strip()]
+    if name == "method" and text.startswith("["):
+        return text.strip("[]").split(",")
     if kind in OWN_WORDS:
         return text_value(name, text, kind)
     if kind == "numbers":

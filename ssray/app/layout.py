@@ -54,12 +54,14 @@ def conditions(ask: Ask) -> When:
 
 
 def _option_conditions(ask: Ask, option: str) -> When:
+    if option in ask.option_when:
+        return ask.option_when[option]
     if ask.key == "method":
         suited = [o for o in OUTCOMES if outcome_named(o).family.code in METHODS[option].families]
     elif ask.key == "criterion.measure":
         suited = [o for o in OUTCOMES if option in outcome_named(o).simulator.measures]
     else:
-        return ask.option_when.get(option, {})
+        return {}
     return {"scenario.outcome": tuple(suited)}
 
 

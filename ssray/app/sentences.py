@@ -139,6 +139,8 @@ def by_formula(question: str, found: Numbers) -> InWords:
 
 def _typical_models(record: SimulatedRecord) -> list[str]:
     ranges = []
+    if record.curve or len(record.methods or ()) > 1:
+        return []
     for name in ("slope", "c_statistic", "r2"):
         found = record.measures.get(name)
         if found and found.q025 is not None and found.q975 is not None:
@@ -180,7 +182,7 @@ def simulated(record: Any, headline: str) -> InWords:
             answer += f" Some will have incomplete data, so recruit {record.recruit:,}."
     elif record.command == "predictors":
         answer = _affordable(record.n, record.predictors, wanted)
-    elif len(record.criteria) == 1 and len(record.methods or ()) == 1:
+    elif len(record.criteria) == 1 and len(record.methods or ()) == 1 and not record.curve:
         (judged,), needed = record.criteria, _needed_by_formula(record, aims)
         answer = _at_n(record.n, judged.estimate, aims[0], judged.statistic, needed)
     else:
@@ -219,7 +221,7 @@ def figures(record: Any) -> dict[str, str]:
         share = f"{percent(scenario.prevalence)} with the outcome, " if scenario.prevalence else ""
         strength = f"{_label(key, record.outcome)} {getattr(scenario, key):.2f}"
         rows["With the file"] = f"{share}{strength}, {counted(scenario.parameters, 'parameter')}"
-    if record.command == "evaluate" and len(record.criteria) == 1:
+    if record.command == "evaluate" and len(record.criteria) == len(record.methods) == 1:
         aim, value = Criterion.read(record.config["criterion"])[0], record.criteria[0].estimate
         if value is not None and aim.probability:
             rows[f"Chance of {_good_model(aim)}"] = percent(value)

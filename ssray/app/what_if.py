@@ -70,6 +70,8 @@ def what_if(record: Any) -> list[Grid]:
     """The report's table where it has one, and otherwise one by formula."""
     if record.command == "size" and (grids := view_of(record).leading()):
         return grids
+    if record.command == "evaluate" and (record.curve or len(record.methods or ()) > 1):
+        return [grid.tidied() for grid in view_of(record).summary_grids()]
     if record.command not in _FOUND or record.n is None or not _has_formula(record):
         return []
     rows = [[words, _found(record, change)] for words, change in _changes(record)]

@@ -36,6 +36,8 @@ class Cohort:
     groups: dict[str, Flags] = field(default_factory=dict)  # the same, for each subgroup
     centres: dict[str, Flags] = field(default_factory=dict)  # and for each centre
     gaps: Flags | None = None  # in the design; the sample has them filled in once
+    file_rows: Integers | None = None  # where each row of the sample came from
+    for_truth: "Cohort | None" = None  # the same rows, with the terms of a formula in data.truth
 
     @property
     def completed(self) -> "Cohort":
@@ -58,6 +60,10 @@ class Cohort:
     def digest(self) -> str:
         sample, names = self.as_seen, [self.names, self.sample.horizon, *self.groups, *self.centres]
         digest = hashlib.sha256(json.dumps(names).encode())
+        if self.summary.truth:
+            digest.update(
+                (self.for_truth.digest if self.for_truth else self.summary.truth).encode()
+            )
         for values in (
             sample.design,
             sample.y,

@@ -34,6 +34,7 @@ from ssray.data.subgroups import groups_of
 from ssray.data.summary import ColumnSummary, DataSummary, Term
 from ssray.data.table import RawTable
 from ssray.data.terms import columns_of, costly_gaps, formula_terms, plain_terms, term_values
+from ssray.data.true_terms import add_truth
 from ssray.kernels.sample import Sample, observed_sample, still_followed
 from ssray.outcomes.outcome import Outcome
 from ssray.settings.checks import show
@@ -47,6 +48,7 @@ class Keeping(NamedTuple):
 
     separating: bool = False  # a column that predicts the event perfectly
     gaps: bool = False  # rows that lack a predictor
+    truth: bool = False  # data.truth
 
 
 _USUAL = Keeping()
@@ -82,6 +84,8 @@ def _read(data: Data, outcome: Outcome, keeping: Keeping) -> Cohort:
     except InputError as error:
         raise refusal(error, table.all_notes(), error.key) from error
     cohort.summary.source = source
+    if keeping.truth and data.truth:
+        add_truth(cohort, data, lambda other: _read(other, outcome, _USUAL))
     return cohort
 
 
@@ -178,6 +182,7 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
     )
     cohort = Cohort(outcome, sample, terms, summary, notes)
     rows = np.flatnonzero(used)[slice(None) if time is None else np.lexsort((y, -time))]
+    cohort.file_rows = rows
     if gaps.any():
         cohort.gaps = np.vstack([np.zeros(sample.n, bool), gaps.T])[:, np.argsort(np.argsort(rows))]
         cohort.sample = completed(sample, cohort.gaps)

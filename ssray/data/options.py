@@ -12,6 +12,7 @@ from ssray.settings import checks
 from ssray.settings.keys import COLUMN, COLUMNS, NAMES, POSITIVE, TEXT, Group, Kind, choice, key
 
 FOR_RISKS = ("path", "risk", "missing", "missing_values", "decimal", "encoding", "sheet", "header")
+WITH_A_TRUTH, BOOSTED = ("size", "evaluate"), "boosting"
 _MARKS = {".": "point", ",": "comma"}
 _DECIMAL = Kind(
     "text",
@@ -116,6 +117,13 @@ class Data(Group):
         None, NAMES, "the columns' names, for a text file that has none"
     )
     centre: str | None = key(None, COLUMN, "the column that names the centre")
+    truth: str | None = key(
+        None,
+        TEXT,
+        "the population's true model: a formula as in R, or boosting",
+        "the fitted regression",
+        commands=WITH_A_TRUTH,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

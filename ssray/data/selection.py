@@ -173,6 +173,7 @@ class Selection:
             "exclude": dict.fromkeys(self.data.exclude or (), ()),
         }
         used = {table.names[k] for k in places}
+        used |= {name for name in table.names if name in (self.data.truth or "")}
         unused: dict[str, list[str]] = {}
         for key, name in self.data.by_column():
             if key != "data.exclude" and self._exact(key, name) not in used:

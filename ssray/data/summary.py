@@ -57,6 +57,7 @@ class DataSummary:
     patients: int | None = optional()  # where some have several rows
     formula: str | None = optional()
     subgroups: dict[str, int] | None = optional()  # rows in each
+    truth: str | None = optional()  # data.truth, where it was used
     centre: str | None = optional()
     centres: int | None = optional()
     rows_with_gaps: int | None = optional()  # among those used, where an imputation keeps them

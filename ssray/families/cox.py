@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssray.base.arrays import Flags, Floats, Integers
-from ssray.families.family import EventFamily
+from ssray.families.family import LEAST_RATIO, Averaged, EventFamily
 from ssray.kernels.codes import COX
 from ssray.kernels.concordance import pair_counts
 from ssray.kernels.risk_sets import RiskSets
@@ -62,6 +62,16 @@ class Cox(EventFamily):
 
     def noise_within(self, sample: Sample, eta: Floats, between: float) -> float:
         return HazardModel.latent_variance
+
+    def as_a_mean(self, sample: Sample) -> Averaged:
+        """Events over those expected from the Nelson-Aalen hazard (LeBlanc and Crowley 1992)."""
+        expected = np.maximum(self.outcome_for_imputing(sample)[1], 0.1 / sample.n)
+        level = sample.level_for(np.zeros(sample.n))
+        return Averaged(
+            sample.y / expected,
+            expected,
+            lambda ratio: level + np.log(np.maximum(ratio, LEAST_RATIO)),
+        )
 
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return HazardModel().risk(eta)

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -18,6 +19,15 @@ class Scarce(NamedTuple):
     rows: Flags
     as_rows: str  # what they are called
     as_patients: str  # and where a patient has several rows
+
+
+class Averaged(NamedTuple):
+    values: Floats
+    weights: Floats | None
+    link: Callable[[Floats], Floats]  # from a mean of the values to eta
+
+
+LEAST_RATIO = 0.02  # to the average risk: a leaf with no events has no eta
 
 
 class Family(ABC):
@@ -78,6 +88,10 @@ class Family(ABC):
     def outcome_for_imputing(self, sample: Sample) -> list[Floats]:
         """The outcome, as predictors in an imputation model."""
         return [sample.y]
+
+    @abstractmethod
+    def as_a_mean(self, sample: Sample) -> Averaged:
+        """For a forest, whose leaves can only average."""
 
     # Rows with observed outcomes
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ssray.base.arrays import Flags, Floats, Integers
-from ssray.families.family import Family, Scarce
+from ssray.families.family import Averaged, Family, Scarce
 from ssray.kernels.codes import GAUSSIAN
 from ssray.kernels.sample import Sample, Units
 
@@ -32,6 +32,9 @@ class Gaussian(Family):
 
     def noise_within(self, sample: Sample, eta: Floats, between: float) -> float:
         return max(float(np.var(sample.y - eta)) - between, _NO_LOSS)
+
+    def as_a_mean(self, sample: Sample) -> Averaged:
+        return Averaged(sample.y, None, np.asarray)
 
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return units.y_centre + units.y_scale * eta

@@ -1,10 +1,10 @@
 """Logistic regression."""
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from ssray.base.arrays import Flags, Floats, Integers
-from ssray.families.family import EventFamily, Scarce
+from ssray.families.family import LEAST_RATIO, Averaged, EventFamily, Scarce
 from ssray.kernels.codes import LOGISTIC
 from ssray.kernels.concordance import weighted_concordance
 from ssray.kernels.sample import Sample, Units
@@ -19,6 +19,11 @@ class Logistic(EventFamily):
 
     def noise_within(self, sample: Sample, eta: Floats, between: float) -> float:
         return LogisticModel.latent_variance
+
+    def as_a_mean(self, sample: Sample) -> Averaged:
+        share = sample.y.mean()
+        ends = LEAST_RATIO * share, 1.0 - LEAST_RATIO * (1.0 - share)
+        return Averaged(sample.y, None, lambda risk: logit(np.clip(risk, *ends)))
 
     def prediction(self, eta: Floats, units: Units) -> Floats:
         return expit(eta)

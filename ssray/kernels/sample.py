@@ -12,7 +12,7 @@ import numpy as np
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels import cox, draws
 from ssray.kernels.codes import COX, GAUSSIAN
-from ssray.kernels.likelihood import Response, logistic_shift
+from ssray.kernels.likelihood import Response, logistic_shift, null_intercept
 from ssray.kernels.linalg import combine
 
 
@@ -103,6 +103,11 @@ class Sample:
         """The outcome is a measurement, and not an event."""
         return self.family == GAUSSIAN
 
+    @property
+    def varies(self) -> bool:
+        """Whether its outcomes leave anything to fit."""
+        return not np.isnan(null_intercept(self.response, np.ones(self.n)))
+
     def with_new_intercept(self, coefficients: Floats) -> Floats:
         """Keep the slopes, and fit the intercept or the baseline hazard."""
         eta, refitted = np.empty(self.n), coefficients.copy()
@@ -115,6 +120,11 @@ class Sample:
         else:
             refitted[0] += logistic_shift(eta, np.ones(self.n), self.y.sum())
         return refitted
+
+    def level_for(self, eta: Floats) -> float:
+        """What to add to a linear predictor, so that it is right on average in these rows."""
+        predicted = replace(self, design=np.array([np.ones(self.n), eta]))
+        return float(predicted.with_new_intercept(np.array([0.0, 1.0]))[0])
 
     def with_baseline(self, coefficients: Floats) -> Floats:
         """Cox regression leaves the level of the hazard open; other fits are already complete."""

@@ -1,7 +1,7 @@
 """Scores on weighted rows, for any predictors and any learner.
 
-A learner is scored on all the rows. A linear model is scored on one block of them, which its
-replicate picks, so that a block's small error averages out over replicates.
+A model is scored on one block of them, which its replicate picks, so that a block's small error
+averages out over replicates. A learner's block grows with its sample; the user's own gets all rows.
 """
 
 from collections.abc import Collection, Sequence
@@ -26,6 +26,9 @@ _FEWEST_NEIGHBOURS = 10
 _FILE_REACH = 0.1  # in SDs of eta; with fewer of a file's rows, one odd row would decide a tail
 # The true model is best in these, so a block can give the loss from it better than the value.
 _AGAINST_THE_TRUTH = ("c_statistic", "brier", "net_benefit")
+_ROWS_A_PATIENT = 2.0  # the block's error then adds up to a tenth to a learner's variance
+
+Block = tuple[int, int] | None  # its number, out of how many; None is all the rows
 
 
 class MeanRows:
@@ -104,15 +107,16 @@ class LargeSampleScorer(Scorer):
         kind: type[MeanRows],
         source: ScoringRows | None = None,
         blanked: Blanked | None = None,
+        fineness: float = 1.0,
     ) -> None:
         super().__init__(population, threshold, people)
         self._on = partial(kind, population, threshold=threshold)
-        self._kind, self._blanked = kind, blanked
+        self._kind, self._blanked, self._fineness = kind, blanked, fineness
         self._source = source or scoring_rows(population, kind.most(population), bool(blanked))
-        self._seen: dict[int | None, Floats] = {}  # each block's design, with its gaps
+        self._seen: dict[Block, Floats] = {}  # each block's design, with its gaps
         self._whole = self._on(self._source.whole)
-        self._blocks: dict[int, MeanRows] = {}
-        self._offsets: dict[tuple[int | None, str], float] = {}
+        self._blocks: dict[Block, MeanRows] = {None: self._whole}
+        self._offsets: dict[tuple[Block, str], float] = {}
 
     def for_truth(self, population: Population, number: int) -> Self:
         scale = population.sigma / self.population.sigma
@@ -136,11 +140,10 @@ class LargeSampleScorer(Scorer):
     def score(self, fits: Sequence[Fit], keys: Sequence[int], wanted: Collection[str]) -> Scores:
         measures, rows = set(wanted) - set(self.people), []
         for fit, key in zip(fits, keys, strict=True):
-            smooth = fit.coefficients is not None or fit.parametric
-            number = key % self._source.blocks if smooth else None
+            number = self._block_for(fit, key)
             if number is not None and number not in self._blocks:
-                self._blocks[number] = self._on(self._source.block(number))
-            on = self._whole if number is None else self._blocks[number]
+                self._blocks[number] = self._on(self._source.block(*number))
+            on = self._blocks[number]
             eta = fit.eta(self._design(number, on.rows.design))
             scores = on.measures(eta, measures)
             for name in measures.intersection(_AGAINST_THE_TRUTH):
@@ -149,13 +152,21 @@ class LargeSampleScorer(Scorer):
                     self._offsets[number, name] = self._best[name] - own
                 scores[name] += self._offsets[number, name]
             if len(measures) < len(wanted):
-                scores |= self._individuals(fit, key, None if smooth else eta)
+                scores |= self._individuals(fit, key, eta if number is None else None)
             rows.append(scores)
         return {name: np.array([row[name] for row in rows], dtype=float) for name in wanted}
 
-    def _design(self, number: int | None, design: Floats) -> Floats:
+    def _block_for(self, fit: Fit, key: int) -> Block:
+        blocks = self._source.blocks
+        if fit.coefficients is None and not fit.parametric:
+            rows = _ROWS_A_PATIENT * self._fineness * (fit.patients or np.inf)
+            if (blocks := self._source.blocks_of(rows)) == 1:
+                return None
+        return key % blocks, blocks
+
+    def _design(self, number: Block, design: Floats) -> Floats:
         if self._blanked and number not in self._seen:
-            self._seen[number] = self._blanked(design, 0 if number is None else number + 1)
+            self._seen[number] = self._blanked(design, 0 if number is None else number[0] + 1)
         return self._seen.get(number, design)
 
     @cached_property

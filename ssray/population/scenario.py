@@ -32,7 +32,12 @@ SHAPE_KEYS = (
     "binary_prevalence",
     "correlation",
     "sampler",
+    "curvature",
+    "interaction",
+    "truth",
 )
+_FUNCTIONS = ("sampler", "truth")
+TRUTH_KEYS = ("effects", "noise_predictors", "curvature", "interaction", "truth")
 UNSURE_KEYS = ("c_statistic_sd", "prevalence_sd")
 _SIZING: dict[str, Any] = {"commands": (*SIMULATIONS, "analytic", "resample", "validation")}
 _SHAPE: dict[str, Any] = {"commands": SIMULATIONS}
@@ -55,8 +60,9 @@ def _correlation(name: str, value: Any) -> Any:
 class Scenario(Group):
     """The anticipated outcome, model strength and predictors. There are no default numbers.
 
-    Its fields are the `scenario.*` keys, and `sampler`: a function `sampler(n, rng)` that returns
-    an n by `predictors` array, in place of normal draws.
+    Its fields are the `scenario.*` keys, and two functions. `sampler(n, rng)` returns an n by
+    `predictors` array, in place of normal draws. `truth(X)` returns the true score of each such
+    row, on any scale, in place of a linear one.
 
     >>> Scenario(prevalence=0.1, c_statistic=0.7, predictors=10).outcome
     'binary'
@@ -138,6 +144,13 @@ class Scenario(Group):
         0.0, Kind("number", _correlation), "between every two predictors, or a matrix", **_SHAPE
     )
     sampler: Callable[[int, np.random.Generator], Any] | None = None
+    curvature: float = key(
+        0.0, number(0.0, 1.0), "the share of the true score's variance from squares", **_SHAPE
+    )
+    interaction: float = key(
+        0.0, number(0.0, 1.0), "and from products of neighbouring predictors", **_SHAPE
+    )
+    truth: Callable[[np.ndarray], Any] | None = None
     mean: float | None = key(None, number(), "the outcome's mean", **_CONTINUOUS)
     sd: float | None = key(None, POSITIVE, "the outcome's SD", **_CONTINUOUS)
     margin: float = key(
@@ -171,6 +184,16 @@ class Scenario(Group):
             if not callable(self.sampler):
                 raise InputError("scenario.sampler must be a Python function sampler(n, rng).")
             self.refuse(("binary_predictors", "correlation"), "scenario.sampler")
+        if self.truth is not None:
+            if not callable(self.truth):
+                raise InputError("scenario.truth must be a Python function truth(X).")
+            self.refuse(TRUTH_KEYS[:-1], "scenario.truth", "true score")
+        if self.curvature + self.interaction > 1.0 + 1e-9:
+            raise InputError(
+                "scenario.curvature and scenario.interaction are shares of one variance, and add "
+                "up to more than 1.",
+                key="scenario.curvature",
+            )
         if self.predictors is not None:
             self._check_predictors(self.predictors)
 
@@ -187,11 +210,12 @@ class Scenario(Group):
 
     @classmethod
     def from_config(cls, saved: Mapping[str, Any]) -> "Scenario":
-        return cls.of({k: Described(v) if k == "sampler" else v for k, v in saved.items()})
+        return cls.of({k: Described(v) if k in _FUNCTIONS else v for k, v in saved.items()})
 
     def config(self) -> dict[str, Any]:
-        sampler = {"sampler": describe(self.sampler)} if self.sampler else {}
-        return {"outcome": self.outcome, **self.stated(), **sampler}
+        stated = self.stated()
+        named = {name: describe(stated[name]) for name in _FUNCTIONS if name in stated}
+        return {"outcome": self.outcome, **stated, **named}
 
     def __repr__(self) -> str:
         return f"Scenario({', '.join(f'{k}={v!r}' for k, v in self.stated().items())})"
@@ -200,9 +224,9 @@ class Scenario(Group):
         """The keys that are stated, other than the outcome."""
         return self.among(name for name in self.stated() if name != "outcome")
 
-    def refuse(self, keys: Sequence[str], source: str) -> None:
+    def refuse(self, keys: Sequence[str], source: str, what: str = "predictors") -> None:
         for name in self.among(keys):
-            raise InputError(f"{name} cannot be set: {source} gives the predictors.", key=name)
+            raise InputError(f"{name} cannot be set: {source} gives the {what}.", key=name)
 
     def require(self, *keys: str) -> None:
         missing = [f"scenario.{name}" for name in keys if getattr(self, name) is None]

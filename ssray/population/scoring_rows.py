@@ -14,6 +14,7 @@ from ssray.base.arrays import Floats, Integers
 from ssray.kernels.draws import take_rows
 from ssray.kernels.streams import substream, uniforms
 from ssray.population.population import Population
+from ssray.population.truths.by_row import marks
 
 _KEY = 2
 _SOURCE_ROWS, _SOURCE_CELLS = 1_000_000, 40_000_000
@@ -48,11 +49,18 @@ class ScoringRows:
         )
         return ScoringRows(whole, _only=block)
 
-    def block(self, number: int) -> WeightedRows:
+    def blocks_of(self, rows: float) -> int:
+        """How many there are, if each has at least so many rows. It halves, so that few differ."""
+        blocks = self.blocks
+        while blocks > 1 and self._copies is not None and self._copies.sum() < rows * blocks:
+            blocks //= 2
+        return blocks
+
+    def block(self, number: int, blocks: int | None = None) -> WeightedRows:
         if self._copies is None or self._strata is None:
             return self._only or self.whole
         design, weights, eta = self.whole
-        rows = np.repeat(np.arange(eta.size), self._copies)[number :: self.blocks]
+        rows = np.repeat(np.arange(eta.size), self._copies)[number :: blocks or self.blocks]
         masses = np.bincount(self._strata, weights)
         own = _matched((weights / self._copies)[rows], self._strata[rows], masses)
         return WeightedRows(take_rows(design, rows), own, eta[rows])
@@ -75,6 +83,7 @@ def scoring_rows(population: Population, most: int = _ROWS, many: bool = False) 
         copies[order],
         eta[order],
     )
+    design[0] = 1.0  # a row's mark would break the ties between a model's predictions
     size = max(_BLOCK_ROWS, _ROWS_A_PREDICTOR * count)
     blocks = 1 if eta.size <= 2 * size else int(copies.sum() // size)
     strata, masses = _strata(population, eta, copies, _ROWS_A_STRATUM * blocks if blocks > 1 else 1)
@@ -104,7 +113,7 @@ def _merged(design: Floats, weights: Floats, copies: Integers) -> tuple[Floats, 
     mixed = sum(
         factor * row for factor, row in zip(uniforms(_KEY, len(design)), design, strict=True)
     )
-    _, first, place = np.unique(mixed, return_index=True, return_inverse=True)
+    _, first, place = np.unique(mixed + marks(design), return_index=True, return_inverse=True)
     totals = np.bincount(place, copies).astype(np.int64)
     return take_rows(design, first), np.bincount(place, weights), totals
 

@@ -20,6 +20,7 @@ _SECTIONS = {
         "dotted line is perfect, with a calibration slope of 1. A flatter line has a slope below "
         "1: that model's predictions are too extreme.",
     ),
+    "curves": ("Learning curves", ""),
     "search": ("The search", ""),
     "measures": (
         "How performance varies from one study to the next",

@@ -9,7 +9,11 @@ from typing import Any
 from ssray.cluster.scheduler import Snapshot
 
 _FIRST_GAP, _LONGEST_GAP = 2.0, 60.0  # seconds between plain lines; the gap grows
-_COMPILING_AFTER = 3.0
+_COMPILING_AFTER, _LONG = 3.0, 120.0
+_SHORTER = (
+    "To shorten it, press Ctrl-C and give a search a `precision` twice as wide, for about a "
+    "quarter of the time, or other commands fewer `replicates`. More CPUs help too."
+)
 
 
 def duration(seconds: float) -> str:
@@ -27,7 +31,7 @@ class Progress:
 
     def begin(self, total: int) -> None:
         """Start on a run, or on a sweep of `total` points."""
-        self._total, self._started = total, 0.0
+        self._total, self._started, self._warned = total, 0.0, False
         self._printed, self._gap, self._doing, self._timed = 0.0, _FIRST_GAP, "", False
 
     def __enter__(self) -> "Progress":
@@ -92,6 +96,9 @@ class Progress:
                 left *= self._total / len(snapshot.doing)
         if snapshot.replicates < 8:  # too few to time
             left = None
+        if (left or 0.0) > _LONG and not self._warned:
+            self.say(f"This will take about {duration(left or 0.0)}. {_SHORTER}")
+            self._warned = True
         parts = [doing, f"{snapshot.replicates:,} replicates" if snapshot.replicates else ""]
         parts.append("" if left is None else f"about {duration(left)} left")
         if not snapshot.replicates and snapshot.cpus and now - self._started > _COMPILING_AFTER:

@@ -14,7 +14,6 @@ from ssray.outcomes import outcome_named
 from ssray.outcomes.parts.assumptions import FollowUp
 from ssray.outcomes.parts.risk_assumptions import differ
 from ssray.population.scenario import Scenario
-from ssray.population.truths import SHAPES
 from ssray.report import references, words
 from ssray.report.earlier_cautions import fact_in
 from ssray.results.records import MethodResult, Record, RunRecord
@@ -132,9 +131,9 @@ class RunView(View):
 
     @cached_property
     def features(self) -> list[str]:
-        """The truth's shape, and how the study observes people, where they are stated."""
+        """How the study observes people, where that is stated."""
         stated = dict(self.record.config.get("scenario", {}))
-        return [piece.phrase() for piece in take_pieces([*SHAPES, *OBSERVATIONS], stated)]
+        return [piece.phrase() for piece in take_pieces(OBSERVATIONS, stated)]
 
     def beside(self) -> list[str]:
         return [*filter(None, [getattr(self.record, "message", None)]), *self.record.cautions]

@@ -6,10 +6,12 @@ from collections.abc import Container, Iterable
 from typing import Any
 
 from ssray.base.phrases import counted, listed
+from ssray.data.options import BOOSTED
 from ssray.data.summary import DataSummary
 from ssray.outcomes.outcome import Outcome
 from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.population.scenario import Scenario
+from ssray.population.truths import shape_of
 from ssray.results.records import Counts, Judged
 from ssray.settings.checks import show
 
@@ -155,9 +157,20 @@ def predictors_phrase(scenario: Scenario, data: DataSummary | None) -> str:
     if data:
         source = f"drawn with replacement from {data.rows:,} observed rows"
         effects = "fitted relative effects"
+    if scenario.truth or (data and data.truth):
+        return source
     if scenario.effects:
         effects = f"effects per SD in the ratio {':'.join(map(show, scenario.effects))}"
     return f"{source}, with {effects}" + (f", except the last {noise} with none" if noise else "")
+
+
+def truth_phrase(scenario: Scenario, data: DataSummary | None) -> str:
+    """It follows "the true model". Empty for a linear one."""
+    if data and data.truth:
+        model = "gradient boosting" if data.truth == BOOSTED else f"the regression on {data.truth}"
+        return f"was {model}, as fitted to the data"
+    shape = shape_of(scenario)
+    return shape.phrase() if shape else ""
 
 
 def data_phrase(data: DataSummary, with_horizon: bool) -> str:

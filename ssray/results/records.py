@@ -25,7 +25,7 @@ BOOTSTRAP, CROSS_VALIDATION = "bootstrap", "cross_validation"
 @cache
 def versions() -> dict[str, str]:
     found = {"ssray": __version__, "python": platform.python_version()}
-    for package in ("numpy", "scipy", "numba", "ray", "scikit-learn", "python-glmnet"):
+    for package in ("numpy", "scipy", "numba", "ray", "scikit-learn", "lightgbm", "python-glmnet"):
         try:
             found[package] = metadata.version(package)
         except metadata.PackageNotFoundError:
@@ -120,6 +120,14 @@ class Examples:
 
 
 @dataclass(kw_only=True)
+class Reach:
+    """What a method gives in a very large study, where that may be short of the truth."""
+
+    n: int
+    measures: dict[str, float | None]
+
+
+@dataclass(kw_only=True)
 class MethodResult(Counts):
     failures: dict[str, int]
     separated_by_column: dict[str, float] = field(default_factory=dict)
@@ -130,6 +138,23 @@ class MethodResult(Counts):
     subgroups: dict[str, dict[str, Summary]] | None = optional()
     risk_curve: list[RiskPoint] | None = optional()
     criteria: list[Judged] | None = optional()
+    reach: Reach | None = optional()
+
+
+@dataclass(kw_only=True)
+class CurvePoint:
+    n: int
+    methods: dict[str, MethodResult]
+
+
+@dataclass(kw_only=True)
+class Comparison:
+    """Of two methods on the same samples, by a measure's mean."""
+
+    methods: list[str]
+    measure: str
+    ahead: list[str | None]  # at each size; None where that is within Monte Carlo error
+    from_n: int | None  # about where the last of them takes the lead, if it did not always have it
 
 
 @dataclass
@@ -333,6 +358,9 @@ class SimulatedRecord(Counts, RunRecord):
     risk_curve: list[RiskPoint] | None = optional()
     separated_by_column: dict[str, float] | None = optional()
     subgroups: dict[str, dict[str, Summary]] | None = optional()
+    reach: Reach | None = optional()
+    curve: list[CurvePoint] | None = optional()  # of several sizes; all else is of the largest
+    comparisons: list[Comparison] | None = optional()
 
 
 @dataclass(kw_only=True)

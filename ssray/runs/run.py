@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution, no_effect
 from ssray.base.records import digest, plain
+from ssray.data.options import WITH_A_TRUTH
 from ssray.data.summary import DataSummary
 from ssray.outcomes import outcome_named
 from ssray.results.records import NoteParts, Record
@@ -45,6 +46,7 @@ def keeping(settings: Settings) -> "Keeping":
     return Keeping(
         separating=settings.command in ("fit", "resample") and finite,
         gaps=any(analysis.imputation for analysis in analyses),
+        truth=settings.command in WITH_A_TRUTH,
     )
 
 
@@ -66,6 +68,8 @@ class Run(ABC):
                 )
             self.cohort = load_cohort(settings.data, self.outcome, keeping(settings))
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]
+        if settings.data and self.cohort and not self.cohort.summary.truth:
+            self.warnings += no_effect(settings.data.among(["truth"]), f" on `{self.command}`")
 
     @property
     def rows(self) -> "Cohort":
@@ -82,7 +86,7 @@ class Run(ABC):
     @property
     def has_user_code(self) -> bool:
         learners = (analysis.method.users_code for analysis in self.settings.method.values())
-        return self.settings.scenario.sampler is not None or any(learners)
+        return bool(self.settings.scenario.among(["sampler", "truth"])) or any(learners)
 
     def check_methods(self, variables: Sequence[frozenset[str]], has_gaps: bool) -> None:
         from ssray.analysis.methods.registry import check_method  # with Numba

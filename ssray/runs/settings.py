@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.base.notes import no_effect
-from ssray.base.phrases import listed
 from ssray.data.options import Data, make_data
 from ssray.measures.criterion import Criterion
 from ssray.observation import OBSERVATIONS
@@ -16,8 +15,6 @@ from ssray.observation.observation import Observation
 from ssray.population.centres import Centres
 from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
-from ssray.population.truths import SHAPES
-from ssray.population.truths.shape import Shape
 from ssray.population.validating import Expected, Risks, Width
 from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION
 from ssray.settings import checks
@@ -64,11 +61,15 @@ PLAIN_GROUPS: dict[str, type[Group]] = {
     "expected": Expected,
     "risks": Risks,
 }
-EVALUATE_REPLICATES, RESAMPLES = 2_000, 200
+EVALUATE_REPLICATES, RESAMPLES, THRIFTY_PRECISION = 2_000, 200, 0.1
 OWN_DEFAULTS: dict[str, dict[str, Any]] = {
     "evaluate": {"replicates": EVALUATE_REPLICATES},
     "fit": {"replicates": RESAMPLES},
     "resample": {"replicates": RESAMPLES, "method": ["mle", "lsf", "ridge", "modified_ridge"]},
+}
+_THRIFTY_DEFAULTS: dict[str, dict[str, Any]] = {
+    **{command: {"precision": THRIFTY_PRECISION} for command in ("size", "predictors")},
+    "evaluate": {"replicates": 200},
 }
 _SIZE = whole(2, limits.CELLS)
 
@@ -77,7 +78,6 @@ _SIZE = whole(2, limits.CELLS)
 class Settings(Group):
     command: str
     scenario: Scenario
-    shape: Shape | None = None  # of the truth, if that is not linear
     observations: tuple[Observation, ...] = ()
     data: Data | None = None
     method: "dict[str, Analysis]" = field(default_factory=dict)  # by label
@@ -111,14 +111,14 @@ class Settings(Group):
     n: Any = key(
         None,
         Kind("whole"),
-        "the sample size that you have",
+        "the sample size that you have; evaluate and resample take a list",
         commands=("evaluate", "predictors", "resample", "validation"),
         usual=True,
     )
     precision: float = key(
         0.02,
         number(0.001, 0.5),
-        "relative half-width of the answer's 95% interval",
+        "relative half-width of the answer's 95% interval; 0.1 for trees",
         commands=(*SEARCHES, "resample"),
         usual=True,
     )
@@ -193,14 +193,17 @@ class Settings(Group):
             from ssray.analysis.analysis import make_analyses  # with Numba
 
             values["method"] = make_analyses(values.get("method", "mle"))
+            if any(analysis.method.thrifty for analysis in values["method"].values()):
+                own = _THRIFTY_DEFAULTS.get(command, {})
+                values |= {k: value for k, value in own.items() if config.get(k) is None}
+        if values.get("precision", 0) is None:
+            del values["precision"]
         return cls(command=command, **values)
 
     def config(self) -> dict[str, Any]:
         """Complete, so that it reruns the run."""
         values = {name: getattr(self, name) for name in keys_of(self.command)}
-        values["scenario"] = self.scenario.config() | keys_stated(
-            filter(None, (self.shape, *self.observations))
-        )
+        values["scenario"] = self.scenario.config() | keys_stated(self.observations)
         if self.data and self.data.time and self.scenario.given_dropout == 0.0:
             values["scenario"]["dropout"] = 0.0  # with data, that is not the default
         values["individual"] = self.individual.config() or None
@@ -219,18 +222,15 @@ class Settings(Group):
 def _read_scenario(command: str, value: Any, data: Data | None) -> dict[str, Any]:
     """The fields of `Settings` that its keys give."""
     options = dict(value) if isinstance(value, Mapping) else {}
-    shapes, observations = take_pieces(SHAPES, options), take_pieces(OBSERVATIONS, options)
+    observations = take_pieces(OBSERVATIONS, options)
     rest = options if isinstance(value, Mapping) else value
     scenario = Scenario.read(rest, "survival" if data and data.time else Scenario.outcome)
-    keys = [f"scenario.{name}" for name in keys_stated((*shapes, *observations))]
+    keys = [f"scenario.{name}" for name in keys_stated(observations)]
     if command not in SIMULATIONS:
         return {"scenario": scenario, "notes": no_effect(keys, f" on `ssray {command}`")}
-    if len(shapes) > 1:
-        raise InputError(f"{listed(keys_stated(shapes))} give the truth several shapes: keep one.")
-    for piece in (*shapes, *observations):
+    for piece in observations:
         piece.check_outcome(scenario.outcome)
-    shape = shapes[0] if shapes else None
-    return {"scenario": scenario, "shape": shape, "observations": observations, "notes": []}
+    return {"scenario": scenario, "observations": observations, "notes": []}
 
 
 def no_n(command: str) -> str:

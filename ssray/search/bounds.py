@@ -31,6 +31,7 @@ class Bounds:
     seeded: bool  # the start comes from a formula, not from a guess
     headings: tuple[Heading | None, ...] = ()  # by goal; one that has a heading may peak
     controlled: bool = False  # forecasts will spare replicates, once a pilot has taught them
+    thrifty: bool = False  # every replicate is dear
 
     humped: ClassVar[bool] = False  # whether a goal that is missed at the top may be met below it
     bend: ClassVar[Bend] = Bend()
@@ -41,6 +42,8 @@ class Bounds:
 
     @property
     def pilot(self) -> int:
+        if self.thrifty:
+            return 50
         return 100 if self.controlled else min(max(self.typical_replicates // 60, 60), 300)
 
     def clip(self, n: float) -> int:

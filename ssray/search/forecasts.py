@@ -17,7 +17,7 @@ from ssray.search.evidence import Count, Range
 FEWEST_SAMPLES = 150  # to fit a forecast to
 _T_95 = 2.131847  # the 95th centile of `_heavy_tailed`
 _LEAST_INCLUSION, _LEAST_SPREAD = 0.02, 0.003
-_LEAST_INFLATION = 0.03
+_LEAST_INFLATION, _LEFT_BY_SMOOTHING = 0.03, 0.5
 
 Features = Sequence[Floats]  # one array each, which broadcast together
 
@@ -124,6 +124,17 @@ def corrected_hits(hits: Floats, twin: ByTwin, score: ByScore) -> Floats:
             expected + np.where(plain, 0.0, score.chance * (1.0 - score.chance) + score.variance),
         ]
     )
+
+
+def corrected_smooth_hits(hits: Floats, score: ByScore) -> Floats:
+    """The same, for hits that are smoothed. They are taken to keep some of a hit's variance."""
+    plain, share = np.isnan(score.chance), min(max(hits.mean(), 0.05), 0.95)
+    chance = np.where(plain, hits.mean(), score.chance)
+    own = np.where(plain, share * (1.0 - share), chance * (1.0 - chance))
+    variance = np.where(plain, 0.0, score.variance)
+    estimate = np.where(plain, hits, hits - chance + score.likely)
+    seen, expected = (hits - chance) ** 2 + variance, _LEFT_BY_SMOOTHING * own + variance
+    return np.column_stack([estimate, np.zeros(hits.size), seen, expected])
 
 
 @dataclass(frozen=True)

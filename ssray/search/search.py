@@ -89,7 +89,8 @@ class Search:
         if not requests:
             return Advice(BUDGET_EXHAUSTED, n=n, interval=interval, binding=binding)
         guess = self._bounds.typical_replicates
-        hope = _HOPED_COST if self._bounds.controlled and self.rounds < 2 else 1.0
+        hopeful = self._bounds.controlled and not self._bounds.thrifty and self.rounds < 2
+        hope = _HOPED_COST if hopeful else 1.0
         left = sum(
             math.ceil(hope * self._cost[index] * (step.replicates_left or guess))
             for index, step in live.items()

@@ -67,9 +67,9 @@ def test_binary(case, name):
     assert name not in MUST_FAIL[case]
     eta = fit.eta(sample.design)
     assert np.isfinite(eta).all()
-    if name != "sklearn":  # a free intercept makes the mean risk the prevalence
+    if not METHODS[name].flexible:  # a free intercept makes the mean risk the prevalence
         assert expit(eta).mean() == pytest.approx(sample.y.mean(), abs=1e-4)
-    if case == "constant column" and name != "sklearn":
+    if case == "constant column" and fit.coefficients is not None:
         assert fit.coefficients[2] == pytest.approx(0, abs=1e-12)
 
 

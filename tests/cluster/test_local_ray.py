@@ -56,6 +56,15 @@ def test_a_session_runs_everything_as_inline_does_and_restores_the_process():
         ),
         lambda **where: ssray.evaluate(SMALL | {"predictors": 70}, n=900, replicates=20, **where),
         lambda **where: ssray.evaluate(data=rows, n=300, method="lasso", replicates=9, **where),
+        lambda **where: ssray.size(
+            SMALL | {"curvature": 0.2},
+            method={"name": "forest", "trees": 3},
+            criterion={"measure": "c_statistic", "within": 0.15},
+            precision=0.5,
+            max_n=1000,
+            replicates=9,
+            **where,
+        ),
         lambda **where: ssray.predictors(SMALL, n=600, precision=0.3, replicates=9, **where),
         lambda **where: ssray.size(
             SMALL, method={"name": "lsf", "bootstraps": 20}, precision=0.15, replicates=9, **where

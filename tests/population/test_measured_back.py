@@ -103,8 +103,9 @@ def printed(implied):
     return [(name, implied[field]) for name, field in names.items() if implied.get(field)]
 
 
-def check_development(seed, outcome, strength, source, **more):
+def check_development(seed, outcome, strength, source, shares=None, **more):
     study = random_study(seed, outcome, strength, source) | more
+    study["scenario"] |= shares or {}
     stated, options = study["scenario"], study | {"n": 300, "replicates": 2}
     result = evaluate(**options)
     population, rng = make_run("evaluate", options).simulation.population, np.random.default_rng(0)
@@ -258,3 +259,21 @@ def test_a_run_cautions_when_its_population_misses_a_number():
     result = evaluate(scenario | {"sampler": narrower_in_small_samples}, n=200, replicates=2)
     missed = [note for note in result["cautions"] if "does not have the C-statistic" in note]
     assert "scenario.sampler" in missed[0]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("outcome", "source"), [*zip(STRENGTHS, SOURCES[1:], strict=True)])
+def test_a_curved_truth_has_its_numbers_and_its_shares(outcome, source, seed):
+    rng, strength = np.random.default_rng([seed, len(outcome)]), STRENGTHS[outcome][0]
+    shares = {"curvature": rng.uniform(0.1, 0.4), "interaction": rng.uniform(0.1, 0.4)}
+    check_development(seed, outcome, strength, source, shares)
+    study = random_study(seed, outcome, strength, source)
+    study["scenario"] |= shares
+    population, samples = make_run("evaluate", study | {"n": 9}).simulation.population, []
+    for key in range(SAMPLES):
+        design = population.draw(key, 5 * ROWS).design
+        eta = population.truth.eta(design)
+        linear = sm.OLS(eta, design.T).fit().rsquared
+        samples.append({"linear": linear, "rest": 1 - linear})
+    rest = sum(shares.values())
+    assert_measured([("linear", 1 - rest), ("rest", rest)], samples)

@@ -42,6 +42,12 @@ RUNS = {
         RARE, n=80, replicates=50, method={"name": "mle", "separation": "fail"}
     ),
     "followed": lambda: evaluate({"outcome": "survival"}, data=followed(), n=500, replicates=20),
+    "curves": lambda: evaluate(
+        SMALL | {"curvature": 0.3},
+        n=[100, 400],
+        replicates=4,
+        method=["mle", {"name": "boosting", "trees": 5, "recalibrate": True}],
+    ),
     "analytic": lambda: ssray.analytic(RARE),
     "wrong_r2": lambda: ssray.analytic({"prevalence": 0.05, "r2": 0.25, "predictors": 8}),
     "wrong_rate": lambda: ssray.analytic(BY_RATE | {"rate": 0.6}),

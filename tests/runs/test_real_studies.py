@@ -28,7 +28,7 @@ from tests.helpers import (
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-ROWS = [r for r in reference("real_studies").itertuples() if r.kind in ("centres", "gaps", "steps")]
+ROWS = [r for r in reference("real_studies").itertuples() if r.kind != "ordinal"]
 SCENARIOS = {"binary": SMALL, "continuous": CONTINUOUS, "survival": SURVIVAL | {"predictors": 4}}
 
 
@@ -48,6 +48,9 @@ def test_an_independent_simulation(row, count, cli):
     )
     assert slope["mean"] == pytest.approx(row.slope_mean, abs=Z * both * row.slope_sd)
     assert slope["sd"] == pytest.approx(row.slope_sd, rel=Z * both)
+    if not np.isnan(row.c_mean):  # the reference's own validation rows add to its error
+        c = measures["c_statistic"]
+        assert c["mean"] == pytest.approx(row.c_mean, abs=Z * both * c["sd"] + 0.001)
     if not np.isnan(row.in_the_large_mean):
         assert level["mean"] == pytest.approx(row.in_the_large_mean, abs=Z * both * level["sd"])
 

@@ -1,4 +1,4 @@
-"""A truth, an observation and a step each need one class and a place in a list."""
+"""A truth can be a function. An observation or a step needs one class and a place in a list."""
 
 import sys
 from dataclasses import dataclass, replace
@@ -17,20 +17,13 @@ from ssray.observation import OBSERVATIONS
 from ssray.observation.observation import Observation
 from ssray.outcomes import binary
 from ssray.population.scenario import Scenario
-from ssray.population.truths import SHAPES
-from ssray.population.truths.shape import Shape
 from ssray.runs.commands import make_run
-from ssray.settings.keys import FLAG, key, number, whole
+from ssray.settings.keys import FLAG, key, whole
 from tests.helpers import SMALL, SURVIVAL, Z, auc, evaluate, patients, told
 
 
-@dataclass(frozen=True)
-class Square(Shape):
-    words = "a square of weight {square:g} in its truth"
-    square: float = key(0.0, number(0, 10), "the weight of the first predictor's square")
-
-    def score(self, predictors, effects):
-        return effects @ predictors + self.square * predictors[0] ** 2
+def square(x):
+    return x.sum(axis=1) + 2 * x[:, 0] ** 2
 
 
 @dataclass(frozen=True)
@@ -56,7 +49,7 @@ class Halve(Step):
 
 @pytest.fixture(autouse=True)
 def _listed():
-    lists = {Square: SHAPES, Blank: OBSERVATIONS, Halve: STEPS}
+    lists = {Blank: OBSERVATIONS, Halve: STEPS}
     for piece, pieces in lists.items():
         pieces.append(piece)
     Halve.seen.clear()
@@ -91,7 +84,7 @@ def test_whatever_resamples_repeats_the_steps_and_coefficients_are_kept():
 
 
 def test_a_truth_with_a_square_has_the_stated_numbers_and_caps_a_linear_model():
-    options = {"scenario": SMALL | {"square": 2.0}, "n": 20_000, "replicates": 4}
+    options = {"scenario": ssray.Scenario(**SMALL, truth=square), "n": 20_000, "replicates": 4}
     sample = make_run("evaluate", options).simulation.population.draw(0, 400_000)
     x, y = sample.design[1:], sample.y
     # At this size the standard errors of a share and of C are below 0.001.
@@ -103,7 +96,7 @@ def test_a_truth_with_a_square_has_the_stated_numbers_and_caps_a_linear_model():
     assert result.measures["brier"]["mean"] == pytest.approx(
         np.mean((y - expit(linear)) ** 2), abs=Z * 0.001
     )
-    assert "The study had a square of weight 2 in its truth." in told(result)
+    assert "The true model was a supplied function" in told(result)
 
 
 def test_a_blanked_predictor_is_lost_to_the_fit_and_not_to_the_truth():
@@ -117,8 +110,8 @@ def test_a_blanked_predictor_is_lost_to_the_fit_and_not_to_the_truth():
 
 
 def test_a_command_that_simulates_nothing_says_that_a_piece_has_no_effect():
-    warnings = ssray.analytic(SMALL | {"square": 1.0}).warnings
-    assert "scenario.square has no effect on `ssray analytic`." in warnings
+    warnings = ssray.analytic(SMALL | {"blank": 1}).warnings
+    assert "scenario.blank has no effect on `ssray analytic`." in warnings
 
 
 @pytest.mark.parametrize("command", ["size", "validation"])
@@ -132,7 +125,7 @@ def test_an_outcome_with_formulas_alone_points_to_them(command, monkeypatch):
 
 
 def test_no_piece_takes_a_key_that_its_group_already_has():
-    groups = {"scenario": [Scenario, *SHAPES, *OBSERVATIONS]}
+    groups = {"scenario": [Scenario, *OBSERVATIONS]}
     groups |= {name: [method, *STEPS] for name, method in METHODS.items()}
     for kinds in groups.values():
         keys = [name for kind in kinds for name in kind.declared()]

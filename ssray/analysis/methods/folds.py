@@ -6,6 +6,7 @@ import numpy as np
 
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels.ridge import training_weights
+from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream, uniforms
 
 
@@ -37,3 +38,13 @@ def enlarged_folds(key: int, n: int, folds: int, repeats: int) -> list[Folds]:
     size = round(n * folds / (folds - 1))
     draws = (uniforms(substream(key, repeat), size) for repeat in range(repeats))
     return [_dealt((draw * n).astype(np.int64), min(folds, size), n) for draw in draws]
+
+
+def even_splits(sample: Sample, key: int, folds: int) -> list[tuple[Integers, Integers]]:
+    """The rows to fit and those held out, both in order. Folds share the outcomes evenly."""
+    order = np.lexsort(
+        (uniforms(key, sample.n), np.zeros(sample.n) if sample.numeric else sample.y)
+    )
+    fold = np.empty(sample.n, np.int64)
+    fold[order] = np.arange(sample.n) % folds
+    return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in np.unique(fold)]

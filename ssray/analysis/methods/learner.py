@@ -4,6 +4,7 @@ import importlib
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,9 @@ from ssray.base.arrays import Floats
 from ssray.base.describe import describe
 from ssray.base.errors import InputError
 from ssray.base.sharing import without_warnings
-from ssray.kernels.codes import GAUSSIAN, LEARNER_ERROR, LOGISTIC, NO_VARIATION
+from ssray.kernels.codes import COX, GAUSSIAN, LEARNER_ERROR, NO_VARIATION
 from ssray.kernels.sample import Sample, observed_sample
+from ssray.population.hazard_model import HazardModel
 from ssray.settings import checks
 from ssray.settings.keys import Kind, key, number
 
@@ -26,8 +28,7 @@ RANDOM_FOREST = {"n_estimators": 100, "min_samples_leaf": 10, "max_features": "s
 @dataclass(frozen=True)
 class Learner(Method):
     name = "sklearn"
-    families = (LOGISTIC, GAUSSIAN)
-    cheap, users_code = False, True
+    cheap, users_code, flexible = False, True, True
     misleads_a_bootstrap = "a flexible learner can learn a bootstrap sample by heart"
     levels_off = "A learner with fixed settings need not approach the true model as n grows."
 
@@ -69,7 +70,14 @@ class Learner(Method):
         rng = np.random.default_rng(0)
         rows = rng.integers(0, 2, (200, predictors)) + rng.random((200, predictors))
         y = rows[:, 0] + rng.standard_normal(200)
-        sample = observed_sample(family, rows, y if family == GAUSSIAN else y > 1.0)
+        time = rng.exponential(size=200) if family == COX else None
+        sample = observed_sample(family, rows, y if family == GAUSSIAN else y > 1.0, time)
+        if time is not None and self._is_the_default:
+            raise InputError(
+                "method=sklearn has no forest for a survival outcome: use method=forest, or name "
+                "a survival model in method.estimator.",
+                key="method",
+            )
         try:
             # A function may rely on what its own columns mean, so it is only looked at.
             model = self._build(sample.numeric)
@@ -88,16 +96,21 @@ class Learner(Method):
             ) from error
 
     def fit(self, sample: Sample, key: int) -> Fit:
-        if sample.y.min() == sample.y.max():
+        if not sample.varies:
             return Fit(NO_VARIATION)
         try:
             return Fit(predict=self._train(sample, key))
         except Exception as error:
             return Fit(LEARNER_ERROR, note=f"{type(error).__name__}: {error}")
 
+    @property
+    def _is_the_default(self) -> bool:
+        spec = self.estimator
+        return spec is None or (isinstance(spec, Mapping) and "_target_" not in spec)
+
     def _build(self, continuous: bool) -> Any:
         spec = self.estimator
-        if spec is None or (isinstance(spec, Mapping) and "_target_" not in spec):
+        if self._is_the_default:
             forest = f"sklearn.ensemble.RandomForest{'Regressor' if continuous else 'Classifier'}"
             spec = {"_target_": forest, **RANDOM_FOREST, **(spec or {})}
         return _instantiate(spec)
@@ -106,6 +119,10 @@ class Learner(Method):
         units, continuous = sample.units, sample.numeric
         x = units.natural(sample.design)
         y = units.y_centre + units.y_scale * sample.y if continuous else sample.y.astype(int)
+        if sample.time is not None:  # as scikit-survival takes it
+            y = np.rec.fromarrays(
+                [sample.y > 0.0, sample.time], dtype=[("event", bool), ("time", float)]
+            )
         model, rng = self._build(continuous), np.random.default_rng(key)
         with without_warnings():
             if hasattr(model, "fit"):
@@ -113,10 +130,14 @@ class Learner(Method):
                 model.fit(x, y)
             else:
                 model = model(x, y, rng)
-        method = "predict" if continuous else "predict_proba"
+        gives_risks = not continuous and sample.time is None
+        method = "predict_proba" if gives_risks else "predict"
         predict = (
             model if callable(model) and not hasattr(model, method) else getattr(model, method)
         )
+        if sample.time is not None and hasattr(model, "predict_survival_function"):
+            predict, gives_risks = partial(_risks_by, sample.horizon, model), True
+        link = logit if sample.time is None else HazardModel().link
 
         def eta(design: Floats) -> Floats:
             try:
@@ -128,11 +149,24 @@ class Learner(Method):
                 raise LearnerError("it predicted values that are not finite")
             if continuous:
                 return (values - units.y_centre) / units.y_scale
+            if not gives_risks:
+                return values
             if values.min() < -1e-9 or values.max() > 1.0 + 1e-9:
                 raise LearnerError("it predicted risks outside 0 to 1")
-            return logit(np.clip(values, self.clip, 1.0 - self.clip))
+            return link(np.clip(values, self.clip, 1.0 - self.clip))
 
-        return eta
+        if continuous or gives_risks:
+            return eta
+        level = sample.level_for(eta(sample.design))  # of log relative hazards
+        return lambda design: level + eta(design)
+
+
+def _risks_by(horizon: float, model: Any, rows: Floats) -> Floats:
+    """From a model with scikit-survival's interface."""
+    last = np.searchsorted(model.unique_times_, horizon, side="right") - 1
+    parts = np.array_split(rows, 1 + len(rows) // 2000)  # each row has a whole curve
+    curves = (model.predict_survival_function(part, return_array=True) for part in parts)
+    return np.concatenate([1.0 - one[:, last] if last >= 0 else 0.0 * one[:, 0] for one in curves])
 
 
 def _seeded_copy(model: Any, rng: np.random.Generator) -> Any:

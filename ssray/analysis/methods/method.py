@@ -35,6 +35,7 @@ class Fit:
     dropped: Flags | None = None  # by predictor, where there are no coefficients to show it
     filling: Filling | None = None  # without one, a person with a gap gets no prediction
     parametric: bool = False  # it has no coefficients for these predictors, but is as smooth
+    patients: int = 0  # if it says how many it learnt from, it is scored on a multiple of that
 
     def eta(self, design: Floats) -> Floats:
         if self.filling is None:
@@ -60,6 +61,8 @@ class Method(Group, ABC):
     families: ClassVar[tuple[int, ...]] = (LOGISTIC, GAUSSIAN, COX)
     tuning: ClassVar[str | None] = None  # what Fit.tuning is called
     cheap: ClassVar[bool] = True  # whether a fit to a million rows can be afforded
+    thrifty: ClassVar[bool] = False  # whether runs are by default rougher, to spare its fits
+    flexible: ClassVar[bool] = False  # whether it can find curves and interactions by itself
     users_code: ClassVar[bool] = False  # whether it runs code that may crash, or tune itself
     always_finite: ClassVar[bool] = False  # whether it can fit a predictor that separates
     random: ClassVar[bool] = True  # whether a fit draws random numbers

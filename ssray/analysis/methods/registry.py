@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ssray.analysis.methods.backward import Backward
+from ssray.analysis.methods.boosting import Boosting
 from ssray.analysis.methods.firth import Firth
+from ssray.analysis.methods.forest import Forest
 from ssray.analysis.methods.lasso import ElasticNet, Lasso, ModifiedElasticNet, ModifiedLasso
 from ssray.analysis.methods.learner import Learner
 from ssray.analysis.methods.lsf import Lsf
@@ -25,6 +27,8 @@ _KINDS: tuple[type[Method], ...] = (
     ModifiedElasticNet,
     Backward,
     Firth,
+    Forest,
+    Boosting,
     Learner,
 )
 METHODS = {kind.name: kind for kind in _KINDS}

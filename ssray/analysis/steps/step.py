@@ -17,6 +17,7 @@ class Step(Piece, ABC):
     selects: ClassVar[bool] = False  # whether it can leave predictors out
     levels_off: ClassVar[str] = ""  # why it keeps a model short of the truth, however large n is
     misleads_a_bootstrap: ClassVar[bool] = True
+    comes_last: ClassVar[bool] = False  # whether it changes the model, and not the sample
     cost: ClassVar[float] = 0.0  # its own, roughly, in fits by maximum likelihood
 
     @property

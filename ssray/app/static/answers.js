@@ -61,7 +61,8 @@ function progress({ doing, replicates, estimate, interval, seconds_left: left })
   if (!doing || !replicates) return "Getting ready. The first run of a method takes longer.";
   const time = left > 90 ? `${Math.round(left / 60)} min` : `${Math.ceil(left)} s`;
   const sofar = interval ? ` So far the answer is about ${number(estimate)}, between ${interval.map(number).join(" and ")}.` : "";
-  return `${number(replicates)} studies simulated${left ? `, about ${time} left` : ""}.${sofar}`;
+  const shorter = left > 120 ? " For a quicker answer, cancel and ask for less precision, or fewer studies, under “Tuning the simulation”." : "";
+  return `${number(replicates)} studies simulated${left ? `, about ${time} left` : ""}.${sofar}${shorter}`;
 }
 
 function newCard(answer) {

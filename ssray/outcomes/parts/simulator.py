@@ -20,9 +20,10 @@ from ssray.population.people import Individual, Person, choose_people
 from ssray.population.population import (
     Population,
 )
-from ssray.population.predictors import FileRows, GeneratedPredictors, SampledPredictors
+from ssray.population.predictors import FileRows, GeneratedPredictors, Predictors, SampledPredictors
 from ssray.population.scenario import Scenario
 from ssray.population.true_score import TrueScore
+from ssray.population.truths import shape_of
 from ssray.population.truths.shape import Shape
 
 
@@ -32,6 +33,7 @@ class Observed(NamedTuple):
     sample: Sample
     eta: Floats  # of their own fit
     effects: Floats
+    shape: Shape | None = None  # where the truth is not linear in their predictors
 
 
 @dataclass(frozen=True)
@@ -56,20 +58,22 @@ class Simulator(ABC):
         """The rows' own numbers, where the scenario changes what they would be."""
         return {}
 
-    def population(
-        self, scenario: Scenario, observed: Observed | None = None, shape: Shape | None = None
-    ) -> Population:
-        """With no `shape`, its truth is linear."""
+    def population(self, scenario: Scenario, observed: Observed | None = None) -> Population:
         self.assumptions.require(scenario)
         if observed is not None:
             rows = FileRows(observed.sample.design, observed.sample.units)
-            return self._calibrated(scenario, TrueScore(rows, observed.effects, shape), observed)
-        if scenario.sampler is None:
-            return _generated(self, scenario, shape)
-        sampled = SampledPredictors(scenario.sampler, scenario.parameters)
-        return self._calibrated(
-            scenario, TrueScore(sampled, scenario.relative_effects(), shape), None
-        )
+            score = TrueScore(rows, observed.effects, observed.shape or shape_of(scenario))
+            return self._calibrated(scenario, score, observed)
+        if scenario.sampler is None and scenario.truth is None:
+            return _remembered(self, scenario)
+        return self._simulated(scenario)
+
+    def _simulated(self, scenario: Scenario) -> Population:
+        source: Predictors = GeneratedPredictors(scenario)
+        if scenario.sampler is not None:
+            source = SampledPredictors(scenario.sampler, scenario.parameters)
+        score = TrueScore(source, scenario.relative_effects(), shape_of(scenario))
+        return self._calibrated(scenario, score, None)
 
     @abstractmethod
     def _calibrated(
@@ -95,17 +99,17 @@ class Simulator(ABC):
         people: dict[str, Person],
         exact: bool,
         blanked: Blanked | None = None,
+        fineness: float = 1.0,
     ) -> Scorer:
         """`exact` is for a linear model of normal predictors, in people who have no gaps."""
         if exact:
             return self.exact(population, threshold, people)
-        return LargeSampleScorer(population, threshold, people, self.rows, blanked=blanked)
+        return LargeSampleScorer(population, threshold, people, self.rows, None, blanked, fineness)
 
 
 @lru_cache(maxsize=32)  # the points of a sweep often share a scenario
-def _generated(simulator: Simulator, scenario: Scenario, shape: Shape | None) -> Population:
-    score = TrueScore(GeneratedPredictors(scenario), scenario.relative_effects(), shape)
-    return simulator._calibrated(scenario, score, None)
+def _remembered(simulator: Simulator, scenario: Scenario) -> Population:
+    return simulator._simulated(scenario)
 
 
 class RiskSimulator(Simulator):

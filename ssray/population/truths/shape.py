@@ -1,19 +1,25 @@
 """What a shape of the true score is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Self
 
 from ssray.base.arrays import Floats
-from ssray.settings.pieces import Piece
+from ssray.population.predictors import Predictors
+from ssray.population.scenario import Scenario
+
+Score = Callable[[Floats], Floats]  # for each person, from a design
 
 
-class Shape(Piece, ABC):
-    """A subclass's fields are its keys, and its words follow "the study had"."""
-
-    prefix = "scenario"
+class Shape(ABC):
+    @classmethod
+    def stated_in(cls, scenario: Scenario) -> Self | None:
+        return None
 
     @abstractmethod
-    def score(self, predictors: Floats, effects: Floats) -> Floats:
-        """For each person, from a row for each standardised predictor and their relative effects.
+    def score(self, source: Predictors, effects: Floats) -> Score:
+        """Its scale does not matter: it is shifted and stretched to the stated prevalence and C."""
 
-        Its scale does not matter: it is shifted and stretched to the stated prevalence and C.
-        """
+    @abstractmethod
+    def phrase(self) -> str:
+        """It follows "the true model"."""

@@ -1,10 +1,10 @@
 from functools import cached_property
 
-from ssray.base.phrases import counted
+from ssray.base.phrases import counted, listed
 from ssray.base.quantity import Quantity
 from ssray.data.summary import DataSummary
 from ssray.measures.catalogue import MEASURES
-from ssray.report import grids, run_charts, study_design, words
+from ssray.report import grids, learning_curves, run_charts, study_design, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
@@ -35,13 +35,46 @@ class EvaluateView(RunView):
     @property
     def is_textbook(self) -> bool:
         """Whether its design and analysis are those of the formulas."""
-        return not (self.features or self.methods[0].for_complete_data().steps)
+        return not (self.features or self.truth or self.methods[0].for_complete_data().steps)
+
+    @property
+    def truth(self) -> str:
+        return words.truth_phrase(self.record.scenario, self.drawn_from)
+
+    def is_in_the_paper(self) -> bool:
+        return not self.truth and super().is_in_the_paper()
+
+    @property
+    def sizes(self) -> list[int]:
+        return [point.n for point in self.record.curve or ()]
+
+    def verdicts(self) -> list[str]:
+        found = self.record.comparisons or ()
+        return [learning_curves.verdict(one, self.sizes, self.outcome) for one in found]
+
+    def _reach(self) -> list[str]:
+        record, name = self.record, self.outcome.assumptions.strength
+        reached = {k: one.reach for k, one in (record.methods or {}).items() if one.reach}
+        several = len(record.methods or ()) > 1
+        parts = [
+            f"{number(one.measures[name])} {f'by {method} ' if several else ''}with {one.n:,} "
+            "patients"
+            for method, one in reached.items()
+        ]
+        if not parts:
+            return []
+        return [
+            f"The true model's {self.outcome.words.label(name)} is "
+            f"{number(record.measures[name].optimal)}. A very large study reaches {listed(parts)}."
+        ]
 
     def beside(self) -> list[str]:
-        return [*study_design.beside(self.record, self.outcome), *super().beside()]
+        design = study_design.beside(self.record, self.outcome)
+        return [*self.verdicts(), *self._reach(), *design, *super().beside()]
 
     def design_facts(self) -> str:
-        return "".join(f" {fact}" for fact in study_design.facts(self.record, self.outcome))
+        facts = [*self._reach(), *study_design.facts(self.record, self.outcome)]
+        return "".join(f" {fact}" for fact in facts)
 
     def method_phrases(self) -> list[str]:
         phrases = super().method_phrases()
@@ -57,6 +90,8 @@ class EvaluateView(RunView):
         return "" if self.record.events is None else f", about {self.record.events:,} events"
 
     def headline(self) -> str:
+        if self.sizes:
+            return f"Performance from n = {self.sizes[0]:,} to {self.sizes[-1]:,}"
         return f"Performance at n = {self.record.n:,}{self.about_events()}"
 
     def _judged_by(self) -> list[str]:
@@ -90,6 +125,8 @@ class EvaluateView(RunView):
             *super().facts(),
             ("Predictors", words.predictors_phrase(record.scenario, self.drawn_from)),
         ]
+        if self.truth:
+            lines.append(("Truth", f"the true model {self.truth}"))
         unsure = words.unsure_phrase(record.scenario)
         if unsure:
             lines.append(("Unsure", unsure))
@@ -98,9 +135,10 @@ class EvaluateView(RunView):
         lines += [("Where", phrase) for phrase in self._judged_by()]
         if len(self.methods) == 1:
             lines.append(("Method", self.method_phrases()[0]))
-        elif any(analysis.steps for analysis in self.methods):
+        elif any(analysis.steps or analysis.method.flexible for analysis in self.methods):
             lines += zip(record.methods or (), self.method_phrases(), strict=False)
-        done = f"{counted(record.replicates, 'replicate')}{self.twins()}, "
+        done = f"{counted(record.replicates, 'replicate')}{self.twins()}"
+        done += " at each size, " if self.sizes else ", "
         done += counted(record.failed_fits, "failed fit")
         if record.separated_fits:
             done += f", {record.separated_fits:,} separated"
@@ -120,6 +158,7 @@ class EvaluateView(RunView):
             [
                 self.outcome.words.label(name),
                 number(stats.optimal),
+                number(record.reach.measures.get(name)) if record.reach else "",
                 grids.with_error(stats.mean, stats.mcse["mean"] if mean_errors else None),
                 *map(number, (stats.median, stats.sd)),
                 grids.interval(stats),
@@ -131,7 +170,9 @@ class EvaluateView(RunView):
         note = grids.error_note(record.measures.values()) + note
         if any(MEASURES[Quantity.named(k).measure].at_threshold for k in wanted or record.measures):
             note += f" The threshold is {record.threshold:.3g}."
-        header = ["", "optimal", "mean", "median", "SD", "95% of models", "PrAP"]
+        if record.reach:
+            note += f" Large n is what this method reaches with {record.reach.n:,} patients."
+        header = ["", "optimal", "large n", "mean", "median", "SD", "95% of models", "PrAP"]
         return Grid(f"Models developed on n = {record.n:,}", header, rows, note)
 
     @property
@@ -214,7 +255,15 @@ class EvaluateView(RunView):
         record = self.record
         if not record.methods:
             return []
+        curves = (
+            [learning_curves.curve_grid(record.curve, self._curved, self.outcome)]
+            if record.curve
+            else []
+        )
+        if curves and not whole:
+            return curves
         shown = [
+            *curves,
             self.main_grid(whole),
             *grids.differences(record.methods, self.outcome, self.judged),
         ]
@@ -227,10 +276,21 @@ class EvaluateView(RunView):
         noise = [effect == 0.0 for effect in record.scenario.relative_effects()]
         return shown + grids.tuning(record.methods) + grids.kept(shares, noise)
 
+    @property
+    def _curved(self) -> list[str]:
+        """The measures that get a learning curve."""
+        compared = [one.measure for one in self.record.comparisons or ()]
+        wanted = dict.fromkeys([*compared, self.outcome.assumptions.strength, *self.judged])
+        return [name for name in wanted if name in self.record.measures]
+
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
-        methods = self.record.methods or {}
+        methods, table, curves = self.record.methods or {}, result.table, []
+        if self.record.curve:
+            table = {name: values[table["n"] == self.record.n] for name, values in table.items()}
+            curves = learning_curves.curve_charts(self.record.curve, self._curved, self.outcome)
         return {
-            "measures": run_charts.measure_charts(methods, result.table, self.outcome),
+            "curves": curves,
+            "measures": run_charts.measure_charts(methods, table, self.outcome),
             "individuals": run_charts.individual_charts(methods, self.record.threshold),
         }
 
@@ -241,13 +301,15 @@ class EvaluateView(RunView):
         unsure = words.unsure_phrase(record.scenario)
         groups = (
             " One model was true in every subgroup."
-            if self.drawn_from and self.drawn_from.subgroups
+            if self.drawn_from and self.drawn_from.subgroups and not self.drawn_from.truth
             else ""
         )
         sentences = [self.assumed()]
         if unsure:
             sentences.append(f"To allow for uncertainty in these values, {unsure}.")
         sentences.append(f"In the simulation the predictors{columns} were {drawn}.{groups}")
+        if self.truth:
+            sentences.append(f"The true model {self.truth}.")
         follow_up = self.followed(record.follow_up, bool(self.drawn_from))
         return f"{' '.join(sentences)}{follow_up} {self.models()}"
 
@@ -276,12 +338,18 @@ class EvaluateView(RunView):
             found.append(f"{words.statistic_phrase(goal)} was {self.for_each_model(values)}")
         separated = f" and {record.separated_fits:,} separated" if record.separated_fits else ""
         troubled = f", with {counted(record.failed_fits, 'failed fit')}{separated}"
+        assessed, where = f"a development sample of {self.participants()}", ""
+        if self.sizes:
+            assessed = f"development samples of {listed(f'{n:,}' for n in self.sizes)} participants"
+            where = " of the largest size"
+            troubled += " over all sizes"
         return (
-            f"We assessed a development sample of {self.participants()} by simulation, "
+            f"We assessed {assessed} by simulation, "
             f"{self.credit()}. {self.assumptions()}{self.design_facts()} "
-            f"Over {record.replicates:,} simulated studies "
+            f"Over {record.replicates:,} simulated studies{where} "
             f"(seed {self.seed}){troubled if record.failed_fits or separated else ''}, "
             f"{'; '.join(found)}. Monte Carlo standard errors are in brackets.{self.definitions()}"
             + self.slope_too(record.criteria)
             + self.separation_rule(record.separated_fits, "A separated")
+            + "".join(f" {verdict}" for verdict in self.verdicts())
         )

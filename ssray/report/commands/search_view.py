@@ -65,7 +65,8 @@ class SearchView(EvaluateView):
                 f"random {fitted:,}, weighted by their chance of being chosen (two-phase sampling)."
             )
         if record.equivalent_replicates:
-            phases += " A control variate reduced the simulation's error."
+            how = "Smoothing" if self.methods[0].method.thrifty else "A control variate"
+            phases += f" {how} reduced the simulation's error."
         estimate, error = words.estimate_and_error(check)
         statistic = "that probability" if check.is_a_probability else words.statistic_phrase(check)
         checked = (

@@ -61,6 +61,11 @@ def check_design(settings: Settings, source: "Cohort | None", has_gaps: bool) ->
             "their columns. Use data.predictors, with method.knots for curves.",
             key="missing.share",
         )
+    if source and source.summary.truth and settings.individual.x is not None:
+        raise InputError(
+            "data.truth gives the true risks of the data's rows alone: use individual.risk.",
+            key="individual.x",
+        )
     if missing.in_use and has_gaps:
         for analysis in settings.method.values():
             if not analysis.imputation:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from ssray.base.arrays import Flags, Floats
-from ssray.base.notes import Caution
+from ssray.base.notes import Caution, Note
 from ssray.data.cohort import Cohort
 from ssray.families import family_of
 from ssray.kernels.sample import Sample
@@ -20,9 +20,11 @@ _LEAST_OWN_SIGNAL = 0.1  # as a share of the common model's, patient for patient
 _LEAST_SPREAD_RATIO = 1.2
 _EACH_PARAMETER = 10  # events in a group, below which the test of its own effects cries wolf
 
-_ASSUMPTION = (
+_ASSUMPTION = Note(
     "The simulation takes one model as true in every subgroup, so it shows the error from a "
-    "limited sample there, and not any way in which the groups truly differ."
+    "limited sample there, and not any way in which the groups truly differ.",
+    "For that, give data.truth a formula with the group in it.",
+    "data.truth",
 )
 
 
@@ -118,23 +120,26 @@ def _unequal_spreads(cohort: Cohort, eta: Floats) -> list[str]:
     ]
 
 
-def _caution(cohort: Cohort, eta: Floats, consequence: str) -> list[str]:
+def _caution(cohort: Cohort, eta: Floats, consequence: str, key: str) -> list[str]:
     if not (found := list(_contradictions(cohort, eta))):
         return []
     return [
         Caution(
             f"The data contradict one model for every subgroup: {'; '.join(found)}. {consequence}",
-            advice="Make the group a predictor, or give it an interaction in data.formula.",
+            advice=f"Make the group a predictor, or give it an interaction in {key}.",
             key="data.subgroup",
         )
     ]
 
 
 def notes_for_a_simulation(cohort: Cohort, eta: Floats) -> list[str]:
-    """`eta` is from the file's own fit by maximum likelihood."""
+    """`eta` is from the file's true model."""
     consequence = "No sample size mends that, so the results by subgroup are too hopeful."
-    return [_ASSUMPTION, *_caution(cohort, eta, consequence), *_unequal_spreads(cohort, eta)]
+    cautions = [*_caution(cohort, eta, consequence, "data.truth"), *_unequal_spreads(cohort, eta)]
+    return cautions if cohort.summary.truth else [_ASSUMPTION, *cautions]
 
 
 def notes_for_a_fit(cohort: Cohort, eta: Floats) -> list[str]:
-    return _caution(cohort, eta, "The model will be miscalibrated there, with any sample size.")
+    return _caution(
+        cohort, eta, "The model will be miscalibrated there, with any sample size.", "data.formula"
+    )

@@ -33,7 +33,15 @@ class PredictorsRun(SearchRun):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         start, most, one = map(CountBounds.place, (self.scenario.parameters, self._most, 1))
-        self.bounds = CountBounds(start, most, one, settings.precision, self.budget, True)
+        self.bounds = CountBounds(
+            start,
+            most,
+            one,
+            settings.precision,
+            self.budget,
+            True,
+            thrifty=self.analysis.method.thrifty,
+        )
         self._looked_at = 0  # replicates
 
     def completed(self, stated: Scenario) -> Scenario:
@@ -54,7 +62,9 @@ class PredictorsRun(SearchRun):
         return with_count(self._open, min(start, self._most))
 
     def _refuse_what_fixes_the_count(self, stated: Scenario) -> None:
-        fixed = stated.among(["effects", "sampler"]) + self.settings.individual.among(["x"])
+        fixed = stated.among(["effects", "sampler", "truth"]) + self.settings.individual.among(
+            ["x"]
+        )
         if isinstance(self.settings.missing.share, tuple | dict):
             fixed.append("missing.share, by predictor,")
         if any("unpenalised" in one.config() for one in self.settings.method.values()):

@@ -121,7 +121,8 @@ class SearchRun(SimulationRun):
         fits = history.used.total() - history.twins_alone
         spared = history.controls and history.controls.pool_rows and not history.controls.twinned
         share = 0.25 if history.twins_alone else 0.8 if spared else 0.5
-        count = self.settings.replicates or max(int(share * fits), 200)
+        usual = max(fits // 8, 60) if self.bounds.thrifty else max(int(share * fits), 200)
+        count = self.settings.replicates or usual
         return min(count, self._most_at_answer)
 
     def search_fields(self, found: Found, goals: list[Goal], history: History) -> SearchFields:

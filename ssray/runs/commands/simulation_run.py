@@ -20,7 +20,7 @@ from ssray.population.centres import Centres
 from ssray.population.people import CURVE, CURVE_SHARES
 from ssray.population.scenario import Scenario
 from ssray.results.batches import Fits, Request
-from ssray.results.records import Estimated, Holdout, Judged, MethodResult, RiskPoint, Tuning
+from ssray.results.records import Estimated, Holdout, Judged, MethodResult, Reach, RiskPoint, Tuning
 from ssray.results.stored import Table
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
@@ -33,11 +33,13 @@ from ssray.runs.procedure import Procedure, Simulate
 from ssray.runs.replicates.blueprint import Blueprint
 from ssray.runs.replicates.simulation import Simulation
 from ssray.runs.run import Run, RunFields
-from ssray.runs.settings import Settings
+from ssray.runs.searches import reach
+from ssray.runs.settings import THRIFTY_PRECISION, Settings
 from ssray.settings import checks
 
 _SAME_IN_ANY_TRUTH = ("slope", "calibration_in_the_large", "mape", "individual_risk")
 _ROUGHLY = 1.03
+_ROUGH_REPLICATES = 500
 
 
 @dataclass
@@ -48,6 +50,7 @@ class Look:
     warnings: list[str] = field(default_factory=list)
     rows: list[Table] = field(default_factory=list)
     fits: Fits | None = None  # of the first analysis
+    all_fits: list[Fits] = field(default_factory=list)
     request: Request | None = None  # which replicates they are
     holdout: Holdout | None = None
 
@@ -68,6 +71,7 @@ class SimulatedFields(RunFields):
     measures: dict[str, Summary]
     criteria: list[Judged]
     tuning: Tuning | None
+    reach: Reach | None
     risk_curve: list[RiskPoint] | None
     separated_by_column: dict[str, float] | None
     subgroups: dict[str, dict[str, Summary]] | None
@@ -85,6 +89,7 @@ class SimulationRun(Run):
                     key="criterion.measure",
                 )
         self.strength: Strength | None = None
+        self.large: list[reach.LargeStudies | None] = []  # by analysis
         self.source = self.cohort  # the rows that predictors are drawn from
         assumed = self.completed(stated)
         if assumed.c_statistic_sd:  # that says how unsure the file's C is
@@ -101,7 +106,7 @@ class SimulationRun(Run):
         variables = (
             self.source.sample.units.variables if self.source else numbered(assumed.parameters)
         )
-        for piece in filter(None, (settings.shape, *settings.observations)):
+        for piece in settings.observations:
             piece.check(variables)
         own_gaps = self._own_gaps()
         has_gaps = settings.missing.makes_gaps or own_gaps is not None
@@ -110,18 +115,18 @@ class SimulationRun(Run):
         self.held_out = HeldOut(outcome, settings) if settings.holdout else None
         self.blueprint = Blueprint(
             outcome.simulator,
-            settings.shape,
             settings.observations,
             [one if has_gaps else one.for_complete_data() for one in settings.method.values()],
             settings.individual,
             settings.threshold,
             settings.seed,
             self._relative() if assumed.c_statistic_sd or assumed.prevalence_sd else (),
-            {name: self.rows.sample.design.compress(rows, axis=1) for name, rows in groups.items()},
+            groups,
             settings.missing,
             own_gaps,
             self._centres(),
             settings.holdout or 0.0,
+            self._fineness(),
         )
         self.assume(assumed)
         self.warnings += unsure.truths(self.scenario)[1]
@@ -138,6 +143,13 @@ class SimulationRun(Run):
             *self._unused(stated),
             *notes,
         ]
+
+    def _fineness(self) -> float:
+        """A finer answer needs a learner's scores to be finer too."""
+        settings = self.settings
+        if self.command == "evaluate":
+            return max(math.sqrt((settings.replicates or 0) / _ROUGH_REPLICATES), 1.0)
+        return max(THRIFTY_PRECISION / settings.precision, 1.0)
 
     def _own_gaps(self) -> OwnGaps | None:
         """A file's, unless others are stated."""
@@ -249,10 +261,16 @@ class SimulationRun(Run):
         return [goal for c in criteria for goal in goals_of(c, optimal, self.outcome.words.label)]
 
     def look_at(
-        self, request: Request, optimal: dict[Quantity, float], **constants: Any
+        self,
+        request: Request,
+        optimal: dict[Quantity, float],
+        rows_after: int = 0,
+        **constants: Any,
     ) -> Procedure[Look]:
         doing, look = f"every measure at n = {request.n:,}", Look(request=request)
-        (batch,) = yield Simulate("measures", self.simulation, [request], self.quantities, doing)
+        (batch,) = yield Simulate(
+            "measures", self.simulation, [request], self.quantities, doing, rows_after
+        )
         reported = {one: best for one, best in optimal.items() if one not in CURVE}
         shown = [one for one in self.quantities if one in reported]
         names = [f"x{k + 1}" for k in range(self.scenario.parameters)]
@@ -265,11 +283,29 @@ class SimulationRun(Run):
             result.criteria = [_judged(goal, fits) for goal in self.goals(optimal)]
             rows = summaries.table_rows(request, name, analysis, fits, shown, **constants)
             look.rows.append(rows)
-            look.fits = batch.fits[0]
+            look.fits, look.all_fits = batch.fits[0], batch.fits
         look.warnings = troubled_fits.fit_warnings(
             look.methods, self.settings.method, request, self.outcome, batch.note
         )
         return look
+
+    def large_studies(self, count: int, sizes: tuple[int, int]) -> Procedure[None]:
+        """`sizes` are for a cheap method and for a dear one."""
+        wanted = [one for one in self.quantities if one not in self.simulation.people]
+        sizes = min(sizes[0], self.largest_n), min(sizes[1], self.largest_n)
+        self.large = yield from reach.large_studies(self.simulation, wanted, count, sizes)
+
+    def _memorised(self, n: int | None) -> list[str]:
+        flexible = any(one.method.flexible for one in self.settings.method.values())
+        if not (flexible and self.source and n and 2 * n > self.source.sample.n):
+            return []
+        caution = Caution(
+            f"The population is the data's {self.source.sample.n:,} rows, so a study of {n:,} has "
+            "already seen many of the people that it is judged on. That flatters a flexible "
+            "learner, which may need more patients than this shows.",
+            advice="Check with simulated predictors, or with `ssray resample`.",
+        )
+        return [caution]
 
     def _individuals(
         self, result: MethodResult, fits: Fits, optimal: dict[Quantity, float]
@@ -336,8 +372,12 @@ class SimulationRun(Run):
         first, prevalence = next(iter(look.methods.values()), None), self.scenario.prevalence
         checked = check_population(self.outcome, self._as_asked, self.simulation.population)
         fitted = round(self.simulation.developed_on(n or 0) * self.usable_share)
+        reached = [large.record() if large else None for large in self.large]
+        for result, own in zip(look.methods.values(), reached, strict=False):
+            result.reach = own
         return SimulatedFields(
-            **self.header([*checked, *look.warnings]),
+            **self.header([*checked, *look.warnings, *self._memorised(n)]),
+            reach=reached[0] if reached else None,
             scenario=self.scenario,
             threshold=self.simulation.threshold or None,
             follow_up=self._follow_up,

@@ -24,14 +24,17 @@ from ssray.runs.procedure import Procedure, within
 from ssray.runs.replicates.example_curves import Pool, examples
 from ssray.runs.replicates.simulation import ByCentres, Simulation
 from ssray.runs.run import Finished
-from ssray.runs.searches import peaks
+from ssray.runs.searches import peaks, reach
 from ssray.runs.searches.history import History
 from ssray.runs.searches.rounds import search
 from ssray.runs.settings import Settings
 from ssray.search.bounds import Bounds
 from ssray.search.planner import CONVERGED, MET_AT_MINIMUM, UNATTAINABLE
+from ssray.search.search import Advice
 
 _FEWEST_EVENTS, _MOST_OVER_RILEY = 10, 100
+_TIMES_FOR_TREES, _LARGE_STUDIES = 2, 3
+_MUCH_LOST = 0.02  # of C or R²
 _AT_LIMITS, _BY_EFFECTS, _OF_CENTRES = 0.08, 0.05, 0.15  # the precisions of the rougher searches
 
 
@@ -78,6 +81,9 @@ class SizeRun(SearchRun):
         # A dear method, or few centres, may level off short of the target: that is slow to find.
         far = self.analysis.method.cheap and not self.blueprint.centres.differ
         usual = max(1_000_000, 100 * start) if far else 20 * max(start, smallest)
+        if thrifty := self.analysis.method.thrifty:
+            usual = max(usual, reach.LARGE_FOR_A_LEARNER)
+            start = settings.start_n or _TIMES_FOR_TREES * start
         largest = settings.max_n or min(usual, self.largest_n)
         if largest <= smallest:
             raise InputError(
@@ -89,7 +95,8 @@ class SizeRun(SearchRun):
                 "it starts at the nearer end."
             )
         start = min(max(start, smallest), largest)
-        return Bounds(start, smallest, largest, settings.precision, budget, seeded=seed is not None)
+        seeded = seed is not None and (bool(settings.start_n) or not thrifty)
+        return Bounds(start, smallest, largest, settings.precision, budget, seeded, thrifty=thrifty)
 
     def procedure(self) -> Procedure[Finished]:
         self.formulas = self.outcome.formulas.sizes(self.scenario, self.settings.criterion)
@@ -97,8 +104,8 @@ class SizeRun(SearchRun):
         self._optimal = self.optimal(self.simulation)
         goals = self.goals(self._optimal)
         history = self.history(self.simulation, goals, self.bounds)
-        if not (found := self.out_of_reach(goals)):
-            self.bounds = yield from self._headed(self.simulation, goals, self.bounds)
+        if not (found := self.out_of_reach(goals) or (yield from self._beyond_the_method(goals))):
+            self.bounds = yield from self._headed(self.simulation, goals, self.bounds, *self.large)
             found = yield from self.search(self.simulation, goals, history)
             found = yield from self._with_test_set(found, goals, history)
         centres_needed = yield from self._centres_needed(found, goals)
@@ -115,6 +122,7 @@ class SizeRun(SearchRun):
                 found.message = self._sets_no_size("in the smallest studies", goals)
         if advice.status == CONVERGED and advice.n is not None:
             notes += self.outcome.formulas.riley_notes(self.formulas, advice.n, "simulated")
+            notes += self._calibrated_but_weak(found.look, goals)
             if self.illustrated and self.settings.replicates != 0:
                 shown = yield from self._examples(found.look, goals[advice.binding or 0])
             if self.strength:
@@ -134,6 +142,37 @@ class SizeRun(SearchRun):
             examples=shown,
         )
         return Finished(record, summaries.stacked(history.rows))
+
+    def _beyond_the_method(self, goals: list[Goal]) -> Procedure[Found | None]:
+        largest = self.bounds.largest
+        far = self.settings.max_n or self.bounds.clip(max(reach.LARGE, 100 * self.bounds.start))
+        yield from self.large_studies(_LARGE_STUDIES, (far, largest))
+        (large,) = self.large
+        for index, goal in enumerate(goals):
+            if large and goal.quantity in large.fits and large.misses(goal):
+                advice = "Ask for less, or try method.knots or method=boosting."
+                if self.analysis.method.flexible or self.settings.max_n:
+                    advice = "Ask for less, or raise max_n to look further."
+                message = f"{reach.out_of_its_reach(self.simulation, goal, large)} {advice}"
+                return Found(Advice(UNATTAINABLE, binding=index), message=message)
+        return None
+
+    def _calibrated_but_weak(self, look: Look, goals: list[Goal]) -> list[str]:
+        """A learner can be well calibrated long before it has learnt much."""
+        if not (self.analysis.method.thrifty and look.methods) or any(g.better for g in goals):
+            return []
+        name = self.outcome.assumptions.strength
+        stats = next(iter(look.methods.values())).measures[name]
+        if not (stats.optimal or 0.0) - (stats.median or 0.0) > _MUCH_LOST:
+            return []
+        caution = Caution(
+            f"At this size the model's median {self.outcome.words.label(name)} is "
+            f"{stats.median:.3f}, where the true model's is {stats.optimal:.3f}: the criterion "
+            "does not ask that it tell patients apart well.",
+            f"For that, use criterion.measure={name} with criterion.within.",
+            "criterion.measure",
+        )
+        return [caution]
 
     def _with_test_set(self, found: Found, goals: list[Goal], history: History) -> Procedure[Found]:
         """The answer, made larger if the widths that were asked for need that."""
@@ -183,12 +222,16 @@ class SizeRun(SearchRun):
         return look
 
     def _headed(
-        self, simulation: Simulation, goals: list[Goal], bounds: Bounds
+        self,
+        simulation: Simulation,
+        goals: list[Goal],
+        bounds: Bounds,
+        large: reach.LargeStudies | None = None,
     ) -> Procedure[Bounds]:
         if self.blueprint.centres.differ:  # even the largest studies differ, by their centres
             return bounds
         typical = self.formulas.riley_criteria[0]
-        return (yield from peaks.with_headings(simulation, goals, bounds, typical))
+        return (yield from peaks.with_headings(simulation, goals, bounds, typical, large))
 
     def _examples(self, look: Look, goal: Goal) -> Procedure[list[Examples]]:
         if look.request is None or look.fits is None:

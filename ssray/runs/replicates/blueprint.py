@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ssray.analysis.analysis import Analysis
-from ssray.base.arrays import Floats
+from ssray.base.arrays import Flags
 from ssray.observation.gaps import Gaps, LostOutcomes, OwnGaps, StatedGaps
 from ssray.observation.missing import Missing
 from ssray.observation.observation import Observation
@@ -16,30 +16,34 @@ from ssray.population.people import Individual
 from ssray.population.population import Population
 from ssray.population.scenario import Scenario
 from ssray.population.sites import over_centres
-from ssray.population.truths.shape import Shape
+from ssray.population.truths import shape_of
 from ssray.runs.replicates.simulation import Simulation
 
 
 @dataclass
 class Blueprint:
     simulator: Simulator
-    shape: Shape | None
     observations: Sequence[Observation]
     analyses: Sequence[Analysis]
     individual: Individual
     threshold: float | None
     seed: int
     relative: Sequence[str]
-    groups: Mapping[str, Floats]  # each subgroup's rows
+    groups: Mapping[str, Flags]  # each subgroup's rows
     missing: Missing
     own_gaps: OwnGaps | None  # a file's
     centres: Centres
     holdout: float
+    fineness: float
 
-    def _with_groups(self, population: Population) -> dict[str, Population]:
-        return {"": population} | {
-            name: population.within(rows) for name, rows in self.groups.items()
-        }
+    def _with_groups(
+        self, population: Population, observed: Observed | None
+    ) -> dict[str, Population]:
+        found = {"": population}
+        for name, rows in self.groups.items():
+            assert observed is not None
+            found[name] = population.within(observed.sample.design.compress(rows, axis=1))
+        return found
 
     def _losses(self, population: Population) -> Iterator[Gaps | LostOutcomes]:
         if self.missing.outcome:
@@ -50,7 +54,7 @@ class Blueprint:
             yield self.own_gaps
 
     def simulation(self, scenario: Scenario, observed: Observed | None = None) -> Simulation:
-        population: Any = self.simulator.population(scenario, observed, self.shape)
+        population: Any = self.simulator.population(scenario, observed)
         if self.centres.differ:
             population = over_centres(population, self.centres, scenario.c_statistic is None)
         scenario = self.simulator.assumptions.with_strength(scenario, population)
@@ -58,14 +62,16 @@ class Blueprint:
         truths = (population.with_truth(*truth) for truth in unsure.truths(scenario)[0])
         return Simulation(
             self.simulator,
-            self._with_groups(population),
+            self._with_groups(population, observed),
             [*self.observations, *self._losses(population)],
             self.analyses,
             threshold or 0.0,
             people,
             self.seed,
-            list(map(self._with_groups, truths)),
+            [self._with_groups(truth, observed) for truth in truths],
             self.relative,
             self.missing.in_use,
             self.holdout,
+            self.fineness,
+            bool(shape_of(scenario) or (observed and observed.shape)),
         )

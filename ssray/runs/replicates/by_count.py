@@ -21,11 +21,15 @@ def with_count(scenario: Scenario, count: int) -> Scenario:
     """Beside scenario.predictors the binary and noise ones keep their share; else their number."""
     scale = count / (scenario.predictors or count)
     binary, noise = (round(scale * getattr(scenario, name)) for name in SHARES)
+    real = max(count - noise, 1)
     return replace(
         scenario,
         predictors=count,
         binary_predictors=min(binary, count),
-        noise_predictors=min(noise, count - 1),
+        noise_predictors=count - real,
+        # So few may have no square, or no product.
+        curvature=scenario.curvature if real > binary else 0.0,
+        interaction=scenario.interaction if real > 1 else 0.0,
     )
 
 

@@ -26,6 +26,7 @@ from ssray.runs.replicates.loop import INCLUDED, LIKELY, Replicates, replicate_k
 from ssray.runs.replicates.simulation import Simulation, WithScores
 from ssray.search import forecasts
 from ssray.search.forecasts import ByScore, ByTwin, CorrectedShare, Forecast, on_its_scale
+from ssray.search.smoothing import kernel_width, smoothed_hits
 
 INCLUSION = Quantity("inclusion")  # the chance that a sample got the slow fit too
 SLOW_FITTED = Quantity("fitted", variant=CONTROL)  # and whether it did
@@ -76,6 +77,7 @@ class Controls:
     twinned: bool
     pool_rows: int  # 0 where the score is not used
     largest_scored: int = 0  # far beyond the start, a pool would cost more than the replicates
+    smoothing: float = 0.0  # the kernel's width; 0 for plain hits
     by_score: list[Forecast | None] = field(default_factory=list)
     by_twin: list[tuple[Forecast, float]] = field(default_factory=list)  # each with its spread
 
@@ -87,11 +89,14 @@ class Controls:
         shares = [share for goal in goals if (share := goal.as_a_share())]
         analysis = simulation.analyses[0]
         slow = analysis.method.cost >= _SLOW or any(step.repeats > 1 for step in analysis.steps)
-        twinned = slow and shares == list(goals)
+        # Trees differ too much from a twin for it to say more than the score does.
+        smoothing = kernel_width(precision) if analysis.method.thrifty else 0.0
+        twinned = slow and shares == list(goals) and not smoothing
         scored = isinstance(simulation, Simulation) and simulation.has_one_truth
-        if len(shares) < len(goals) or not (twinned or scored):
+        if len(shares) < len(goals) or not (twinned or scored or smoothing):
             return None
-        return cls(shares, twinned, round(_POOL_ROWS / precision**2) if scored else 0, 50 * start)
+        pool_rows = round(_POOL_ROWS / precision**2) if scored else 0
+        return cls(shares, twinned, pool_rows, 50 * start, smoothing)
 
     @property
     def measured(self) -> list[Quantity]:
@@ -176,7 +181,12 @@ class Controls:
                 twin = ByTwin(*fits.of([_twins_chance(k), INCLUSION, SLOW_FITTED]).T)
             if _SCORE[0] in fits:
                 score = ByScore(*fits.of(_by_score(k)).T)
-            found[k] = forecasts.corrected_hits(goal.hits(fits[goal.quantity]), twin, score)
+            hits = goal.hits(values := fits[goal.quantity])
+            if self.smoothing:
+                hits = smoothed_hits(values, hits, goal.bounds, self.smoothing)
+                found[k] = forecasts.corrected_smooth_hits(hits, score)
+            else:
+                found[k] = forecasts.corrected_hits(hits, twin, score)
         return found
 
     def next_round(self, rounds: list[dict[int, Fits]], near: float, root_known: bool) -> Self:

@@ -36,6 +36,8 @@ class Simulation(DevelopmentStudies):
     relative: Collection[str] = ()  # measures that are moved by their own truth's optimum
     gaps_in_use: bool = False
     holdout: float = 0.0  # the share that a study sets aside, which is never drawn
+    fineness: float = 1.0  # how many times the usual rows a learner is scored on
+    shaped: bool = False  # whether the truth is other than linear in the predictors
 
     def __getstate__(self) -> dict[str, Any]:
         return {one.name: getattr(self, one.name) for one in fields(self)}
@@ -52,7 +54,9 @@ class Simulation(DevelopmentStudies):
         """For the guessed truth."""
         people = {str(quantity): person for quantity, person in self.people.items()}
         blanked = self.gaps.in_use if self.gaps and self.gaps_in_use else None
-        return TrueScores(self.simulator, self.populations, self.threshold, people, blanked)
+        return TrueScores(
+            self.simulator, self.populations, self.threshold, people, blanked, self.fineness
+        )
 
     @property
     def gaps(self) -> Gaps | None:
@@ -61,6 +65,8 @@ class Simulation(DevelopmentStudies):
     @property
     def levels_off(self) -> str:
         reasons, imputation = [self.analyses[0].levels_off], self.analyses[0].imputation
+        if self.shaped and not self.analyses[0].method.flexible:
+            reasons.append("A regression follows the truth only as far as its terms allow.")
         if self.gaps and not self.gaps.ignorable:
             reasons.append("Gaps that depend on the outcome or on the missing value bias a model.")
         elif self.gaps and (self.gaps_in_use or imputation not in ("", "multiple")):

@@ -33,6 +33,7 @@ class TrueScores(Judge):
     threshold: float
     people: dict[str, Person]
     blanked: Blanked | None = None  # where the people that a model is used on have gaps
+    fineness: float = 1.0
     # For one of the truths that an unsure guess leaves open:
     guessed: "TrueScores | None" = None  # whose rows it shares
     number: int = 0
@@ -58,7 +59,7 @@ class TrueScores(Judge):
             else:
                 people = {} if group else self.people
                 scorer = self.simulator.scorer(
-                    population, self.threshold, people, exact, self.blanked
+                    population, self.threshold, people, exact, self.blanked, self.fineness
                 )
             self._scorers[group, exact] = scorer
         return self._scorers[group, exact]

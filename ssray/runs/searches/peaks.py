@@ -11,6 +11,7 @@ from ssray.results.batches import Request
 from ssray.runs.procedure import Procedure, Simulate, within
 from ssray.runs.replicates.loop import Replicates
 from ssray.runs.searches.history import History
+from ssray.runs.searches.reach import LargeStudies
 from ssray.runs.searches.rounds import answer_of, search
 from ssray.search.bounds import Bounds, Heading, WindowBounds
 from ssray.search.planner import MET_AT_MINIMUM
@@ -21,17 +22,24 @@ _WINDOW_REPLICATES = 30_000  # or as many as the answer took
 
 
 def with_headings(
-    simulation: Replicates, goals: list[Goal], bounds: Bounds, typical_n: int
+    simulation: Replicates,
+    goals: list[Goal],
+    bounds: Bounds,
+    typical_n: int,
+    large: LargeStudies | None = None,
 ) -> Procedure[Bounds]:
     """A few very large studies show where each measure is heading."""
     two_sided = [goal for goal in goals if goal.room(goal.optimal) is not None]
     if not (simulation.levels_off and two_sided):
         return bounds
-    n = bounds.clip(_TIMES_LARGER * max(bounds.start, typical_n))
     wanted = list(dict.fromkeys(goal.quantity for goal in two_sided))
-    request = Request(n, 0, _LARGE_STUDIES)
-    (batch,) = yield Simulate("heading", simulation, [request], wanted, "a very large study")
-    (fits,) = batch.fits
+    if large is None or not all(quantity in large.fits for quantity in wanted):
+        request = Request(
+            bounds.clip(_TIMES_LARGER * max(bounds.start, typical_n)), 0, _LARGE_STUDIES
+        )
+        (batch,) = yield Simulate("heading", simulation, [request], wanted, "a very large study")
+        large = LargeStudies(request.n, batch.fits[0])
+    n, fits = large
 
     def heading(goal: Goal) -> Heading | None:
         value = float(np.mean(fits[goal.quantity])) if goal in two_sided else math.nan
@@ -56,8 +64,9 @@ def find_window(
         smallest=WindowBounds.place(heading.n),
         largest=WindowBounds.place(least),
         precision=max(min(2.5 * bounds.precision, 0.2), bounds.precision),
-        budget=min(bounds.budget, used + max(used, _WINDOW_REPLICATES)),
+        budget=min(bounds.budget, used + max(used, 0 if bounds.thrifty else _WINDOW_REPLICATES)),
         seeded=True,
+        thrifty=bounds.thrifty,
     )
     advice = yield from within("larger studies", search(simulation, goals, beyond, history))
     if advice.status == MET_AT_MINIMUM:
