@@ -117,6 +117,7 @@ class LargeSampleScorer(Scorer):
         self._whole = self._on(self._source.whole)
         self._blocks: dict[Block, MeanRows] = {None: self._whole}
         self._offsets: dict[tuple[Block, str], float] = {}
+        self._around_the_line: dict[Block, dict[str, float]] = {}
 
     def for_truth(self, population: Population, number: int) -> Self:
         scale = population.sigma / self.population.sigma
@@ -146,19 +147,37 @@ class LargeSampleScorer(Scorer):
             on = self._blocks[number]
             eta = fit.eta(self._design(number, on.rows.design))
             scores = on.measures(eta, measures)
-            for name in measures.intersection(_AGAINST_THE_TRUTH):
-                if (number, name) not in self._offsets:
-                    own = on.measures(on.rows.eta, {name})[name]
-                    self._offsets[number, name] = self._best[name] - own
-                scores[name] += self._offsets[number, name]
+            by_line = self.best_line is not None and fit.coefficients is not None
+            for name in measures:
+                if name in _AGAINST_THE_TRUTH:
+                    scores[name] += self._truths_offset(None if by_line else number, name)
+                if by_line:
+                    scores[name] += self._lines_offset(number, name)
             if len(measures) < len(wanted):
                 scores |= self._individuals(fit, key, eta if number is None else None)
             rows.append(scores)
         return {name: np.array([row[name] for row in rows], dtype=float) for name in wanted}
 
+    def _truths_offset(self, number: Block, name: str) -> float:
+        if (number, name) not in self._offsets:
+            on = self._blocks[number]
+            self._offsets[number, name] = self._best[name] - on.measures(on.rows.eta, {name})[name]
+        return self._offsets[number, name]
+
+    def _lines_offset(self, number: Block, name: str) -> float:
+        """A block errs alike for every fit near the best line, even far from the truth."""
+        for part in (None, number):
+            if name not in (known := self._around_the_line.setdefault(part, {})):
+                on = self._blocks[part]
+                eta = Fit(coefficients=self.best_line).eta(on.rows.design)
+                known[name] = on.measures(eta, {name})[name]
+        return float(
+            np.nan_to_num(self._around_the_line[None][name] - self._around_the_line[number][name])
+        )
+
     def _block_for(self, fit: Fit, key: int) -> Block:
         blocks = self._source.blocks
-        if fit.coefficients is None and not fit.parametric:
+        if fit.coefficients is None and not (fit.parametric and self.best_line is None):
             rows = _ROWS_A_PATIENT * self._fineness * (fit.patients or np.inf)
             if (blocks := self._source.blocks_of(rows)) == 1:
                 return None

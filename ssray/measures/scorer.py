@@ -18,6 +18,8 @@ Blanked = Callable[[Floats, int], Floats]  # a copy of a design with gaps, from 
 class Scorer(ABC):
     """Gives the performance of fitted models in the whole population."""
 
+    best_line: Floats | None = None  # the coefficients that fits tend to, where the truth has none
+
     def __init__(self, population: Population, threshold: float, people: dict[str, Person]) -> None:
         self.population, self.threshold, self.people = population, threshold, people
 

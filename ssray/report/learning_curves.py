@@ -17,7 +17,7 @@ from ssray.results.records import Comparison, CurvePoint
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_IN_PROSE = {"mle": "ordinary regression", "forest": "the forest", "sklearn": "the learner"}
+_IN_PROSE = {"mle": "ordinary regression", "forest": "the forest"}
 
 
 def verdict(found: Comparison, sizes: Sequence[int], outcome: Outcome) -> str:

@@ -47,7 +47,9 @@ def _unsplit(record: SimulatedRecord, split: Holdout) -> list[str]:
             f"{words.statistic_phrase(goal)} would be {words.estimate_and_error(goal)[0]}"
             for goal in split.without
         )
-        found.append(f"If all {record.n:,} developed the model, {listed(parts)}.")
+        first, *others = record.methods or [""]
+        which = f" by {first}" if others else ""
+        found.append(f"If all {record.n:,} developed the model{which}, {listed(parts)}.")
     advice = "That is usually the better plan: the bootstrap or cross-validation can then test it."
     return [" ".join([*found, advice])] if found else []
 

@@ -127,6 +127,7 @@ def test_the_defaults_suit_a_learners_cost_and_a_long_run_says_so_once(capsys):
 def test_a_small_file_flatters_a_learner_and_says_so():
     result = evaluate(data=ssray.Data(patients(), "death"), n=400, replicates=2, method=STUMPS)
     assert "flatters a flexible learner" in told(result)
+    assert "reach" not in result.to_dict()
 
 
 @pytest.mark.parametrize("two_sided", [True, False])

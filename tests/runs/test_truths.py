@@ -127,3 +127,27 @@ def test_what_cannot_be_a_truth_is_refused(scenario, data, cause):
 def test_a_count_of_predictors_takes_a_curved_truth():
     options = {"n": 150, "precision": 0.5, "replicates": 0, "cluster": "inline"}
     assert ssray.predictors(CURVED | {"predictors": None}, **options).predictors < 3
+
+
+def test_the_spread_of_a_wrong_model_is_its_own_and_not_that_of_the_scoring():
+    """Its R² is 0.35 less the squared error of its coefficients."""
+    rng, n, count = np.random.default_rng(0), 1700, 600
+    x = rng.normal(size=(count, n, 3))
+    y = np.sqrt(0.35 / 3) * x.sum(axis=2) + np.sqrt(0.15 / 6) * (x**2 - 1).sum(axis=2)
+    y += rng.normal(0, np.sqrt(0.5), y.shape)
+    design = np.concatenate([np.ones((count, n, 1)), x], axis=2)
+    fitted = np.linalg.solve(design.swapaxes(1, 2) @ design, design.swapaxes(1, 2) @ y[..., None])[
+        ..., 0
+    ]
+    exact = 0.35 - ((fitted - np.r_[0, [np.sqrt(0.35 / 3)] * 3]) ** 2).sum(axis=1)
+    scenario = {"outcome": "continuous", "r2": 0.5, "predictors": 3, "curvature": 0.3}
+    r2 = evaluate(scenario, n=n, replicates=count).measures["r2"]
+    assert r2["sd"] == pytest.approx(exact.std(), abs=Z * np.sqrt(2) * r2["mcse"]["sd"])
+    assert r2["mean"] == pytest.approx(exact.mean(), abs=0.001)
+
+
+def test_a_truth_with_extreme_scores_has_a_caution():
+    scenario = ssray.Scenario(
+        outcome="continuous", r2=0.5, predictors=1, truth=lambda x: np.exp(1.5 * x)
+    )
+    assert "extreme true scores" in told(evaluate(scenario, n=100, replicates=2))

@@ -261,7 +261,10 @@ class EvaluateView(RunView):
             else []
         )
         if curves and not whole:
-            return curves
+            groups = grids.subgroups(record.methods, self.outcome, record.data)
+            return curves + [
+                one._replace(title=f"{one.title}, at n = {record.n:,}") for one in groups
+            ]
         shown = [
             *curves,
             self.main_grid(whole),

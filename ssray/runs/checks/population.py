@@ -15,10 +15,12 @@ from ssray.kernels.streams import substream
 from ssray.outcomes.outcome import Outcome
 from ssray.population.population import Population
 from ssray.population.scenario import Scenario
+from ssray.population.true_score import LinearTruth
 
 _KEY, _SAMPLES = 300, 20
 _ROWS, _CELLS = 2000, 100_000  # in each sample
 _FEWEST_EVENTS = 30  # in each, for the strength to be measured without bias
+_MOST_KURTOSIS = 25.0  # a single square has 15
 _FALSE_ALARMS = 1e-7
 _LEAST_GAP = 0.01  # as a share
 _WORDS = {"prevalence": "share of events", "c_statistic": "C-statistic", "r2": "R²"}
@@ -27,6 +29,19 @@ _WORDS = {"prevalence": "share of events", "c_statistic": "C-statistic", "r2": "
 def _measured(population: Population, key: int, rows: int) -> dict[str, float]:
     sample = population.draw(key, rows)
     return family_of(sample).numbers(sample, population.truth.eta(sample.design).round(9))
+
+
+def _heavy_tails(population: Population) -> list[str]:
+    """A file's rows are all scored, so their tails do no harm."""
+    scores = population.scores
+    if scores is None or population.predictors.rows or isinstance(population.truth, LinearTruth):
+        return []
+    caution = Caution(
+        "A few people with extreme true scores decide this population's strength, so every measure "
+        "here is rough, by more than its Monte Carlo error shows.",
+        "Cap the true score.",
+    )
+    return [caution] if scores.mean(scores.values**4) > _MOST_KURTOSIS else []
 
 
 def check_population(outcome: Outcome, scenario: Scenario, population: Population) -> list[str]:
@@ -40,7 +55,7 @@ def check_population(outcome: Outcome, scenario: Scenario, population: Populatio
         else:
             asked["r2"] = stated.r2_cox_snell or scenario.r2
     samples = [_measured(population, substream(_KEY, k), rows) for k in range(_SAMPLES)]
-    cautions: list[str] = []
+    cautions = _heavy_tails(population)
     for name, wanted in asked.items():
         if wanted is None:
             continue

@@ -2,6 +2,7 @@
 
 from ssray.base import limits
 from ssray.base.errors import InputError
+from ssray.base.notes import Note
 from ssray.base.quantity import Quantity
 from ssray.measures.catalogue import MEASURES
 from ssray.results.batches import Request
@@ -16,6 +17,14 @@ from ssray.runs.settings import Settings
 from ssray.settings import checks
 
 _MOST_SIZES = 50
+
+
+def _at(n: int, note: str) -> str:
+    if f"n = {n:,}" in note:
+        return note
+    if isinstance(note, Note):
+        return type(note)(f"At n = {n:,}: {note.fact}", note.advice, note.key)
+    return f"At n = {n:,}: {note}"
 
 
 class EvaluateRun(SimulationRun):
@@ -38,7 +47,10 @@ class EvaluateRun(SimulationRun):
             2, (max(reach.LARGE, 4 * n), max(reach.LARGE_FOR_A_LEARNER, 2 * n))
         )
         look = looks[n]
-        look.warnings = [note for one in looks.values() for note in one.warnings]
+        if len(looks) > 1:
+            look.warnings = [
+                _at(size, note) for size, one in looks.items() for note in one.warnings
+            ]
         yield from self.describe_holdout(n, look, self.goals(optimal), count)
         look.warnings += self.strength.notes() if self.strength else []
         if effects := self.effects_in_doubt(n):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ssray.analysis.analysis import Analysis
 from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution, no_effect
@@ -295,9 +296,13 @@ class SimulationRun(Run):
         sizes = min(sizes[0], self.largest_n), min(sizes[1], self.largest_n)
         self.large = yield from reach.large_studies(self.simulation, wanted, count, sizes)
 
+    def _has_seen_them(self, analysis: Analysis, n: int) -> bool:
+        """Whether it can learn much of a file's population by heart."""
+        return bool(analysis.method.flexible and self.source and 2 * n > self.source.sample.n)
+
     def _memorised(self, n: int | None) -> list[str]:
-        flexible = any(one.method.flexible for one in self.settings.method.values())
-        if not (flexible and self.source and n and 2 * n > self.source.sample.n):
+        analyses = self.settings.method.values()
+        if not (self.source and n and any(self._has_seen_them(one, n) for one in analyses)):
             return []
         caution = Caution(
             f"The population is the data's {self.source.sample.n:,} rows, so a study of {n:,} has "
@@ -372,7 +377,10 @@ class SimulationRun(Run):
         first, prevalence = next(iter(look.methods.values()), None), self.scenario.prevalence
         checked = check_population(self.outcome, self._as_asked, self.simulation.population)
         fitted = round(self.simulation.developed_on(n or 0) * self.usable_share)
-        reached = [large.record() if large else None for large in self.large]
+        reached = [
+            large.record() if large and not self._has_seen_them(analysis, large.n) else None
+            for large, analysis in zip(self.large, self.simulation.analyses, strict=False)
+        ]
         for result, own in zip(look.methods.values(), reached, strict=False):
             result.reach = own
         return SimulatedFields(

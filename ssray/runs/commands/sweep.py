@@ -63,10 +63,17 @@ class Sweep:
             for measure, stats in block["measures"].items():
                 for key in ("mean", "median", "sd", "prap") if stats["acceptable"] else ("mean",):
                     known[f"{prefix}{measure}_{key}"] = stats[key]
+        for one in record.get("comparisons", []):
+            pair = "_against_".join(one["methods"])
+            known |= {f"{pair}_ahead": one["ahead"][-1], f"{pair}_from_n": one["from_n"]}
         for measure, stats in record.get("validation", {}).items():
             known[f"{measure}_corrected"] = lookup(stats, "corrected")
         row |= {name: v for name, v in known.items() if v is not None and name not in row}
-        notes = filter(None, [record.get("message"), *record.get("warnings", [])])
+        largest = (
+            record.get("curve")
+            and "The measures are at the largest n; the point's folder has them all."
+        )
+        notes = filter(None, [record.get("message"), largest, *record.get("warnings", [])])
         return row | {"folder": self.names[number], "message": " ".join(notes) or None}
 
     def record(self, rows: list[dict[str, Any]]) -> SweepRecord:

@@ -55,7 +55,13 @@ class Simulation(DevelopmentStudies):
         people = {str(quantity): person for quantity, person in self.people.items()}
         blanked = self.gaps.in_use if self.gaps and self.gaps_in_use else None
         return TrueScores(
-            self.simulator, self.populations, self.threshold, people, blanked, self.fineness
+            self.simulator,
+            self.populations,
+            self.threshold,
+            people,
+            blanked,
+            self.fineness,
+            self.shaped,
         )
 
     @property

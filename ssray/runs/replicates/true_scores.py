@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from ssray.analysis.methods.method import Fit
+from ssray.analysis.methods.mle import Mle
 from ssray.base.arrays import Floats
 from ssray.base.quantity import Quantity
 from ssray.kernels.streams import substream
@@ -14,6 +16,8 @@ from ssray.outcomes.parts.simulator import Simulator
 from ssray.population.people import Person
 from ssray.population.population import Population
 from ssray.runs.replicates.loop import PERSON, Judge
+
+_KEY, _LINE_ROWS, _LINE_CELLS = 600, 200_000, 10_000_000
 
 
 def _by_group(quantities: Collection[Quantity]) -> dict[str, dict[str, Quantity]]:
@@ -34,6 +38,7 @@ class TrueScores(Judge):
     people: dict[str, Person]
     blanked: Blanked | None = None  # where the people that a model is used on have gaps
     fineness: float = 1.0
+    shaped: bool = False  # whether the truth is other than linear
     # For one of the truths that an unsure guess leaves open:
     guessed: "TrueScores | None" = None  # whose rows it shares
     number: int = 0
@@ -61,8 +66,15 @@ class TrueScores(Judge):
                 scorer = self.simulator.scorer(
                     population, self.threshold, people, exact, self.blanked, self.fineness
                 )
+                scorer.best_line = self._best_line if self.shaped else None
             self._scorers[group, exact] = scorer
         return self._scorers[group, exact]
+
+    @cached_property
+    def _best_line(self) -> Floats | None:
+        population = self.populations[""]
+        rows = min(_LINE_ROWS, _LINE_CELLS // population.predictors.count)
+        return Mle().fit(population.draw(_KEY, rows), _KEY).coefficients
 
     def scores(self, fits: list[Fit], keys: list[int], quantities: Sequence[Quantity]) -> Floats:
         """All the fits have coefficients, or none has."""
