@@ -12,6 +12,7 @@ from ssray.version import __version__
 if TYPE_CHECKING:
     from ssray.api.functions import (
         analytic,
+        assess,
         evaluate,
         fit,
         predictors,
@@ -38,6 +39,7 @@ __all__ = [
     "Scenario",
     "__version__",
     "analytic",
+    "assess",
     "evaluate",
     "fit",
     "load",

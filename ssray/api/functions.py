@@ -115,6 +115,7 @@ def size(
     individual: Mapping[str, Any] | None = None,
     missing: Mapping[str, Any] | None = None,
     centres: Mapping[str, Any] | None = None,
+    existing: Mapping[str, Any] | None = None,
     holdout: float | None = None,
     width: Mapping[str, float] | None = None,
     data: DataSpec = None,
@@ -140,6 +141,7 @@ def size(
         individual: {"risk": 0.27} or {"x": [...]}: whose predicted risk to follow.
         missing: Gaps in the predictors, as {"share": 0.2}. A method's "imputation" fills them in.
         centres: As {"count": 5, "icc": 0.05, "slope_sd": 0.1}.
+        existing: A model to update, as {"c_statistic": 0.72, "slope": 0.8, "oe": 1.2}.
         holdout, width: The share set aside as a test set, and the widths that its intervals need.
         data: Rows to draw predictors from, and to take any numbers left out of `scenario` from.
 
@@ -161,6 +163,7 @@ def evaluate(
     individual: Mapping[str, Any] | None = None,
     missing: Mapping[str, Any] | None = None,
     centres: Mapping[str, Any] | None = None,
+    existing: Mapping[str, Any] | None = None,
     holdout: float | None = None,
     width: Mapping[str, float] | None = None,
     data: DataSpec = None,
@@ -228,6 +231,8 @@ def validation(
     data: DataSpec = None,
     threshold: float | None = None,
     assurance: float | None = None,
+    rival: Mapping[str, float] | None = None,
+    power: float | None = None,
     precision: float = Settings.precision,
     max_replicates: int = Settings.max_replicates,
     replicates: int | None = None,
@@ -247,11 +252,39 @@ def validation(
         expected: The "oe" and "slope" that you expect, if not 1.
         risks: The model's predictions, as {"normal": [mean, sd]} or {"beta": [a, b]}.
         assurance: The chance that every interval is that narrow. By default, so on average.
+        rival, power: A second model, as {"c_statistic": 0.78, "correlation": 0.8}, and the chance
+            of showing which has the higher C.
 
     >>> validation({"prevalence": 0.1, "c_statistic": 0.7})["by_measure"]["oe"]
     3469
     """
     return _run("validation", **locals())
+
+
+def assess(
+    data: DataSpec,
+    *,
+    model: "Model | Folder" = None,
+    scenario: ScenarioSpec = None,
+    threshold: float | None = None,
+    width: Mapping[str, float] | None = None,
+    cluster: ClusterSpec = "inline",
+    output: Folder = None,
+    report: bool = True,
+    progress: Watch = False,
+) -> Result:
+    """How well an existing model does in these rows: `result["performance"]`, with 95% intervals.
+
+    The predictions are the column `risk` of the data, or come from a fitted `model` or its folder.
+    `result["more_needed"]` says how many more people the intervals of `width` would take.
+
+    >>> import pandas as pd
+    >>> rows = pd.DataFrame({"y": [0, 0, 1, 0, 1, 1], "p": [0.1, 0.2, 0.3, 0.4, 0.6, 0.7]})
+    >>> round(assess(Data(rows, "y", risk="p"))["performance"]["c_statistic"]["value"], 3)
+    0.889
+    """
+    model = getattr(model, "_saved", model)
+    return _run("assess", **locals())
 
 
 def resample(
@@ -286,6 +319,7 @@ def fit(
     time: Any = None,
     horizon: float | None = None,
     event: Any = None,
+    existing: Mapping[str, Any] | None = None,
     replicates: int = 0,
     correction: str | None = None,
     threshold: float | None = None,
@@ -301,6 +335,7 @@ def fit(
         outcome: "binary" or "continuous". Giving `time` makes it "survival".
         time, horizon: Follow-up times, and the time at which risk is predicted.
         event: Which value of y is the event, where that is not 1, yes or true.
+        existing: With a `Data` that has a `risk`, {"update": "intercept"} keeps that model's slope.
         replicates: How many refits validate the fit. The command uses 200.
         correction: "bootstrap" or "cross_validation". By default whichever is sound for the method
             and the data.
@@ -319,7 +354,7 @@ def fit(
     elif any(value is not None for value in (y, time, horizon, event)):
         raise InputError("With a Data, give the outcome, time, horizon and event inside it.")
     config = {"method": method, "replicates": replicates, "seed": seed, "threshold": threshold}
-    config["correction"] = correction
+    config |= {"correction": correction, "existing": existing}
     with _runner(cluster, report, progress) as runner:
         run = FitRun(Settings.read("fit", {"data": X, "scenario": {"outcome": outcome}, **config}))
         result = runner.run(run, _path(output))

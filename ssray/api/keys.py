@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ssray.cluster.connect import Cluster
-from ssray.data.options import FOR_RISKS, Data
+from ssray.data.options import READING, Data
 from ssray.measures.criterion import Criterion
 from ssray.observation import OBSERVATIONS
 from ssray.population.scenario import Scenario
@@ -37,6 +37,10 @@ COMMANDS = {
     "validation": Command(
         "n for validating a model in new people",
         "scenario.prevalence=0.1 scenario.c_statistic=0.75",
+    ),
+    "assess": Command(
+        "how well an existing model does in your data",
+        "data.path=cohort.csv data.outcome=death data.risk=predicted",
     ),
     "resample": Command(
         "develop and validate on splits of your own data", "data.path=cohort.csv data.outcome=death"
@@ -86,8 +90,8 @@ DELIVERY = ("cluster", *Delivery.declared())  # these are no part of a run's set
 def _declared(kind: type[Group]) -> Iterator[tuple[str, Key]]:
     for name, one in kind.declared().items():
         commands = one.commands or GROUPS[kind.prefix]
-        if kind is Data and name not in FOR_RISKS:
-            commands = tuple(command for command in commands if command != "validation")
+        if kind is Data:
+            commands = tuple(c for c in commands if c not in READING or name in READING[c])
         yield kind.dotted(name), replace(one, commands=commands)
 
 

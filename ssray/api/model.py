@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ssray.api.predicting import Predict, model_record, predictions
 from ssray.api.result import Result, load
 from ssray.base.errors import InputError
 from ssray.data.frames import as_frame
 from ssray.data.options import Arrays, Data
 from ssray.results.stored import record_of
+from ssray.runs.own_data.saved_model import Predict, SavedModel
 
 
 class Model:
@@ -26,13 +26,13 @@ class Model:
     """
 
     def __init__(self, result: Result, learner: Predict | None = None) -> None:
-        self._record = model_record(record_of(result), learner)
+        self._saved = SavedModel(record_of(result), learner)
         tuning = result["tuning"] or {"name": None}
         self.coefficients: dict[str, float] | None = result["coefficients"]
         self.penalty: float | None = tuning["value"] if tuning["name"] == "lambda" else None
         self.shrinkage: float | None = tuning["value"] if tuning["name"] == "shrinkage" else None
         self.validation: dict[str, Any] = result["validation"]
-        self.result, self._learner = result, learner
+        self.result = result
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> "Model":
@@ -46,7 +46,7 @@ class Model:
         Values that have names are found by them: in a DataFrame, a Series, a dict, a structured
         array, or a polars or Arrow table. A plain array's columns are taken in the fitted order.
         """
-        return predictions(self._record, X, self._learner)
+        return self._saved.predict(X)
 
     def __repr__(self) -> str:
         return repr(self.result)

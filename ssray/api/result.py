@@ -97,9 +97,9 @@ class Result(Stored):
 
     def predict(self, X: Any) -> Any:  # noqa: N803
         """Of a fit: as `Model.predict`."""
-        from ssray.api.predicting import model_record, predictions  # with pandas
+        from ssray.runs.own_data.saved_model import SavedModel  # with pandas
 
-        return predictions(model_record(record_of(self)), X)
+        return SavedModel(record_of(self)).predict(X)
 
     def plot(self, kind: str | None = None) -> "Figure":
         """The main figure, or one of "search", "examples", "measures" and "individuals".

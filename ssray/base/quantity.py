@@ -36,3 +36,4 @@ class Quantity:
 
 
 SLOPE = Quantity("slope")
+IMPROVEMENT = Quantity("improvement")  # an existing model's Brier score or MSE, less the fit's

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Mapping
 
 from ssray.api.keys import COMMANDS, GROUPS, all_keys
+from ssray.data.options import READING
 from ssray.runs.settings import OWN_DEFAULTS
 from ssray.settings.checks import show
 from ssray.settings.keys import OUTCOMES, Key
@@ -25,7 +26,10 @@ _SECTIONS = {
     "data": "Your own data",
     **dict.fromkeys(("missing", "centres", "holdout"), "The study's design"),
     **dict.fromkeys(("method", "criterion", "individual", "threshold"), "The model and the aim"),
-    **dict.fromkeys(("width", "expected", "risks", "assurance"), "A validation study"),
+    **dict.fromkeys(
+        ("width", "expected", "risks", "rival", "assurance", "power"), "A validation study"
+    ),
+    **dict.fromkeys(("existing", "model"), "An existing model"),
 }
 
 
@@ -78,7 +82,7 @@ def help_text(command: str | None, everything: bool = False) -> str:
         for name, one in all_keys(everything and command in GROUPS["method"]).items()
         if command in (one.commands or ()) and (everything or one.usual)
         if not (command == "analytic" and name.startswith("cluster"))
-        if everything or command == "validation" or not name.startswith("width.")
+        if everything or command in READING or not name.startswith(("width.", "data.risk"))
     }
     for title, section in _sections(keys).items():
         texts = {}

@@ -37,6 +37,7 @@ class Cohort:
     centres: dict[str, Flags] = field(default_factory=dict)  # and for each centre
     gaps: Flags | None = None  # in the design; the sample has them filled in once
     file_rows: Integers | None = None  # where each row of the sample came from
+    predictions: Floats | None = None  # of each existing model, whose terms come last
     for_truth: "Cohort | None" = None  # the same rows, with the terms of a formula in data.truth
 
     @property
@@ -85,6 +86,12 @@ class Cohort:
             "intercept": float(intercept),
             **dict(zip(self.names, slopes.tolist(), strict=True)),
         }
+
+    def as_it_stands(self, place: int = -1) -> Floats:
+        """The coefficients that give an existing model's own linear predictor."""
+        units, coefficients = self.sample.units, np.zeros(len(self.sample.design))
+        coefficients[[0, place]] = units.centre[place] - units.y_centre, units.scale[place]
+        return coefficients / units.y_scale
 
     def marked(self, flags: Flags | None) -> list[str]:
         return [] if flags is None else [self.names[k] for k in np.flatnonzero(flags)]

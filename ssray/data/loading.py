@@ -1,8 +1,9 @@
 """From a file to a cohort, step by step."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -27,6 +28,7 @@ from ssray.data.joining import arrange_rows
 from ssray.data.notes import Remark
 from ssray.data.options import Arrays, Data, InMemory
 from ssray.data.patients import check_intervals, find_patients
+from ssray.data.predictions import check_predictions, prediction_term
 from ssray.data.responses import changed_measurement, event_indicator, follow_up_times, measurements
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection
@@ -43,12 +45,22 @@ _ROUNDING = 1e-13
 _loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()
 
 
+class SavedPredictions(Protocol):
+    name: str
+
+    @property
+    def columns(self) -> list[str]: ...
+
+    def predictions_in(self, table: RawTable) -> Floats: ...
+
+
 class Keeping(NamedTuple):
     """What the analyses can cope with."""
 
     separating: bool = False  # a column that predicts the event perfectly
     gaps: bool = False  # rows that lack a predictor
     truth: bool = False  # data.truth
+    model: "SavedPredictions | None" = None  # in place of data.risk
 
 
 _USUAL = Keeping()
@@ -78,6 +90,13 @@ def load_cohort(data: Data, outcome: Outcome, keeping: Keeping = _USUAL) -> Coho
 def _read(data: Data, outcome: Outcome, keeping: Keeping) -> Cohort:
     source = RAND_SOURCE if data.example else None
     data = rand_data(data, outcome.has_events) if data.example else data
+    if keeping.model or (data.risk and not (data.predictors or data.formula)):
+        data = replace(data, predictors=keeping.model.columns if keeping.model else [])
+    if data.risk and outcome.timed and data.horizon is None:
+        raise InputError(
+            "data.horizon is missing: say by which time the risks were predicted.",
+            key="data.horizon",
+        )
     table = read_table(data)
     try:
         cohort = _interpret(table, data, outcome, keeping)
@@ -109,16 +128,18 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
             "from their columns. Use data.predictors, with method.knots for curves.",
             key="method.imputation",
         )
-    places = choice.places(
-        roles + centre + ([patients.place] if patients and patients.declared else [])
-    )
+    models = {key: table.find(key, name) for key, name in data.prediction_columns().items()}
+    if len({*roles, *centre, *models.values()}) < len(roles + centre) + len(models):
+        raise InputError("A column of predictions is named for another role too.", key="data.risk")
+    taken = roles + centre + [*models.values()]
+    places = choice.places(taken + ([patients.place] if patients and patients.declared else []))
     grouping = [] if data.subgroup is None else [table.find("data.subgroup", data.subgroup)]
     if set(grouping) & set(roles):
         raise InputError(
             "data.subgroup names the outcome or its time: give a column of groups.",
             key="data.subgroup",
         )
-    others = list(dict.fromkeys(places + grouping + centre))
+    others = list(dict.fromkeys(places + grouping + centre + [*models.values()]))
     read = list(dict.fromkeys(roles + others + ([patients.place] if patients else [])))
     choice.blank_codes(read)
     notes += notes_on_filled(table, read, patients is not None)
@@ -142,22 +163,31 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
         repeated = bool(patients and np.bincount(patients.numbers).max() > 1)
         notes += check_intervals(table, time, roles[1], repeated)
     known = [Column(required[0].name, y), *required[1:]]
-    candidates = [choice.read(reader, k) for k in places]
+    candidates = [] if keeping.model else [choice.read(reader, k) for k in places]
     columns = choice.usable(candidates, known[0], time, outcome.has_events)
-    if choice.screens and not patients:
+    if choice.screens and columns and not patients:
         notes += unnamed_copies(y, [column.values for column in columns])
     grouped = [reader.column(k) for k in grouping]
     centres = [reader.column(k) for k in centre]
+    predicted = {key: reader.column(k, numbers=True) for key, k in models.items()}
+    if keeping.model:
+        predicted = {
+            "model": Column(keeping.model.name, keeping.model.predictions_in(table))
+        } | predicted
+    for key, column in predicted.items():
+        check_predictions(key, column, outcome)
+    existing = list(predicted.values())
     unit_of_rows = table.names[patients.place] if patients else None
     del reader, candidates
     table.columns.clear()
 
     imputed = keeping.gaps and data.missing != "error"
     used = _complete_rows(
-        known + centres, [] if imputed else columns, choice.formula, data.missing, notes
+        known + centres + existing, [] if imputed else columns, choice.formula, data.missing, notes
     )
     y, time = y[used], None if time is None else time[used]
-    sample, terms, gaps = _sample(data, outcome, columns, used, y, time, choice)
+    sample, terms, gaps = _sample(data, outcome, columns, existing, used, y, time, choice)
+    columns += existing
     parameters = Counter(name for term in terms for name in set(columns_of(term)))
     as_read = [_summary(required[0], used, "event" if event else "outcome", known[0].missing)]
     as_read += [_summary(column, used, "time") for column in required[1:]]
@@ -183,6 +213,9 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
     cohort = Cohort(outcome, sample, terms, summary, notes)
     rows = np.flatnonzero(used)[slice(None) if time is None else np.lexsort((y, -time))]
     cohort.file_rows = rows
+    if existing:
+        cohort.predictions = np.array([column.values[rows] for column in existing])
+        summary.predictions = [column.name for column in existing]
     if gaps.any():
         cohort.gaps = np.vstack([np.zeros(sample.n, bool), gaps.T])[:, np.argsort(np.argsort(rows))]
         cohort.sample = completed(sample, cohort.gaps)
@@ -288,6 +321,7 @@ def _sample(
     data: Data,
     outcome: Outcome,
     columns: list[Column],
+    existing: list[Column],
     used: Flags,
     y: Floats,
     time: Floats | None,
@@ -299,6 +333,10 @@ def _sample(
             f"data.outcome: all {y.size:,} complete rows have the same outcome.", key="data.outcome"
         )
     terms = _terms(columns, used, choice)
+    own = len(terms)
+    for term, cautions in (prediction_term(column, used, y, outcome) for column in existing):
+        terms.append(term)
+        choice.warnings += cautions
     if not terms:
         raise InputError("No column can be used as a predictor.")
     if len(terms) > limits.PREDICTORS or len(terms) * y.size > limits.CELLS:
@@ -310,7 +348,7 @@ def _sample(
     clash, count = Counter([*names, "intercept"]).most_common(1)[0]
     if count > 1 and (choice.formula is None or clash == "intercept"):
         raise InputError(f"Two coefficients would be named {clash!r}. Rename that column.")
-    rows = term_values(terms, {column.name: column.take(used) for column in columns})
+    rows = term_values(terms, {column.name: column.take(used) for column in columns + existing})
     gaps = np.isnan(rows)
     rows = with_means(rows) if gaps.any() else rows
     if choice.formula:  # x / x differs from a constant by rounding, which is not to be fitted
@@ -318,8 +356,8 @@ def _sample(
     horizon = 1.0 if time is None else _horizon(data.horizon, time, y)
     sample = observed_sample(outcome.family.code, rows, y, time, horizon)
     # With more parameters than rows all are collinear, and only a penalty can help.
-    screened = choice.screens and len(names) < y.size
-    redundant = dict(screening.collinear(sample.design, names)) if screened else {}
+    screened = choice.screens and 0 < own < y.size
+    redundant = dict(screening.collinear(sample.design[: own + 1], names[:own])) if screened else {}
     for j, reason in redundant.items():
         if choice.formula is None:
             choice.reject(names[j], reason, terms[j].group)

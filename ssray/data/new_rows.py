@@ -14,7 +14,7 @@ from ssray.data.frames import as_frame
 from ssray.data.names import folded
 from ssray.data.selection import declared_missing
 from ssray.data.summary import ColumnSummary, DataSummary, Factor, Term
-from ssray.data.table import from_frame
+from ssray.data.table import RawTable, from_frame
 from ssray.data.terms import term_values
 from ssray.settings.checks import show
 
@@ -60,8 +60,13 @@ def _numeric_terms(data: DataSummary) -> list[Term]:
 
 def new_rows(rows: Any, data: DataSummary, terms: Sequence[Term], missing_values: Any) -> Floats:
     """By terms. A row with a missing value has NaN."""
-    terms = terms or _numeric_terms(data)
-    table, columns = from_frame(as_frame(rows, data.columns)), {}
+    return rows_in(from_frame(as_frame(rows, data.columns)), data, terms, missing_values)
+
+
+def rows_in(
+    table: RawTable, data: DataSummary, terms: Sequence[Term], missing_values: Any
+) -> Floats:
+    terms, columns = terms or _numeric_terms(data), {}
     fitted = {column.name: column for column in data.as_read}
     for name in data.columns:
         place, known = table.find("predict", name), fitted.get(name)

@@ -12,6 +12,10 @@ from ssray.settings import checks
 from ssray.settings.keys import COLUMN, COLUMNS, NAMES, POSITIVE, TEXT, Group, Kind, choice, key
 
 FOR_RISKS = ("path", "risk", "missing", "missing_values", "decimal", "encoding", "sheet", "header")
+_WITH_OUTCOMES = (*FOR_RISKS, "rival", "outcome", "event", "time", "horizon", "id")
+# The keys that these commands take. They fit no model of the other columns.
+READING = {"validation": _WITH_OUTCOMES, "assess": (*_WITH_OUTCOMES, "subgroup", "centre")}
+WITH_A_RISK = ("assess", "validation", "size", "evaluate", "fit")
 WITH_A_TRUTH, BOOSTED = ("size", "evaluate"), "boosting"
 _MARKS = {".": "point", ",": "comma"}
 _DECIMAL = Kind(
@@ -106,11 +110,11 @@ class Data(Group):
     )
     id: str | None = key(None, COLUMN, "the column that names the patient")
     subgroup: str | None = key(None, COLUMN, "a column whose groups are also scored apart")
-    risk: str | None = key(
+    risk: Any = key(
         None,
-        COLUMN,
-        "the column of a model's predicted risks",
-        commands=("validation",),
+        Kind("values", allowed=COLUMN.allowed),
+        "the column of an existing model's predictions",
+        commands=WITH_A_RISK,
         usual=True,
     )
     header: Sequence[str] | None = key(
@@ -124,9 +128,17 @@ class Data(Group):
         "the fitted regression",
         commands=WITH_A_TRUTH,
     )
+    rival: str | None = key(
+        None, COLUMN, "that of a second model, to compare", commands=("assess", "validation")
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.risk is not None:
+            first, *others = NAMES.check("data.risk", self.risk) or [None]
+            if first is None or len(others) > (self.rival is None):
+                raise InputError("data.risk takes one column, or two to compare.", key="data.risk")
+            self.settle(risk=first, rival=others[0] if others else self.rival)
         if self.horizon is not None and self.time is None:
             raise InputError(
                 "data.horizon is for a time to event: name its column with data.time.",
@@ -169,6 +181,11 @@ class Data(Group):
         return [
             (f"data.{name}", column) for name, columns in said.items() for column in columns or ()
         ]
+
+    def prediction_columns(self) -> dict[str, str]:
+        """By key."""
+        named = {"data.risk": self.risk, "data.rival": self.rival}
+        return {key: name for key, name in named.items() if name is not None}
 
     @property
     def is_file(self) -> bool:

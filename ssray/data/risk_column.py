@@ -54,7 +54,7 @@ def load_risks(data: Data) -> tuple[Floats, DataSummary, list[str]]:
                 key="data.risk",
             )
         notes.insert(0, f"{missing:,} of {values.size:,} rows have no {name!r} and are left out.")
-    notes += no_effect(data.among(unused), " on `validation`, which reads data.risk alone")
+    notes += no_effect(data.among(unused), " on `validation` without data.outcome")
     ends = [float(f"{value:.4g}") for value in (risks.min(), risks.max())]
     summary = DataSummary(
         source=None,

@@ -27,6 +27,8 @@ class Factor:
     level: str | None = optional()
     basis: Basis | None = optional()
     place: int | None = optional()
+    link: str | None = optional()  # for a model's predicted risks
+    edge: float | None = optional()  # the risk that stands for 0, and by which 1 falls short
 
 
 @dataclass
@@ -57,6 +59,7 @@ class DataSummary:
     patients: int | None = optional()  # where some have several rows
     formula: str | None = optional()
     subgroups: dict[str, int] | None = optional()  # rows in each
+    predictions: list[str] | None = optional()  # the columns of existing models
     truth: str | None = optional()  # data.truth, where it was used
     centre: str | None = optional()
     centres: int | None = optional()

@@ -83,6 +83,8 @@ def needed_places(names: Sequence[str], data: Data, ends: Callable[[], Rows]) ->
             data.id,
             data.subgroup,
             data.centre,
+            data.risk,
+            data.rival,
             *(column for _, column in data.by_column()),
         ]
         wanted = set(map(folded, filter(None, [*roles, *(asked or ()), *(data.predictors or ())])))

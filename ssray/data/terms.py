@@ -16,6 +16,7 @@ from ssray.data.formula.expansion import codings
 from ssray.data.formula.reading import Formula
 from ssray.data.formula.tree import BASES, Call, refusal
 from ssray.data.formula.variables import Variable
+from ssray.data.predictions import on_link_scale
 from ssray.data.summary import Factor, Term
 
 _Named = list[tuple[str, Factor]]
@@ -125,6 +126,8 @@ def term_values(terms: Sequence[Term], columns: Columns) -> Floats:
     def values(factor: Factor) -> Floats:
         if factor.expression is None:
             column = columns[factor.column or ""]
+            if factor.link:
+                return on_link_scale(column.values, factor)
             if factor.level is None or column.levels is None:
                 return _of_level(column.values, factor)
             return np.where(

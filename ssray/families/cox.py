@@ -2,34 +2,13 @@
 
 import numpy as np
 
-from ssray.base.arrays import Flags, Floats, Integers
-from ssray.families.family import LEAST_RATIO, Averaged, EventFamily
+from ssray.base.arrays import Flags, Floats
+from ssray.families.family import LEAST_RATIO, Averaged, Estimate, EventFamily
 from ssray.kernels.codes import COX
 from ssray.kernels.concordance import pair_counts
 from ssray.kernels.risk_sets import RiskSets
 from ssray.kernels.sample import Sample, Units, still_followed
 from ssray.population.hazard_model import HazardModel
-
-
-def concordance(eta: Floats, ties: Integers) -> tuple[float, float]:
-    """Harrell's C for rows in Cox order, and its infinitesimal jackknife's standard error."""
-    right, pairs = np.zeros((2, eta.size))
-    pair_counts(np.unique(eta, return_inverse=True)[1], ties, right, pairs)
-    if not (total := pairs.sum()):
-        return np.nan, np.nan
-    value = right.sum() / total
-    return float(value), float(2.0 * np.linalg.norm(right - value * pairs) / total)
-
-
-def _censored_brier(sample: Sample, risk: Floats) -> float:
-    """Each known status is weighted by one over the chance of staying followed (Graf 1999)."""
-    time = sample.time
-    assert time is not None
-    times, followed = still_followed(time, sample.y)
-    had_event = (sample.y > 0.0) & (time <= sample.horizon)
-    known = had_event | (time >= sample.horizon)
-    chance = np.r_[1.0, followed][np.searchsorted(times, np.minimum(time, sample.horizon)[known])]
-    return float(((had_event - risk)[known] ** 2 / chance).sum() / sample.n)
 
 
 class Cox(EventFamily):
@@ -77,21 +56,43 @@ class Cox(EventFamily):
         return HazardModel().risk(eta)
 
     def c_statistic(self, sample: Sample, eta: Floats) -> float:
-        return concordance(eta, sample.response[2])[0]
+        return self.concordance(sample, eta).value
 
-    def observed_measures(self, sample: Sample, eta: Floats) -> tuple[float, float]:
-        return self.c_statistic(sample, eta), _censored_brier(sample, HazardModel().risk(eta))
+    def concordance(self, sample: Sample, eta: Floats) -> Estimate:
+        """Harrell's C, with its infinitesimal jackknife."""
+        right, pairs = np.zeros((2, eta.size))
+        pair_counts(np.unique(eta, return_inverse=True)[1], sample.response[2], right, pairs)
+        if not (total := pairs.sum()):
+            return Estimate(np.nan, pairs)
+        value = float(right.sum() / total)
+        return Estimate(value, 2.0 * (right - value * pairs) / total)
+
+    def squared_errors(self, sample: Sample, risks: Floats) -> Floats:
+        """Each known status is weighted by one over the chance of staying followed (Graf 1999)."""
+        time = sample.time
+        assert time is not None
+        times, followed = still_followed(time, sample.y)
+        had_event = (sample.y > 0.0) & (time <= sample.horizon)
+        known = had_event | (time >= sample.horizon)
+        chance = np.r_[1.0, followed][np.searchsorted(times, np.minimum(time, sample.horizon))]
+        return np.divide((had_event - risks) ** 2, chance, out=np.zeros(sample.n), where=known)
 
     def comparable_pairs(self, sample: Sample) -> float:
         outliving, ends = sample.response[2].astype(float).T
         return float(outliving @ (ends - outliving))
 
-    def observed_risk(self, sample: Sample, rows: Flags) -> float:
-        """By the horizon, as Kaplan and Meier estimate it (for net benefit, Vickers 2008)."""
+    def risk_among(self, sample: Sample, rows: Flags) -> Estimate:
+        """By the horizon, as Kaplan and Meier estimate it. Its variance is Greenwood's."""
         assert sample.time is not None
         times, place, counts = np.unique(sample.time[rows], return_inverse=True, return_counts=True)
-        hazards = np.bincount(place, sample.y[rows]) / counts[::-1].cumsum()[::-1]
-        return float(1.0 - np.prod(1.0 - hazards[times <= sample.horizon]))
+        at_risk, counted = counts[::-1].cumsum()[::-1], times <= sample.horizon
+        hazards = counted * np.bincount(place, sample.y[rows]) / at_risk
+        free, influence = float(np.prod(1.0 - hazards)), np.zeros(sample.n)
+        weights = counted / np.maximum(at_risk * (1.0 - hazards), 1.0)
+        influence[rows] = free * (
+            sample.y[rows] * weights[place] - np.cumsum(hazards * weights)[place]
+        )
+        return Estimate(1.0 - free, influence)
 
     def gap_in_words(self, observed: float, predicted: float, rows: int, units: Units) -> str:
         return f"{observed * rows:,.0f} events against {predicted * rows:,.0f}"

@@ -21,6 +21,17 @@ class Scarce(NamedTuple):
     as_patients: str  # and where a patient has several rows
 
 
+class Estimate(NamedTuple):
+    value: float
+    influence: Floats  # by row; the sum of their squares is its variance
+    error: float | None = None  # a model's own, for independent rows
+
+
+def mean_of(values: Floats) -> Estimate:
+    n, mean = values.size, float(values.mean())
+    return Estimate(mean, (values - mean) / math.sqrt(n * max(n - 1, 1)))
+
+
 class Averaged(NamedTuple):
     values: Floats
     weights: Floats | None
@@ -130,7 +141,21 @@ class EventFamily(Family):
         """How many pairs its C-statistic compares."""
 
     @abstractmethod
-    def observed_risk(self, sample: Sample, rows: Flags) -> float: ...
+    def concordance(self, sample: Sample, eta: Floats) -> Estimate: ...
+
+    @abstractmethod
+    def risk_among(self, sample: Sample, rows: Flags) -> Estimate: ...
+
+    @abstractmethod
+    def squared_errors(self, sample: Sample, risks: Floats) -> Floats:
+        """By row. Their mean is the Brier score."""
+
+    def observed_risk(self, sample: Sample, rows: Flags) -> float:
+        return self.risk_among(sample, rows).value
+
+    def observed_measures(self, sample: Sample, eta: Floats) -> tuple[float, float]:
+        errors = self.squared_errors(sample, self.prediction(eta, sample.units))
+        return self.c_statistic(sample, eta), float(errors.mean())
 
     def net_benefit(self, sample: Sample, eta: Floats, threshold: float) -> float:
         """Of treating those above the threshold."""

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ssray.base.arrays import Flags, Floats, Integers
-from ssray.families.family import LEAST_RATIO, Averaged, EventFamily, Scarce
+from ssray.families.family import LEAST_RATIO, Averaged, Estimate, EventFamily, Scarce, mean_of
 from ssray.kernels.codes import LOGISTIC
 from ssray.kernels.concordance import weighted_concordance
 from ssray.kernels.sample import Sample, Units
@@ -32,14 +32,27 @@ class Logistic(EventFamily):
         cases = sample.y[:, None].copy()
         return weighted_concordance(eta, np.argsort(eta), cases, 1.0 - cases)
 
-    def observed_measures(self, sample: Sample, eta: Floats) -> tuple[float, float]:
-        return self.c_statistic(sample, eta), float(np.mean((sample.y - expit(eta)) ** 2))
+    def concordance(self, sample: Sample, eta: Floats) -> Estimate:
+        """With DeLong's variance: from each person's share of the other group that they outrank."""
+        events, influence, shares = sample.y > 0.0, np.zeros(sample.n), []
+        if min(events.sum(), (~events).sum()) < 2:
+            return Estimate(np.nan, influence)
+        for own, sign in ((events, 1.0), (~events, -1.0)):
+            others = np.sort(sign * eta[~own])
+            below = sum(others.searchsorted(sign * eta[own], side) for side in ("left", "right"))
+            shares.append(mean_of(below / (2.0 * others.size)))
+            influence[own] = shares[-1].influence
+        return Estimate(shares[0].value, influence)
+
+    def squared_errors(self, sample: Sample, risks: Floats) -> Floats:
+        return (sample.y - risks) ** 2
 
     def comparable_pairs(self, sample: Sample) -> float:
         return float(sample.y.sum() * (sample.n - sample.y.sum()))
 
-    def observed_risk(self, sample: Sample, rows: Flags) -> float:
-        return sample.y[rows].mean()
+    def risk_among(self, sample: Sample, rows: Flags) -> Estimate:
+        share = sample.y[rows].mean()
+        return Estimate(share, rows * (sample.y - share) / rows.sum())
 
     def scarce(self, sample: Sample, owners: Integers) -> Scarce:
         events = super().scarce(sample, owners)

@@ -21,6 +21,7 @@ MEASURES = {
     "mse": Measure("mean squared error", LOWER),
     "mape": Measure("MAPE", LOWER),
     "brier": Measure("Brier score", LOWER),
+    "improvement": Measure("improvement on the existing model", HIGHER),
     "net_benefit": Measure("net benefit", HIGHER, at_threshold=True),
     "sensitivity": Measure("sensitivity", at_threshold=True),
     "specificity": Measure("specificity", at_threshold=True),

@@ -86,6 +86,9 @@ class Criterion(Group):
         for end in ("lower", "upper"):
             if getattr(self, end) is _DEFAULT:
                 self.settle(**{end: SLOPE_DEFAULTS[end] if usual and self.name == "prap" else None})
+        bounded = any(value is not None for value in (self.lower, self.upper, self.within))
+        if self.measure == "improvement" and self.name == "prap" and not bounded:
+            self.settle(lower=0.0)
         if usual and self.name in ("median", "mean") and self.target is None:
             self.settle(target=SLOPE_DEFAULTS["target"])
         if self.name == "prap" and self.probability is None:

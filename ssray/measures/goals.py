@@ -6,12 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ssray.base.arrays import Floats
-from ssray.base.quantity import Quantity
+from ssray.base.quantity import IMPROVEMENT, Quantity
 from ssray.measures import summary
 from ssray.measures.catalogue import HIGHER, LOWER, MEASURES, NEITHER, better_of
 from ssray.measures.criterion import Criterion
 from ssray.measures.summary import Estimate
 from ssray.search.evidence import Count, Evidence, Margin, Range
+
+NO_GAIN = 1e-7  # in a Brier score or a mean squared error
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ class ShareGoal(Goal):
     @property
     def in_words(self) -> str:
         lower, upper = self.bounds
+        if self.quantity == IMPROVEMENT and self.bounds == (0.0, None):
+            return f"a probability of at least {100 * self.target:g}% that the updated model is better than the existing one"
         if lower is None or upper is None:
             place = f"at most {upper:.4g}" if lower is None else f"at least {lower:.4g}"
         else:
@@ -125,6 +129,8 @@ class ShareGoal(Goal):
 
     def out_of_reach(self, consistent: bool) -> str | None:
         lower, upper = self._ends
+        if self.quantity.measure == IMPROVEMENT.measure and self.optimal < NO_GAIN:
+            return "The existing model is already right, so an update can only add noise to it."
         if self._beyond_the_best(lower if self.better == HIGHER else upper):
             return f"No model has a {self.words} better than the true model's, {self.optimal:.4g}."
         # On the edge of a range, half of a two-sided measure's values fall outside for ever.

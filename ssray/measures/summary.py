@@ -104,6 +104,15 @@ class Summary:
     wrong_side: float | None = optional()
 
 
+@dataclass(kw_only=True)
+class Assessed:
+    """A measure as real rows show it."""
+
+    value: float | None
+    interval: list[float] | None  # 95%
+    standard_error: float | None  # of its logarithm, for O/E
+
+
 def summarise(
     values: Floats, quantity: Quantity, optimal: float | None, acceptable: Range | None
 ) -> Summary:

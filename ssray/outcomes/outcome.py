@@ -25,6 +25,7 @@ class Outcome:
     # What a file holds of it:
     has_events: bool = False
     timed: bool = False
+    link: str = ""  # from a predicted risk to a linear predictor
 
     @property
     def assumptions(self) -> Assumptions:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import betaincinv
 
+from ssray.base import limits
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.population.quadrature import Points, empirical_points
@@ -40,6 +41,14 @@ class Width(Group):
         usual=True,
     )
     c_statistic: float | None = key(0.1, _SHARE, "that for C", outcomes=RISKS, usual=True)
+    c_difference: float | None = key(
+        None,
+        _SHARE,
+        "that for the difference in C between two models",
+        "none",
+        outcomes=RISKS,
+        commands=("validation", "assess"),
+    )
     net_benefit: float | None = key(
         0.2,
         _RATIO,
@@ -62,6 +71,18 @@ class Expected(Group):
 
     oe: float = key(1.0, number(0.1, 10.0), "the O/E that you expect", outcomes=RISKS)
     slope: float = key(1.0, number(0.1, 10.0), "the calibration slope that you expect")
+
+
+@dataclass(frozen=True)
+class Rival(Group):
+    prefix = "rival"
+
+    c_statistic: float | None = key(
+        None, number(*limits.C_STATISTIC), "the C of a second model, to compare", outcomes=RISKS
+    )
+    correlation: float | None = key(
+        None, number(0.0, 0.999), "between the two models' linear predictors", outcomes=RISKS
+    )
 
 
 def _pair(name: str, value: Any) -> tuple[float, ...]:

@@ -15,10 +15,8 @@ if TYPE_CHECKING:
 
 _IDEAL = {"slope": 1.0, "calibration_in_the_large": 0.0}
 _MOST_LABELS = 25
-_HOW = (
-    "Each centre is judged by a model fitted to the others. The pooling is a random-effects "
-    "meta-analysis (REML, with Knapp and Hartung's interval)."
-)
+_LEFT_OUT = "Each centre is judged by a model fitted to the others. "
+_HOW = "The pooling is a random-effects meta-analysis (REML, with Knapp and Hartung's interval)."
 
 
 def _range(ends: list[float]) -> str:
@@ -29,7 +27,7 @@ def _cell(value: float | None, ends: list[float] | None) -> str:
     return "–" if value is None or ends is None else f"{number(value, 2)} ({_range(ends)})"
 
 
-def centre_grid(found: ByCentre, outcome: Outcome) -> Grid:
+def centre_grid(found: ByCentre, outcome: Outcome, refitted: bool = True) -> Grid:
     names = list(next(iter(found.each.values())).values)
     rows = [
         [centre, number(one.rows), number(one.events)]
@@ -42,16 +40,17 @@ def centre_grid(found: ByCentre, outcome: Outcome) -> Grid:
         ["a new centre", "", "", *(_range(p.prediction_interval) if p else "–" for p in pooled)]
     )
     header = ["", "rows", "events", *map(outcome.words.label, names)]
-    return Grid("Leaving out each centre", header, rows, f"{_HOW} The ranges are 95% intervals.")
+    title, judged = ("Leaving out each centre", _LEFT_OUT) if refitted else ("By centre", "")
+    return Grid(title, header, rows, f"{judged}{_HOW} The ranges are 95% intervals.")
 
 
-def centre_sentence(found: ByCentre, outcome: Outcome) -> str:
+def centre_sentence(found: ByCentre, outcome: Outcome, did: str = "left out") -> str:
     parts = [
         f"{outcome.words.label(name)} {number(one.estimate, 2)} (95% interval "
         f"{_range(one.interval)}; for a new centre {_range(one.prediction_interval)})"
         for name, one in found.pooled.items()
     ]
-    left_out = f"We left out each of the {counted(len(found.each), 'centre')} in turn"
+    left_out = f"We {did} each of the {counted(len(found.each), 'centre')} in turn"
     pooled = f", and random-effects meta-analysis of the performance there gave {listed(parts)}"
     return f"{left_out}{pooled if parts else ''}."
 
@@ -76,8 +75,8 @@ def _draw_forest(found: ByCentre, name: str, label: str, axes: "Axes") -> None:
 
 def forest_charts(found: ByCentre, outcome: Outcome) -> list[Chart]:
     caption = (
-        "Each centre's 95% interval, by a model fitted to the others. The diamond is the pooled "
-        "value's, and the line through it is for a new centre."
+        "Each centre's 95% interval, by a model that was not fitted there. The diamond is the "
+        "pooled value's, and the line through it is for a new centre."
     )
     return [
         Chart(

@@ -32,6 +32,9 @@ _WHOLE = {
     "centres.icc": "Intraclass correlation",
     "centres.slope_sd": "SD of centres' slopes",
     "holdout": "Share in the test set",
+    "power_at_n": "Power",
+    "chance_better": "Chance that the update is better",
+    "break_even": "n from which that is likelier than not",
     "recruit": "To recruit",
 }
 _STATISTICS = {
@@ -58,6 +61,11 @@ def _of_a_measure(column: str) -> str | None:
 
 def heading(column: str) -> str:
     plain = column.removeprefix("scenario.").removesuffix(".name").replace(".", " ")
-    text = _WHOLE.get(column) or _of_a_measure(column) or plain.replace("_", " ")
+    text = (
+        _WHOLE.get(column)
+        or _LABELS.get(column)
+        or _of_a_measure(column)
+        or plain.replace("_", " ")
+    )
     text = re.sub(r"\bprap\b", "PrAP", text)
     return text[:1].upper() + text[1:]

@@ -28,6 +28,8 @@ _SECTIONS = {
         "not drawn.",
     ),
     "individuals": ("Individual risks", ""),
+    "assessment": ("Calibration and decisions", ""),
+    "centres": ("By centre", ""),
     "coefficients": ("The fitted effects", ""),
     "calibration": ("Calibration and instability", ""),
     "sizes": ("What each interval asks for", ""),

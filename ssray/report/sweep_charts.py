@@ -166,6 +166,7 @@ def sweep_charts(record: SweepRecord) -> list[Chart]:
             if "n" in swept
             else {"y": "Sample size n", "series": [{"y": "n"}], "log": True}
         ],
+        "assess": [{"y": "Calibration slope", "series": [{"y": "slope"}]}],
         "analytic": [{"y": "Sample size n", "series": formulas, "log": True}],
         "evaluate": [
             {"y": "Chance of an acceptable slope", "series": lines("slope_prap")},

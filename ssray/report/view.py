@@ -14,9 +14,9 @@ from ssray.outcomes import outcome_named
 from ssray.outcomes.parts.assumptions import FollowUp
 from ssray.outcomes.parts.risk_assumptions import differ
 from ssray.population.scenario import Scenario
-from ssray.report import references, words
+from ssray.report import references, updates, words
 from ssray.report.earlier_cautions import fact_in
-from ssray.results.records import MethodResult, Record, RunRecord
+from ssray.results.records import MethodResult, Record, RunRecord, Update
 from ssray.results.stored import Stored
 from ssray.settings.pieces import take_pieces
 
@@ -136,7 +136,8 @@ class RunView(View):
         return [piece.phrase() for piece in take_pieces(OBSERVATIONS, stated)]
 
     def beside(self) -> list[str]:
-        return [*filter(None, [getattr(self.record, "message", None)]), *self.record.cautions]
+        message = getattr(self.record, "message", None)
+        return [*filter(None, [message]), *self.update_facts(), *self.record.cautions]
 
     def references(self, result: Stored) -> list[str]:
         cited = [references.PAPER] if self.cites_paper else []
@@ -151,7 +152,7 @@ class RunView(View):
         """Whether the paper works through this kind of study."""
         return (
             self.outcome.name == "binary"
-            and not self.features
+            and not (self.features or self.update)
             and not (self.record.data and self.record.data.subgroups)
             and not (self.scenario and words.unsure_phrase(self.scenario))
             and all(one.method.name in _PAPERS_METHODS and not one.steps for one in self.methods)
@@ -196,11 +197,20 @@ class RunView(View):
             inputs.append(f"Cox-Snell R² {r2:.3g} (their own approximation from C)")
         return listed(inputs)
 
+    @property
+    def update(self) -> Update | None:
+        return getattr(self.record, "existing", None)
+
+    def method_phrase(self, analysis: "Analysis") -> str:
+        phrase = analysis.phrase(self.outcome.words.model, self.outcome.words.usual_fit)
+        return updates.method_phrase(self.update, phrase, self.outcome) if self.update else phrase
+
     def method_phrases(self) -> list[str]:
-        return [
-            method.phrase(self.outcome.words.model, self.outcome.words.usual_fit)
-            for method in self.methods
-        ]
+        return list(map(self.method_phrase, self.methods))
+
+    def update_facts(self) -> list[str]:
+        n = getattr(self.record, "n", None)
+        return updates.facts(self.update, self.outcome, n) if self.update else []
 
     def facts(self) -> Facts:
         lines = []
@@ -211,6 +221,10 @@ class RunView(View):
             lines.append(("Formula" if data.formula else "Columns", model))
             lines += [("Source", data.source)] if data.source else []
         lines += [("Scenario", ", ".join(self.scenario_parts()))] if self.scenario else []
+        if self.update:
+            lines.append(
+                ("Existing", f"a model with {updates.as_it_stands(self.update, self.outcome)}")
+            )
         lines += [("Study", feature) for feature in self.features]
         implied = words.implied_phrase(self.record.implied)
         if implied:
@@ -269,11 +283,13 @@ class RunView(View):
         return f"{source} on the outcome {words.outcome_phrase(data)}: {self._rows_used()}."
 
     def models(self) -> str:
-        phrases = self.method_phrases()
+        phrases, before = self.method_phrases(), ""
+        if self.update:
+            before = f"An existing model had {updates.as_it_stands(self.update, self.outcome)} in these patients. "
         if len(phrases) == 1:
-            return f"The model was {phrases[0]}."
+            return f"{before}The {'updated ' if before else ''}model was {phrases[0]}."
         *most, last = (f"({k}) {phrase}" for k, phrase in enumerate(phrases, start=1))
-        return f"The models were {'; '.join(most)}; and {last}."
+        return f"{before}The models were {'; '.join(most)}; and {last}."
 
     def for_each_model(self, texts: list[str]) -> str:
         """By the numbers that `models` gives them."""

@@ -9,12 +9,12 @@ from typing import Any, Self
 from ssray.base.notes import Note
 from ssray.base.records import inlined, optional
 from ssray.data.summary import DataSummary, Term
-from ssray.measures.summary import Summary
+from ssray.measures.summary import Assessed, Summary
 from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.outcomes.parts.formulas import FormulaSizes
 from ssray.population.centres import Centres
 from ssray.population.scenario import Scenario
-from ssray.population.validating import RiskSummary
+from ssray.population.validating import RiskSummary, Rival
 from ssray.version import __version__
 
 FORMAT = 1
@@ -310,6 +310,35 @@ class ByCentre:
 
 
 @dataclass(kw_only=True)
+class Update:
+    """An existing model as it stands, and whether its update is better."""
+
+    update: str  # intercept, slope or extend
+    markers: int  # the new predictor parameters
+    measures: dict[str, float | None]
+    chance_better: float | None  # by the Brier score, or the mean squared error
+    mcse: float | None = optional()
+    chance_higher_c: float | None = optional()
+    improvement: Assessed | None = optional()  # of a fit, corrected for optimism
+    break_even: int | None = optional()  # the n from which that chance is over a half
+    break_even_status: str | None = optional()  # as a search's
+
+
+@dataclass(kw_only=True)
+class CalibrationGroup:
+    rows: int
+    predicted: float
+    observed: Assessed
+
+
+@dataclass(kw_only=True)
+class DecisionPoint:
+    threshold: float
+    net_benefit: list[Assessed]  # by model
+    treat_all: float
+
+
+@dataclass(kw_only=True)
 class Record:
     format: int = FORMAT
     command: str
@@ -359,6 +388,7 @@ class SimulatedRecord(Counts, RunRecord):
     separated_by_column: dict[str, float] | None = optional()
     subgroups: dict[str, dict[str, Summary]] | None = optional()
     reach: Reach | None = optional()
+    existing: Update | None = optional()
     curve: list[CurvePoint] | None = optional()  # of several sizes; all else is of the largest
     comparisons: list[Comparison] | None = optional()
 
@@ -405,6 +435,10 @@ class ValidationRecord(RunRecord):
     risks: RiskSummary | None = optional()
     follow_up: FollowUp | None = optional()
     has_formula: bool
+    observed: dict[str, float] | None = optional()  # assumptions that come from a file's outcomes
+    rival: Rival | None = optional()
+    power: float | None = optional()  # as asked for
+    power_at_n: float | None = optional()
     assurance: float | None = None
     replicates: int = 0
     simulated: dict[str, Summary] = field(default_factory=dict)  # the widths, and "all" as shares
@@ -427,6 +461,28 @@ class FitRecord(RunRecord):
     terms: list[Term] = field(default_factory=list)
     imputation: Imputed | None = optional()
     by_centre: ByCentre | None = optional()
+    existing: Update | None = optional()
+
+
+@dataclass(kw_only=True)
+class AssessRecord(RunRecord):
+    rows: int
+    events: int | None
+    threshold: float | None
+    performance: dict[str, Assessed]
+    rival: dict[str, Assessed] | None = optional()
+    difference: dict[str, Assessed] | None = optional()  # the first model's less the rival's
+    p_value: float | None = optional()  # for the difference in C or R²
+    subgroups: dict[str, dict[str, Assessed]] | None = optional()
+    by_centre: ByCentre | None = optional()
+    calibration: list[CalibrationPoint]
+    calibration_groups: list[CalibrationGroup]
+    decision_curve: list[DecisionPoint]
+    widths: dict[str, float | None]
+    targets: dict[str, float]
+    by_measure: dict[str, int | None]  # the rows that each target needs
+    n: int | None  # and the most of them
+    more_needed: int | None
 
 
 @dataclass(kw_only=True)
@@ -464,6 +520,7 @@ RECORDS: dict[str, type[Record]] = {
     "size": SizeRecord,
     "predictors": PredictorsRecord,
     "validation": ValidationRecord,
+    "assess": AssessRecord,
     "fit": FitRecord,
     "resample": ResampleRecord,
     "sweep": SweepRecord,

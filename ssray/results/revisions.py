@@ -68,6 +68,8 @@ def _populations_since_0_2(record: Json) -> Iterator[str]:
         yield "builds a population that has the stated R²"
     if has_risks and config.get("expected") and not (config.get("risks") or config.get("data")):
         yield "keeps the stated prevalence and C beside an expected slope or O/E"
+    if command == "validation" and config.get("data", {}).get("outcome"):
+        yield "takes a validation study's assumptions from the observed outcomes"
     if command not in _SIMULATIONS or "data" not in record:
         return
     if config["data"].get("subgroup"):

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution, no_effect
+from ssray.base.phrases import listed
 from ssray.base.records import digest, plain
-from ssray.data.options import WITH_A_TRUTH
+from ssray.data.options import WITH_A_TRUTH, Data
 from ssray.data.summary import DataSummary
 from ssray.outcomes import outcome_named
 from ssray.results.records import NoteParts, Record
@@ -62,9 +63,15 @@ class Run(ABC):
         if settings.data is not None and self.fits_data:
             from ssray.data.loading import load_cohort  # with pandas
 
-            if settings.data.risk is not None:
+            for key in settings.data.prediction_columns():
+                if self.command not in (
+                    takers := Data.declared()[key.removeprefix("data.")].commands or ()
+                ):
+                    raise InputError(f"{key} is for {listed(f'`{c}`' for c in takers)}.", key=key)
+            if settings.data.outcome is None and settings.data.example is None:
                 raise InputError(
-                    "data.risk is for `ssray validation`. Here, give data.outcome.", key="data.risk"
+                    "data.outcome is missing: give the name of the outcome's column.",
+                    key="data.outcome",
                 )
             self.cohort = load_cohort(settings.data, self.outcome, keeping(settings))
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]

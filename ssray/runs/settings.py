@@ -13,9 +13,10 @@ from ssray.observation import OBSERVATIONS
 from ssray.observation.missing import Missing
 from ssray.observation.observation import Observation
 from ssray.population.centres import Centres
+from ssray.population.existing import UPDATING, Existing
 from ssray.population.people import Individual
 from ssray.population.scenario import Scenario
-from ssray.population.validating import Expected, Risks, Width
+from ssray.population.validating import Expected, Risks, Rival, Width
 from ssray.results.records import BOOTSTRAP, CROSS_VALIDATION
 from ssray.settings import checks
 from ssray.settings.keys import (
@@ -41,6 +42,7 @@ COMMANDS = (
     *SIMULATIONS,
     "analytic",
     "validation",
+    "assess",
     "resample",
     "fit",
 )  # each is a module of ssray.runs.commands
@@ -50,16 +52,19 @@ GROUPS = {
     "method": (*SIMULATIONS, "resample", "fit"),
     "criterion": (*SIMULATIONS, "analytic", "resample"),
     **dict.fromkeys(("individual", "missing", "centres"), SIMULATIONS),
-    "width": ("validation", *SIMULATIONS),
-    **dict.fromkeys(("expected", "risks"), ("validation",)),
+    "existing": UPDATING,
+    "width": ("validation", "assess", *SIMULATIONS),
+    **dict.fromkeys(("expected", "risks", "rival"), ("validation",)),
 }
 PLAIN_GROUPS: dict[str, type[Group]] = {
     "individual": Individual,
     "missing": Missing,
     "centres": Centres,
+    "existing": Existing,
     "width": Width,
     "expected": Expected,
     "risks": Risks,
+    "rival": Rival,
 }
 EVALUATE_REPLICATES, RESAMPLES, THRIFTY_PRECISION = 2_000, 200, 0.1
 OWN_DEFAULTS: dict[str, dict[str, Any]] = {
@@ -85,18 +90,28 @@ class Settings(Group):
     individual: Individual = field(default_factory=Individual)
     missing: Missing = field(default_factory=Missing)
     centres: Centres = field(default_factory=Centres)
+    existing: Existing = field(default_factory=Existing)
     width: Width = field(default_factory=Width)
-    test_widths: dict[str, float] = field(default_factory=dict)  # those given for a test set
+    test_widths: dict[str, float] = field(default_factory=dict)  # those that were given
     expected: Expected = field(default_factory=Expected)
+    given_expected: tuple[str, ...] = ()  # keys; beside outcomes, even a default is a statement
     risks: Risks = field(default_factory=Risks)
+    rival: Rival = field(default_factory=Rival)
     notes: list[str] = field(default_factory=list)
 
+    model: Any = key(
+        None,
+        Kind("text"),
+        "in place of data.risk, the run folder of a fit",
+        commands=("assess",),
+        usual=True,
+    )
     threshold: float | None = key(
         None,
         number(1e-4, 1 - 1e-4),
         "the risk above which a person counts as positive",
         "the mean risk",
-        commands=(*SIMULATIONS, "fit", "validation"),
+        commands=(*SIMULATIONS, "fit", "validation", "assess"),
         outcomes=RISKS,
     )
     holdout: float | None = key(
@@ -166,6 +181,20 @@ class Settings(Group):
         usual=True,
     )
 
+    power: float | None = key(
+        None,
+        number(0.05, 0.999),
+        "the chance of showing, at the 5% level, which of two models has the higher C",
+        "0.8 without width.c_difference",
+        commands=("validation",),
+        outcomes=RISKS,
+    )
+
+    @property
+    def compares(self) -> bool:
+        """Whether it has two models."""
+        return bool(self.rival.stated() or (self.data and self.data.rival))
+
     @classmethod
     def read(cls, command: str, config: Config) -> "Settings":
         known = keys_of(checks.choice("command", command, COMMANDS))
@@ -179,9 +208,12 @@ class Settings(Group):
         values |= _read_scenario(command, config.get("scenario"), data)
         for name, kind in PLAIN_GROUPS.items():
             values[name] = kind.of(kind.given(config.get(name)))
-        if command in SIMULATIONS:
+        if "width" in known:
             asked = checks.given("width", config.get("width"))
             values["test_widths"] = {name: getattr(values["width"], name) for name in asked}
+        if data and data.outcome and "expected" in known:
+            stated = checks.given("expected", config.get("expected"))
+            values["given_expected"] = tuple(f"expected.{name}" for name in stated)
         if (
             data is None
             and checks.given("data", config.get("data")).get("missing", "drop") != "drop"
@@ -212,8 +244,11 @@ class Settings(Group):
             for name in PLAIN_GROUPS
             if name != "individual"
         }
-        if self.command in SIMULATIONS:
+        if self.command in SIMULATIONS or (self.command == "validation" and self.compares):
             values["width"] = self.test_widths or None
+        if self.given_expected:
+            names = (key.removeprefix("expected.") for key in self.given_expected)
+            values["expected"] = {name: getattr(self.expected, name) for name in names}
         for group, items in (("method", [*self.method.values()]), ("criterion", self.criterion)):
             values[group] = items[0] if len(items) == 1 else items or None
         return checks.given("config", values)

@@ -79,10 +79,10 @@ def stacked(parts: Sequence[Table]) -> Table:
 def _acceptable_ranges(
     criteria: list[Criterion], optimal: Mapping[Quantity, Any]
 ) -> dict[Quantity, Range]:
-    """The range of each measure's first PrAP criterion. The slope always has one."""
+    """The range of each measure's first PrAP criterion. The slope and the improvement always have one."""
     return {
         quantity: acceptable_range(criterion, best)
-        for criterion in [Criterion(), *reversed(criteria)]
+        for criterion in [Criterion(), Criterion(measure="improvement"), *reversed(criteria)]
         for quantity, best in optimal.items()
         if criterion.name == "prap" and criterion.measure == quantity.measure
     }

@@ -12,4 +12,5 @@ OUTCOME = Outcome(
     ),
     BinaryFormulas(BinaryAssumptions()),
     has_events=True,
+    link="logit",
 )

@@ -1,8 +1,10 @@
 """Validating a model of a binary outcome."""
 
+import math
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from ssray.formulas.validation import binary_widths
+from ssray.formulas.validation import ERRORS, binary_widths
 from ssray.outcomes.parts.validator import RiskValidator, ValidationPlan
 from ssray.population.logistic_model import LogisticModel
 from ssray.population.risk_model import (
@@ -10,9 +12,15 @@ from ssray.population.risk_model import (
     normal_theory,
 )
 from ssray.population.scenario import Scenario
+from ssray.population.two_models import TwoModels
 
 if TYPE_CHECKING:
     from ssray.kernels.sample import Sample
+
+
+@lru_cache(maxsize=64)
+def _delong_variance(pair: TwoModels) -> float:
+    return pair.delong_variance(LogisticModel())
 
 
 class BinaryValidator(RiskValidator):
@@ -26,7 +34,10 @@ class BinaryValidator(RiskValidator):
 
     def formula_widths(self, plan: ValidationPlan, n: int) -> dict[str, float]:
         numbers = plan.scenario.prevalence or 0.0, plan.scenario.c_statistic or 0.0
-        return binary_widths(n, *numbers, plan.expected.oe, plan.model, plan.threshold)
+        widths = binary_widths(n, *numbers, plan.expected.oe, plan.model, plan.threshold)
+        if plan.pair:
+            widths["c_difference"] = ERRORS * math.sqrt(_delong_variance(plan.pair) / n)
+        return widths
 
     def observed_width(self, name: str, sample: "Sample", threshold: float | None) -> float:
         from ssray.outcomes.parts import interval_widths as widths  # with Numba
@@ -36,5 +47,5 @@ class BinaryValidator(RiskValidator):
         return {
             "oe": widths.oe_width,
             "slope": widths.slope_width,
-            "c_statistic": widths.area_width,
+            "c_statistic": widths.c_width,
         }[name](sample)

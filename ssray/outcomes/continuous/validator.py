@@ -11,6 +11,7 @@ from ssray.outcomes.parts.validator import ValidationPlan, Validator
 from ssray.population.quadrature import Points
 from ssray.population.risk_model import (
     STANDARD_NORMAL,
+    RiskModel,
 )
 from ssray.population.scenario import Scenario
 from ssray.population.validating import Expected, Predictions, Risks
@@ -25,11 +26,16 @@ class ContinuousValidator(Validator):
     source = "Archer et al. (Statistics in Medicine 2021)"
 
     def plan(
-        self, stated: Scenario, expected: Expected, risks: Risks, column: Floats | None
+        self,
+        stated: Scenario,
+        expected: Expected,
+        risks: Risks,
+        column: Floats | None,
+        follow_up: RiskModel | None = None,
     ) -> ValidationPlan:
         if column is not None:
             raise InputError(
-                "data.risk does not apply to a continuous outcome: it has no risks.",
+                "For a continuous outcome, data.risk needs data.outcome too.",
                 key="data.risk",
             )
         stated.require("r2")

@@ -10,7 +10,8 @@ from scipy.special import expit
 
 from ssray.base.arrays import Floats
 from ssray.families import family_of
-from ssray.families.cox import concordance
+from ssray.families.cox import COX_FAMILY
+from ssray.families.family import Estimate, EventFamily
 from ssray.formulas.validation import ERRORS, net_benefit_variance, ratio_width
 from ssray.kernels.sample import Sample
 from ssray.kernels.separation import unpenalised
@@ -26,20 +27,22 @@ def slope_width(sample: Sample) -> float:
     return ERRORS * math.sqrt(noise / max(matrix[1, 1] - matrix[1, 0] ** 2 / matrix[0, 0], 1e-300))
 
 
-def harrells_c_width(sample: Sample) -> float:
-    return ERRORS * concordance(sample.design[1], sample.response[2])[1]
+def _concordance(sample: Sample, row: int) -> Estimate:
+    family = family_of(sample)
+    assert isinstance(family, EventFamily)
+    return family.concordance(sample, sample.design[row])
 
 
-def area_width(sample: Sample) -> float:
-    """DeLong's: from each person's share of the other group that they outrank."""
-    events, variance = sample.y > 0.0, 0.0
-    cases, controls = np.sort(sample.design[1, events]), np.sort(sample.design[1, ~events])
-    if min(cases.size, controls.size) < 2:
-        return math.nan
-    for own, other in ((cases, controls), (controls, cases)):
-        outranked = other.searchsorted(own, "left") + other.searchsorted(own, "right")
-        variance += (outranked / (2.0 * other.size)).var(ddof=1) / own.size
-    return ERRORS * math.sqrt(variance)
+def c_width(sample: Sample) -> float:
+    found = _concordance(sample, 1)
+    return math.nan if math.isnan(found.value) else ERRORS * float(np.linalg.norm(found.influence))
+
+
+def c_difference(sample: Sample) -> tuple[float, float]:
+    """Between its two predictors, and its standard error."""
+    first, second = _concordance(sample, 1), _concordance(sample, 2)
+    error = float(np.linalg.norm(first.influence - second.influence))
+    return first.value - second.value, math.nan if math.isnan(first.value) else error
 
 
 def oe_width(sample: Sample) -> float:
@@ -50,14 +53,12 @@ def oe_width(sample: Sample) -> float:
 
 
 def kaplan_meier_oe_width(sample: Sample, risks: Floats) -> float:
-    """At the horizon, by Greenwood's formula. Simulated times of events never tie."""
-    assert sample.time is not None
-    at_risk = 1.0 + np.flatnonzero((sample.y > 0.0) & (sample.time <= sample.horizon))
-    if not at_risk.size or at_risk[0] == 1.0:
+    """At the horizon, by Greenwood's formula."""
+    observed = COX_FAMILY.risk_among(sample, np.ones(sample.n, bool))
+    if not 0.0 < observed.value < 1.0:
         return math.nan
-    free = float(np.prod(1.0 - 1.0 / at_risk))
-    error = free * math.sqrt((1.0 / (at_risk * (at_risk - 1.0))).sum())
-    return ratio_width((1.0 - free) / risks.mean(), error / (1.0 - free))
+    error = float(np.linalg.norm(observed.influence))
+    return ratio_width(observed.value / risks.mean(), error / observed.value)
 
 
 def net_benefit_width(sample: Sample, threshold: float) -> float:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from ssray.base import limits
 from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
 from ssray.base.notes import Caution
 from ssray.base.phrases import listed
 from ssray.outcomes.parts.assumptions import Assumptions, Implied
@@ -15,9 +16,11 @@ from ssray.population.quadrature import Points
 from ssray.population.risk_model import (
     STANDARD_NORMAL,
     RiskModel,
+    normal_theory,
 )
 from ssray.population.scenario import Scenario
-from ssray.population.validating import Expected, Predictions, Risks, RiskSummary
+from ssray.population.two_models import TwoModels, two_models
+from ssray.population.validating import Expected, Predictions, Risks, RiskSummary, Rival
 from ssray.settings import checks
 
 if TYPE_CHECKING:
@@ -33,6 +36,8 @@ class ValidationPlan:
     risks: RiskSummary | None = None
     notes: Sequence[str] = ()
     threshold: float | None = None
+    pair: TwoModels | None = None  # where a second model is compared with it
+    follow_up: RiskModel | None = None  # a file's own
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,20 @@ class Validator(ABC):
 
     @abstractmethod
     def plan(
-        self, stated: Scenario, expected: Expected, risks: Risks, column: Floats | None
+        self,
+        stated: Scenario,
+        expected: Expected,
+        risks: Risks,
+        column: Floats | None,
+        follow_up: RiskModel | None = None,
     ) -> ValidationPlan: ...
+
+    def follow_up_in(self, sample: "Sample", eta: Floats) -> RiskModel | None:
+        """Of the user's rows, whose calibrated linear predictor this is."""
+        return None
+
+    def compared(self, plan: ValidationPlan, rival: Rival) -> TwoModels:
+        raise InputError("Only models of a risk can be compared here.", key="rival.c_statistic")
 
     def unused(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
         """Notes, on keys that only this outcome has."""
@@ -75,13 +92,21 @@ class RiskValidator(Validator):
         """The true model, and the mean and SD of a linear predictor that fits the scenario."""
 
     def plan(
-        self, stated: Scenario, expected: Expected, risks: Risks, column: Floats | None
+        self,
+        stated: Scenario,
+        expected: Expected,
+        risks: Risks,
+        column: Floats | None,
+        follow_up: RiskModel | None = None,
     ) -> ValidationPlan:
         scenario = self.assumptions.with_strength(self._completed(stated))
         source = "data.risk" if column is not None else "".join(risks.among(["normal", "beta"]))
-        model = self._true_model(scenario)
+        model = follow_up or self._true_model(scenario)
         if (points := risks.points(model, column)) is None:
             _, mu, sigma = self._normal_predictions(scenario)
+            if follow_up:
+                theory = normal_theory(follow_up, scenario.prevalence, scenario.c_statistic)
+                mu, sigma = theory.mu, theory.sigma
             truth = Points(mu + sigma * STANDARD_NORMAL.values, STANDARD_NORMAL.weights)
             predictions = Predictions.of_truth(truth, model, expected)
         else:
@@ -112,4 +137,18 @@ class RiskValidator(Validator):
                 )
             )
         strengths = self.assumptions.implied(scenario, None, implied if len(own) == 2 else None)
-        return ValidationPlan(scenario, expected, predictions, strengths, implied, notes)
+        return ValidationPlan(
+            scenario, expected, predictions, strengths, implied, notes, follow_up=follow_up
+        )
+
+    def compared(self, plan: ValidationPlan, rival: Rival) -> TwoModels:
+        for name in ("c_statistic", "correlation"):
+            if getattr(rival, name) is None:
+                raise InputError(
+                    f"rival.{name} is missing. A second model needs, for example: "
+                    "rival.c_statistic=0.78 rival.correlation=0.8",
+                    key=f"rival.{name}",
+                )
+        model, scenario = plan.follow_up or self._true_model(plan.scenario), plan.scenario
+        numbers = scenario.c_statistic, rival.c_statistic, rival.correlation
+        return two_models(model, scenario.prevalence, *numbers)

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from ssray.base.quantity import Quantity
 from ssray.measures.catalogue import MEASURES
 
+_OBSERVED_ONLY = {"oe": "O/E", "c_difference": "difference in C"}
 _IN_VALIDATION = {
-    "oe": "O/E",
     "net_benefit": "standardised net benefit",
     "residual_variance": "residual variance",
+    "c_difference": "the difference in C",
+    "power": "power",
     "all": "all at once",
 }
 
@@ -28,7 +30,8 @@ class Words:
     def label(self, what: Quantity | str) -> str:
         """Text is a quantity's name in a result."""
         quantity = Quantity.named(what) if isinstance(what, str) else what
-        label = self.labels.get(quantity.measure) or MEASURES[quantity.measure].label
+        label = self.labels.get(quantity.measure) or _OBSERVED_ONLY.get(quantity.measure)
+        label = label or MEASURES[quantity.measure].label
         if quantity.number is not None:
             label += f" {quantity.number}"
         return f"{label} in {quantity.group}" if quantity.group else label

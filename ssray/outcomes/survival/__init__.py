@@ -22,4 +22,5 @@ OUTCOME = Outcome(
     SurvivalFormulas(SurvivalAssumptions()),
     has_events=True,
     timed=True,
+    link="cloglog",
 )

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ssray.base.arrays import Floats
 from ssray.kernels.sample import Sample
 from ssray.outcomes.parts import interval_widths as widths
 from ssray.outcomes.parts.validator import RiskValidator
 from ssray.outcomes.survival.simulator import SurvivalSimulator
 from ssray.population.hazard_model import HazardModel
+from ssray.population.observed_follow_up import observed_follow_up
 from ssray.population.risk_model import (
     RiskModel,
 )
@@ -27,6 +29,9 @@ class SurvivalValidator(RiskValidator):
     def _true_model(self, scenario: Scenario) -> RiskModel:
         return self._normal_predictions(scenario)[0]
 
+    def follow_up_in(self, sample: Sample, eta: Floats) -> RiskModel:
+        return observed_follow_up(sample, eta, None)
+
     def unused(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
         return SurvivalSimulator(self.assumptions).unused(stated, scenario, False, False)
 
@@ -40,4 +45,4 @@ class SurvivalValidator(RiskValidator):
     def observed_width(self, name: str, sample: Sample, threshold: float | None) -> float:
         if name == "oe":
             return widths.kaplan_meier_oe_width(sample, HazardModel().risk(sample.design[1]))
-        return {"slope": widths.slope_width, "c_statistic": widths.harrells_c_width}[name](sample)
+        return {"slope": widths.slope_width, "c_statistic": widths.c_width}[name](sample)

@@ -4,6 +4,7 @@ from ssray.base.phrases import counted, listed
 from ssray.base.quantity import Quantity
 from ssray.data.summary import DataSummary
 from ssray.measures.catalogue import MEASURES
+from ssray.population.scenario import Scenario
 from ssray.report import grids, learning_curves, run_charts, study_design, words
 from ssray.report.style import Chart
 from ssray.report.view import Facts, Grid, RunView
@@ -35,7 +36,9 @@ class EvaluateView(RunView):
     @property
     def is_textbook(self) -> bool:
         """Whether its design and analysis are those of the formulas."""
-        return not (self.features or self.truth or self.methods[0].for_complete_data().steps)
+        return not (
+            self.features or self.truth or self.update or self.methods[0].for_complete_data().steps
+        )
 
     @property
     def truth(self) -> str:
@@ -61,7 +64,7 @@ class EvaluateView(RunView):
             "patients"
             for method, one in reached.items()
         ]
-        if not parts:
+        if not parts or self.update:
             return []
         return [
             f"The true model's {self.outcome.words.label(name)} is "
@@ -73,14 +76,17 @@ class EvaluateView(RunView):
         return [*self.verdicts(), *self._reach(), *design, *super().beside()]
 
     def design_facts(self) -> str:
-        facts = [*self._reach(), *study_design.facts(self.record, self.outcome)]
+        facts = [
+            *self.update_facts(),
+            *self._reach(),
+            *study_design.facts(self.record, self.outcome),
+        ]
         return "".join(f" {fact}" for fact in facts)
 
     def method_phrases(self) -> list[str]:
         phrases = super().method_phrases()
         if self.record.complete_share is None:  # an imputation had nothing to do
-            model, fit = self.outcome.words.model, self.outcome.words.usual_fit
-            return [one.for_complete_data().phrase(model, fit) for one in self.methods]
+            return [self.method_phrase(one.for_complete_data()) for one in self.methods]
         return [
             phrase if one.imputation else f"{phrase}, using only the complete cases"
             for phrase, one in zip(phrases, self.methods, strict=True)
@@ -113,6 +119,18 @@ class EvaluateView(RunView):
             if name.startswith("individual_risk") and name in record.measures
         ]
 
+    def _drawn(self) -> str:
+        scenario = self.record.scenario
+        if not self.update or self.drawn_from:
+            return words.predictors_phrase(scenario, self.drawn_from)
+        if not self.update.markers:
+            return "the existing model's linear predictor alone, taken as normal"
+        stated = Scenario.read(self.record.config["scenario"])
+        related = (
+            "which have that correlation with it too" if stated.correlation else "unrelated to it"
+        )
+        return f"the existing model's normal linear predictor and new ones ({words.predictors_phrase(stated, None)}), {related}"
+
     def twins(self) -> str:
         return ""
 
@@ -123,7 +141,7 @@ class EvaluateView(RunView):
         record = self.record
         lines = [
             *super().facts(),
-            ("Predictors", words.predictors_phrase(record.scenario, self.drawn_from)),
+            ("Predictors", self._drawn()),
         ]
         if self.truth:
             lines.append(("Truth", f"the true model {self.truth}"))
@@ -300,7 +318,7 @@ class EvaluateView(RunView):
     def assumptions(self) -> str:
         record = self.record
         columns = f" ({words.terms(self.drawn_from)})" if self.drawn_from else ""
-        drawn = words.predictors_phrase(record.scenario, self.drawn_from)
+        drawn = self._drawn()
         unsure = words.unsure_phrase(record.scenario)
         groups = (
             " One model was true in every subgroup."

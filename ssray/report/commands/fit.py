@@ -186,6 +186,7 @@ class FitView(RunView):
             parts += [self._correction(), self._performance(), self._stability()]
         else:
             parts.append("Its performance was not corrected for optimism.")
+        parts += self.update_facts()
         if self.record.by_centre:
             parts.append(centres.centre_sentence(self.record.by_centre, self.outcome))
         return " ".join(filter(None, parts))

@@ -28,6 +28,7 @@ _QUESTIONS = {
     "evaluate": "Performance by simulation",
     "predictors": "The most predictor parameters",
     "validation": "A validation study",
+    "assess": "An existing model in the data",
     "fit": "A fitted model",
     "resample": "Development and validation on splits of the data",
 }

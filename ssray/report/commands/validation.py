@@ -1,3 +1,4 @@
+import math
 from collections.abc import Mapping
 from functools import partial
 
@@ -9,6 +10,7 @@ from ssray.report.view import Facts, Grid, RunView
 from ssray.report.words import number
 from ssray.results.records import ValidationRecord
 from ssray.results.stored import Stored
+from ssray.runs.settings import EVALUATE_REPLICATES
 
 
 class ValidationView(RunView):
@@ -21,6 +23,19 @@ class ValidationView(RunView):
     def _given(self) -> bool:
         return "n" in self.record.config
 
+    @property
+    def _own_follow_up(self) -> bool:
+        return bool(self.record.follow_up and self.record.follow_up.censoring == "data")
+
+    @property
+    def _by_the_source(self) -> bool:
+        return bool(set(self.record.targets) - {"c_difference"})
+
+    @property
+    def _test(self) -> str:
+        variance = "the infinitesimal jackknife" if self.outcome.timed else "DeLong's variance"
+        return f"a two-sided paired test at the 5% level, with {variance}"
+
     def headline(self) -> str:
         record = self.record
         if record.n is None:
@@ -29,11 +44,13 @@ class ValidationView(RunView):
         if self._given:
             return f"A validation study of n = {record.n:,}{events}"
         ends = " (95% interval {:,} to {:,})".format(*record.interval) if record.interval else ""
-        headline = f"n = {record.n:,}{ends} to validate the model{events}"
+        aim = "compare the two models" if record.rival else "validate the model"
+        headline = f"n = {record.n:,}{ends} to {aim}{events}"
         return f"Not converged: {headline}" if record.message else headline
 
     def scenario_parts(self) -> list[str]:
-        stated = words.numbers(self.record.scenario, self.assumed_keys(), self.outcome)
+        typed = self.record.config.get("scenario", {}) if self.record.observed else None
+        stated = words.numbers(self.record.scenario, self.assumed_keys(), self.outcome, typed)
         return [f"{self.outcome.words.kind} outcome", *stated]
 
     def _predictions(self) -> str:
@@ -44,12 +61,14 @@ class ValidationView(RunView):
             return "risks from a beta({:g}, {:g}) distribution".format(*risks["beta"])
         return (
             f"the risks in the column {config['data']['risk']}"
-            if "data" in config
+            if "data" in config and self.outcome.link and not self.record.rival
             else "a normal linear predictor"
         )
 
     def _expected(self) -> str:
-        expected = {"oe": 1.0, "slope": 1.0} | self.record.config.get("expected", {})
+        seen = self.record.observed or {}
+        expected = {k: round(seen.get(f"expected.{k}", 1.0), 2) for k in ("oe", "slope")}
+        expected |= self.record.config.get("expected", {})
         return listed(
             f"{self.outcome.words.width_label(k)} {v:g}"
             for k, v in expected.items()
@@ -64,14 +83,53 @@ class ValidationView(RunView):
             else "each to be met on average, so in about half of studies"
         )
 
+    def _rival(self) -> str:
+        rival = self.record.rival
+        if rival is None:
+            return ""
+        return (
+            f"a second model with {self.outcome.words.label('c_statistic')} "
+            f"{rival.c_statistic:.3g}, whose linear predictor has a correlation of "
+            f"{rival.correlation:.3g} with the first's"
+        )
+
+    def _power(self) -> list[str]:
+        record = self.record
+        if record.power_at_n is None:
+            return []
+        error = math.sqrt(
+            record.power_at_n
+            * (1.0 - record.power_at_n)
+            / record.config.get("replicates", EVALUATE_REPLICATES)
+        )
+        return [
+            f"With {record.n:,} participants, {record.power_at_n:.1%} of simulated studies (Monte "
+            f"Carlo standard error {error:.1%}) showed which model has the higher C."
+        ]
+
+    def beside(self) -> list[str]:
+        return [*self._power(), *super().beside()]
+
+    def _from_the_data(self) -> str:
+        data, seen = self.record.data, self.record.observed
+        assert data is not None
+        if not data.predictions:
+            return f"Its predictions came from {data.rows:,} rows."
+        taken = "What was not stated was taken from" if seen else "We drew on"
+        return f"{taken} the model's performance against the outcome {words.outcome_phrase(data)}, in {self._rows_used()}."
+
     def facts(self) -> Facts:
         record = self.record
-        lines = [line for line in super().facts() if line[0] not in ("Data", "Columns")]
+        hidden = ("Columns",) if record.data and record.data.predictions else ("Data", "Columns")
+        lines = [line for line in super().facts() if line[0] not in hidden]
         lines += [("Model", f"{self._predictions()}, expected {self._expected()}")]
-        lines += self.follow_up_facts(record.follow_up)
-        if not self._given:
+        lines += [("Rival", self._rival())] if record.rival else []
+        lines += self.follow_up_facts(record.follow_up, self._own_follow_up)
+        if record.targets and not self._given:
             lines.append(("Widths", self._aim()))
-        lines += [("Method", self.outcome.validator.source)]
+        if record.power and not self._given:
+            lines.append(("Power", f"{100 * record.power:g}%, by {self._test}"))
+        lines += [("Method", self.outcome.validator.source)] if self._by_the_source else []
         done = f"{record.replicates:,} studies, seed {self.seed}"
         if record.replicates:
             lines.append(("Simulated", done))
@@ -104,6 +162,11 @@ class ValidationView(RunView):
 
     def _searched(self) -> run_charts.Searched:
         record = self.record
+        axis = "Validation sample size n (log scale)"
+        if record.power and record.by_measure.get("power") == record.n:
+            return run_charts.Searched(
+                record.search, "Power", record.power, record.n, record.interval, axis
+            )
         deciding = max(record.targets, key=lambda name: record.by_measure.get(name) or 0)
         aim = (
             ("Pr(every interval is narrow enough)", record.assurance)
@@ -113,9 +176,7 @@ class ValidationView(RunView):
                 record.targets[deciding],
             )
         )
-        return run_charts.Searched(
-            record.search, *aim, record.n, record.interval, "Validation sample size n (log scale)"
-        )
+        return run_charts.Searched(record.search, *aim, record.n, record.interval, axis)
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
         record = self.record
@@ -148,7 +209,7 @@ class ValidationView(RunView):
             "Interval",
         )
         return {
-            "search": run_charts.search_charts(self._searched()),
+            "search": run_charts.search_charts(self._searched()) if record.search else [],
             "sizes": [Chart("sizes", "", bars)] if sizes else [],
             "widths": widths,
         }
@@ -161,27 +222,40 @@ class ValidationView(RunView):
         record = self.record
         people = words.with_events(record.n or 0, "participant", record.events, "about ")
         widths = self._widths(record.widths if self._given else record.targets)
+        source = (
+            f"following {self.outcome.validator.source}"
+            if self._by_the_source
+            else "to compare two models"
+        )
         text = (
-            "The external validation study was planned following "
-            f"{self.outcome.validator.source}. "
+            f"The external validation study was planned {source}. "
             f"{self.assumed()} The model was taken to have {self._predictions()}, with "
             f"{self._expected()}."
-            + self.followed(record.follow_up)
+            + (f" It was compared with {self._rival()}." if record.rival else "")
+            + self.followed(record.follow_up, self._own_follow_up)
             + (
                 f" The risk threshold was {record.config.get('threshold')}."
                 if "net_benefit" in record.targets
                 else ""
             )
         )
-        if self._given:
+        if self._given and not widths:
+            text += f" The study will have {people}, and use {self._test}."
+        elif self._given:
             text += (
                 f" With {people}, 95% confidence intervals are expected to have widths of {widths}."
             )
         else:
-            text += (
-                f" We required 95% confidence intervals no wider than {widths}, {self._aim()}. "
-                f"This needs {people}."
+            required = (
+                [f"95% confidence intervals no wider than {widths}, {self._aim()}"]
+                if widths
+                else []
             )
+            if record.power:
+                required.append(
+                    f"{100 * record.power:g}% power for the difference in C, by {self._test}"
+                )
+            text += f" We required {'; and '.join(required)}. This needs {people}."
         if "O/E" in text:
             text += " O/E is the ratio of observed to expected events."
         if record.interval:
@@ -194,4 +268,4 @@ class ValidationView(RunView):
                 f" We simulated {record.replicates:,} studies (seed {self.seed}). At that size, "
                 f"{every.prap:.1%} met every target width{targets}."
             )
-        return text
+        return " ".join([text, *self._power()])

@@ -52,6 +52,7 @@ class EvaluateRun(SimulationRun):
                 _at(size, note) for size, one in looks.items() for note in one.warnings
             ]
         yield from self.describe_holdout(n, look, self.goals(optimal), count)
+        yield from self.describe_update(look)
         look.warnings += self.strength.notes() if self.strength else []
         if effects := self.effects_in_doubt(n):
             look.warnings.append(effects.note(self.methods_that_depend_on_effects, n))

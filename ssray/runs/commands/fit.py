@@ -18,10 +18,12 @@ from ssray.results.batches import Request
 from ssray.results.records import FitRecord, FitTuning, Imputed
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
+from ssray.runs.commands.updating import Updating
 from ssray.runs.internal_validation.by_centre import by_centre
 from ssray.runs.internal_validation.findings import fit_all_rows, validate
 from ssray.runs.internal_validation.stability import Probe
 from ssray.runs.own_data.file_scenario import subgroup_notes
+from ssray.runs.own_data.fitted_update import fitted_update
 from ssray.runs.own_data.standard_errors import effects
 from ssray.runs.procedure import Procedure
 from ssray.runs.run import Finished, Run
@@ -37,6 +39,9 @@ class FitRun(Run):
             raise InputError(
                 "`fit` takes one method. Sweep several: ssray fit -m method=mle,lsf ..."
             )
+        if updating := Updating.of(settings, self.outcome, self.rows):
+            (self.analysis,) = updating.analyses([self.analysis], self.rows.as_it_stands())
+        self._updating = updating
         self.simulates = bool(settings.replicates)
         self.warnings += no_effect(
             settings.scenario.numbers(), " on `fit`, which uses the rows as they are"
@@ -123,6 +128,10 @@ class FitRun(Run):
             imputation=_in_own_units(fit.filling, sample.units) if fit.filling else None,
             by_centre=centres,
         )
+        if own_update := self._updating:
+            record.existing = fitted_update(
+                cohort, fit, validation.record, own_update.kind, own_update.markers
+            )
         shown = validation.refits.quantities[: -len(probe.quantities)]
         rows = summaries.table_rows(
             Request(sample.n, 0, count), analysis.name, analysis, validation.refits, shown

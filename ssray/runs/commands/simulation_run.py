@@ -9,7 +9,7 @@ from ssray.analysis.analysis import Analysis
 from ssray.base import limits
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution, no_effect
-from ssray.base.quantity import Quantity
+from ssray.base.quantity import IMPROVEMENT, Quantity
 from ssray.kernels.sample import numbered
 from ssray.measures import summary
 from ssray.measures.goals import Goal, goals_of
@@ -21,13 +21,23 @@ from ssray.population.centres import Centres
 from ssray.population.people import CURVE, CURVE_SHARES
 from ssray.population.scenario import Scenario
 from ssray.results.batches import Fits, Request
-from ssray.results.records import Estimated, Holdout, Judged, MethodResult, Reach, RiskPoint, Tuning
+from ssray.results.records import (
+    Estimated,
+    Holdout,
+    Judged,
+    MethodResult,
+    Reach,
+    RiskPoint,
+    Tuning,
+    Update,
+)
 from ssray.results.stored import Table
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
 from ssray.runs.checks.design import check_design
 from ssray.runs.checks.population import check_population
 from ssray.runs.commands.held_out import HeldOut
+from ssray.runs.commands.updating import Updating
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Sizes, Strength
 from ssray.runs.procedure import Procedure, Simulate
@@ -35,12 +45,13 @@ from ssray.runs.replicates.blueprint import Blueprint
 from ssray.runs.replicates.simulation import Simulation
 from ssray.runs.run import Run, RunFields
 from ssray.runs.searches import reach
+from ssray.runs.searches.break_even import judged_update
 from ssray.runs.settings import THRIFTY_PRECISION, Settings
 from ssray.settings import checks
 
 _SAME_IN_ANY_TRUTH = ("slope", "calibration_in_the_large", "mape", "individual_risk")
 _ROUGHLY = 1.03
-_ROUGH_REPLICATES = 500
+_ROUGH_REPLICATES, _FEWEST_EVENTS = 500, 10
 
 
 @dataclass
@@ -73,6 +84,7 @@ class SimulatedFields(RunFields):
     criteria: list[Judged]
     tuning: Tuning | None
     reach: Reach | None
+    existing: Update | None
     risk_curve: list[RiskPoint] | None
     separated_by_column: dict[str, float] | None
     subgroups: dict[str, dict[str, Summary]] | None
@@ -82,17 +94,22 @@ class SimulationRun(Run):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         stated, outcome = settings.scenario, self.outcome
+        self.updating = Updating.of(settings, outcome, self.cohort)
+        measures = [*outcome.simulator.measures, *([IMPROVEMENT.measure] if self.updating else [])]
         for criterion in settings.criterion:
-            if criterion.measure not in outcome.simulator.measures:
+            if criterion.measure not in measures:
                 raise InputError(
                     f"criterion.measure={criterion.measure} does not apply here. For this "
-                    f"{outcome.name} outcome choose from: {', '.join(outcome.simulator.measures)}.",
+                    f"{outcome.name} outcome choose from: {', '.join(measures)}.",
                     key="criterion.measure",
                 )
         self.strength: Strength | None = None
+        self._update: Update | None = None
         self.large: list[reach.LargeStudies | None] = []  # by analysis
         self.source = self.cohort  # the rows that predictors are drawn from
-        assumed = self.completed(stated)
+        assumed = self.completed(
+            self.updating.with_its_predictor(stated) if self.updating else stated
+        )
         if assumed.c_statistic_sd:  # that says how unsure the file's C is
             self.strength = None
         elif self.strength and (settings.centres.differ or self.rows.centres):
@@ -129,10 +146,12 @@ class SimulationRun(Run):
             settings.holdout or 0.0,
             self._fineness(),
         )
+        if self.updating:
+            assumed = self.updating.with_its_share(assumed, self._plain_simulation)
         self.assume(assumed)
         self.warnings += unsure.truths(self.scenario)[1]
         self.largest_n = limits.CELLS // self.scenario.parameters
-        everyones = [Quantity(name) for name in outcome.simulator.measures]
+        everyones = [Quantity(name) for name in measures]
         self.quantities = list(dict.fromkeys([*everyones, *self.simulation.people]))
         shared = [one for one in everyones if one not in self.simulation.people]
         self.quantities += [one.within(group) for group in groups for one in shared]
@@ -184,9 +203,9 @@ class SimulationRun(Run):
             yield from no_effect(
                 stated.among(["binary_prevalence"]), " without scenario.binary_predictors"
             )
-        if stated.predictors == 1:
+        if scenario.predictors == 1:
             yield from no_effect(stated.among(["correlation"]), " with one predictor")
-        if not from_file and (scenario.relative_effects() == 1.0).all():
+        if not (from_file or self.updating) and (scenario.relative_effects() == 1.0).all():
             yield from no_effect(
                 stated.among(["effects"]), ": effects are relative, and equal by default"
             )
@@ -201,6 +220,13 @@ class SimulationRun(Run):
         self._as_asked = scenario
 
     def simulation_for(self, scenario: Scenario) -> Simulation:
+        simulation = self._plain_simulation(scenario)
+        if self.updating:
+            simulation.existing = existing = self.updating.coefficients(simulation)
+            simulation.analyses = self.updating.analyses(list(simulation.analyses), existing)
+        return simulation
+
+    def _plain_simulation(self, scenario: Scenario) -> Simulation:
         if self.source is None:
             return self.blueprint.simulation(scenario)
         from ssray.runs.own_data import file_scenario  # with pandas
@@ -300,6 +326,21 @@ class SimulationRun(Run):
         """Whether it can learn much of a file's population by heart."""
         return bool(analysis.method.flexible and self.source and 2 * n > self.source.sample.n)
 
+    def describe_update(self, look: Look) -> Procedure[None]:
+        if self.updating:
+            smallest = self.smallest_n()
+            judging = judged_update(
+                self.updating, self.simulation, self.quantities, look.fits, smallest
+            )
+            self._update = yield from judging
+
+    def smallest_n(self) -> int:
+        """Below this no one would fit a model, and failed fits would decide an answer."""
+        smallest = max(2 * (self.scenario.parameters + 1), 10)
+        if share := self.outcome.assumptions.rarer_share(self.scenario):
+            smallest = max(smallest, math.ceil(round(_FEWEST_EVENTS / share, 6)))
+        return math.ceil(smallest / (self.usable_share * (1.0 - self.blueprint.holdout)))
+
     def _memorised(self, n: int | None) -> list[str]:
         analyses = self.settings.method.values()
         if not (self.source and n and any(self._has_seen_them(one, n) for one in analyses)):
@@ -386,6 +427,7 @@ class SimulationRun(Run):
         return SimulatedFields(
             **self.header([*checked, *look.warnings, *self._memorised(n)]),
             reach=reached[0] if reached else None,
+            existing=self._update,
             scenario=self.scenario,
             threshold=self.simulation.threshold or None,
             follow_up=self._follow_up,

@@ -32,7 +32,7 @@ from ssray.search.bounds import Bounds
 from ssray.search.planner import CONVERGED, MET_AT_MINIMUM, UNATTAINABLE
 from ssray.search.search import Advice
 
-_FEWEST_EVENTS, _MOST_OVER_RILEY = 10, 100
+_MOST_OVER_RILEY = 100
 _TIMES_FOR_TREES, _LARGE_STUDIES = 2, 3
 _MUCH_LOST = 0.02  # of C or R²
 _AT_LIMITS, _BY_EFFECTS, _OF_CENTRES = 0.08, 0.05, 0.15  # the precisions of the rougher searches
@@ -63,10 +63,7 @@ class SizeRun(SearchRun):
 
     def _bounds(self, budget: int) -> Bounds:
         formulas, settings = self.formulas, self.settings
-        # Below this no one would fit a model, and failed fits would decide the answer.
-        smallest = max(2 * (self.scenario.parameters + 1), 10)
-        if share := self.outcome.assumptions.rarer_share(self.scenario):
-            smallest = max(smallest, math.ceil(round(_FEWEST_EVENTS / share, 6)))
+        smallest = self.smallest_n()
         if (formulas.refined or 0) > self.largest_n:
             raise InputError(
                 f"This scenario needs about n = {formulas.refined:,} by the refined formula, "
@@ -75,9 +72,9 @@ class SizeRun(SearchRun):
             )
         seed = settings.start_n or formulas.pavlou or formulas.refined
         start = seed or formulas.riley_criteria[0]
-        # The formulas and the least size count those that a model is fitted to.
+        # The formulas count those that a model is fitted to.
         fitted = self.usable_share * (1.0 - self.blueprint.holdout)
-        smallest, start = math.ceil(smallest / fitted), settings.start_n or round(start / fitted)
+        start = settings.start_n or round(start / fitted)
         # A dear method, or few centres, may level off short of the target: that is slow to find.
         far = self.analysis.method.cheap and not self.blueprint.centres.differ
         usual = max(1_000_000, 100 * start) if far else 20 * max(start, smallest)
@@ -131,6 +128,7 @@ class SizeRun(SearchRun):
             if effects := self.effects_in_doubt(advice.n):
                 by_effects = yield from self._by_effects(effects, advice.n)
                 notes.append(effects.note([self.analysis.name], advice.n, by_effects))
+        yield from self.describe_update(found.look)
         record = SizeRecord(
             **self.search_fields(found, goals, history),
             **self.fields(advice.n, found.look, goals, at_limits),
@@ -151,6 +149,8 @@ class SizeRun(SearchRun):
         for index, goal in enumerate(goals):
             if large and goal.quantity in large.fits and large.misses(goal):
                 advice = "Ask for less, or try method.knots or method=boosting."
+                if self.updating:
+                    advice = "Ask for less, or update more of the model."
                 if self.analysis.method.flexible or self.settings.max_n:
                     advice = "Ask for less, or raise max_n to look further."
                 message = f"{reach.out_of_its_reach(self.simulation, goal, large)} {advice}"

@@ -23,6 +23,8 @@ _OF_A_COUNT = {
 }
 _WHERE_KNOWN = {
     **{key: key for key in ("events", "recruit", "replicates", "failed_fits", "separated_fits")},
+    **{key: key for key in ("more_needed", "power_at_n")},
+    **{key: f"existing.{key}" for key in ("chance_better", "break_even")},
     **{key: f"analytic.{key}" for key in ("riley", "pavlou", "refined")},
 }
 
@@ -68,6 +70,7 @@ class Sweep:
             known |= {f"{pair}_ahead": one["ahead"][-1], f"{pair}_from_n": one["from_n"]}
         for measure, stats in record.get("validation", {}).items():
             known[f"{measure}_corrected"] = lookup(stats, "corrected")
+        known |= {name: one["value"] for name, one in record.get("performance", {}).items()}
         row |= {name: v for name, v in known.items() if v is not None and name not in row}
         largest = (
             record.get("curve")

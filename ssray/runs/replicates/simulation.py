@@ -38,6 +38,7 @@ class Simulation(DevelopmentStudies):
     holdout: float = 0.0  # the share that a study sets aside, which is never drawn
     fineness: float = 1.0  # how many times the usual rows a learner is scored on
     shaped: bool = False  # whether the truth is other than linear in the predictors
+    existing: Floats | None = None  # the coefficients of a model that is being updated
 
     def __getstate__(self) -> dict[str, Any]:
         return {one.name: getattr(self, one.name) for one in fields(self)}
@@ -62,6 +63,7 @@ class Simulation(DevelopmentStudies):
             blanked,
             self.fineness,
             self.shaped,
+            self.existing,
         )
 
     @property

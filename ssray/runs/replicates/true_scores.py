@@ -9,7 +9,7 @@ import numpy as np
 from ssray.analysis.methods.method import Fit
 from ssray.analysis.methods.mle import Mle
 from ssray.base.arrays import Floats
-from ssray.base.quantity import Quantity
+from ssray.base.quantity import IMPROVEMENT, Quantity
 from ssray.kernels.streams import substream
 from ssray.measures.scorer import Blanked, Scorer
 from ssray.outcomes.parts.simulator import Simulator
@@ -39,6 +39,7 @@ class TrueScores(Judge):
     blanked: Blanked | None = None  # where the people that a model is used on have gaps
     fineness: float = 1.0
     shaped: bool = False  # whether the truth is other than linear
+    existing: Floats | None = None  # the coefficients of a model that is being updated
     # For one of the truths that an unsure guess leaves open:
     guessed: "TrueScores | None" = None  # whose rows it shares
     number: int = 0
@@ -80,13 +81,32 @@ class TrueScores(Judge):
         """All the fits have coefficients, or none has."""
         found: dict[Quantity, Floats] = {}
         keys = [substream(key, PERSON) for key in keys]
-        for group, wanted in _by_group(quantities).items():
+        for group, wanted in _by_group(list(map(self._scored_as, quantities))).items():
             scores = self.scorer(fits[0].coefficients is not None, group).score(fits, keys, wanted)
             found |= {quantity: scores[name] for name, quantity in wanted.items()}
         for quantity in quantities:
+            if quantity.measure == IMPROVEMENT.measure:
+                found[quantity] = self._existing_loss(quantity) - found[self._scored_as(quantity)]
             if quantity.measure in self.relative:
                 found[quantity] = found[quantity] + self._shift(quantity)
         return np.column_stack([found[quantity] for quantity in quantities])
+
+    def _scored_as(self, quantity: Quantity) -> Quantity:
+        if quantity.measure != IMPROVEMENT.measure:
+            return quantity
+        return Quantity(self.simulator.family.observed[2], quantity.group)
+
+    def _existing_loss(self, quantity: Quantity) -> float:
+        assert self.existing is not None
+        if quantity not in self._shifts:
+            (self._shifts[quantity],) = self.of_a_model(self.existing, [self._scored_as(quantity)])
+        return self._shifts[quantity]
+
+    def of_a_model(self, coefficients: Floats, quantities: Sequence[Quantity]) -> Floats:
+        """As exactly as can be: on all the rows, where it takes rows."""
+        fit = Fit(coefficients=coefficients)
+        exact = self.populations[""].is_normal
+        return self.scores([fit if exact else Fit(predict=fit.eta)], [0], quantities)[0]
 
     def _shift(self, quantity: Quantity) -> float:
         assert self.guessed is not None
@@ -96,8 +116,13 @@ class TrueScores(Judge):
         return self._shifts[quantity]
 
     def optimal(self, quantities: Collection[Quantity]) -> dict[Quantity, float]:
-        return {
+        best = {
             wanted[name]: value
-            for group, wanted in _by_group(quantities).items()
+            for group, wanted in _by_group(list(map(self._scored_as, quantities))).items()
             for name, value in self.scorer(True, group).optimal(wanted).items()
         }
+        for quantity in quantities:
+            if quantity.measure == IMPROVEMENT.measure:
+                gain = self._existing_loss(quantity) - best[self._scored_as(quantity)]
+                best[quantity] = max(round(gain, 9), 0.0)
+        return {quantity: value for quantity, value in best.items() if quantity in quantities}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ssray.analysis.methods.kept import Kept
 from ssray.base.quantity import Quantity
 from ssray.measures.catalogue import NEITHER
 from ssray.measures.goals import Goal
@@ -43,7 +44,8 @@ class _Alone(NamedTuple):
 
 def falls_short(simulation: Simulation, place: int) -> bool:
     """With centres that differ even the largest studies do, so they show no one limit."""
-    wanted = simulation.shaped or simulation.analyses[place].method.thrifty
+    method = simulation.analyses[place].method
+    wanted = simulation.shaped or method.thrifty or isinstance(method, Kept)
     return wanted and simulation.has_one_truth
 
 

@@ -1,0 +1,87 @@
+"""Predictions for new rows, from the record of a fit."""
+
+import copy
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ssray.analysis.methods.filling import Filling
+from ssray.analysis.methods.method import Fit
+from ssray.base.arrays import Floats
+from ssray.base.errors import InputError
+from ssray.data.new_rows import new_rows, rows_in
+from ssray.data.table import RawTable
+from ssray.kernels.sample import OWN_UNITS
+from ssray.outcomes import outcome_named
+from ssray.results import location
+from ssray.results.records import FitRecord, Imputed, Record
+from ssray.results.stored import RESULT, Stored, read_record, record_of
+
+Predict = Callable[[Floats], Floats]
+
+
+class SavedModel:
+    name = "the model's prediction"
+
+    def __init__(self, record: Record, learner: Predict | None = None, folder: str = "") -> None:
+        if not isinstance(record, FitRecord):
+            raise InputError(
+                f"This is a result of `{record.command}`, and only `fit` has a model.", key="model"
+            )
+        if record.coefficients is None and learner is None:
+            raise InputError(
+                "This model has no coefficients to save: fit it again with ssray.fit.", key="model"
+            )
+        assert record.data is not None
+        self.record, self.data, self._learner, self._folder = record, record.data, learner, folder
+        self._codes = record.config["data"].get("missing_values")
+
+    @classmethod
+    def read(cls, value: Any) -> "SavedModel":
+        if isinstance(value, cls):
+            return value
+        if not isinstance(value, str | os.PathLike):
+            raise InputError("model must be a fitted ssray model, or its run folder.", key="model")
+        folder = location.resolve(value)
+        saved = read_record(folder.parent if folder.name == RESULT else folder)
+        return cls(record_of(Stored(saved)), folder=os.fspath(value))
+
+    def __repr__(self) -> str:
+        return f"<Model {self.record.fingerprint[:10]}>"
+
+    def config(self) -> str:
+        return self._folder or repr(self)
+
+    @property
+    def columns(self) -> list[str]:
+        return self.data.columns
+
+    def predict(self, rows: Any) -> Floats:
+        return self._of(new_rows(rows, self.data, self.record.terms, self._codes))
+
+    def predictions_in(self, table: RawTable) -> Floats:
+        own = copy.copy(table)
+        own.columns = list(table.columns)
+        return self._of(rows_in(own, self.data, self.record.terms, self._codes))
+
+    def _of(self, rows: Floats) -> Floats:
+        record = self.record
+        imputes = record.config["method"].get("imputation", "none") != "none"
+        known, found = imputes | ~np.isnan(rows).any(axis=1), np.full(len(rows), np.nan)
+        if record.coefficients:
+            fit = Fit(coefficients=np.array(list(record.coefficients.values())))
+            fit.filling = _filling(record.imputation) if record.imputation else None
+            eta = fit.eta(np.vstack([np.ones(known.sum()), rows[known].T]).copy())
+            found[known] = outcome_named(record.outcome).family.prediction(eta, OWN_UNITS)
+        elif self._learner and known.any():
+            found[known] = self._learner(rows[known])
+        return found
+
+
+def _filling(saved: Imputed) -> Filling:
+    """With a place for the intercept."""
+    precision = None if saved.precision is None else np.pad(saved.precision, (1, 0))
+    shifts = None if saved.shifts is None else np.r_[0.0, saved.shifts]
+    return Filling(np.r_[1.0, saved.values], precision, shifts)
