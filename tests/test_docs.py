@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import expit, logit
 
 import ssray
 from ssray.cli.help import keys_page
@@ -30,7 +31,12 @@ def _small(monkeypatch):
     monkeypatch.setattr(Settings, "read", shrunk)
     monkeypatch.setattr(Cluster, "__post_init__", lambda self: vars(self).update(name="inline"))
     days = np.random.default_rng(1).exponential(600, 1500).round() + 1
-    patients(1500).assign(days=days).to_csv("cohort.csv", index=False)
+    cohort = patients(1500).assign(days=days)
+    cohort.to_csv("cohort.csv", index=False)
+    old = expit(0.08 * (cohort.age - 70) + 0.2)
+    cohort.assign(old=old, new=expit(logit(old) + 0.3 * cohort.marker - 1)).to_csv(
+        "predicted.csv", index=False
+    )
 
 
 def examples(page):

@@ -39,7 +39,8 @@ class Logistic(EventFamily):
             return Estimate(np.nan, influence)
         for own, sign in ((events, 1.0), (~events, -1.0)):
             others = np.sort(sign * eta[~own])
-            below = sum(others.searchsorted(sign * eta[own], side) for side in ("left", "right"))
+            below = others.searchsorted(sign * eta[own])
+            below += others.searchsorted(sign * eta[own], "right")
             shares.append(mean_of(below / (2.0 * others.size)))
             influence[own] = shares[-1].influence
         return Estimate(shares[0].value, influence)

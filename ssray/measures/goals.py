@@ -111,7 +111,10 @@ class ShareGoal(Goal):
     def in_words(self) -> str:
         lower, upper = self.bounds
         if self.quantity == IMPROVEMENT and self.bounds == (0.0, None):
-            return f"a probability of at least {100 * self.target:g}% that the updated model is better than the existing one"
+            return (
+                f"a probability of at least {100 * self.target:g}% that the updated model is "
+                "better than the existing one"
+            )
         if lower is None or upper is None:
             place = f"at most {upper:.4g}" if lower is None else f"at least {lower:.4g}"
         else:

@@ -37,7 +37,7 @@ def _draw_decisions(record: AssessRecord, names: list[str], axes: "Axes") -> Non
         values = np.array([one.value for one in each], float)
         axes.plot(thresholds, values, label=literal(name), **series_style(place, marker=""))
         if not place:
-            low, high = np.array([one.interval or [one.value] * 2 for one in each], float).T
+            low, high = np.array([one.interval or [0.0, 0.0] for one in each]).T
             axes.fill_between(thresholds, low, high, color=COLOURS[0], alpha=0.2, linewidth=0)
             top = max(top, high.max(), 1e-3)
     axes.plot(thresholds, [point.treat_all for point in curve], label="treat all", **GUIDE)

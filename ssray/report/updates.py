@@ -20,13 +20,13 @@ def as_it_stands(found: Update, outcome: Outcome) -> str:
 def method_phrase(found: Update, phrase: str, outcome: Outcome) -> str:
     level = "baseline hazard" if outcome.timed else "intercept"
     if found.update == LEVEL_ONLY:
-        return f"the existing one with a new {level}"
+        return f"the existing model with a new {level}"
     added = (
         f"with {counted(found.markers, 'new predictor parameter')}"
         if found.update == EXTENDED
         else f"with a new {level} and slope"
     )
-    return f"the existing one's linear predictor {added}, in {phrase}"
+    return f"the existing model's linear predictor {added}, in {phrase}"
 
 
 def facts(found: Update, outcome: Outcome, n: int | None) -> list[str]:
@@ -37,8 +37,9 @@ def facts(found: Update, outcome: Outcome, n: int | None) -> list[str]:
         low, high = (number(end, 4) for end in found.improvement.interval)
         said.append(
             f"Corrected for optimism, the update lowers the {loss} by "
-            f"{number(found.improvement.value, 4)} (95% interval {low} to {high}). So the chance "
-            f"that it is better than the existing model is roughly {_chance(found.chance_better)}."
+            f"{number(found.improvement.value, 4)} (95% interval {low} to {high}). By a normal "
+            "approximation, the chance that it is better than the existing model is "
+            f"{_chance(found.chance_better)}."
         )
     elif found.chance_better is not None:
         higher = (

@@ -285,7 +285,8 @@ class RunView(View):
     def models(self) -> str:
         phrases, before = self.method_phrases(), ""
         if self.update:
-            before = f"An existing model had {updates.as_it_stands(self.update, self.outcome)} in these patients. "
+            stands = updates.as_it_stands(self.update, self.outcome)
+            before = f"An existing model had {stands} in these patients. "
         if len(phrases) == 1:
             return f"{before}The {'updated ' if before else ''}model was {phrases[0]}."
         *most, last = (f"({k}) {phrase}" for k, phrase in enumerate(phrases, start=1))

@@ -79,7 +79,7 @@ def stacked(parts: Sequence[Table]) -> Table:
 def _acceptable_ranges(
     criteria: list[Criterion], optimal: Mapping[Quantity, Any]
 ) -> dict[Quantity, Range]:
-    """The range of each measure's first PrAP criterion. The slope and the improvement always have one."""
+    """That of a measure's first PrAP criterion. The slope and the improvement always have one."""
     return {
         quantity: acceptable_range(criterion, best)
         for criterion in [Criterion(), Criterion(measure="improvement"), *reversed(criteria)]

@@ -93,7 +93,8 @@ class AssessView(RunView):
     def _note(self) -> str:
         record, note = self.record, "In brackets are 95% intervals."
         if record.threshold:
-            note += f" O/E is observed over expected events. Net benefit is at a risk of {record.threshold:.3g}."
+            note += " O/E is observed over expected events."
+            note += f" Net benefit is at a risk of {record.threshold:.3g}."
         return note
 
     def _widths(self) -> Grid:

@@ -129,7 +129,8 @@ class EvaluateView(RunView):
         related = (
             "which have that correlation with it too" if stated.correlation else "unrelated to it"
         )
-        return f"the existing model's normal linear predictor and new ones ({words.predictors_phrase(stated, None)}), {related}"
+        new = words.predictors_phrase(stated, None)
+        return f"the existing model's normal linear predictor and new ones ({new}), {related}"
 
     def twins(self) -> str:
         return ""

@@ -116,7 +116,8 @@ class ValidationView(RunView):
         if not data.predictions:
             return f"Its predictions came from {data.rows:,} rows."
         taken = "What was not stated was taken from" if seen else "We drew on"
-        return f"{taken} the model's performance against the outcome {words.outcome_phrase(data)}, in {self._rows_used()}."
+        against = f"against the outcome {words.outcome_phrase(data)}"
+        return f"{taken} the model's performance {against}, in {self._rows_used()}."
 
     def facts(self) -> Facts:
         record = self.record
@@ -137,7 +138,11 @@ class ValidationView(RunView):
 
     def grids(self, whole: bool) -> list[Grid]:
         record, rows = self.record, []
+        if not record.targets:
+            return []
         for name in dict.fromkeys([*record.targets, *record.by_measure, *record.simulated]):
+            if name == "all" and len(record.targets) == 1 and record.rival:
+                continue
             values = (
                 own.get(name, "") for own in (record.targets, record.by_measure, record.widths)
             )

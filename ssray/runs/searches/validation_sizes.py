@@ -134,7 +134,7 @@ class SimulatedValidation:
         variance = _VARIANCE_OF_C * (1.0 - pair.correlation) / self._share
         one = self._new_search(goal, variance * (max(Z95 + ndtri(power), 0.5) / pair.gap) ** 2)
         searching = search(self._studies, [goal], one.bounds, one.history)
-        advice = self._noted(one, (yield from within(goal.words, searching)))
+        advice = self._noted(one, (yield from within("power", searching)))
         record.by_measure["power"] = advice.n
         if advice.n is not None and advice.n < (record.n or 0):
             return deciding
