@@ -19,6 +19,7 @@ from ssray.outcomes.parts.formulas import Curve
 from ssray.population.scenario import Scenario
 from ssray.population.truths import shape_of
 from ssray.report.words import implied_phrase
+from ssray.runs.commands import make_run
 from ssray.runs.commands.validation import ValidationRun
 from ssray.runs.run import keeping
 from ssray.runs.settings import Settings
@@ -113,6 +114,10 @@ def _scenario(settings: Settings, outcome: Outcome) -> Scenario:
 
 def _validation(settings: Settings) -> Approximation:
     run = ValidationRun(settings)
+    if run.power:
+        return Approximation(
+            "No formula covers this", ["The full answer simulates it."], run.warnings
+        )
     if not run.has_formula:
         return Approximation(
             "No formula covers a time to event", ["The full answer simulates it."], run.warnings
@@ -149,6 +154,14 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
     settings = Settings.read(command, config)
     if command == "validation":
         return _validation(settings)
+    if command == "assess":
+        notes = make_run(command, config).warnings
+        return Approximation("Ready to assess", ["The full answer takes a moment."], notes)
+    if settings.existing.stated() or (settings.data and settings.data.risk):
+        notes = make_run(command, config).warnings
+        return Approximation(
+            "No formula covers an update", ["The full answer simulates it."], notes
+        )
     outcome = outcome_named(settings.scenario.outcome)
     scenario, criteria = (
         _scenario(settings, outcome),

@@ -92,6 +92,8 @@ def _declared(kind: type[Group]) -> Iterator[tuple[str, Key]]:
         commands = one.commands or GROUPS[kind.prefix]
         if kind is Data:
             commands = tuple(c for c in commands if c not in READING or name in READING[c])
+        if kind is Scenario and name != "outcome":  # `assess` assumes nothing
+            commands = tuple(c for c in commands if c != "assess")
         yield kind.dotted(name), replace(one, commands=commands)
 
 

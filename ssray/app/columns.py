@@ -41,7 +41,7 @@ def as_read(summary: DataSummary, notes: Sequence[str]) -> dict[str, Any]:
     counts = [f"{counted(summary.rows, 'row')} used"]
     if summary.events is not None:
         counts.append(f"{counted(summary.events, 'event')} ({summary.outcome} is {summary.event})")
-    if summary.parameters:
+    if len(summary.parameters) > len(summary.predictions or ()):
         counts.append(counted(len(summary.parameters), "predictor parameter"))
     return {
         "summary": f"{', '.join(counts)}.",

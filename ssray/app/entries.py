@@ -9,6 +9,7 @@ from ssray.app.form import offered
 from ssray.app.layout import conditions
 from ssray.app.typed_numbers import written
 from ssray.app.wording import ASKS, Ask
+from ssray.data.options import READING
 from ssray.measures.criterion import Criterion
 from ssray.runs.settings import OWN_DEFAULTS
 from ssray.settings import checks
@@ -33,7 +34,7 @@ def _defaults(question: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     for name in ("lower", "upper", "target"):
         defaults[f"criterion.{name}"] = usual[name] if has_bounds else None
     defaults["criterion.probability"] = usual["probability"] if aim in ("prap", None) else None
-    if question != "validation":  # a test set has no widths unless they are given
+    if question not in READING or "rival.c_statistic" in settings:  # no width counts unless given
         defaults |= {key: None for key in defaults if key.startswith("width.")}
     if "data.time" in settings:  # with a file, no dropout is a statement
         defaults["scenario.dropout"] = None
@@ -72,6 +73,15 @@ def _ask_for(key: str, value: Any, context: Mapping[str, str]) -> Ask | None:
     return max(fitting, key=lambda ask: ask.initial, default=None)
 
 
+def _task(question: str, settings: Mapping[str, Any]) -> str:
+    if question in READING:
+        return "fixed"
+    if not any(key.startswith(("existing.", "data.risk")) for key in settings):
+        return "new"
+    markers = ("scenario.predictors", "data.predictors", "data.formula")
+    return "extend" if any(settings.get(key) for key in markers) else "recalibrate"
+
+
 def entries_of(question: str, config: Mapping[str, Any]) -> dict[str, Any]:
     """The text of each field, the file's name, and the settings that no field can hold."""
     settings = dict(_flattened(config))
@@ -84,8 +94,11 @@ def entries_of(question: str, config: Mapping[str, Any]) -> dict[str, Any]:
         "question": question,
         "scenario.outcome": settings.get("scenario.outcome", "binary"),
         "file": "yes" if path else "no",
+        "task": _task(question, settings),
     }
     entries: dict[str, Any] = {}
+    if context["task"] in ("recalibrate", "extend"):
+        entries["task"] = context["task"]
     others: dict[str, str] = {}
     for key, value in settings.items():
         if value == defaults.get(key):

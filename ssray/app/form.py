@@ -8,14 +8,14 @@ from ssray.api.keys import DELIVERY, all_keys
 from ssray.app.typed_numbers import number_in, numbers_in, read_back
 from ssray.app.wording import ASKS, QUESTIONS
 from ssray.base.errors import InputError
-from ssray.data.options import InMemory
+from ssray.data.options import READING, InMemory
 from ssray.runs.commands.sweep import with_values
 from ssray.settings import checks
 from ssray.settings.keys import Key
 from ssray.settings.typed_text import OWN_WORDS, text_value
 
 # A request can name no path, no code to import and no place to run or write.
-_NEVER = ("data.path", "data.example", "method.estimator", "scenario")
+_NEVER = ("data.path", "data.example", "method.estimator", "scenario", "model")
 _NUMERIC = ("number", "whole", "numbers")
 
 
@@ -72,7 +72,9 @@ def settings_of(question: Any, values: Any, file: InMemory | None) -> dict[str, 
 def config_of(question: Any, values: Any, file: InMemory | None) -> dict[str, Any]:
     """The arguments of the question's function."""
     settings = settings_of(question, values, file)
-    if file and question == "validation" and "data.risk" not in settings:
+    if not file and question == "assess":
+        raise InputError("Choose a file that has each patient's outcome and prediction.")
+    if file and question in READING and "data.risk" not in settings:
         raise InputError(
             "data.risk is missing: give the column of the model's predicted risks.", key="data.risk"
         )

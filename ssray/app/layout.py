@@ -7,7 +7,7 @@ from ssray.analysis.analysis import keys_for
 from ssray.analysis.methods.registry import METHODS
 from ssray.app.form import offered
 from ssray.app.typed_numbers import number_in, written
-from ssray.app.wording import ASKS, QUESTIONS, SECTIONS, Ask, When
+from ssray.app.wording import ASKS, QUESTIONS, SECTIONS, Ask, Question, When
 from ssray.outcomes import outcome_named
 from ssray.runs.settings import EVALUATE_REPLICATES
 from ssray.settings import checks
@@ -16,6 +16,7 @@ from ssray.settings.keys import OUTCOMES, Key
 _YES_OR_NO = {"true": "Yes", "false": "No"}
 # Where the declared default is worded for other commands too.
 _DEFAULTS = {"replicates": f"{EVALUATE_REPLICATES:,}", "threshold@validation": "none"}
+_DEFAULTS["power"] = "0.8"
 _DEFAULTS |= {f"width.{name}@test": "none" for name in ("slope", "c_statistic", "r2")}
 
 
@@ -104,11 +105,15 @@ def _field(name: str, one: Key) -> dict[str, Any]:
     }
 
 
+def _about(question: Question) -> dict[str, Any]:
+    return question._asdict() | {"file_outcomes": OUTCOMES}
+
+
 @cache
 def description() -> dict[str, Any]:
     return {
         "questions": {name: question.words for name, question in QUESTIONS.items()},
-        "about_questions": {name: question._asdict() for name, question in QUESTIONS.items()},
+        "about_questions": {name: _about(question) for name, question in QUESTIONS.items()},
         "sections": {name: section._asdict() for name, section in SECTIONS.items()},
         "asks": [_ask(ask) for ask in ASKS],
         "fields": [_field(*entry) for entry in offered().items()],

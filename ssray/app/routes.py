@@ -24,12 +24,13 @@ from ssray.base.errors import InputError, RunError
 from ssray.base.records import plain
 from ssray.data.cohort import Cohort
 from ssray.data.loading import load_cohort
-from ssray.data.options import InMemory
+from ssray.data.options import READING, InMemory
 from ssray.data.risk_column import load_risks
 from ssray.outcomes import outcome_named
 from ssray.report.grids import columns_as_read
 from ssray.results.stored import CONFIG, REPORT, RESULT
 from ssray.runs.commands import make_run
+from ssray.runs.own_data.existing_rows import load_predicted
 from ssray.runs.run import keeping
 from ssray.runs.settings import Settings
 
@@ -129,10 +130,13 @@ class Page:
     def _columns(self, settings: Settings) -> dict[str, Any]:
         if settings.data is None:
             return {}
-        if settings.command == "validation":
+        if settings.command == "validation" and settings.data.outcome is None:
             return {"file": columns.as_read(*load_risks(settings.data)[1:])}
         outcome = outcome_named(settings.scenario.outcome)
-        cohort = self._cohort = load_cohort(settings.data, outcome, keeping(settings))
+        if settings.command in READING:
+            cohort = self._cohort = load_predicted(settings.command, settings.data, outcome)[0]
+        else:
+            cohort = self._cohort = load_cohort(settings.data, outcome, keeping(settings))
         (grid,) = columns_as_read(cohort.summary)
         return {
             "columns": grid._asdict(),

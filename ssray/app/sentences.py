@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 from ssray.api.approximate import Numbers
 from ssray.base.phrases import counted, listed, percent
+from ssray.base.quantity import IMPROVEMENT
 from ssray.measures.criterion import Criterion
 from ssray.outcomes import outcome_named
 from ssray.report.view import view_of
-from ssray.results.records import SimulatedRecord, ValidationRecord
+from ssray.report.words import number
+from ssray.results.records import AssessRecord, SimulatedRecord, ValidationRecord
 
 
 class InWords(NamedTuple):
@@ -29,7 +31,13 @@ def _is_usual(aim: Criterion) -> bool:
     return (aim.measure, aim.lower, aim.upper) == ("slope", Criterion().lower, Criterion().upper)
 
 
+def _is_any_gain(aim: Criterion) -> bool:
+    return (aim.measure, aim.lower, aim.upper) == (IMPROVEMENT.measure, 0.0, None)
+
+
 def _good_model(aim: Criterion) -> str:
+    if _is_any_gain(aim):
+        return "a better model than the existing one"
     return "a well calibrated model" if _is_usual(aim) else "an acceptable model"
 
 
@@ -64,6 +72,8 @@ def _aim(aim: Criterion, outcome: str) -> str:
 def _definition(aim: Criterion, outcome: str) -> list[str]:
     if not aim.probability:
         return []
+    if _is_any_gain(aim):
+        return ["Better means that, in new patients, its predictions are nearer to the outcomes."]
     if aim.within:
         bounds = f"within {aim.within:g} of the best possible"
     elif aim.lower is None or aim.upper is None:
@@ -163,6 +173,8 @@ def _needed_by_formula(record: SimulatedRecord, aims: list[Criterion]) -> str:
 
 def simulated(record: Any, headline: str) -> InWords:
     """A run that found no answer, or compared several things, keeps its own headline."""
+    if isinstance(record, AssessRecord):
+        return _assessed(record)
     if record.n is None or record.status not in ("done", "converged"):
         return InWords(headline, [])
     if isinstance(record, ValidationRecord):
@@ -173,6 +185,8 @@ def simulated(record: Any, headline: str) -> InWords:
         }
         widths = {name: width for name, width in (medians | record.widths).items() if width}
         said = _validation(record.n, record.events, "n" in record.config, widths, record.outcome)
+        if record.rival:
+            said = said._replace(answer=_two_models(record) or said.answer)
         return InWords(said.answer, _what_decides(record) + said.meaning)
     aims, outcome = Criterion.read(record.config["criterion"]), record.outcome
     wanted = listed(_aim(aim, outcome) for aim in aims)
@@ -189,8 +203,37 @@ def simulated(record: Any, headline: str) -> InWords:
         answer = headline
     definitions = [line for aim in aims for line in _definition(aim, outcome)]
     key = outcome_named(outcome).assumptions.strength
-    strength = None if key in record.config["scenario"] else getattr(record.scenario, key)
+    typed = record.config["scenario"] | record.config.get("existing", {})
+    strength = None if key in typed else getattr(record.scenario, key)
     return InWords(answer, definitions + _derived(strength, outcome) + _typical_models(record))
+
+
+def _two_models(record: ValidationRecord) -> str:
+    patients, aim = _patients(f"{record.n:,}", record.events), "showing which model is better"
+    if "n" not in record.config:
+        power = f", with {_chance(record.power)} of {aim}" if record.power else ""
+        return f"You need about {patients} to compare the two models{power}."
+    if record.power_at_n is None:
+        return ""
+    return f"With {patients} there is {_chance(record.power_at_n)} of {aim}."
+
+
+def _assessed(record: AssessRecord) -> InWords:
+    key, slope = outcome_named(record.outcome).assumptions.strength, record.performance["slope"]
+    said = f"In {_patients(f'{record.rows:,}', record.events)} the model’s"
+    strength = record.performance[key].value
+    said += f" {_label(key, record.outcome)} is {number(strength, 2)}"
+    if slope.interval is None:
+        return InWords(f"{said}.", [])
+    low, high = slope.interval
+    if high < 1.0:
+        meaning = "Its predictions are too extreme: the high ones too high, or the low too low."
+    elif low > 1.0:
+        meaning = "Its predictions are too alike: patients differ more than it says."
+    else:
+        meaning = "The slope’s interval includes 1, which is the slope of a well calibrated model."
+    said += f", and its calibration slope is {number(slope.value, 2)}."
+    return InWords(said, [meaning] if low > 0.0 or high > 1.0 else [])
 
 
 def _what_decides(record: ValidationRecord) -> list[str]:
@@ -207,6 +250,10 @@ def _what_decides(record: ValidationRecord) -> list[str]:
 
 def figures(record: Any) -> dict[str, str]:
     """The rows of an answer in the table that compares them."""
+    if isinstance(record, AssessRecord):
+        label = outcome_named(record.outcome).words.label
+        found = {label(name): number(one.value, 3) for name, one in record.performance.items()}
+        return {"Patients": f"{record.rows:,}", **found}
     counts = {
         "Patients": record.n,
         "To recruit": getattr(record, "recruit", None),

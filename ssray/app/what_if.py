@@ -26,7 +26,9 @@ _NOTE = (
 
 def _has_formula(record: Any) -> bool:
     if record.command == "validation":
-        return bool(record.has_formula) and not {"n", "data", "risks"} & set(record.config)
+        return bool(record.has_formula) and not {"n", "data", "risks", "rival"} & set(record.config)
+    if record.existing:
+        return False
     aims = Criterion.read(record.config["criterion"])
     is_chance = record.command != "evaluate" or bool(aims[0].probability)
     return is_chance and all(aim.has_formula for aim in aims)
@@ -68,6 +70,8 @@ def _found(record: Any, change: dict[str, float]) -> str:
 
 def what_if(record: Any) -> list[Grid]:
     """The report's table where it has one, and otherwise one by formula."""
+    if record.command == "assess":
+        return [grid.tidied() for grid in view_of(record).grids(whole=False)]
     if record.command == "size" and (grids := view_of(record).leading()):
         return grids
     if record.command == "evaluate" and (record.curve or len(record.methods or ()) > 1):

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ssray.settings.keys import OUTCOMES, RISKS, SIMULATIONS
+from ssray.settings.keys import RISKS, SIMULATIONS
 
 # By "question", "file", or the name of an earlier choice: the values for which something is shown.
 When = Mapping[str, tuple[str, ...]]
@@ -17,7 +17,6 @@ When = Mapping[str, tuple[str, ...]]
 class Question(NamedTuple):
     words: str
     file_gives: str = "A file of patients like yours gives the numbers that you leave empty."
-    file_outcomes: tuple[str, ...] = OUTCOMES
 
 
 class Section(NamedTuple):
@@ -51,8 +50,12 @@ QUESTIONS = {
     "evaluate": Question("How good a model will my patients give?"),
     "validation": Question(
         "How many patients to validate a model?",
-        "A file with the model’s predicted risk for each patient gives the share and the C.",
-        RISKS,
+        "A file with the model’s prediction for each patient, and their outcomes if you have "
+        "them, gives the numbers that you leave empty.",
+    ),
+    "assess": Question(
+        "How well does a model do in my patients?",
+        "The file needs each patient’s outcome, and the model’s prediction for them.",
     ),
 }
 
@@ -60,8 +63,10 @@ SECTIONS = {
     "outcome": Section("Your patients", folded=False),
     "file": Section("Your own data", folded=False),
     "columns": Section("", folded=False),  # each entry is a role in the table of columns
+    "existing": Section("The existing model, in your patients", folded=False),
     "model": Section("The model", folded=False),
-    "widths": Section("How precise the validation must be", folded=False),
+    "rival": Section("The second model", folded=False),
+    "widths": Section("How precise the intervals must be", folded=False),
     "gaps": Section("If some values will be missing"),
     "design": Section("A test set, or several centres"),
     "steps": Section("Steps around the fit"),
@@ -79,7 +84,11 @@ SECTIONS = {
 }
 
 _DEVELOPING, _VALIDATING = {"question": SIMULATIONS}, {"question": ("validation",)}
+_JUDGING, _ASSESSING = {"question": ("validation", "assess")}, {"question": ("assess",)}
 _FIXED_COUNT = {"question": ("size", "evaluate")}
+_NEW, _UPDATED = {"task": ("new",)}, {"task": ("recalibrate", "extend")}
+_WITH_PREDICTORS, _TWO = {"task": ("new", "extend")}, {"models": ("two",)}
+_OWN_PREDICTORS = _FIXED_COUNT | _WITH_PREDICTORS
 _FILE, _NO_FILE = {"file": ("yes",)}, {"file": ("no",)}
 _RISK, _CONTINUOUS = {"scenario.outcome": RISKS}, {"scenario.outcome": ("continuous",)}
 _BINARY, _SURVIVAL = {"scenario.outcome": ("binary",)}, {"scenario.outcome": ("survival",)}
@@ -90,6 +99,11 @@ _LEAVE_OUT = "Type “none” to leave it out."
 
 # fmt: off
 ASKS = (
+    Ask("task", "outcome", "Which model will you fit?", buttons=True,
+        options={"new": "A new one", "recalibrate": "An existing one, recalibrated",
+                 "extend": "An existing one, with new markers", "fixed": "None"},
+        option_when={"new": _DEVELOPING, "recalibrate": _FIXED_COUNT, "extend": _FIXED_COUNT,
+                     "fixed": _JUDGING}),
     Ask("goal", "outcome", "Is the number of patients fixed?", when=_VALIDATING, buttons=True,
         options={"find": "No, find it", "fixed": "Yes, tell me what it buys"}),
     Ask("n", "outcome", "How many patients will you have?",
@@ -101,6 +115,8 @@ ASKS = (
         buttons=True,
         options={"binary": "Yes or no", "survival": "Time to an event",
                  "continuous": "A measurement"}),
+    Ask("models", "outcome", "How many models will you judge?", when=_VALIDATING, buttons=True,
+        options={"one": "One", "two": "Two, to see which is better"}, option_when={"two": _RISK}),
     Ask("scenario.prevalence", "outcome", "What share of patients will have the outcome?",
         "For example 10%, or 0.1.", "Share with the outcome", _BINARY, share=True),
     Ask("scenario.prevalence", "outcome", "What share will be seen to have the event?",
@@ -121,17 +137,38 @@ ASKS = (
     Ask("data.time", "columns", "Follow-up time",
         "Mark the follow-up time in the table of columns.", "Follow-up column", _SURVIVAL),
     Ask("data.risk", "columns", "Predicted risk",
-        "Mark the model’s predicted risk in the table of columns.", "Column of predicted risks"),
-    Ask("data.predictors", "columns", "Predictor", short="Predictor columns"),
-    Ask("data.categorical", "columns", "Predictor, as categories", short="Columns of categories"),
+        "Mark the model’s predicted risk in the table of columns.", "Column of predicted risks",
+        {"task": ("recalibrate", "extend", "fixed")}),
+    Ask("data.rival", "columns", "A second model’s prediction", short="Second model’s column"),
+    Ask("data.predictors", "columns", "Predictor", "", "Predictor columns", _WITH_PREDICTORS),
+    Ask("data.categorical", "columns", "Predictor, as categories", "", "Columns of categories",
+        _WITH_PREDICTORS),
     Ask("data.id", "columns", "Patient identifier", short="Patient column"),
-    Ask("data.exclude", "columns", "Not used", short="Columns not used"),
+    Ask("data.exclude", "columns", "Not used", "", "Columns not used", _WITH_PREDICTORS),
     Ask("data.event", "file", "Which value of the outcome is the event?",
         "For several, write [2,3].", "Value that is the event", _RISK),
     Ask("data.horizon", "file", "At what time is the risk predicted?",
         "In the unit of the follow-up column.", "Time of prediction", _SURVIVAL),
 
-    Ask("know", "model", "Do you know how well such a model predicts?", buttons=True,
+    Ask("existing.c_statistic", "existing", "What is its C-statistic?", "",
+        "Existing model’s C", _UPDATED | _NO_FILE),
+    Ask("existing.r2", "existing", "What is its R², once it is calibrated?", "",
+        "Existing model’s R²", _UPDATED | _NO_FILE),
+    Ask("existing.slope", "existing", "What is its calibration slope?",
+        "Below 1, its predictions are too extreme.", "Existing model’s slope", _UPDATED | _NO_FILE),
+    Ask("existing.oe", "existing", "How many events are there for each one that it predicts?",
+        "This is O/E. Below 1, its risks are too high.", "Existing model’s O/E",
+        _UPDATED | _NO_FILE),
+    Ask("existing.calibration_in_the_large", "existing", "By how much is it too low on average?",
+        "In SDs of the outcome, unless you give that SD.", "Existing model’s mean error",
+        _UPDATED | _NO_FILE),
+    Ask("existing.update", "existing", "What will you correct?", short="Corrected",
+        when={"task": ("recalibrate",)},
+        options={"slope": "Its average and its slope", "intercept": "Only its average"}),
+
+    Ask("know", "model", "Do you know how well such a model predicts?",
+        "With new markers, think of the whole model that has them.", buttons=True,
+        when={"task": ("new", "extend", "fixed"), "question": (*SIMULATIONS, "validation")},
         options={"file": "Take it from my file", "c": "I know C", "r2": "I know R²",
                  "risks": "I know how its risks are spread", "nothing": "I don’t know"},
         option_when={"file": _FILE, "c": _RISK, "risks": _VALIDATING | _RISK | _NO_FILE}),
@@ -159,7 +196,10 @@ ASKS = (
         "For example 1.3; 1.8.", "Beta distribution of risks", {"know": ("risks",)}),
     Ask("scenario.predictors", "model", "How many predictor parameters will you try?",
         "Age counts as one, and a category with four levels as three. Count also those that you "
-        "may drop.", "Predictor parameters", _FIXED_COUNT | _NO_FILE),
+        "may drop.", "Predictor parameters", _FIXED_COUNT | _NO_FILE | _NEW),
+    Ask("scenario.predictors", "model", "How many parameters will the new markers add?",
+        "A measurement counts as one, and a category with four levels as three.",
+        "New parameters", _NO_FILE | {"task": ("extend",)}, meaning="markers"),
     Ask("method", "model", "How will the model be fitted?",
         "Ordinary regression is logistic, Cox or linear, by maximum likelihood.", "Method",
         options={"mle": "Ordinary regression",
@@ -178,6 +218,17 @@ ASKS = (
                  "[mle,forest,boosting]": "Compare regression, a forest and boosting"},
         option_when={"[mle,forest,boosting]": {"question": ("evaluate",)},
                      "sklearn": {"scenario.outcome": ("binary", "continuous")}}),
+
+    Ask("rival.c_statistic", "rival", "What C-statistic do you expect of it?",
+        "Choose the smallest difference from the first that would matter.", "Second model’s C",
+        _TWO),
+    Ask("rival.correlation", "rival", "How closely do the two models agree?",
+        "The correlation of their scores. With shared predictors it is often 0.8 or more.",
+        "Correlation of the models", _TWO),
+    Ask("power", "rival", "How sure must you be of showing which is better?", "", "Power",
+        _TWO | {"goal": ("find",)}, share=True),
+    Ask("width.c_difference", "rival", "Or: width for the difference in C", "",
+        "Width for the difference in C", _TWO),
 
     Ask("missing.share", "gaps", "What share of each predictor’s values will be missing?",
         "For example 10%. For only the first predictors, list their shares: 30%; 10%.",
@@ -214,7 +265,7 @@ ASKS = (
     Ask("width.r2", "design", "Width that it must give R²", short="Test width for R²",
         when=_DEVELOPING, meaning="test"),
     Ask("data.centre", "design", "Column that names the centre",
-        "The file then shows how much centres differ.", "Centre column"),
+        "The file then shows how much centres differ.", "Centre column", _DEVELOPING),
     Ask("centres.count", "design", "How many centres will take part?", short="Centres"),
     Ask("centres.icc", "design", "How much do their outcomes differ?",
         "As an intraclass correlation, such as 0.05.", "Intraclass correlation"),
@@ -235,13 +286,13 @@ ASKS = (
         "Columns of your file; or without one, x1, x2 and so on.", "Never dropped", _FIXED_COUNT),
 
     Ask("width.slope", "widths", "Width for the calibration slope",
-        f"Of its whole 95% interval: 0.2 means 0.9 to 1.1. {_LEAVE_OUT}", when=_VALIDATING),
+        f"Of its whole 95% interval: 0.2 means 0.9 to 1.1. {_LEAVE_OUT}", when=_JUDGING),
     Ask("width.oe", "widths", "Width for observed over expected events (O/E)",
-        short="Width for O/E", when=_VALIDATING),
-    Ask("width.c_statistic", "widths", "Width for the C-statistic", when=_VALIDATING),
-    Ask("width.r2", "widths", "Width for R²", when=_VALIDATING),
+        short="Width for O/E", when=_JUDGING),
+    Ask("width.c_statistic", "widths", "Width for the C-statistic", when=_JUDGING),
+    Ask("width.r2", "widths", "Width for R²", when=_JUDGING),
     Ask("width.calibration_in_the_large", "widths", "Width for the mean error",
-        "In the outcome’s own unit, if you give its SD.", when=_VALIDATING),
+        "In the outcome’s own unit, if you give its SD.", when=_JUDGING),
     Ask("scenario.sd", "widths", "SD of the outcome", when=_VALIDATING, meaning="validation"),
     Ask("assurance", "widths", "How sure must you be of these widths?",
         "For example 80%. If they are met on average, about half of studies miss each.",
@@ -265,7 +316,9 @@ ASKS = (
                  "sensitivity": "Sensitivity",
                  "specificity": "Specificity",
                  "mean_risk": "Mean predicted risk",
-                 "individual_risk": "One patient’s predicted risk"}),
+                 "individual_risk": "One patient’s predicted risk",
+                 "improvement": "Improvement on the existing model"},
+        option_when={"improvement": _UPDATED}),
     Ask("criterion.probability", "aim", "How sure do you want to be?", short="Chance wanted",
         when=_CHANCE, share=True),
     Ask("criterion.lower", "aim", "Lowest acceptable value", _LEAVE_OUT, when=_CHANCE),
@@ -274,7 +327,12 @@ ASKS = (
     Ask("criterion.within", "aim", "Or: how near to the best possible value?",
         "For example 0.02, for a C within 0.02 of the true model’s.", "Distance from the best",
         {"criterion": ("prap", "median", "mean")}),
-    Ask("data.subgroup", "aim", "Column of subgroups", "Each group is also judged by itself."),
+    Ask("data.subgroup", "aim", "Column of subgroups", "Each group is also judged by itself.",
+        when=_DEVELOPING),
+    Ask("data.subgroup", "file", "Column of subgroups", "Each group is also judged by itself.",
+        when=_ASSESSING, meaning="assess"),
+    Ask("data.centre", "file", "Column that names the centre", "", "Centre column", _ASSESSING,
+        meaning="assess"),
     Ask("criterion.subgroups", "aim", "Must every subgroup meet the aim?",
         short="Aim met in every subgroup", when=_FILE),
 
@@ -299,14 +357,16 @@ ASKS = (
         options={"keep": "Keep the model, as R does", "fail": "Count the study as failed"}),
 
     Ask("scenario.binary_predictors", "predictors", "How many are yes or no?",
-        "Rare ones can need many more patients.", "Yes-or-no predictors", _FIXED_COUNT | _NO_FILE),
+        "Rare ones can need many more patients.", "Yes-or-no predictors",
+        _OWN_PREDICTORS | _NO_FILE),
     Ask("scenario.binary_prevalence", "predictors", "What share say yes to each of those?",
-        short="Share with a yes", when=_FIXED_COUNT | _NO_FILE, share=True),
+        short="Share with a yes", when=_OWN_PREDICTORS | _NO_FILE, share=True),
     Ask("scenario.noise_predictors", "predictors", "How many have no real effect?",
-        "They are taken to be the last ones.", "Predictors with no effect", _FIXED_COUNT),
+        "They are taken to be the last ones.", "Predictors with no effect", _OWN_PREDICTORS),
     Ask("scenario.correlation", "predictors", "Correlation between predictors", when=_NO_FILE),
     Ask("scenario.effects", "predictors", "Relative effects",
-        "One for each predictor that has an effect, per SD, such as 3; 2; 1.", when=_FIXED_COUNT),
+        "One for each predictor that has an effect, per SD, such as 3; 2; 1.",
+        when=_OWN_PREDICTORS),
 
     Ask("scenario.curvature", "truth", "What share of the real effects is curved?",
         "As where risk is high at both low and high weights. For example 20%.", "Curvature",
@@ -318,17 +378,18 @@ ASKS = (
         "Type boosting, or terms as in R, such as ns(age, df=3) * sex.", "True model"),
 
     Ask("scenario.c_statistic_sd", "doubt", "How far off might your C be?",
-        "As an SD, such as 0.02. Each simulated study draws its own C.", "SD of the guess at C"),
+        "As an SD, such as 0.02. Each simulated study draws its own C.", "SD of the guess at C",
+        _NEW),
     Ask("scenario.prevalence_sd", "doubt", "How far off might your share be?",
-        "As an SD, such as 2%.", "SD of the guess at the share", share=True),
+        "As an SD, such as 2%.", "SD of the guess at the share", _NEW, share=True),
 
     Ask("threshold", "decisions", "Above what risk would you act?",
-        "It is for net benefit, sensitivity and specificity.", "Risk threshold", _DEVELOPING,
-        share=True),
+        "It is for net benefit, sensitivity and specificity.", "Risk threshold",
+        {"question": (*SIMULATIONS, "assess")}, share=True),
     Ask("threshold", "decisions", "Above what risk would you act?",
         "Give it to size the study for net benefit too.", "Risk threshold", _VALIDATING | _BINARY,
         share=True, meaning="validation"),
-    Ask("width.net_benefit", "decisions", "Width for standardised net benefit", when=_VALIDATING),
+    Ask("width.net_benefit", "decisions", "Width for standardised net benefit", when=_JUDGING),
     Ask("individual.risk", "decisions", "True risk of a patient to follow",
         "One or several, such as 5%; 20%."),
     Ask("individual.x", "decisions", "Or that patient’s predictors", "Such as 0.5; -1.",

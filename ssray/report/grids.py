@@ -135,8 +135,15 @@ def _values(column: ColumnSummary) -> str:
 
 
 def columns_as_read(data: DataSummary | None) -> list[Grid]:
+    given = (data.predictions if data else None) or ()
     rows = [
-        [c.name, c.read_as, _values(c), number(c.missing), str(c.parameters or "")]
+        [
+            c.name,
+            c.read_as,
+            _values(c),
+            number(c.missing),
+            "" if c.name in given else str(c.parameters or ""),
+        ]
         for c in (data.as_read if data else ())
     ]
     header = ["", "read as", "range, or levels (rows)", "missing", "parameters"]

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 import ssray
 from tests.app.serving import SIZE, SMALL, answers, request, served
-from tests.helpers import patients, wait_until
+from tests.helpers import auc, patients, wait_until
 
 expect.set_options(timeout=180_000)
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -146,7 +146,7 @@ def test_the_form_speaks_of_no_key_and_explains_the_slope(tab):
     expect(field(tab, "scenario.follow_up")).to_be_hidden()
     choose(tab, "scenario.outcome", "survival")
     expect(tab.locator('#sections [id="scenario.follow_up"]')).to_be_visible()
-    assert "forest" not in field(tab, "method").inner_text()
+    assert "scikit-learn" not in field(tab, "method").inner_text()
 
 
 def test_numbers_are_taken_as_people_type_them_and_said_back(tab):
@@ -224,9 +224,44 @@ def test_validation_from_a_file_asks_for_the_risks(tab):
     choose(tab, "question", "validation")
     field(tab, "file").set_input_files("rows.csv")
     expect(field(tab, "approximate")).to_contain_text("Mark the model’s predicted risk")
-    assert "Outcome" not in role(tab, "death").inner_text()
+    assert "Predictor" not in role(tab, "death").inner_text()
     role(tab, "predicted").select_option("Predicted risk")
     expect(field(tab, "approximate")).to_contain_text("to validate the model")
+    role(tab, "death").select_option("Outcome")
+    expect(field(tab, "columns-read")).to_contain_text("events")
+
+
+def test_an_existing_model_is_assessed_and_then_extended(tab, server):
+    rows = patients(600)
+    rows.assign(old=(rows.age - 30) / 80).to_csv("rows.csv", index=False)
+    choose(tab, "question", "assess")
+    expect(field(tab, "form-error")).to_contain_text("Choose a file")
+    field(tab, "file").set_input_files("rows.csv")
+    role(tab, "death").select_option("Outcome")
+    role(tab, "old").select_option("Predicted risk")
+    assert sent(tab) == {"data.outcome": "death", "data.risk": "old"}
+    card, c = answered(tab, server), auc(rows.age, rows.death)
+    expect(card.locator(".headline")).to_contain_text(f"the model’s C-statistic is {c:.2f}")
+    expect(card).to_contain_text("rows needed")
+    fill(tab, "evaluate", {"n": "200", "replicates": "20"})
+    choose(tab, "task", "extend")
+    expect(role(tab, "sex")).to_have_value("data.exclude")
+    role(tab, "marker").select_option("data.predictors")
+    before = sent(tab)
+    assert before["data.predictors"] == ["marker"]
+    expect(card := answered(tab, server)).to_contain_text("than the existing one")
+    choose(tab, "task", "new")
+    card.get_by_text("Edit this one").click()
+    assert sent(tab) == before
+
+
+def test_two_models_are_compared(tab, server):
+    choose(tab, "question", "validation")
+    choose(tab, "models", "two")
+    values = SMALL | {"rival.c_statistic": "0.7", "rival.correlation": "0.7", "replicates": "50"}
+    fill(tab, "validation", values | {"precision": "20%"})
+    card = answered(tab, server)
+    expect(card.locator(".headline")).to_contain_text("an 80% chance of showing which model")
 
 
 def test_a_file_on_a_narrow_screen_with_its_paragraph_and_report(tab, server, cli):
@@ -325,6 +360,7 @@ def test_everything_needs_the_token_the_host_and_the_origin(path, server):
         {"scenario.prevalence": "${oc.env:HOME}"},
         {"data.path": "rows.csv", "data.outcome": "death"},
         {"output": "elsewhere"},
+        {"model": "outputs/before"},
         {"cluster.address": "127.0.0.1:1"},
     ],
     ids=str,

@@ -113,6 +113,18 @@ VALUES = {
     "risks.normal": "[-1,1]",
     "risks.beta": "[2,5]",
     "data.risk": "marker",
+    "data.rival": "second data.risk=risk",
+    "model": "nowhere",
+    "existing.c_statistic": "0.7",
+    "existing.r2": "0.3",
+    "existing.slope": "0.7 existing.c_statistic=0.7",
+    "existing.oe": "0.7 existing.c_statistic=0.7",
+    "existing.calibration_in_the_large": "0.3 existing.r2=0.3",
+    "existing.update": "intercept",
+    "rival.c_statistic": "0.7 rival.c_statistic=0.65 rival.correlation=0.6",
+    "rival.correlation": "0.7 rival.c_statistic=0.65 rival.correlation=0.6",
+    "power": "0.99 rival.c_statistic=0.75 rival.correlation=0.6 width.slope=null",
+    "width.c_difference": "0.04 rival.c_statistic=0.65 rival.correlation=0.6",
     "assurance": "0.9",
     "threshold": "0.35",
     "individual.risk": "0.3",
@@ -149,12 +161,14 @@ COMMANDS = {
     "analytic": "analytic",
     "predictors": "predictors n=400 precision=0.5 replicates=5 max_replicates=2000",
     "validation": "validation precision=0.5 max_replicates=2000 replicates=5 width.slope=0.8",
+    "assess": "assess data.risk=risk",
     "fit": "fit replicates=0",
     "resample": "resample n=60 replicates=5 method=mle",
     "resample to size": "resample precision=0.5 replicates=5 method=mle",
 }
 # Enough people to afford a parameter, and without net benefit a person near the threshold.
 MORE = {
+    ("assess", "survival file"): "data.horizon=2000",
     ("predictors", "survival"): "n=250 individual.risk=0.35",
     ("predictors", "binary"): "n=600",
     ("predictors", "binary file"): "n=1500",
@@ -163,6 +177,7 @@ MORE = {
 QUICK = [
     ("evaluate", "continuous"),
     ("fit", "binary file"),
+    ("assess", "binary file"),
     ("validation", "continuous"),
     *(("analytic", name) for name in INPUTS if "file" not in name),
 ]
@@ -171,7 +186,7 @@ CASES = [
     for command in COMMANDS
     for inputs in INPUTS
     if command != "validation" or "file" not in inputs
-    if "file" in inputs or not command.startswith(("fit", "resample"))
+    if "file" in inputs or not command.startswith(("fit", "resample", "assess"))
 ]
 _ECHOES = (
     "config",
@@ -195,6 +210,7 @@ def write_files():
     for seed, name in enumerate(("rows.csv", "other.csv")):
         frame = followed_patients(600, seed).rename(columns={"stage": "stadiè"})
         frame = frame.assign(score=frame.age + frame.days / 100, other=frame.days > 1500)
+        frame = frame.assign(risk=frame.age / 100, second=frame.age / 200 + frame.marker / 100)
         frame.loc[0, "age"] = None
         frame.to_csv(name, index=False, encoding="cp1252")
 

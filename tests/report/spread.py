@@ -25,6 +25,12 @@ def followed():
     return ssray.Data(followed_patients(400), "death", time="days", horizon=2000)
 
 
+def predicted(**keys):
+    rows = followed_patients(400)
+    rows = rows.assign(old=(rows.age - 40) / 60, new=rows.age / 200 + rows.marker / 100)
+    return ssray.Data(rows, "death", risk="old", **keys)
+
+
 RUNS = {
     "binary": lambda: size(SMALL, **ROUGH),
     "continuous": lambda: size(CONTINUOUS, criterion="median", **ROUGH),
@@ -62,6 +68,22 @@ RUNS = {
         width={"calibration_in_the_large": 2},
         **INLINE,
     ),
+    "assess": lambda: ssray.assess(predicted(rival="new", subgroup="sex", centre="stage")),
+    "assess_survival": lambda: ssray.assess(predicted(time="days", horizon=2000)),
+    "observed": lambda: ssray.validation(data=predicted(), **INLINE),
+    "two_models": lambda: ssray.validation(
+        {"prevalence": 0.3, "c_statistic": 0.8},
+        rival={"c_statistic": 0.7, "correlation": 0.7},
+        **ROUGH,
+        **INLINE,
+    ),
+    "recalibrated": lambda: size(
+        {"prevalence": 0.3},
+        existing={"c_statistic": 0.75, "slope": 0.7},
+        criterion={"measure": "improvement"},
+        **ROUGH,
+    ),
+    "extended": lambda: ssray.fit(predicted(predictors=["sex"]), replicates=20, **INLINE).result,
     "fit": lambda: ssray.fit(with_gaps(), replicates=20, **INLINE).result,
     "uncorrected": lambda: ssray.fit(repeated(), replicates=0, **INLINE).result,
     "resample": lambda: ssray.resample(data=with_gaps(), n=200, replicates=5, **INLINE),

@@ -9,12 +9,14 @@ const everyRole = layout.asks.filter((ask) => ask.section === "columns");
 let drawn = null, leftOut = {};
 
 const rolesOffered = () => everyRole.filter((ask) => resolve(state).shown.has(ask.name));
+// Beside an existing model, no column is a predictor until it is marked as one.
+const startsEmpty = (roles) => roles.some((ask) => ask.key === "data.risk");
 const listed = (key) => state.entries[key] ?? [];
 
 function roleOf(column, roles) {
   const single = roles.find((ask) => ask.column && state.entries[ask.key] === column);
   if (single) return single.key;
-  const chosen = state.entries[PREDICTOR]?.includes(column) ?? !Object.hasOwn(leftOut, column);
+  const chosen = state.entries[PREDICTOR]?.includes(column) ?? !(startsEmpty(roles) || Object.hasOwn(leftOut, column));
   if (!roles.some((ask) => ask.key === PREDICTOR) || !chosen || listed(UNUSED).includes(column)) return UNUSED;
   return listed(CATEGORIES).includes(column) ? CATEGORIES : PREDICTOR;
 }
@@ -22,7 +24,7 @@ function roleOf(column, roles) {
 function giveRole(column, role, columns) {
   const { entries } = state, roles = rolesOffered(), predicts = (key) => [PREDICTOR, CATEGORIES].includes(key);
   // A column that ssray left out is used only if the predictors are named.
-  if (role === PREDICTOR && Object.hasOwn(leftOut, column)) {
+  if ((role === PREDICTOR && Object.hasOwn(leftOut, column)) || (predicts(role) && startsEmpty(roles))) {
     entries[PREDICTOR] ??= columns.filter((other) => predicts(roleOf(other, roles)));
   }
   const [single, lists] = [roles.filter((ask) => ask.column), roles.filter((ask) => !ask.column)];
@@ -33,7 +35,7 @@ function giveRole(column, role, columns) {
     entries[role] = column;
   } else if (lists.length) {
     if (predicts(role)) entries[PREDICTOR]?.push(column);
-    if (role === CATEGORIES || (role === UNUSED && !entries[PREDICTOR])) entries[role] = [...listed(role), column];
+    if (role === CATEGORIES || (role === UNUSED && !entries[PREDICTOR] && !startsEmpty(roles))) entries[role] = [...listed(role), column];
   }
   for (const key of [CATEGORIES, UNUSED]) if (!listed(key).length) delete entries[key];
 }
@@ -60,7 +62,7 @@ function build(columns, roles, changed) {
     element("table", {},
       element("thead", {}, element("tr", {}, ["Column", "Role"].map((text) => element("th", { scope: "col" }, text)))),
       element("tbody", {}, columns.map(row))),
-    roles.some((ask) => ask.key === PREDICTOR)
+    !startsEmpty(roles)
       ? element("div", { class: "actions" }, all("Use every column", true), all("Start with no predictors", false)) : "",
     element("div", { id: "columns-error", class: "error", role: "alert" }),
     element("div", { id: "columns-read" }));

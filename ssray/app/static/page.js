@@ -54,7 +54,7 @@ function showEstimate(found) {
   byId("approximate").textContent = found.in_words?.answer ?? found.headline ?? nextStep(found);
   byId("meaning").replaceChildren(
     ...paragraphs(found.in_words?.meaning ?? found.details, "meaning"), ...paragraphs(found.remarks, "warn"));
-  byId("working").hidden = !found.in_words || state.question === "validation";
+  byId("working").hidden = !found.in_words || state.question === "validation" || !found.details.length;
   byId("details").replaceChildren(...paragraphs(found.details, "help"));
   drawCurve();
 }

@@ -21,6 +21,7 @@ export function resolve({ question, entries, file }) {
     if (options.length) {
       if (!options.includes(value)) value = options.includes(ask.default) ? ask.default : options[0];
       context[ask.name] = value;
+      if (!ask.key && options.length === 1) continue; // there is nothing to choose
     }
     shown.set(ask.name, { ask, value, options });
     const stated = options.length ? value !== ask.default : Array.isArray(value) || value.trim();

@@ -111,7 +111,7 @@ def by_centre(
     )
     wanted = [*measured, *(one.as_its(VARIANCE) for one in measured)]
     request = Request(sample.n, 0, len(centres))
-    (batch,) = yield Simulate("centres", experiment, [request], wanted, "leaving out each centre")
+    (batch,) = yield Simulate("centres", experiment, [request], wanted, "each centre")
 
     events = cohort.summary.events is not None
     each = {
