@@ -88,7 +88,8 @@ def entries_of(question: str, config: Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(several := settings.get("method"), list):
         names = [one["name"] if isinstance(one, Mapping) else one for one in several]
         if not any(isinstance(one, Mapping) and len(one) > 1 for one in several):
-            settings["method"] = _own_words(names)
+            usual = any(_own_words(names) in ask.options for ask in ASKS)
+            settings["method"] = _own_words(names) if usual else names
     path, defaults = settings.pop("data.path", None), _defaults(question, settings)
     context = {
         "question": question,

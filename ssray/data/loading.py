@@ -91,7 +91,8 @@ def _read(data: Data, outcome: Outcome, keeping: Keeping) -> Cohort:
     source = RAND_SOURCE if data.example else None
     data = rand_data(data, outcome.has_events) if data.example else data
     if keeping.model or (data.risk and not (data.predictors or data.formula)):
-        data = replace(data, predictors=keeping.model.columns if keeping.model else [])
+        needed, taken = keeping.model.columns if keeping.model else [], (data.rival, data.centre)
+        data = replace(data, predictors=[name for name in needed if name not in taken])
     if data.risk and outcome.timed and data.horizon is None:
         raise InputError(
             "data.horizon is missing: say by which time the risks were predicted.",
@@ -129,9 +130,10 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
             key="method.imputation",
         )
     models = {key: table.find(key, name) for key, name in data.prediction_columns().items()}
-    if len({*roles, *centre, *models.values()}) < len(roles + centre) + len(models):
-        raise InputError("A column of predictions is named for another role too.", key="data.risk")
     taken = roles + centre + [*models.values()]
+    for key, place in reversed(models.items()):
+        if taken.count(place) > 1:
+            raise InputError(f"{key}: column {table.names[place]!r} has another role too.", key=key)
     places = choice.places(taken + ([patients.place] if patients and patients.declared else []))
     grouping = [] if data.subgroup is None else [table.find("data.subgroup", data.subgroup)]
     if set(grouping) & set(roles):

@@ -14,6 +14,7 @@ from ssray.population.hazard_model import HazardModel
 from ssray.population.logistic_model import LogisticModel
 
 _MODELS = {"logit": LogisticModel(), "cloglog": HazardModel()}
+_CLEARLY = 3.0  # standard errors
 _WIDEST_EDGE, _NARROWEST_EDGE = 0.005, 1e-15
 
 
@@ -47,18 +48,29 @@ def prediction_term(
     name, values = column.name, column.values[used]
     if not np.ptp(values) > 0.0:
         raise InputError(f"Column {name!r} is constant in the complete rows.", key="data.risk")
+    cautions: list[str] = []
+    if np.corrcoef(values, y)[0, 1] * np.sqrt(y.size) < -_CLEARLY:
+        cautions.append(
+            Caution(
+                f"Higher predictions in {name!r} go with lower outcomes.",
+                "Check that the column is not the wrong way round, as a chance of survival is.",
+            )
+        )
     if not outcome.link:
-        return Term(name, name, [Factor(column=name)]), []
+        return Term(name, name, [Factor(column=name)]), cautions
     sure = (values == 0.0) | (values == 1.0)
     nearest = np.minimum(values, 1.0 - values)[~sure].min(initial=1.0)
     edge = min(max(float(f"{nearest / 2.0:.1g}"), _NARROWEST_EDGE), _WIDEST_EDGE)
     factor = Factor(column=name, link=outcome.link, edge=edge if sure.any() else None)
-    wrong = "" if outcome.timed else f", and {np.sum(values[sure] != y[sure]):,} of them wrongly"
+    missed = 0 if outcome.timed else np.sum(values[sure] != y[sure])
+    wrong = f", and {missed:,} of them wrongly" if missed else ""
     caution = Caution(
         f"The model gives {counted(int(sure.sum()), 'row')} a risk of exactly 0 or 1 in {name!r}"
         f"{wrong}. On the scale of the linear predictor, as for the calibration slope, such a risk "
         f"was moved in by {edge:g}, and the result depends on that.",
-        "Give the risks unrounded, if you have them.",
+        "If the risks were rounded, give them unrounded.",
         "data.risk",
     )
-    return Term(f"{outcome.link}({name})", name, [factor]), [caution] if sure.any() else []
+    return Term(f"{outcome.link}({name})", name, [factor]), cautions + (
+        [caution] if sure.any() else []
+    )

@@ -77,6 +77,19 @@ class Cox(EventFamily):
         chance = np.r_[1.0, followed][np.searchsorted(times, np.minimum(time, sample.horizon))]
         return np.divide((had_event - risks) ** 2, chance, out=np.zeros(sample.n), where=known)
 
+    def brier(self, sample: Sample, risks: Floats) -> Estimate:
+        """Whoever is censored passes their weight on to those still followed, and so adds less."""
+        assert sample.time is not None
+        errors, found = self.squared_errors(sample, risks), super().brier(sample, risks)
+        times, place, counts = np.unique(sample.time, return_inverse=True, return_counts=True)
+        lost, ended = 1.0 - sample.y, np.bincount(place, sample.y)
+        exposed = np.maximum(counts[::-1].cumsum()[::-1] - ended, 1.0)
+        later = (errors.sum() - np.bincount(place, errors).cumsum()) * (times < sample.horizon)
+        each = later / np.maximum(exposed - (counts - ended), 1.0)
+        shares = each * (counts - ended) / exposed
+        passed = lost * (each - shares)[place] - (shares.cumsum() - shares)[place]
+        return found._replace(influence=found.influence + passed / sample.n)
+
     def comparable_pairs(self, sample: Sample) -> float:
         outliving, ends = sample.response[2].astype(float).T
         return float(outliving @ (ends - outliving))

@@ -150,6 +150,9 @@ class EventFamily(Family):
     def squared_errors(self, sample: Sample, risks: Floats) -> Floats:
         """By row. Their mean is the Brier score."""
 
+    def brier(self, sample: Sample, risks: Floats) -> Estimate:
+        return mean_of(self.squared_errors(sample, risks))
+
     def observed_risk(self, sample: Sample, rows: Flags) -> float:
         return self.risk_among(sample, rows).value
 

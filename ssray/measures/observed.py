@@ -119,7 +119,7 @@ def _of_risks(
     found[LEVEL] = _level(rows, family, observed)
     if expected := rows.values.mean():
         found["oe"] = Estimate(observed.value / expected, observed.influence / observed.value)
-    found["brier"] = mean_of(family.squared_errors(sample, rows.values))
+    found["brier"] = family.brier(sample, rows.values)
     found["net_benefit"] = None if threshold is None else net_benefit(rows, threshold)
     return found
 
@@ -153,3 +153,11 @@ def difference(first: Estimate | None, second: Estimate | None) -> Estimate | No
     if first is None or second is None:
         return None
     return Estimate(first.value - second.value, first.influence - second.influence)
+
+
+def rows_for(name: str, found: Assessed, width: float, rows: int) -> int | None:
+    """Those that give this width. A standard error falls with the root of their number."""
+    if not found.standard_error:
+        return None
+    half = math.asinh(0.5 * width / (found.value or 1.0)) if name == "oe" else 0.5 * width
+    return math.ceil(rows * (Z95 * found.standard_error / half) ** 2)

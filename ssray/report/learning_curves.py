@@ -20,8 +20,12 @@ if TYPE_CHECKING:
 _IN_PROSE = {"mle": "ordinary regression", "forest": "the forest"}
 
 
+def in_prose(method: str) -> str:
+    return _IN_PROSE.get(method, method.replace("_", " "))
+
+
 def verdict(found: Comparison, sizes: Sequence[int], outcome: Outcome) -> str:
-    first, second = (_IN_PROSE.get(name, name.replace("_", " ")) for name in found.methods)
+    first, second = map(in_prose, found.methods)
     named = dict(zip(found.methods, (first, second), strict=True))
     by, last = f"By the mean {outcome.words.label(found.measure)}", found.ahead[-1]
     leads = {

@@ -36,9 +36,9 @@ def facts(found: Update, outcome: Outcome, n: int | None) -> list[str]:
     if found.improvement and found.improvement.interval and found.chance_better is not None:
         low, high = (number(end, 4) for end in found.improvement.interval)
         said.append(
-            f"Corrected for optimism, the update lowers the {loss} by "
+            f"Corrected for optimism, the existing model's {loss} less the update's is "
             f"{number(found.improvement.value, 4)} (95% interval {low} to {high}). By a normal "
-            "approximation, the chance that it is better than the existing model is "
+            "approximation, the chance that the update is the better is "
             f"{_chance(found.chance_better)}."
         )
     elif found.chance_better is not None:

@@ -286,7 +286,9 @@ class RunView(View):
         phrases, before = self.method_phrases(), ""
         if self.update:
             stands = updates.as_it_stands(self.update, self.outcome)
-            before = f"An existing model had {stands} in these patients. "
+            before = (
+                f"An existing model {'had' if self.record.data else 'was taken to have'} {stands}. "
+            )
         if len(phrases) == 1:
             return f"{before}The {'updated ' if before else ''}model was {phrases[0]}."
         *most, last = (f"({k}) {phrase}" for k, phrase in enumerate(phrases, start=1))

@@ -23,7 +23,8 @@ def test_every_offered_key_has_its_wording_and_its_section():
     for ask in ASKS:
         assert ask.label and ask.section in SECTIONS
         if ask.key in wanted:
-            assert set(ask.options) == set(offered()[ask.key].kind.options), ask.key
+            single = {option for option in ask.options if not option.startswith("[")}
+            assert single == set(offered()[ask.key].kind.options), ask.key
         else:
             assert ask.options and "." not in ask.key, f"{ask.key} is not a key"
         for name, values in conditions(ask).items():  # on an earlier choice, and not impossible

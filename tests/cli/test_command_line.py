@@ -118,7 +118,9 @@ def test_help_has_keys_and_an_example(name, cli):
     keys = [key for key, one in all_keys().items() if name in one.commands and "cluster" not in key]
     everything = cli(f"{name} --help all").out
     assert all(f"\n  {key} " in everything for key in keys)
-    assert ("scenario.prevalence" in out) == (name not in ("fit", "app", "study", "report"))
+    assert ("scenario.prevalence" in out) == (
+        name not in ("fit", "assess", "app", "study", "report")
+    )
 
 
 def test_cfg_prints_the_config_even_when_incomplete(cli):
@@ -140,7 +142,7 @@ def test_a_functions_arguments_are_its_commands_keys(command):
     arguments = inspect.signature(getattr(ssray, command)).parameters
     assert set(arguments) - {"cluster", "output", "report", "progress"} == set(keys_of(command))
     for name, argument in arguments.items():
-        if name in all_keys() and argument.default not in (None, argument.empty):
+        if name in keys_of(command) and argument.default not in (None, argument.empty):
             assert argument.default == OWN_DEFAULTS.get(command, {}).get(
                 name, all_keys()[name].default
             )

@@ -35,7 +35,7 @@ VALUES = {
     "method.recalibrate": "true",
     "method.tune": "true method=boosting method.leaf=5 method.learning_rate=1",
     "method.trees": "3 method=boosting method.trees=2",
-    "method.leaf": "4 method=boosting method.trees=2",
+    "method.leaf": "4 method=boosting method.trees=2 method.depth=6",
     "method.depth": "1 method=boosting method.trees=2 method.leaf=4",
     "method.learning_rate": "0.3 method=boosting method.trees=2",
     "scenario.mean": "0.1",
@@ -210,8 +210,8 @@ def write_files():
     for seed, name in enumerate(("rows.csv", "other.csv")):
         frame = followed_patients(600, seed).rename(columns={"stage": "stadiè"})
         frame = frame.assign(score=frame.age + frame.days / 100, other=frame.days > 1500)
-        frame = frame.assign(risk=frame.age / 100, second=frame.age / 200 + frame.marker / 100)
         frame.loc[0, "age"] = None
+        frame = frame.assign(risk=frame.age / 100, second=frame.age / 200 + frame.marker / 100)
         frame.to_csv(name, index=False, encoding="cp1252")
 
 

@@ -33,7 +33,7 @@ risk <- 1 - summary(survfit(Surv(time, y) ~ 1, timed[treated, ]), times = horizo
 found$survival <- list(
   c_statistic = limits(coef(both)[1], sqrt(vcov(both)[1, 1])), slope = wald(fits$first, 1),
   oe = limits((1 - free$surv) / mean(timed$first), free$std.err / (1 - free$surv)),
-  brier = list(value = brier$Brier$score$Brier), net_benefit = list(value = mean(treated) * (2 * risk - 1)),
+  brier = limits(brier$Brier$score$Brier, brier$Brier$score$se), net_benefit = list(value = mean(treated) * (2 * risk - 1)),
   p_value = 2 * pnorm(-abs(diff(unname(coef(both)))) / sqrt(drop(c(1, -1) %*% vcov(both) %*% c(1, -1))))
 )
 

@@ -126,8 +126,8 @@ def test_individual_risks():
 @pytest.mark.parametrize(
     ("scenario", "options", "listed"),
     [
-        (SURVIVAL, {"method": "sklearn"}, "mle, lsf, ridge, modified_ridge"),
-        (CONTINUOUS, {"method": "firth"}, "backward, sklearn"),
+        (SURVIVAL, {"method": "sklearn"}, "use method=forest"),
+        (CONTINUOUS, {"method": "firth"}, "backward, forest, boosting, sklearn"),
         (CONTINUOUS, {"criterion": {"measure": "brier", "upper": 1}}, "r2, mse, mape"),
         (SURVIVAL, {"criterion": {"measure": "net_benefit", "lower": 0}}, "c_statistic, mape"),
     ],

@@ -205,3 +205,20 @@ def test_a_fit_is_the_regression_on_the_old_linear_predictor(update):
 def test_bad_input_gets_one_message(line, cause, cli):
     done = cli(f"{line} scenario.prevalence=0.2 cluster=inline")
     assert (done.status, done.err.count("\n"), cause in done.err) == (2, 1, True), done.err
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("old", [(-1.5, 1.0), (-1.4, 1.1), (-0.8, 1.5)])
+def test_the_interval_of_a_fits_improvement_covers(old):
+    truth, rng, covered = np.array([-1.5, 1.0, 0.0]), np.random.default_rng(0), []
+    for _ in range(300):
+        x, y = drawn(truth, 500, rng)
+        rows = pd.DataFrame({"y": y, "old": expit(old @ x[:2])})
+        model = ssray.fit(ssray.Data(rows, "y", risk="old"), replicates=200)
+        before = expit(old[0] + old[1] * FIRST)
+        after = model.predict(pd.DataFrame({"old": before}))
+        gain = WEIGHTS @ ((before - true_risks(truth)) ** 2 - (after - true_risks(truth)) ** 2)
+        low, high = model.result["existing"]["improvement"]["interval"]
+        covered.append(low <= gain <= high)
+    print(np.mean(covered))
+    assert np.mean(covered) > 0.95 - Z * math.sqrt(0.95 * 0.05 / 300)

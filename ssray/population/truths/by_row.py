@@ -5,12 +5,15 @@ of the row's score rides in the last bits of the design's leading one, too small
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.population.predictors import Predictors
 from ssray.population.truths.shape import Score, Shape
+
+if TYPE_CHECKING:
+    from ssray.population.predictors import Predictors
 
 _LAST_BIT = np.finfo(float).eps
 
@@ -33,7 +36,7 @@ class ByRow(Shape):
     def phrase(self) -> str:
         return "was fitted to the data"
 
-    def score(self, source: Predictors, effects: Floats) -> Score:
+    def score(self, source: "Predictors", effects: Floats) -> Score:
         return self._of
 
     def _of(self, design: Floats) -> Floats:

@@ -1,16 +1,18 @@
 """A true score with stated shares of squares and of products."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.phrases import listed
-from ssray.population.predictors import Predictors
 from ssray.population.scenario import Scenario
 from ssray.population.truths.shape import Score, Shape
+
+if TYPE_CHECKING:
+    from ssray.population.predictors import Predictors
 
 _ROWS, _CELLS = 400_000, 20_000_000
 _NEEDS = {
@@ -52,7 +54,7 @@ class Curves(Shape):
         shares = listed(f"{100 * share:.3g}% from {what}" for what, share in parts.items() if share)
         return f"was not linear: of its score's variance, it took {shares}"
 
-    def score(self, source: Predictors, effects: Floats) -> Score:
+    def score(self, source: "Predictors", effects: Floats) -> Score:
         """Each part is made uncorrelated with those before it, and then gets its share."""
         rows = min(_ROWS, _CELLS // source.count)
         continuous = np.array([np.unique(x).size > 2 for x in next(source.chunks(rows))[1:]])

@@ -3,21 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.kernels.sample import Units
-from ssray.population.predictors import Predictors
 from ssray.population.scenario import Scenario
 from ssray.population.truths.shape import Score, Shape
+
+if TYPE_CHECKING:
+    from ssray.kernels.sample import Units
+    from ssray.population.predictors import Predictors
 
 _TRIAL_ROWS = 2000
 
 
-def _scores(function: Callable[[Floats], Any], units: Units, design: Floats) -> Floats:
+def _scores(function: Callable[[Floats], Any], units: "Units", design: Floats) -> Floats:
     try:
         values = np.asarray(function(units.natural(design)), dtype=float).reshape(-1)
     except Exception as error:
@@ -40,7 +42,7 @@ class OwnFunction(Shape):
     def phrase(self) -> str:
         return "was a supplied function of the predictors"
 
-    def score(self, source: Predictors, effects: Floats) -> Score:
+    def score(self, source: "Predictors", effects: Floats) -> Score:
         score, design = partial(_scores, self.function, source.units), source.draw(0, _TRIAL_ROWS)
         whole, some = score(design), score(design[:, : _TRIAL_ROWS // 10].copy())
         if not (np.ptp(whole) > 0.0 and np.allclose(whole[: some.size], some, 1e-6, 1e-9)):

@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from ssray.base.arrays import Floats
-from ssray.population.predictors import Predictors
 from ssray.population.scenario import Scenario
+
+if TYPE_CHECKING:
+    from ssray.population.predictors import Predictors
 
 Score = Callable[[Floats], Floats]  # for each person, from a design
 
@@ -17,7 +19,7 @@ class Shape(ABC):
         return None
 
     @abstractmethod
-    def score(self, source: Predictors, effects: Floats) -> Score:
+    def score(self, source: "Predictors", effects: Floats) -> Score:
         """Its scale does not matter: it is shifted and stretched to the stated prevalence and C."""
 
     @abstractmethod

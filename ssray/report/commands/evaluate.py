@@ -60,8 +60,9 @@ class EvaluateView(RunView):
         reached = {k: one.reach for k, one in (record.methods or {}).items() if one.reach}
         several = len(record.methods or ()) > 1
         parts = [
-            f"{number(one.measures[name])} {f'by {method} ' if several else ''}with {one.n:,} "
-            "patients"
+            f"{number(one.measures[name])} "
+            + (f"by {learning_curves.in_prose(method)} " if several else "")
+            + f"with {one.n:,} patients"
             for method, one in reached.items()
         ]
         if not parts or self.update:

@@ -1,6 +1,5 @@
 """`assess`: an existing model's performance in the user's rows, and whether they were enough."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,6 @@ from ssray.base.errors import InputError
 from ssray.base.notes import Caution, no_effect
 from ssray.base.phrases import listed
 from ssray.families.family import EventFamily
-from ssray.formulas.validation import ERRORS
 from ssray.measures import observed
 from ssray.measures.summary import Assessed
 from ssray.results.records import AssessRecord
@@ -26,6 +24,7 @@ from ssray.runs.settings import Settings
 
 _COMPARED = ("c_statistic", "r2", "brier", "mse", "net_benefit")
 _FEWEST_FOR_INTERVALS, _FEWEST_IN_A_GROUP = 25, 5  # of whatever is scarce
+_FOLLOWED = 10
 
 
 class AssessRun(Run):
@@ -104,7 +103,7 @@ class AssessRun(Run):
             else {}
             for name, rows in cohort.groups.items()
         }
-        notes, centres = self._cautions(performance, subgroups), None
+        notes, centres = self._cautions(subgroups), None
         if cohort.centres:
             as_it_is = Kept(tuple(cohort.as_it_stands(-len(models))), new_intercept=False)
             centres, cautions = yield from by_centre(cohort, Analysis(as_it_is), Settings.seed)
@@ -112,7 +111,12 @@ class AssessRun(Run):
         targets = self._targets()
         widths = {name: _width(name, performance[name], overall) for name in targets}
         sizes = {
-            name: _rows_for(name, performance[name], widths[name], target, sample.n)
+            name: observed.rows_for(
+                name,
+                performance[name],
+                target * (overall if name == "net_benefit" else 1.0),
+                sample.n,
+            )
             for name, target in targets.items()
         }
         sizes |= self.outcome.validator.floors
@@ -149,9 +153,7 @@ class AssessRun(Run):
             and (name != "net_benefit" or settings.threshold)
         }
 
-    def _cautions(
-        self, performance: dict[str, Assessed], subgroups: dict[str, dict[str, Assessed]]
-    ) -> list[str]:
+    def _cautions(self, subgroups: dict[str, dict[str, Assessed]]) -> list[str]:
         cautions: list[str] = []
         sample = self.rows.sample
         scarce = self.outcome.family.scarce(sample, np.arange(sample.n))
@@ -162,14 +164,11 @@ class AssessRun(Run):
                     "be too narrow, and the number needed is rough."
                 )
             )
-        if ((slope := performance["slope"]).interval or [0.0, 0.0])[1] < 0.0:
+        if sample.time is not None and (left := np.sum(sample.time >= sample.horizon)) < _FOLLOWED:
             cautions.append(
                 Caution(
-                    "Higher predictions go with lower outcomes here: the calibration slope is "
-                    f"{slope.value:.2f}.",
-                    "Check that the column is the risk of the event, and not the chance of "
-                    "avoiding it.",
-                    "data.risk",
+                    f"Only {left:,} of these patients were followed to time {sample.horizon:g}, so "
+                    "the observed risks there are less sure than their intervals say."
                 )
             )
         if few := [name for name, found in subgroups.items() if not found]:
@@ -187,19 +186,3 @@ def _width(name: str, found: Assessed, overall: float) -> float | None:
     if found.interval is None:
         return None
     return (found.interval[1] - found.interval[0]) / (overall if name == "net_benefit" else 1.0)
-
-
-def _rows_for(
-    name: str, found: Assessed, width: float | None, target: float, rows: int
-) -> int | None:
-    """A standard error falls with the root of the number of rows."""
-    if not (width and found.standard_error):
-        return None
-    ratio = ERRORS * found.standard_error / target
-    if name == "net_benefit":
-        ratio = width / target
-    elif name == "oe":
-        ratio = (
-            0.5 * ERRORS * found.standard_error / math.asinh(0.5 * target / (found.value or 1.0))
-        )
-    return math.ceil(rows * ratio**2)

@@ -112,7 +112,7 @@ class SimulationRun(Run):
         )
         if assumed.c_statistic_sd:  # that says how unsure the file's C is
             self.strength = None
-        elif self.strength and (settings.centres.differ or self.rows.centres):
+        elif self.strength and (settings.centres.differ or self.rows.centres or self.updating):
             self.strength = replace(self.strength, may_be_drawn=False)
         groups = self.source.groups if self.source else {}
         if not groups and any(criterion.subgroups for criterion in settings.criterion):

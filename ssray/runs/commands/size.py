@@ -291,7 +291,8 @@ class SizeRun(SearchRun):
         )
         bounds = yield from self._headed(simulation, goals, bounds)
         history = self.history(simulation, goals, bounds)
-        return (yield from search(simulation, goals, bounds, history)).n
+        advice = yield from search(simulation, goals, bounds, history)
+        return bounds.smallest if advice.status == MET_AT_MINIMUM else advice.n
 
     def _sets_no_size(self, where: str, goals: list[Goal]) -> str:
         return (

@@ -2,6 +2,7 @@
 
 import hashlib
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ssray.base import limits
 from ssray.base.errors import InputError
@@ -18,6 +19,9 @@ from ssray.runs.run import Finished, Run
 from ssray.runs.settings import EVALUATE_REPLICATES, Settings
 from ssray.settings import checks
 
+if TYPE_CHECKING:
+    from ssray.data.cohort import Cohort
+
 _LARGEST = 10_000_000  # in a simulation
 _USUAL_POWER, _LEAST_GAP = 0.8, 0.001
 
@@ -31,6 +35,7 @@ class ValidationRun(Run):
         for group in (settings.width, settings.expected, settings.risks, settings.rival):
             group.check_outcome(outcome.name)
         self._data: DataSummary | None = None
+        self._rows: Cohort | None = None  # with outcomes
         self._observed: dict[str, float] = {}
         self._assumed, self._content = settings, ""  # with what a file's outcomes show
         self.plan = self._planned()
@@ -64,6 +69,10 @@ class ValidationRun(Run):
             if (n := settings.n or max(self.formula_sizes().values(), default=0)) > _LARGEST:
                 raise InputError(f"n = {n:,} is too large to simulate: the limit is {_LARGEST:,}.")
         self.warnings += [*self.plan.notes, *self._unused()]
+        if self._rows and not (settings.scenario.numbers() or settings.given_expected):
+            from ssray.runs.own_data.observed_assumptions import beyond_the_formulas
+
+            self.warnings += beyond_the_formulas(self._rows, self.targets, self.formula_sizes())
 
     def _planned(self) -> ValidationPlan:
         settings, data, validator = self.settings, self.settings.data, self.outcome.validator
@@ -84,6 +93,7 @@ class ValidationRun(Run):
         values, caution = observed_assumptions.observed_values(cohort)
         assumed, self._observed = observed_assumptions.with_observed(settings, values)
         self._assumed, self._data, self._content = assumed, cohort.summary, cohort.digest
+        self._rows = cohort
         self.warnings += [*notes, *cohort.repeated_rows(False, True), caution]
         rows = existing_rows.predicted_by(cohort)[0]
         follow_up = validator.follow_up_in(rows.sample, values["expected.slope"] * rows.eta)

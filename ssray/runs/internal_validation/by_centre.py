@@ -117,7 +117,9 @@ def by_centre(
     each = {
         name: CentreLeftOut(
             rows=int(rows.sum()),
-            events=int(sample.y[rows].sum()) if events else None,
+            events=int(sample.y[rows].sum())
+            if events and rows.sum() >= _FEWEST
+            else None,  # or it would tell
             values={},
             intervals={},
         )

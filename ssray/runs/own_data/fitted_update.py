@@ -1,5 +1,6 @@
 """Whether a fit to the user's rows is better than the existing model that it updates."""
 
+import math
 from dataclasses import replace
 
 from scipy.special import ndtr
@@ -8,6 +9,7 @@ from ssray.analysis.methods.method import Fit
 from ssray.data.cohort import Cohort
 from ssray.families import family_of
 from ssray.measures import observed
+from ssray.population.existing import LEVEL_ONLY
 from ssray.results.records import Update, Validation
 from ssray.runs.own_data.existing_rows import predicted_by
 
@@ -25,8 +27,11 @@ def fitted_update(
     gain = observed.difference(before.get(loss), after.get(loss))
     if gain is not None and validation.correction:
         own = validation.measures[loss]
-        gain = gain._replace(value=gain.value - (own.corrected - own.apparent))
-        found.improvement = old.assessed("", gain)
-        if error := found.improvement.standard_error:
+        optimism, fitted = own.corrected - own.apparent, 1 if kind == LEVEL_ONLY else markers + 2
+        # This fit's own optimism is the mean one times a chi-square over its degrees of freedom.
+        error = math.hypot(old.error(gain.influence), optimism * math.sqrt(2.0 / fitted))
+        gain = gain._replace(value=gain.value - optimism, error=error)
+        found.improvement = replace(old, patients=None).assessed("", gain)
+        if error:
             found.chance_better = float(ndtr(gain.value / error))
     return found

@@ -11,6 +11,7 @@ from ssray.analysis.methods.filling import Filling
 from ssray.analysis.methods.method import Fit
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
+from ssray.base.notes import Caution
 from ssray.data.new_rows import new_rows, rows_in
 from ssray.data.table import RawTable
 from ssray.kernels.sample import OWN_UNITS
@@ -19,6 +20,7 @@ from ssray.results import location
 from ssray.results.records import FitRecord, Imputed, Record
 from ssray.results.stored import RESULT, Stored, read_record, record_of
 
+_MOST_OUTSIDE = 0.2
 Predict = Callable[[Floats], Floats]
 
 
@@ -64,7 +66,24 @@ class SavedModel:
     def predictions_in(self, table: RawTable) -> Floats:
         own = copy.copy(table)
         own.columns = list(table.columns)
-        return self._of(rows_in(own, self.data, self.record.terms, self._codes))
+        try:
+            rows = rows_in(own, self.data, self.record.terms, self._codes)
+        except InputError as error:
+            raise InputError(str(error).replace("predict:", "model:", 1), key="model") from error
+        table.notes += self._beyond_its_range(rows)
+        return self._of(rows)
+
+    def _beyond_its_range(self, rows: Floats) -> list[str]:
+        ranges, cautions = {one.name: one.range for one in self.data.as_read if one.range}, []
+        for term, values in zip(self.record.terms, rows.T, strict=True):
+            low, high = ranges.get(term.name) or (-np.inf, np.inf)
+            if (share := np.mean((values < low) | (values > high))) > _MOST_OUTSIDE:
+                fact = (
+                    f"In {share:.0%} of these rows {term.name!r} is outside the {low:g} to "
+                    f"{high:g} that the model was fitted to."
+                )
+                cautions.append(Caution(fact, "Check that it is in the same unit."))
+        return list(cautions)
 
     def _of(self, rows: Floats) -> Floats:
         record = self.record
