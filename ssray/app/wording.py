@@ -130,6 +130,9 @@ ASKS = (
     Ask("scenario.dropout", "outcome", "What share will be lost to follow-up?",
         "Of those with no event: the share who leave before the end.", "Lost to follow-up",
         share=True),
+    Ask("scenario.competing", "outcome", "What share will first have a competing event?",
+        "One that rules yours out, such as death from another cause.", "Competing events",
+        share=True),
 
     Ask("data.sheet", "file", "Which sheet holds the patients?", short="Sheet"),
     Ask("data.outcome", "columns", "Outcome", "Mark the outcome in the table of columns.",
@@ -147,6 +150,9 @@ ASKS = (
     Ask("data.exclude", "columns", "Not used", "", "Columns not used", _WITH_PREDICTORS),
     Ask("data.event", "file", "Which value of the outcome is the event?",
         "For several, write [2,3].", "Value that is the event", _RISK),
+    Ask("data.competing", "file", "Which values are competing events, if any?",
+        "Those that rule the event out, such as death from another cause.",
+        "Values that compete", _SURVIVAL),
     Ask("data.horizon", "file", "At what time is the risk predicted?",
         "In the unit of the follow-up column.", "Time of prediction", _SURVIVAL),
 

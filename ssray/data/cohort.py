@@ -71,6 +71,7 @@ class Cohort:
             sample.time,
             *sample.units[:4],
             *([self.patients] if self.patients is not None else []),
+            *(part for part in sample.response[3:] if part is not None),
             *self.groups.values(),
             *self.centres.values(),
         ):

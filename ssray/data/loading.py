@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol
 from weakref import WeakValueDictionary
@@ -22,14 +23,13 @@ from ssray.data.examples import RAND_SOURCE, rand_data
 from ssray.data.formats import read_table
 from ssray.data.formula.reading import Formula
 from ssray.data.gaps import completed, with_means
-from ssray.data.hints import hints
 from ssray.data.imputations import keep_one_copy, unnamed_copies
 from ssray.data.joining import arrange_rows
 from ssray.data.notes import Remark
 from ssray.data.options import Arrays, Data, InMemory
 from ssray.data.patients import check_intervals, find_patients
 from ssray.data.predictions import check_predictions, prediction_term
-from ssray.data.responses import changed_measurement, event_indicator, follow_up_times, measurements
+from ssray.data.responses import Outcomes, follow_up_times, outcome_in
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection
 from ssray.data.subgroups import groups_of
@@ -37,8 +37,10 @@ from ssray.data.summary import ColumnSummary, DataSummary, Term
 from ssray.data.table import RawTable
 from ssray.data.terms import columns_of, costly_gaps, formula_terms, plain_terms, term_values
 from ssray.data.true_terms import add_truth
+from ssray.families.cox import COX_FAMILY
 from ssray.kernels.sample import Sample, observed_sample, still_followed
 from ssray.outcomes.outcome import Outcome
+from ssray.population.competing import Competing
 from ssray.settings.checks import show
 
 _ROUNDING = 1e-13
@@ -152,14 +154,8 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
 
     required = [reader.column(k, numbers=k != roles[0] or not outcome.has_events) for k in roles]
     in_formula = choice.formula.event if choice.formula else None
-    if outcome.has_events:
-        y, event = event_indicator(required[0], data.event, in_formula, outcome.timed, table)
-    elif in_formula:
-        raise changed_measurement(in_formula)
-    else:
-        y, event = measurements("data.outcome", required[0]), None
-        found = hints(required[0], table.columns[0].index.to_numpy(), table.unit, plain=False)
-        table.remarks += [(required[0].name, remark) for remark in found]
+    seen = outcome_in(required[0], data, outcome, in_formula, table)
+    y, event = seen.y, seen.event
     time = follow_up_times(required[1]) if outcome.timed else None
     if time is not None:
         repeated = bool(patients and np.bincount(patients.numbers).max() > 1)
@@ -187,8 +183,8 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
     used = _complete_rows(
         known + centres + existing, [] if imputed else columns, choice.formula, data.missing, notes
     )
-    y, time = y[used], None if time is None else time[used]
-    sample, terms, gaps = _sample(data, outcome, columns, existing, used, y, time, choice)
+    seen, y, time = seen.take(used), y[used], None if time is None else time[used]
+    sample, terms, gaps = _sample(data, outcome, columns, existing, used, seen, time, choice)
     columns += existing
     parameters = Counter(name for term in terms for name in set(columns_of(term)))
     as_read = [_summary(required[0], used, "event" if event else "outcome", known[0].missing)]
@@ -212,6 +208,8 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
         as_read=as_read,
         formula=data.formula,
     )
+    if seen.competing is not None:
+        summary.competing_event, summary.competing = seen.competing_event, _competing(sample)
     cohort = Cohort(outcome, sample, terms, summary, notes)
     rows = np.flatnonzero(used)[slice(None) if time is None else np.lexsort((y, -time))]
     cohort.file_rows = rows
@@ -237,6 +235,15 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
             notes += no_effect(["data.id"], ": no patient has more than one row")
     cohort.warnings = table.all_notes()
     return cohort
+
+
+def _competing(sample: Sample) -> Competing:
+    as_censored = replace(sample, response=(*sample.response[:3], None, None))
+    risks = [
+        COX_FAMILY.observed_risk(one, np.ones(sample.n, bool)) for one in (sample, as_censored)
+    ]
+    share = float(np.mean(sample.ended - sample.y))
+    return Competing(share=share, risk=risks[0], risk_if_censored=risks[1])
 
 
 def _summary(
@@ -325,12 +332,12 @@ def _sample(
     columns: list[Column],
     existing: list[Column],
     used: Flags,
-    y: Floats,
+    seen: Outcomes,
     time: Floats | None,
     choice: Selection,
 ) -> tuple[Sample, list[Term], Flags]:
     """And which values, by row and term, are missing. They hold their column's mean."""
-    if np.ptp(y) == 0.0:
+    if np.ptp(y := seen.y) == 0.0:
         raise InputError(
             f"data.outcome: all {y.size:,} complete rows have the same outcome.", key="data.outcome"
         )
@@ -355,8 +362,16 @@ def _sample(
     rows = with_means(rows) if gaps.any() else rows
     if choice.formula:  # x / x differs from a constant by rounding, which is not to be fitted
         rows[:, np.ptp(rows, axis=0) < _ROUNDING * np.abs(rows[0])] = 0.0
-    horizon = 1.0 if time is None else _horizon(data.horizon, time, y)
-    sample = observed_sample(outcome.family.code, rows, y, time, horizon)
+    horizon = 1.0 if time is None else _horizon(data.horizon, time, seen)
+    of_rows = partial(
+        observed_sample,
+        outcome.family.code,
+        y=y,
+        time=time,
+        horizon=horizon,
+        competing=seen.competing,
+    )
+    sample = of_rows(rows)
     # With more parameters than rows all are collinear, and only a penalty can help.
     screened = choice.screens and 0 < own < y.size
     redundant = dict(screening.collinear(sample.design[: own + 1], names[:own])) if screened else {}
@@ -369,18 +384,20 @@ def _sample(
     if not kept:
         raise InputError("No column can be used as a predictor.")
     if redundant:
-        sample = observed_sample(outcome.family.code, rows[:, kept], y, time, horizon)
+        sample = of_rows(rows[:, kept])
     terms = [terms[j] for j in kept]
     groups = (frozenset(f.expression or f.column or "" for f in term.factors) for term in terms)
     sample.units = sample.units._replace(groups=tuple(groups))
     return sample, terms, gaps[:, kept]
 
 
-def _horizon(stated: float | None, time: Floats, event: Floats) -> float:
+def _horizon(stated: float | None, time: Floats, seen: Outcomes) -> float:
     """By default the median follow-up, which is the end of follow-up if everyone shares one."""
-    times, followed = still_followed(time, event)
+    times, followed = still_followed(
+        time, seen.y if seen.competing is None else seen.y + seen.competing
+    )
     horizon = stated or float(times[min(int(np.count_nonzero(followed > 0.5)), times.size - 1)])
-    if not time[event > 0.0].min() <= horizon <= times[-1]:
+    if not time[seen.y > 0.0].min() <= horizon <= times[-1]:
         raise InputError(
             f"data.horizon={horizon:g} is before the first event or after the last follow-up: "
             "give a time between them.",

@@ -12,7 +12,7 @@ from ssray.settings import checks
 from ssray.settings.keys import COLUMN, COLUMNS, NAMES, POSITIVE, TEXT, Group, Kind, choice, key
 
 FOR_RISKS = ("path", "risk", "missing", "missing_values", "decimal", "encoding", "sheet", "header")
-_WITH_OUTCOMES = (*FOR_RISKS, "rival", "outcome", "event", "time", "horizon", "id")
+_WITH_OUTCOMES = (*FOR_RISKS, "rival", "outcome", "event", "time", "horizon", "competing", "id")
 # The keys that these commands take. They fit no model of the other columns.
 READING = {"validation": _WITH_OUTCOMES, "assess": (*_WITH_OUTCOMES, "subgroup", "centre")}
 WITH_A_RISK = ("assess", "validation", "size", "evaluate", "fit")
@@ -131,6 +131,7 @@ class Data(Group):
     rival: str | None = key(
         None, COLUMN, "that of a second model, to compare", commands=("assess", "validation")
     )
+    competing: Any = key(None, Kind("values"), "survival: which values are competing events")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -139,10 +140,9 @@ class Data(Group):
             if first is None or len(others) > (self.rival is None):
                 raise InputError("data.risk takes one column, or two to compare.", key="data.risk")
             self.settle(risk=first, rival=others[0] if others else self.rival)
-        if self.horizon is not None and self.time is None:
+        for name in self.among(["horizon", "competing"]) if self.time is None else ():
             raise InputError(
-                "data.horizon is for a time to event: name its column with data.time.",
-                key="data.horizon",
+                f"{name} is for a time to event: name its column with data.time.", key=name
             )
         try:
             codecs.lookup(self.encoding or "utf-8")

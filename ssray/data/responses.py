@@ -1,11 +1,11 @@
 """Reading the outcome: an event, a number, or a follow-up time."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssray.base.arrays import Floats
+from ssray.base.arrays import Flags, Floats
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution
 from ssray.base.phrases import listed
@@ -13,17 +13,55 @@ from ssray.data.columns import Column
 from ssray.data.expressions import Evaluation
 from ssray.data.formula.tree import BASES, refusal
 from ssray.data.formula.variables import Variable
-from ssray.data.hints import missing_hint, suspect_values
+from ssray.data.hints import hints, missing_hint, suspect_values
 from ssray.data.notes import SettingsToType, setting
+from ssray.data.options import Data
 from ssray.data.screening import holds_dates
 from ssray.data.table import RawTable
+from ssray.outcomes.outcome import Outcome
 from ssray.settings.checks import as_list, show
 
 _MOST_NAMED = 20
 
 
+class Outcomes(NamedTuple):
+    y: Floats  # 1 for the event, or the measurement; NaN where missing
+    event: str | None = None  # its value
+    competing: Floats | None = None
+    competing_event: str | None = None
+
+    def take(self, rows: Flags) -> "Outcomes":
+        competing = None if self.competing is None else self.competing[rows]
+        return self._replace(y=self.y[rows], competing=competing)
+
+
+def outcome_in(
+    column: Column, data: Data, outcome: Outcome, in_formula: Variable | None, table: RawTable
+) -> Outcomes:
+    if data.competing is not None:
+        competing, named = competing_indicator(column, data.competing, data.event)
+        rest = replace(column, values=np.where(competing, np.nan, column.values))
+        y, event = event_indicator(rest, data.event, in_formula, True, table, column.missing)
+        return Outcomes(np.where(competing, 0.0, y), event, 1.0 * competing, named)
+    if outcome.has_events:
+        blank = column.missing
+        return Outcomes(
+            *event_indicator(column, data.event, in_formula, outcome.timed, table, blank)
+        )
+    if in_formula:
+        raise changed_measurement(in_formula)
+    y, lines = measurements("data.outcome", column), table.columns[0].index.to_numpy()
+    table.remarks += [(column.name, one) for one in hints(column, lines, table.unit, plain=False)]
+    return Outcomes(y)
+
+
 def event_indicator(
-    column: Column, event: Any, in_formula: Variable | None, timed: bool, table: RawTable
+    column: Column,
+    event: Any,
+    in_formula: Variable | None,
+    timed: bool,
+    table: RawTable,
+    blank: Flags,
 ) -> tuple[Floats, str]:
     """1 for the event, 0 otherwise and NaN where missing; and the event's value."""
     values, words = column.distinct()
@@ -48,7 +86,7 @@ def event_indicator(
             f"{len(values):,}.{hint}",
             key="data.outcome",
         )
-    blanks = int(column.missing.sum())
+    blanks = int(blank.sum())
     if in_formula:
         chosen = _formulas_events(column, in_formula, event)
     elif event is not None:
@@ -82,6 +120,17 @@ def event_indicator(
     return np.where(column.missing, np.nan, indicator), events
 
 
+def competing_indicator(column: Column, codes: Any, event: Any) -> tuple[Flags, str]:
+    """And their values."""
+    chosen, (values, words) = _typed_events(column, codes, "data.competing"), column.distinct()
+    if event is not None and set(chosen) & set(_typed_events(column, event)):
+        raise InputError("data.competing and data.event name the same value.", key="data.competing")
+    if len(set(chosen)) == len(values):
+        raise InputError("data.competing leaves no value for the event.", key="data.competing")
+    named = " or ".join(word for value, word in zip(values, words, strict=True) if value in chosen)
+    return np.isin(column.values, chosen), named
+
+
 def changed_measurement(left: Variable) -> InputError:
     return refusal(
         f"{left.label} is not the outcome as it stands, and the left-hand side cannot change a "
@@ -89,14 +138,14 @@ def changed_measurement(left: Variable) -> InputError:
     )
 
 
-def _typed_events(column: Column, event: Any) -> list[float]:
+def _typed_events(column: Column, event: Any, key: str = "data.event") -> list[float]:
     chosen = [column.place_of(show(one)) for one in as_list(event)]
     if None in chosen or not chosen:
         wrong = show(as_list(event)[chosen.index(None)] if chosen else event)
         raise InputError(
-            f"data.event={wrong} is not a value of column {column.name!r}, which has "
+            f"{key}={wrong} is not a value of column {column.name!r}, which has "
             f"{listed(column.distinct()[1][:_MOST_NAMED])}.",
-            key="data.event",
+            key=key,
         )
     return [value for value in chosen if value is not None]
 
@@ -157,7 +206,7 @@ def _about_the_others(
     if suspects:
         hint = missing_hint(column, suspects, advice)
         return Caution(f"{text} That includes {listed(suspects)}.", hint, "data.missing_values")
-    return Caution(text) if timed else text
+    return Caution(text, "If so, name it in data.competing.", "data.competing") if timed else text
 
 
 def measurements(key: str, column: Column) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from ssray.base.records import optional
 from ssray.data.bases import Basis
+from ssray.population.competing import Competing
 
 
 @dataclass(kw_only=True)
@@ -60,6 +61,8 @@ class DataSummary:
     formula: str | None = optional()
     subgroups: dict[str, int] | None = optional()  # rows in each
     predictions: list[str] | None = optional()  # the columns of existing models
+    competing_event: str | None = optional()  # its values
+    competing: Competing | None = optional()
     truth: str | None = optional()  # data.truth, where it was used
     centre: str | None = optional()
     centres: int | None = optional()

@@ -1,14 +1,23 @@
-"""Cox regression."""
+"""Cox regression, which with competing events is Fine and Gray's."""
 
 import numpy as np
 
 from ssray.base.arrays import Flags, Floats
 from ssray.families.family import LEAST_RATIO, Averaged, Estimate, EventFamily
 from ssray.kernels.codes import COX
-from ssray.kernels.concordance import pair_counts
+from ssray.kernels.concordance import carried_pair_counts, pair_counts
 from ssray.kernels.risk_sets import RiskSets
 from ssray.kernels.sample import Sample, Units, still_followed
 from ssray.population.hazard_model import HazardModel
+
+
+def _pairs(sample: Sample, eta: Floats) -> Floats:
+    """By row: the concordant ones, and all that are comparable."""
+    counts, ranks = np.zeros((2, eta.size)), np.unique(eta, return_inverse=True)[1]
+    pair_counts(ranks, sample.response[2], *counts)
+    if (carried := sample.response[3]) is not None:
+        carried_pair_counts(ranks, sample.y, carried, *counts)
+    return counts
 
 
 class Cox(EventFamily):
@@ -22,12 +31,15 @@ class Cox(EventFamily):
 
     def score_residuals(self, sample: Sample, eta: Floats, residuals: Floats) -> Floats:
         """Under Efron's ties."""
-        x, sets = sample.design.T, RiskSets(sample.response[2], eta)
+        x, sets = sample.design.T, RiskSets(sample.response, eta)
         means, tied, own = sets.means(x), sets.tied, np.zeros_like(x)
         own[sample.y > 0.0] = np.repeat(
             np.add.reduceat(means, tied.cumsum() - tied) / tied[:, None], tied, axis=0
         )
         return x * residuals[:, None] - own + sets.shared_out(means)
+
+    def information_is_variance(self, sample: Sample) -> bool:
+        return sample.competing is None
 
     def path_has_ended(self, explained: list[float]) -> bool:
         return explained[-1] - explained[-5] < 1e-3 * explained[-1] or explained[-1] > 0.99
@@ -37,14 +49,17 @@ class Cox(EventFamily):
         assert sample.time is not None
         _, place, counts = np.unique(sample.time, return_inverse=True, return_counts=True)
         hazard = np.cumsum(np.bincount(place, sample.y) / counts[::-1].cumsum()[::-1])
-        return [sample.y, hazard[place]]
+        return [sample.y, hazard[place], *([] if sample.competing is None else [sample.competing])]
 
     def noise_within(self, sample: Sample, eta: Floats, between: float) -> float:
         return HazardModel.latent_variance
 
     def as_a_mean(self, sample: Sample) -> Averaged:
         """Events over those expected from the Nelson-Aalen hazard (LeBlanc and Crowley 1992)."""
-        expected = np.maximum(self.outcome_for_imputing(sample)[1], 0.1 / sample.n)
+        expected = self.outcome_for_imputing(sample)[1]
+        if sample.competing is not None:
+            expected = sample.y - self.residuals(sample, np.zeros(sample.n))
+        expected = np.maximum(expected, 0.1 / sample.n)
         level = sample.level_for(np.zeros(sample.n))
         return Averaged(
             sample.y / expected,
@@ -60,8 +75,7 @@ class Cox(EventFamily):
 
     def concordance(self, sample: Sample, eta: Floats) -> Estimate:
         """Harrell's C, with its infinitesimal jackknife."""
-        right, pairs = np.zeros((2, eta.size))
-        pair_counts(np.unique(eta, return_inverse=True)[1], sample.response[2], right, pairs)
+        right, pairs = _pairs(sample, eta)
         if not (total := pairs.sum()):
             return Estimate(np.nan, pairs)
         value = float(right.sum() / total)
@@ -71,9 +85,9 @@ class Cox(EventFamily):
         """Each known status is weighted by one over the chance of staying followed (Graf 1999)."""
         time = sample.time
         assert time is not None
-        times, followed = still_followed(time, sample.y)
+        times, followed = still_followed(time, sample.ended)
         had_event = (sample.y > 0.0) & (time <= sample.horizon)
-        known = had_event | (time >= sample.horizon)
+        known = (sample.ended > 0.0) | (time >= sample.horizon)
         chance = np.r_[1.0, followed][np.searchsorted(times, np.minimum(time, sample.horizon))]
         return np.divide((had_event - risks) ** 2, chance, out=np.zeros(sample.n), where=known)
 
@@ -82,7 +96,7 @@ class Cox(EventFamily):
         assert sample.time is not None
         errors, found = self.squared_errors(sample, risks), super().brier(sample, risks)
         times, place, counts = np.unique(sample.time, return_inverse=True, return_counts=True)
-        lost, ended = 1.0 - sample.y, np.bincount(place, sample.y)
+        lost, ended = 1.0 - sample.ended, np.bincount(place, sample.ended)
         exposed = np.maximum(counts[::-1].cumsum()[::-1] - ended, 1.0)
         later = (errors.sum() - np.bincount(place, errors).cumsum()) * (times < sample.horizon)
         each = later / np.maximum(exposed - (counts - ended), 1.0)
@@ -91,21 +105,26 @@ class Cox(EventFamily):
         return found._replace(influence=found.influence + passed / sample.n)
 
     def comparable_pairs(self, sample: Sample) -> float:
-        outliving, ends = sample.response[2].astype(float).T
-        return float(outliving @ (ends - outliving))
+        return float(_pairs(sample, np.zeros(sample.n))[1].sum() / 2.0)
 
     def risk_among(self, sample: Sample, rows: Flags) -> Estimate:
-        """By the horizon, as Kaplan and Meier estimate it. Its variance is Greenwood's."""
+        """By the horizon, as Aalen and Johansen estimate it.
+
+        With no competing events that is Kaplan and Meier's estimate, with Greenwood's variance.
+        """
         assert sample.time is not None
         times, place, counts = np.unique(sample.time[rows], return_inverse=True, return_counts=True)
         at_risk, counted = counts[::-1].cumsum()[::-1], times <= sample.horizon
-        hazards = counted * np.bincount(place, sample.y[rows]) / at_risk
-        free, influence = float(np.prod(1.0 - hazards)), np.zeros(sample.n)
-        weights = counted / np.maximum(at_risk * (1.0 - hazards), 1.0)
-        influence[rows] = free * (
-            sample.y[rows] * weights[place] - np.cumsum(hazards * weights)[place]
-        )
-        return Estimate(1.0 - free, influence)
+        events, ended = sample.y[rows], sample.ended[rows]
+        own, either = (counted * np.bincount(place, one) / at_risk for one in (events, ended))
+        free = np.cumprod(np.r_[1.0, 1.0 - either[:-1]])
+        risks, influence = np.cumsum(free * own), np.zeros(sample.n)
+        # An event adds to the risk now. An event of either kind takes from that still to come.
+        adds = counted * free / at_risk
+        takes = counted * (risks[-1] - risks) / np.maximum(at_risk * (1.0 - either), 1.0)
+        expected = np.cumsum(own * adds - either * takes)
+        influence[rows] = events * adds[place] - ended * takes[place] - expected[place]
+        return Estimate(1.0 if np.isclose(risks[-1], 1.0, 0.0, 1e-12) else risks[-1], influence)
 
     def gap_in_words(self, observed: float, predicted: float, rows: int, units: Units) -> str:
         return f"{observed * rows:,.0f} events against {predicted * rows:,.0f}"

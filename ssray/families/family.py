@@ -84,6 +84,10 @@ class Family(ABC):
         """By row and column."""
         return (sample.design * residuals).T
 
+    def information_is_variance(self, sample: Sample) -> bool:
+        """Of the score. Where it is not, standard errors have to be robust ones."""
+        return True
+
     def errors_to_a_limit(self, freedom: int) -> float:
         """Of a coefficient's 95% interval."""
         return float(ndtri(0.975))

@@ -37,10 +37,10 @@ def weighted_concordance(
 
 
 @kernel
-def _add(tree: Floats, rank: int) -> None:
+def _add(tree: Floats, rank: int, weight: float) -> None:
     node = rank + 1
     while node < tree.size:
-        tree[node] += 1.0
+        tree[node] += weight
         node += node & -node
 
 
@@ -65,7 +65,7 @@ def pair_counts(rank: Integers, ties: Integers, right: Floats, pairs: Floats) ->
     tree, entered = filled(rank.size + 2, 0.0), 0
     for g in range(ties.shape[0]):  # as the case
         while entered < ties[g, 0]:
-            _add(tree, rank[entered])
+            _add(tree, rank[entered], 1.0)
             entered += 1
         for i in range(np.int64(ties[g, 0]), np.int64(ties[g, 1])):
             right[i] += _below(tree, rank[i])
@@ -74,8 +74,28 @@ def pair_counts(rank: Integers, ties: Integers, right: Floats, pairs: Floats) ->
     for i in range(rank.size - 1, -1, -1):  # as the control
         while g >= 0 and ties[g, 0] > i:
             for case in range(np.int64(ties[g, 0]), np.int64(ties[g, 1])):
-                _add(tree, rank[case])
+                _add(tree, rank[case], 1.0)
                 cases += 1
             g -= 1
         right[i] += cases - _below(tree, rank[i])
         pairs[i] += cases
+
+
+@kernel
+def carried_pair_counts(
+    rank: Integers, event: Floats, carried: Floats, right: Floats, pairs: Floats
+) -> None:
+    """Adds the pairs whose control had an earlier competing event, with Fine and Gray's weights."""
+    tree, entered = filled(rank.size + 2, 0.0), 0.0
+    for i in range(rank.size - 1, -1, -1):  # as the case
+        if event[i] > 0.0:
+            right[i] += carried[1, i] * _below(tree, rank[i])
+            pairs[i] += carried[1, i] * entered
+        _add(tree, rank[i], carried[0, i])
+        entered += carried[0, i]
+    tree, entered = filled(rank.size + 2, 0.0), 0.0
+    for i in range(rank.size):  # as the control
+        right[i] += carried[0, i] * (entered - _below(tree, rank[i]))
+        pairs[i] += carried[0, i] * entered
+        _add(tree, rank[i], event[i] * carried[1, i])
+        entered += event[i] * carried[1, i]

@@ -62,3 +62,19 @@ def survival_outcomes(
         time[i] = min(failure, censoring)
         event[i] = 1.0 if failure < censoring else 0.0
     return time, event
+
+
+@kernel
+def competing_events(key: int, eta: Floats, chance: float, times: Floats, time: Floats) -> Floats:
+    """After `survival_outcomes` with this key: 1 for a competing event, whose time it writes.
+
+    Someone with no event by the end has one with this chance: at one of `times`, or at any time.
+    """
+    n, competing = eta.size, np.empty(eta.size)
+    for i in range(n):
+        share = uniform(key, 2 * n + i) / chance
+        spared = -log(uniform(key, i)) * exp(-eta[i]) >= 1.0
+        when = times[np.uint64(share * times.size)] if times.size and share < 1.0 else share
+        seen = spared and share < 1.0 and when <= time[i]
+        competing[i], time[i] = (1.0, when) if seen else (0.0, time[i])
+    return competing

@@ -12,9 +12,14 @@ from ssray.kernels.compiler import kernel, scalar
 from ssray.kernels.elementary import exp, expit, log
 from ssray.kernels.linalg import add_projection, combine_rows, gram
 
-# The family, the outcome, and for Cox the ranges of tied events; else None.
-Response = tuple[int, Floats, Any]
+# The family and the outcome; Cox's `ties` and `carried`; and ordered `grades`. What a family lacks
+# is None.
+Response = tuple[int, Floats, Any, Any, Any]
 _CACHED_CELLS = 50_000
+
+
+def plain_response(family: int, y: Floats) -> Response:
+    return family, y, None, None, None
 
 
 @scalar
@@ -24,9 +29,9 @@ def logistic_loss(y: float, eta: float) -> float:
 
 @kernel
 def loss(response: Response, weights: Floats, eta: Floats) -> float:
-    family, y, ties = response
+    family, y, ties, carried, grades = response
     if family == COX:
-        return cox.loss(y, ties, weights, eta)
+        return cox.loss(y, ties, carried, weights, eta)
     total = 0.0
     if family == LOGISTIC:
         for i in range(y.size):
@@ -41,9 +46,9 @@ def loss(response: Response, weights: Floats, eta: Floats) -> float:
 def derivatives(
     response: Response, weights: Floats, eta: Floats, residual: Floats, curvature: Floats
 ) -> None:
-    family, y, ties = response
+    family, y, ties, carried, grades = response
     if family == COX:
-        cox.derivatives(y, ties, weights, eta, residual, curvature)
+        cox.derivatives(y, ties, carried, weights, eta, residual, curvature)
     elif family == LOGISTIC:
         for i in range(y.size):
             # Both tails keep their digits, or a separated fit would seem to converge.
@@ -69,7 +74,7 @@ def look(
     gradient: Floats,
 ) -> None:
     """Fills in the last four, at beta."""
-    (family, y, ties), (columns, n) = response, design.shape
+    (family, y, ties, carried, grades), (columns, n) = response, design.shape
     # A block of a large design is used a second time while it is still in the cache.
     rows = n if family == COX else max(_CACHED_CELLS // columns, 256)
     for j in range(columns):
@@ -77,9 +82,8 @@ def look(
     for start in range(0, n, rows):
         part = slice(start, min(start + rows, n))
         combine_rows(design, start, beta, eta[part])
-        derivatives(
-            (family, y[part], ties), weights[part], eta[part], residual[part], curvature[part]
-        )
+        own = (family, y[part], ties, carried, grades)
+        derivatives(own, weights[part], eta[part], residual[part], curvature[part])
         add_projection(design, start, residual[part], gradient)
     if family == COX:
         gradient[0] = 0.0
@@ -92,7 +96,7 @@ def information(
     """A `rough` one may have only six good digits."""
     matrix = gram(design, curvature, rough)
     if response[0] == COX:
-        cox.subtract_risk_set_means(design, response[2], weights, eta, matrix, rough)
+        cox.subtract_risk_set_means(design, response[2], response[3], weights, eta, matrix, rough)
     return matrix
 
 
@@ -113,7 +117,7 @@ def moments(values: Floats, weights: Floats) -> tuple[float, float]:
 @kernel
 def null_intercept(response: Response, weights: Floats) -> float:
     """The intercept with no predictors; NaN if the outcome leaves nothing to fit."""
-    family, y, _ = response
+    family, y = response[0], response[1]
     mean, variance = moments(y, weights)
     if family == COX:
         return 0.0 if mean > 0.0 else np.nan

@@ -41,7 +41,7 @@ def held_out_losses(
     design: Floats, response: Response, betas: Floats, held: Integers, whole: Floats, train: Floats
 ) -> Floats:
     """For each row of coefficients."""
-    family, y, _ = response
+    family, y = response[0], response[1]
     losses = np.empty(betas.shape[0])
     if family == COX:  # a partial likelihood does not split by row
         eta = np.empty(y.size)

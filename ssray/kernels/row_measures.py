@@ -8,7 +8,7 @@ from ssray.base.arrays import Floats
 from ssray.kernels.codes import LOGISTIC
 from ssray.kernels.compiler import kernel
 from ssray.kernels.elementary import exp, expit
-from ssray.kernels.likelihood import logistic_shift, moments
+from ssray.kernels.likelihood import logistic_shift, moments, plain_response
 from ssray.kernels.newton import calibration_slope
 
 
@@ -34,7 +34,7 @@ def risk_sums(family: int, eta: Floats, weights: Floats, truth: Floats, cut: flo
 def limiting_logistic_slope(eta: Floats, weights: Floats, truth: Floats) -> float:
     slope = quick_logistic_slope(eta, weights, truth)
     return (
-        calibration_slope((LOGISTIC, truth, None), weights * 1e6, eta)
+        calibration_slope(plain_response(LOGISTIC, truth), weights * 1e6, eta)
         if math.isnan(slope)
         else slope
     )

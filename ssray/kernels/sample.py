@@ -12,7 +12,7 @@ import numpy as np
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels import cox, draws
 from ssray.kernels.codes import COX, GAUSSIAN
-from ssray.kernels.likelihood import Response, logistic_shift, null_intercept
+from ssray.kernels.likelihood import Response, logistic_shift, null_intercept, plain_response
 from ssray.kernels.linalg import combine
 
 
@@ -85,6 +85,7 @@ class Sample:
     horizon: float = 1.0  # survival only: the time at which risk is predicted
     has_gaps: bool = False  # whether the design may hold NaN
     weights: Floats | None = None  # for the methods that take any
+    unseen: Floats | None = None  # in a simulation, what the population drew beside y
 
     @property
     def family(self) -> int:
@@ -93,6 +94,16 @@ class Sample:
     @property
     def y(self) -> Floats:
         return self.response[1]
+
+    @property
+    def competing(self) -> Floats | None:
+        """1 for those with a competing event, where there can be any."""
+        return None if self.response[3] is None else 1.0 * (self.response[3][0] > 0.0)
+
+    @property
+    def ended(self) -> Floats:
+        """1 for an event of either kind, and 0 for censoring."""
+        return self.y if (competing := self.competing) is None else self.y + competing
 
     @property
     def n(self) -> int:
@@ -114,7 +125,7 @@ class Sample:
         combine(self.design, coefficients, eta)
         if self.time is not None:
             first_row = int(np.count_nonzero(self.time > self.horizon))
-            refitted[0] += cox.log_baseline(self.response[2], eta, first_row)
+            refitted[0] += cox.log_baseline(*self.response[2:4], eta, first_row)
         elif self.numeric:
             refitted[0] += (self.y - eta).mean()
         else:
@@ -132,12 +143,17 @@ class Sample:
 
     def take(self, rows: Integers) -> "Sample":
         if self.time is None:
-            design, response = draws.take_rows(self.design, rows), (self.family, self.y[rows], None)
+            design, response = (
+                draws.take_rows(self.design, rows),
+                plain_response(self.family, self.y[rows]),
+            )
             return Sample(design, response, self.units, has_gaps=self.has_gaps)
         rows = np.sort(rows)  # keeps the order of times
-        design, time, event = draws.take_rows(self.design, rows), self.time[rows], self.y[rows]
-        timed = (COX, event, cox.tie_ranges(time, event))
-        return Sample(design, timed, self.units, time, self.horizon, self.has_gaps)
+        part = survival_sample(
+            self.design, self.time, self.y, self.units, self.horizon, rows, self.competing
+        )
+        part.has_gaps = self.has_gaps
+        return part
 
     def complete_rows(self) -> "Sample":
         complete = self.take(np.flatnonzero(~np.isnan(self.design.sum(axis=0))))
@@ -151,15 +167,22 @@ class Sample:
 
 
 def plain_sample(family: int, design: Floats, y: Floats, units: Units) -> Sample:
-    return Sample(design, (family, y, None), units)
+    return Sample(design, plain_response(family, y), units)
 
 
 def survival_sample(
-    design: Floats, time: Floats, event: Floats, units: Units, horizon: float, order: Integers
+    design: Floats,
+    time: Floats,
+    event: Floats,
+    units: Units,
+    horizon: float,
+    order: Integers,
+    competing: Floats | None = None,
 ) -> Sample:
     """`order` puts the longest times first, and the censored first among equal times."""
     time, event = time[order], event[order]
-    response = (COX, event, cox.tie_ranges(time, event))
+    carried = None if competing is None else cox.carried_weights(time, event, competing[order])
+    response = (COX, event, cox.tie_ranges(time, event), carried, None)
     return Sample(draws.take_rows(design, order), response, units, time, horizon)
 
 
@@ -175,13 +198,18 @@ def _unbroken_sums() -> Iterator[None]:
 
 @_unbroken_sums()
 def observed_sample(
-    family: int, rows: Floats, y: Floats, time: Floats | None = None, horizon: float = 1.0
+    family: int,
+    rows: Floats,
+    y: Floats,
+    time: Floats | None = None,
+    horizon: float = 1.0,
+    competing: Floats | None = None,
 ) -> Sample:
     """From data in their own units."""
     units = units_of(rows)
     design, y = units.standardised(rows), np.array(y, dtype=float)
     if time is not None:
-        return survival_sample(design, time, y, units, horizon, np.lexsort((y, -time)))
+        return survival_sample(design, time, y, units, horizon, np.lexsort((y, -time)), competing)
     if family == GAUSSIAN and y.min() < y.max():
         units = units._replace(y_centre=float(y.mean()), y_scale=float(y.std()))
         y = (y - units.y_centre) / units.y_scale

@@ -73,8 +73,9 @@ def _slope(rows: Predicted) -> Estimate | None:
     matrix, residuals = family.information(sample, design, line @ design)
     inverse = np.linalg.inv(matrix)[1] / spread
     wald = math.sqrt(family.dispersion(residuals, sample.n - 2) * inverse[1] / spread)
+    influence = family.score_residuals(sample, line @ design, residuals) @ inverse
     return Estimate(
-        line[1] / spread, family.score_residuals(sample, line @ design, residuals) @ inverse, wald
+        line[1] / spread, influence, wald if family.information_is_variance(sample) else None
     )
 
 

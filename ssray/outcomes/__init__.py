@@ -5,6 +5,6 @@ import importlib
 from ssray.outcomes.outcome import Outcome
 
 
-def outcome_named(name: str) -> Outcome:
+def outcome_named(name: str, competing: bool = False) -> Outcome:
     outcome: Outcome = importlib.import_module(f"ssray.outcomes.{name}").OUTCOME
-    return outcome
+    return outcome.with_competing if competing else outcome

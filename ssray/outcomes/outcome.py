@@ -1,7 +1,7 @@
 """An outcome is a package of parts. It needs only words, assumptions and formulas."""
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -25,11 +25,16 @@ class Outcome:
     # What a file holds of it:
     has_events: bool = False
     timed: bool = False
+    competing_words: Words | None = None  # where there are competing events
     link: str = ""  # from a predicted risk to a linear predictor
 
     @property
     def assumptions(self) -> Assumptions:
         return self.formulas.assumptions
+
+    @cached_property
+    def with_competing(self) -> "Outcome":
+        return replace(self, words=self.competing_words or self.words)
 
     @cached_property
     def simulator(self) -> "Simulator":

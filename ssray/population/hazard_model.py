@@ -2,7 +2,7 @@
 
 Time is measured in cumulative baseline hazard, as a share of its value at the end of follow-up.
 That loses nothing, since Cox regression sees only the order of the times. eta is the log cumulative
-hazard at the horizon.
+hazard at the horizon. With competing events the hazard is that of the subdistribution.
 """
 
 import math
@@ -40,6 +40,9 @@ class HazardModel(RiskModel):
     dropout_rate: float = 0.0
     horizon: float = 1.0
     length: float | None = field(default=None, compare=False)  # of follow-up, in the user's unit
+    # Competing events leave the subdistribution as it is, and so every measure of a model.
+    competing: float = field(default=0.0, compare=False)  # the chance of one, given no event
+    competing_times: tuple[float, ...] = field(default=(), compare=False)  # none for even ones
     largest_sigma, latent_variance = 128.0, math.pi**2 / 6.0
 
     @classmethod

@@ -52,9 +52,13 @@ class ObservedFollowUp(HazardModel):
 def observed_follow_up(sample: Sample, eta: Floats, dropout: float | None) -> ObservedFollowUp:
     """Breslow's baseline for this fit, and Kaplan-Meier's censoring unless a dropout is given."""
     assert sample.time is not None
-    times, followed = still_followed(sample.time, sample.y)
+    times, followed = still_followed(sample.time, sample.ended)
     place = np.searchsorted(times, sample.time)
     at_risk = np.bincount(place, hazard_of(eta - eta.mean()))[::-1].cumsum()[::-1]
+    before, competing = np.r_[1.0, followed[:-1]], sample.competing
+    if competing is not None:
+        carried = np.bincount(place, hazard_of(eta - eta.mean()) * competing) / before
+        at_risk = at_risk + before * (carried.cumsum() - carried)
     baseline = np.r_[0.0, np.cumsum(np.bincount(place, sample.y) / at_risk)]
 
     def elapsed(time: Floats) -> Floats:
@@ -65,7 +69,12 @@ def observed_follow_up(sample: Sample, eta: Floats, dropout: float | None) -> Ob
         exits = times[np.searchsorted(1.0 - followed[:-1], shares)]
     else:
         exits = times[-1] * np.log1p(-shares) / min(np.log1p(-dropout), -1e-200)
+    competing_times = np.empty(0)
+    if competing is not None and competing.any():
+        so_far = np.cumsum(np.bincount(place, competing) / before)
+        competing_times = elapsed(times[so_far.searchsorted(shares * so_far[-1])])
     return ObservedFollowUp(
+        competing_times=tuple(competing_times.tolist()),
         horizon=float(elapsed(np.array(sample.horizon))),
         length=float(times[-1]),
         exit_times=tuple(elapsed(exits).tolist()),

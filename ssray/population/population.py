@@ -86,7 +86,7 @@ class Population(ABC):
 
     @abstractmethod
     def outcomes(self, key: int, eta: Floats) -> tuple[Floats, Floats | None]:
-        """And their times, if they have any."""
+        """And what else `residuals` needs: times, with no competing events, or grades."""
 
     def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
         return plain_sample(self.family, design, self.outcomes(key, eta)[0], self.units)
@@ -224,8 +224,15 @@ class SurvivalPopulation(RiskPopulation):
         return Residuals(np.array([y - expected, root * y - shared]), variances)
 
     def with_outcomes(self, key: int, design: Floats, eta: Floats) -> Sample:
-        event, time = self.outcomes(key, eta)
+        (event, time), model, competing, unseen = self.outcomes(key, eta), self.model, None, None
+        if model.competing:
+            unseen, times = time.copy(), np.array(model.competing_times)
+            competing = draws.competing_events(
+                key, model.by_the_end(eta), model.competing, times, time
+            )
         # Only those who leave early need sorting, and the times of events never tie.
         early = np.flatnonzero(time < 1.0)
         order = np.concatenate([np.flatnonzero(time >= 1.0), early[np.argsort(-time[early])]])
-        return survival_sample(design, time, event, self.units, self.model.horizon, order)
+        sample = survival_sample(design, time, event, self.units, model.horizon, order, competing)
+        sample.unseen = None if unseen is None else unseen[order]
+        return sample

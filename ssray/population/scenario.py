@@ -162,6 +162,9 @@ class Scenario(Group):
         "share who, with no event, are lost before the end",
         **_SURVIVAL,
     )
+    competing: float | None = key(
+        None, number(0.0, 0.99), "share seen to have a competing event first", **_SURVIVAL
+    )
     rate: float | None = key(None, POSITIVE, "pmsampsize's events per person-time", **_SURVIVAL)
     timepoint: float | None = key(None, POSITIVE, "pmsampsize's horizon", **_SURVIVAL)
     mean_follow_up: float | None = key(None, POSITIVE, "pmsampsize's mean follow-up", **_SURVIVAL)

@@ -117,7 +117,8 @@ class ScoreSpace:
     def sums(self, sample: Sample) -> Floats:
         """Its score and its lean."""
         eta, found = self._population.truth.eta(sample.design), np.empty((2, self._turn.shape[1]))
-        residuals, variances = self._population.residuals(eta, sample.y, sample.time)
+        beside = sample.time if sample.unseen is None else sample.unseen
+        residuals, variances = self._population.residuals(eta, sample.y, beside)
         nuisance = len(residuals) - 1
         for terms, out in ((residuals, found[0]), (variances[0] * (eta - self._centre), found[1])):
             project(sample.design, terms[0], out[nuisance:])

@@ -13,6 +13,7 @@ from ssray.observation import OBSERVATIONS
 from ssray.outcomes import outcome_named
 from ssray.outcomes.parts.assumptions import FollowUp
 from ssray.outcomes.parts.risk_assumptions import differ
+from ssray.population.competing import Competing
 from ssray.population.scenario import Scenario
 from ssray.report import references, updates, words
 from ssray.report.earlier_cautions import fact_in
@@ -115,7 +116,9 @@ class RunView(View):
 
     def __init__(self, record: RunRecord) -> None:
         super().__init__(record)
-        self.outcome = outcome_named(record.outcome)
+        source = getattr(record, "follow_up", None) or record.data
+        self.competing: Competing | None = source.competing if source else None
+        self.outcome = outcome_named(record.outcome, self.competing is not None)
         self.seed = record.config.get("seed")
         self.scenario: Scenario | None = getattr(record, "scenario", None)
 
@@ -137,7 +140,12 @@ class RunView(View):
 
     def beside(self) -> list[str]:
         message = getattr(self.record, "message", None)
-        return [*filter(None, [message]), *self.update_facts(), *self.record.cautions]
+        return [
+            *filter(None, [message]),
+            *self.update_facts(),
+            *self.competing_facts(),
+            *self.record.cautions,
+        ]
 
     def references(self, result: Stored) -> list[str]:
         cited = [references.PAPER] if self.cites_paper else []
@@ -212,6 +220,9 @@ class RunView(View):
         n = getattr(self.record, "n", None)
         return updates.facts(self.update, self.outcome, n) if self.update else []
 
+    def competing_facts(self) -> list[str]:
+        return [words.overstated(self.competing)] if self.competing else []
+
     def facts(self) -> Facts:
         lines = []
         if data := self.record.data:
@@ -237,22 +248,26 @@ class RunView(View):
         software = f"The calculations used ssray {self.record.versions['ssray']}."
         kept = {parts.text: parts.fact for parts in self.record.caution_parts}
         facts = (kept.get(caution) or fact_in(caution) for caution in self.record.cautions)
-        return words.mended_articles(" ".join(filter(None, [self.account(), *facts, software])))
+        return words.mended_articles(
+            " ".join(filter(None, [self.account(), *self.competing_facts(), *facts, software]))
+        )
 
     def follow_up_facts(self, times: FollowUp | None, from_file: bool = False) -> Facts:
         if times is None or self.scenario is None:
             return []
+        others = words.competing_phrase(times.competing, self.record.data)
         return [
             ("Event times", words.hazard_phrase(times, from_file)),
             ("Censoring", words.censoring_phrase(times, self.scenario.dropout)),
+            *([("Competing", others)] if others else []),
         ]
 
     def followed(self, times: FollowUp | None, from_file: bool = False) -> str:
         if not (facts := self.follow_up_facts(times, from_file)):
             return ""
-        (_, hazard), (_, censoring) = facts
+        others = " ".join(words.sentence(phrase) for _, phrase in facts[1:])
         return (
-            f" Event times followed {hazard}. {words.sentence(censoring)} The event proportion "
+            f" Event times followed {facts[0][1]}. {others} The event proportion "
             "counts the events that are observed."
         )
 

@@ -10,6 +10,7 @@ from ssray.data.options import BOOSTED
 from ssray.data.summary import DataSummary
 from ssray.outcomes.outcome import Outcome
 from ssray.outcomes.parts.assumptions import FollowUp, Implied
+from ssray.population.competing import Competing
 from ssray.population.scenario import Scenario
 from ssray.population.truths import shape_of
 from ssray.results.records import Counts, Judged
@@ -88,7 +89,25 @@ def hazard_phrase(times: FollowUp, from_file: bool) -> str:
         share = "the end" if times.horizon == 1 else f"{times.horizon:.0%}"
         risks = f"at {share} of follow-up"
     baseline = "the data's own" if from_file else "a constant"
-    return f"proportional hazards and {baseline} baseline hazard, with risks {risks}"
+    kind = "subdistribution hazards" if times.competing else "hazards"
+    return f"proportional {kind} and {baseline} baseline hazard, with risks {risks}"
+
+
+def competing_phrase(found: Competing | None, data: DataSummary | None) -> str:
+    if found is None:
+        return ""
+    when = "at times like the data's" if data and data.competing else "evenly over follow-up"
+    return f"a competing event was seen first in {100 * found.share:.3g}% of people, arising {when}"
+
+
+def overstated(found: Competing) -> str:
+    if not found.risk > 0.0:
+        return "Risks are cumulative incidences, which allow for the competing events."
+    return (
+        f"Risks are cumulative incidences. Treating the competing events as censored would give an "
+        f"overall risk of {found.risk_if_censored:.1%} for the real {found.risk:.1%}, which is "
+        f"{found.risk_if_censored / found.risk:.2f} times as high."
+    )
 
 
 def censoring_phrase(times: FollowUp, dropout: float) -> str:
@@ -130,8 +149,8 @@ def range_phrase(lower: float | None, upper: float | None) -> str:
 
 
 def mended_articles(text: str) -> str:
-    """Sentences put "the" before a measure's name, and this one takes none."""
-    return re.sub(r"\b[Tt]he (?=Harrell's)", "", text)
+    """Sentences put "the" before a measure's name, and these take none."""
+    return re.sub(r"\b[Tt]he (?=Harrell's|Wolbers')", "", text)
 
 
 def _generated_phrase(scenario: Scenario) -> str:
@@ -183,13 +202,17 @@ def data_phrase(data: DataSummary, with_horizon: bool) -> str:
         parts.append(f"outcome {data.outcome}")
     else:
         parts.append(f"{counted(data.events, 'event')} ({data.outcome} = {data.event})")
+    if data.competing:
+        others = counted(round(data.competing.share * data.rows), "competing event")
+        parts.append(f"{others} ({data.competing_event})")
     if data.time and with_horizon:
         parts.append(f"risk by {data.time} = {data.horizon:g}")
     return ", ".join(parts)
 
 
 def outcome_phrase(data: DataSummary) -> str:
-    event = "" if data.event is None else f" (an event where it is {data.event})"
+    others = f", and a competing event where it is {data.competing_event}" if data.competing else ""
+    event = "" if data.event is None else f" (an event where it is {data.event}{others})"
     time = f", with the time in {data.time!r}" if data.time else ""
     return f"{data.outcome!r}{event}{time}"
 

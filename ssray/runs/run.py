@@ -58,7 +58,7 @@ class Run(ABC):
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.command = settings, settings.command
-        self.outcome = outcome_named(settings.scenario.outcome)
+        self.outcome = outcome_named(settings.scenario.outcome, settings.has_competing)
         self.cohort: Cohort | None = None  # the points of a sweep share one
         if settings.data is not None and self.fits_data:
             from ssray.data.loading import load_cohort  # with pandas
@@ -102,6 +102,12 @@ class Run(ABC):
             check_method(
                 analysis.method, self.outcome.name, self.outcome.family.code, len(variables)
             )
+            if self.settings.has_competing and analysis.method.users_code:
+                raise InputError(
+                    "A learner of your own would take competing events as censored. Use "
+                    "method=forest or method=boosting, which allow for them.",
+                    key="method",
+                )
             self.warnings += analysis.checked(self.outcome.name, variables)
             if analysis.imputation and not has_gaps:
                 self.warnings += no_effect(["method.imputation"], ": no predictor has gaps")

@@ -195,6 +195,13 @@ class Settings(Group):
         """Whether it has two models."""
         return bool(self.rival.stated() or (self.data and self.data.rival))
 
+    @property
+    def has_competing(self) -> bool:
+        in_file = bool(self.data and self.data.competing is not None)
+        if self.command in ("fit", "assess", "resample") or self.scenario.competing is None:
+            return in_file
+        return self.scenario.competing > 0.0
+
     @classmethod
     def read(cls, command: str, config: Config) -> "Settings":
         known = keys_of(checks.choice("command", command, COMMANDS))

@@ -41,6 +41,8 @@ VALUES = {
     "scenario.mean": "0.1",
     "scenario.sd": "700",
     "scenario.dropout": "0.3",
+    "scenario.competing": "0.2",
+    "data.competing": "2 data.outcome=status",
     "scenario.horizon": "0.5",
     "scenario.follow_up": "5",
     "scenario.rate": f"0.1 {_TIMES}",
@@ -210,6 +212,7 @@ def write_files():
     for seed, name in enumerate(("rows.csv", "other.csv")):
         frame = followed_patients(600, seed).rename(columns={"stage": "stadiè"})
         frame = frame.assign(score=frame.age + frame.days / 100, other=frame.days > 1500)
+        frame = frame.assign(status=frame.death.mask(frame.days % 4 == 0, 2))
         frame.loc[0, "age"] = None
         frame = frame.assign(risk=frame.age / 100, second=frame.age / 200 + frame.marker / 100)
         frame.to_csv(name, index=False, encoding="cp1252")

@@ -38,7 +38,7 @@ def _cox_objective(beta: Floats, design: Floats, response: Response) -> tuple[fl
     # The penalty's gradient is a third moment within each risk set.
     z, sets = (
         solve_triangular(factor[1:, 1:], x, lower=True, check_finite=False).T,
-        RiskSets(response[2], eta),
+        RiskSets(response, eta),
     )
     squares = (z * z).sum(axis=1)
     means = sets.means(np.column_stack([z, squares]))

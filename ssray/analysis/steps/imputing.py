@@ -8,6 +8,7 @@ from ssray.families import family_of
 from ssray.kernels.chained_equations import sweep
 from ssray.kernels.codes import LOGISTIC
 from ssray.kernels.gaps import describe, fill_conditional
+from ssray.kernels.likelihood import plain_response
 from ssray.kernels.sample import Sample
 from ssray.kernels.streams import substream
 
@@ -71,7 +72,7 @@ def drawn(sample: Sample, key: int, count: int) -> list[Floats]:
     ]
     work = np.vstack([by_means(sample).filled(design), *outcome])
     seen, ends = 1.0 - np.isnan(design[terms[:, 0]]), np.ascontiguousarray(facts[2:].T)
-    betas, room = np.zeros((len(design), len(work))), (LOGISTIC, np.empty(sample.n), None)
+    betas, room = np.zeros((len(design), len(work))), plain_response(LOGISTIC, np.empty(sample.n))
     designs = []
     for number in range(1 - _FIRST_SWEEPS, _SWEEPS_BETWEEN * (count - 1) + 1):
         sweep(substream(key, number + _FIRST_SWEEPS), work, terms, seen, ends, betas, room)

@@ -31,7 +31,7 @@ function giveRole(column, role, columns) {
   for (const { key } of single) if (entries[key] === column) delete entries[key];
   for (const { key } of lists) if (entries[key]) entries[key] = entries[key].filter((other) => other !== column);
   if (single.some((ask) => ask.key === role)) {
-    if (role === "data.outcome") delete entries["data.event"];
+    if (role === "data.outcome") for (const key of ["data.event", "data.competing", "data.order"]) delete entries[key];
     entries[role] = column;
   } else if (lists.length) {
     if (predicts(role)) entries[PREDICTOR]?.push(column);

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
+from ssray.base.records import optional
+from ssray.population.competing import Competing
 from ssray.population.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -16,6 +18,7 @@ class FollowUp:
     horizon: float
     length: float | None
     censoring: str  # "data" or "dropout"
+    competing: Competing | None = optional()
 
 
 @dataclass(kw_only=True)

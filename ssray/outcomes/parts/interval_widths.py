@@ -23,6 +23,9 @@ def slope_width(sample: Sample) -> float:
         return math.nan
     family = family_of(sample)
     matrix, residuals = family.information(sample, sample.design, line @ sample.design)
+    if not family.information_is_variance(sample):
+        scores = family.score_residuals(sample, line @ sample.design, residuals)
+        return ERRORS * float(np.linalg.norm(scores[:, 1]) / matrix[1, 1])
     noise = family.dispersion(residuals, sample.n - 2)
     return ERRORS * math.sqrt(noise / max(matrix[1, 1] - matrix[1, 0] ** 2 / matrix[0, 0], 1e-300))
 
@@ -52,8 +55,8 @@ def oe_width(sample: Sample) -> float:
     return ratio_width(share / expit(sample.design[1]).mean(), error)
 
 
-def kaplan_meier_oe_width(sample: Sample, risks: Floats) -> float:
-    """At the horizon, by Greenwood's formula."""
+def timed_oe_width(sample: Sample, risks: Floats) -> float:
+    """At the horizon."""
     observed = COX_FAMILY.risk_among(sample, np.ones(sample.n, bool))
     if not 0.0 < observed.value < 1.0:
         return math.nan

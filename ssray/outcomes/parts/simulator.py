@@ -51,7 +51,7 @@ class Simulator(ABC):
     ) -> Iterator[str]: ...
 
     @abstractmethod
-    def own_numbers(self, sample: Sample) -> dict[str, float]:
+    def own_numbers(self, sample: Sample) -> dict[str, Any]:
         """What the user's rows say of the scenario, apart from its strength."""
 
     def restated(self, scenario: Scenario, observed: Observed) -> dict[str, float]:
@@ -126,7 +126,7 @@ class RiskSimulator(Simulator):
         why = " on the simulation" + (", only on Riley's criteria" if with_riley else "")
         yield from no_effect(stated.among(self._riley_only(stated, from_file)), why)
 
-    def own_numbers(self, sample: Sample) -> dict[str, float]:
+    def own_numbers(self, sample: Sample) -> dict[str, Any]:
         return {"prevalence": sample.y.mean()}
 
     def people(

@@ -25,6 +25,7 @@ from ssray.settings import checks
 
 if TYPE_CHECKING:
     from ssray.kernels.sample import Sample
+    from ssray.population.population import Population
 
 
 @dataclass
@@ -69,6 +70,10 @@ class Validator(ABC):
     def follow_up_in(self, sample: "Sample", eta: Floats) -> RiskModel | None:
         """Of the user's rows, whose calibrated linear predictor this is."""
         return None
+
+    def population(self, plan: ValidationPlan, plain: "Population") -> "Population":
+        """That gives outcomes to the plan's linear predictor. `plain` is the scenario's own."""
+        return plain
 
     def compared(self, plan: ValidationPlan, rival: Rival) -> TwoModels:
         raise InputError("Only models of a risk can be compared here.", key="rival.c_statistic")

@@ -53,4 +53,10 @@ class SurvivalAssumptions(RiskAssumptions):
         if stated.prevalence is None and (events := stated.events_by_rate):
             share = checks.number("scenario.rate × mean_follow_up", events, *limits.PREVALENCE)
             stated = replace(stated, prevalence=share)
+        if (stated.prevalence or 0.0) + (stated.competing or 0.0) > 1.0 + 1e-9:
+            raise InputError(
+                "scenario.prevalence and scenario.competing are shares of everyone, and add up to "
+                "more than 1.",
+                key="scenario.competing",
+            )
         return super().completed(stated)

@@ -54,3 +54,5 @@ class SurvivalFormulas(RiskFormulas):
 
     def unused(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
         yield from no_effect(stated.among(("horizon", "follow_up")), " on the formulas")
+        why = " on the formulas, which depend on the share with the event itself"
+        yield from no_effect(stated.among(["competing"]), why)

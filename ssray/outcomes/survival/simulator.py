@@ -13,6 +13,7 @@ from ssray.outcomes.parts.assumptions import FollowUp
 from ssray.outcomes.parts.risk_assumptions import differ
 from ssray.outcomes.parts.simulator import Observed, RiskSimulator
 from ssray.outcomes.survival.assumptions import PMSAMPSIZE_TIMES
+from ssray.population.competing import competing_in, with_competing
 from ssray.population.observed_follow_up import observed_follow_up
 from ssray.population.population import (
     Population,
@@ -48,12 +49,18 @@ class SurvivalSimulator(RiskSimulator):
         unused = (key for key in PMSAMPSIZE_TIMES if from_file or not used[key])
         return [*super()._riley_only(stated, from_file), *unused]
 
+    def own_numbers(self, sample: Sample) -> dict[str, Any]:
+        others = {} if sample.competing is None else {"competing": float(sample.competing.mean())}
+        return super().own_numbers(sample) | others
+
     def restated(self, scenario: Scenario, observed: Observed) -> dict[str, float]:
         """They hold under the file's own censoring: keep its hazards, and censor them anew."""
         seen: Any = self.population(replace(scenario, dropout=Scenario.dropout), observed)
         model = observed_follow_up(observed.sample, observed.eta, scenario.dropout)
         eta = seen.eta_distribution()
+        others = competing_in(replace(model, competing=seen.model.competing), eta)
         return {
+            "competing": others.share if others else 0.0,
             "prevalence": eta.mean(model.event_probability(eta.values)),
             "c_statistic": model.concordance(seen.scores, seen.mu, seen.sigma),
         }
@@ -61,6 +68,18 @@ class SurvivalSimulator(RiskSimulator):
     def _calibrated(
         self, scenario: Scenario, score: TrueScore, observed: Observed | None
     ) -> Population:
+        population = self._without_competing(scenario, score, observed)
+        if not scenario.competing:
+            return population
+        own = self.own_numbers(observed.sample).get("competing") if observed else None
+        stated = not (own and (own == scenario.competing or scenario.given_dropout is not None))
+        eta = population.eta_distribution()
+        model = with_competing(population.model, eta, scenario.competing, stated)
+        return replace(population, model=model)
+
+    def _without_competing(
+        self, scenario: Scenario, score: TrueScore, observed: Observed | None
+    ) -> SurvivalPopulation:
         aim = self.assumptions.aim(scenario)
         if observed is not None:
             own = observed_follow_up(observed.sample, observed.eta, scenario.given_dropout)
@@ -86,10 +105,10 @@ class SurvivalSimulator(RiskSimulator):
         self, stated: Scenario, population: Any, sample: Sample | None
     ) -> tuple[FollowUp | None, list[str]]:
         length, notes = population.model.length, []
+        competing = competing_in(population.model, population.eta_distribution())
         if sample is not None:
-            return FollowUp(
-                sample.horizon, length, "data" if stated.given_dropout is None else "dropout"
-            ), []
+            censoring = "data" if stated.given_dropout is None else "dropout"
+            return FollowUp(sample.horizon, length, censoring, competing), []
         horizon = population.model.horizon * (length or 1.0)
         if length and stated.timepoint and abs(stated.timepoint / horizon - 1.0) > 1e-9:
             why = "scenario.horizon" if stated.horizon else "the end of follow-up"
@@ -102,4 +121,4 @@ class SurvivalSimulator(RiskSimulator):
                 f"scenario.mean_follow_up={stated.mean_follow_up:g} contradicts scenario.follow_up "
                 f"and scenario.dropout, which give a mean of {mean:.3g} in the simulation."
             )
-        return FollowUp(horizon, length, "dropout"), notes
+        return FollowUp(horizon, length, "dropout", competing), notes

@@ -52,6 +52,7 @@ class FitView(RunView):
         notes = [self.outcome.words.coefficients_note]
         if record.effects:
             robust = ", robust to repeated rows" if self._by_patient else ""
+            robust = robust or (", with robust standard errors" if self.competing else "")
             notes.append(f"The intervals are Wald's{robust}.")
         note = " ".join(filter(None, notes))
         return [Grid("Coefficients", header, rows, note)] if rows else []

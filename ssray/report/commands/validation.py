@@ -12,6 +12,8 @@ from ssray.results.records import ValidationRecord
 from ssray.results.stored import Stored
 from ssray.runs.settings import EVALUATE_REPLICATES
 
+_FOR_COMPETING = {"Cox's": "Fine-Gray's", "Harrell's": "Wolbers'", "Kaplan-Meier": "Aalen-Johansen"}
+
 
 class ValidationView(RunView):
     record: ValidationRecord
@@ -30,6 +32,14 @@ class ValidationView(RunView):
     @property
     def _by_the_source(self) -> bool:
         return bool(set(self.record.targets) - {"c_difference"})
+
+    @property
+    def _source(self) -> str:
+        source = self.outcome.validator.source
+        if self.competing:
+            for usual, own in _FOR_COMPETING.items():
+                source = source.replace(usual, own)
+        return source
 
     @property
     def _test(self) -> str:
@@ -130,7 +140,7 @@ class ValidationView(RunView):
             lines.append(("Widths", self._aim()))
         if record.power and not self._given:
             lines.append(("Power", f"{100 * record.power:g}%, by {self._test}"))
-        lines += [("Method", self.outcome.validator.source)] if self._by_the_source else []
+        lines += [("Method", self._source)] if self._by_the_source else []
         done = f"{record.replicates:,} studies, seed {self.seed}"
         if record.replicates:
             lines.append(("Simulated", done))
@@ -227,11 +237,7 @@ class ValidationView(RunView):
         record = self.record
         people = words.with_events(record.n or 0, "participant", record.events, "about ")
         widths = self._widths(record.widths if self._given else record.targets)
-        source = (
-            f"following {self.outcome.validator.source}"
-            if self._by_the_source
-            else "to compare two models"
-        )
+        source = f"following {self._source}" if self._by_the_source else "to compare two models"
         text = (
             f"The external validation study was planned {source}. "
             f"{self.assumed()} The model was taken to have {self._predictions()}, with "

@@ -13,7 +13,7 @@ from ssray.runs.procedure import Procedure, within
 from ssray.runs.settings import Settings
 
 _FEWEST, _STUDIES = 10, 200
-_TAKEN = ("prevalence", "c_statistic", "sd", "dropout", "horizon", "follow_up")
+_TAKEN = ("prevalence", "c_statistic", "sd", "dropout", "competing", "horizon", "follow_up")
 
 
 class HeldOut:

@@ -1,6 +1,7 @@
 """`validation`: the size of a study that validates a model in new people, or what an n buys."""
 
 import hashlib
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,6 @@ from ssray.base.notes import Caution, no_effect
 from ssray.base.records import digest
 from ssray.data.summary import DataSummary
 from ssray.formulas.solving import least
-from ssray.outcomes.parts.assumptions import FollowUp
 from ssray.outcomes.parts.validator import ValidationPlan
 from ssray.population.scenario import SHAPE_KEYS, UNSURE_KEYS
 from ssray.results.records import ValidationRecord
@@ -208,5 +208,7 @@ class ValidationRun(Run):
             record.events = round(record.n * scenario.prevalence)
         record.data = self._data
         if record.follow_up and self._data and self._data.horizon:
-            record.follow_up = FollowUp(self._data.horizon, record.follow_up.length, "data")
+            record.follow_up = replace(
+                record.follow_up, horizon=self._data.horizon, censoring="data"
+            )
         return Finished(record, table)

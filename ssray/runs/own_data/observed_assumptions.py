@@ -55,6 +55,8 @@ def observed_values(cohort: Cohort) -> tuple[dict[str, float], Caution]:
             "scenario.prevalence": sample.y.mean(),
             "scenario.c_statistic": own["c_statistic"].value,
         }
+        if sample.competing is not None:
+            found["scenario.competing"] = sample.competing.mean()
     elif own:
         r2 = np.corrcoef(first.eta, sample.y)[0, 1] ** 2
         found |= {"scenario.r2": r2, "scenario.sd": sample.units.y_scale}

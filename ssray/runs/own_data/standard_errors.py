@@ -12,9 +12,11 @@ def _covariance(cohort: Cohort, coefficients: Floats) -> Floats:
     eta = coefficients @ sample.design
     matrix, residuals = family.information(sample, sample.design, eta)
     inverse = np.linalg.inv(matrix)
-    if cohort.patients is None:
+    if cohort.patients is None and family.information_is_variance(sample):
         return inverse * family.dispersion(residuals, sample.n - len(inverse))
     scores = family.score_residuals(sample, eta, residuals)
+    if cohort.patients is None:
+        return inverse @ scores.T @ scores @ inverse
     by_patient = np.array([np.bincount(cohort.patients, column) for column in scores.T])
     count = by_patient.shape[1]
     return inverse @ by_patient @ by_patient.T @ inverse * count / (count - 1)

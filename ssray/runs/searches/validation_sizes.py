@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -57,8 +56,7 @@ class SimulatedValidation:
         self._outcome, self._settings, self._record = outcome, settings, record
         self._count, self._largest = count, largest
         population = outcome.simulator.population(plan.scenario.with_one_predictor())
-        if plan.follow_up:
-            population = replace(population, model=plan.follow_up)  # type: ignore[call-arg]
+        population = outcome.validator.population(plan, population)
         record.follow_up, notes = outcome.simulator.follow_up(settings.scenario, population, None)
         record.warnings += notes
         self._studies = ValidationStudies(
