@@ -14,14 +14,14 @@ import ssray
 from ssray.outcomes import outcome_named
 from ssray.report.view import view_of
 from ssray.results.stored import record_of
-from ssray.settings.keys import OUTCOMES
+from ssray.settings.keys import SIMULATED
 
 ROOT = Path(__file__).resolve().parent.parent
 SSRAY = [sys.executable, "-m", "ssray"]
 # A right implementation misses a check at this many standard errors once in 16,000 times.
 Z = 4.0
 
-FAMILIES = {name: outcome_named(name).family.code for name in OUTCOMES}
+FAMILIES = {name: outcome_named(name).family.code for name in SIMULATED}
 STRONG = {"prevalence": 0.2, "c_statistic": 0.85, "predictors": 10}
 SMALL = {"prevalence": 0.3, "c_statistic": 0.8, "predictors": 5}
 CONTINUOUS = {"outcome": "continuous", "r2": 0.3, "predictors": 10}

@@ -209,7 +209,7 @@ def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
     if command != "predictors":
         line = _others(vars(formulas))[1].replace("By ", "The size that is needed, by ", 1)
         headline = f"About {formulas.best:,} patients"
-    share = scenario.prevalence or scenario.events_by_rate
+    share = None if scenario.categories else scenario.share
     numbers = Numbers(outcome.name, share, n, formulas.best, criteria[0], affordable)
     if getattr(settings.scenario, outcome.assumptions.strength) is None:
         numbers.strength = getattr(scenario, outcome.assumptions.strength)

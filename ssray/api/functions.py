@@ -332,7 +332,7 @@ def fit(
     """Fit one model, to an array or DataFrame X and outcomes y, or to a `Data`.
 
     Args:
-        outcome: "binary" or "continuous". Giving `time` makes it "survival".
+        outcome: "binary", "continuous" or "ordinal". Giving `time` makes it "survival".
         time, horizon: Follow-up times, and the time at which risk is predicted.
         event: Which value of y is the event, where that is not 1, yes or true.
         existing: With a `Data` that has a `risk`, {"update": "intercept"} keeps that model's slope.

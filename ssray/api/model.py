@@ -41,7 +41,8 @@ class Model:
 
     def predict(self, X: Any) -> np.ndarray:  # noqa: N803
         """Each row's risk (by the horizon, for survival) or mean outcome; NaN if it lacks a value
-        and the model has no imputation.
+        and the model has no imputation. An ordinal model gives a column for each category but the
+        highest: the risk of being above it.
 
         Values that have names are found by them: in a DataFrame, a Series, a dict, a structured
         array, or a polars or Arrow table. A plain array's columns are taken in the fitted order.

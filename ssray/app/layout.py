@@ -11,7 +11,7 @@ from ssray.app.wording import ASKS, QUESTIONS, SECTIONS, Ask, Question, When
 from ssray.outcomes import outcome_named
 from ssray.runs.settings import EVALUATE_REPLICATES
 from ssray.settings import checks
-from ssray.settings.keys import OUTCOMES, Key
+from ssray.settings.keys import OUTCOMES, SIMULATED, Key
 
 _YES_OR_NO = {"true": "Yes", "false": "No"}
 # Where the declared default is worded for other commands too.
@@ -42,9 +42,11 @@ def conditions(ask: Ask) -> When:
     when = dict(ask.when)
     if (one := offered().get(ask.key)) is None:
         return when
+    # An outcome that is not simulated is answered by `analytic`.
+    outcomes = [o for o in one.outcomes if o in SIMULATED or "analytic" in (one.commands or ())]
     declared = {
         "question": one.commands,
-        "scenario.outcome": one.outcomes if one.outcomes != OUTCOMES else None,
+        "scenario.outcome": outcomes if len(outcomes) < len(OUTCOMES) else None,
         "method": _methods_with(ask.key),
         "file": ["yes"] if ask.key.startswith("data.") else None,
     }
@@ -58,9 +60,9 @@ def _option_conditions(ask: Ask, option: str) -> When:
     if option in ask.option_when:
         return ask.option_when[option]
     if ask.key == "method":
-        suited = [o for o in OUTCOMES if outcome_named(o).family.code in METHODS[option].families]
+        suited = [o for o in SIMULATED if outcome_named(o).family.code in METHODS[option].families]
     elif ask.key == "criterion.measure":
-        suited = [o for o in OUTCOMES if option in outcome_named(o).simulator.measures]
+        suited = [o for o in SIMULATED if option in outcome_named(o).simulator.measures]
     else:
         return {}
     return {"scenario.outcome": tuple(suited)}
@@ -106,7 +108,7 @@ def _field(name: str, one: Key) -> dict[str, Any]:
 
 
 def _about(question: Question) -> dict[str, Any]:
-    return question._asdict() | {"file_outcomes": OUTCOMES}
+    return question._asdict() | {"file_outcomes": SIMULATED}
 
 
 @cache

@@ -48,7 +48,7 @@ def _changes(record: Any) -> Iterator[tuple[str, dict[str, float]]]:
 
 def _found(record: Any, change: dict[str, float]) -> str:
     strength = outcome_named(record.outcome).assumptions.strength
-    kept = ("outcome", "prevalence", strength, "predictors", "dropout", "sd")
+    kept = ("outcome", "prevalence", "categories", strength, "predictors", "dropout", "sd")
     scenario = {key: value for key, value in record.scenario.config().items() if key in kept}
     aims = ("criterion", "width", "expected", "threshold")
     config = {key: value for key, value in record.config.items() if key in aims}

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ssray.settings.keys import RISKS, SIMULATIONS
+from ssray.settings.keys import CATEGORIES, RISKS, SIMULATIONS, VALIDATED
 
 # By "question", "file", or the name of an earlier choice: the values for which something is shown.
 When = Mapping[str, tuple[str, ...]]
@@ -90,6 +90,8 @@ _NEW, _UPDATED = {"task": ("new",)}, {"task": ("recalibrate", "extend")}
 _WITH_PREDICTORS, _TWO = {"task": ("new", "extend")}, {"models": ("two",)}
 _OWN_PREDICTORS = _FIXED_COUNT | _WITH_PREDICTORS
 _FILE, _NO_FILE = {"file": ("yes",)}, {"file": ("no",)}
+_VALIDATED = {"scenario.outcome": VALIDATED}
+_WITH_C = {"scenario.outcome": RISKS + CATEGORIES}
 _RISK, _CONTINUOUS = {"scenario.outcome": RISKS}, {"scenario.outcome": ("continuous",)}
 _BINARY, _SURVIVAL = {"scenario.outcome": ("binary",)}, {"scenario.outcome": ("survival",)}
 _KNOWS_R2, _KNOWS_NOTHING = {"know": ("r2",)}, {"know": ("nothing",)}
@@ -114,7 +116,12 @@ ASKS = (
     Ask("scenario.outcome", "outcome", "What will the model predict?", short="Type of outcome",
         buttons=True,
         options={"binary": "Yes or no", "survival": "Time to an event",
-                 "continuous": "A measurement"}),
+                 "continuous": "A measurement", "ordinal": "Ordered grades",
+                 "multinomial": "Several kinds, in no order"},
+        option_when={"ordinal": _NEW, "multinomial": _NEW | {"question": ("size",)}}),
+    Ask("scenario.categories", "outcome", "What share of patients will be in each category?",
+        "In order, if they have one. For example 50%; 30%; 20%.", "Shares of the categories",
+        share=True),
     Ask("models", "outcome", "How many models will you judge?", when=_VALIDATING, buttons=True,
         options={"one": "One", "two": "Two, to see which is better"}, option_when={"two": _RISK}),
     Ask("scenario.prevalence", "outcome", "What share of patients will have the outcome?",
@@ -150,6 +157,8 @@ ASKS = (
     Ask("data.exclude", "columns", "Not used", "", "Columns not used", _WITH_PREDICTORS),
     Ask("data.event", "file", "Which value of the outcome is the event?",
         "For several, write [2,3].", "Value that is the event", _RISK),
+    Ask("data.order", "file", "In which order are the outcome’s values?",
+        "Lowest first, such as mild, moderate, severe. Numbers need no list.", "Order of values"),
     Ask("data.competing", "file", "Which values are competing events, if any?",
         "Those that rule the event out, such as death from another cause.",
         "Values that compete", _SURVIVAL),
@@ -177,18 +186,18 @@ ASKS = (
         when={"task": ("new", "extend", "fixed"), "question": (*SIMULATIONS, "validation")},
         options={"file": "Take it from my file", "c": "I know C", "r2": "I know R²",
                  "risks": "I know how its risks are spread", "nothing": "I don’t know"},
-        option_when={"file": _FILE, "c": _RISK, "risks": _VALIDATING | _RISK | _NO_FILE}),
+        option_when={"file": _FILE, "c": _WITH_C, "risks": _VALIDATING | _RISK | _NO_FILE}),
     Ask("scenario.c_statistic", "model", "What C-statistic do you expect?",
         "The AUC, or for survival the C-index, of a similar model: 0.5 is a coin toss. "
         "If in doubt, guess low.", "C-statistic", {"know": ("c",)}),
     Ask("scenario.r2", "model", "What R² do you expect?",
         "The share of the outcome’s variance that a similar model explains, such as 0.3.", "R²",
         _KNOWS_R2 | _CONTINUOUS),
-    Ask("r2_kind", "model", "Which R² is it?", when=_KNOWS_R2 | _RISK, buttons=True,
+    Ask("r2_kind", "model", "Which R² is it?", when=_KNOWS_R2 | _WITH_C, buttons=True,
         options={"cox_snell": "Cox-Snell’s", "nagelkerke": "Nagelkerke’s"}),
     Ask("scenario.r2", "model", "What Cox-Snell R² do you expect?",
         "It is what pmsampsize takes, and is often below 0.2.", "Cox-Snell R²",
-        _KNOWS_R2 | _RISK | {"r2_kind": ("cox_snell",)}, meaning="cox_snell"),
+        _KNOWS_R2 | _WITH_C | {"r2_kind": ("cox_snell",)}, meaning="cox_snell"),
     Ask("scenario.nagelkerke", "model", "What Nagelkerke R² do you expect?",
         "It is what most papers report, and runs from 0 to 1.", "Nagelkerke R²",
         _KNOWS_R2 | {"r2_kind": ("nagelkerke",)}),
@@ -222,7 +231,7 @@ ASKS = (
                  "boosting": "Gradient boosting",
                  "sklearn": "Random forest by scikit-learn (slow)",
                  "[mle,forest,boosting]": "Compare regression, a forest and boosting"},
-        option_when={"[mle,forest,boosting]": {"question": ("evaluate",)},
+        option_when={"[mle,forest,boosting]": {"question": ("evaluate",)} | _VALIDATED,
                      "sklearn": {"scenario.outcome": ("binary", "continuous")}}),
 
     Ask("rival.c_statistic", "rival", "What C-statistic do you expect of it?",
@@ -271,7 +280,7 @@ ASKS = (
     Ask("width.r2", "design", "Width that it must give R²", short="Test width for R²",
         when=_DEVELOPING, meaning="test"),
     Ask("data.centre", "design", "Column that names the centre",
-        "The file then shows how much centres differ.", "Centre column", _DEVELOPING),
+        "The file then shows how much centres differ.", "Centre column", _DEVELOPING | _VALIDATED),
     Ask("centres.count", "design", "How many centres will take part?", short="Centres"),
     Ask("centres.icc", "design", "How much do their outcomes differ?",
         "As an intraclass correlation, such as 0.05.", "Intraclass correlation"),

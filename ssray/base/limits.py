@@ -9,3 +9,4 @@ CELLS = 200_000_000  # n x predictors
 REPLICATES = 10_000_000
 SWEEP_POINTS = 10_000
 FILE_BYTES = 2 * 1024**3
+CATEGORIES = 50  # of an outcome

@@ -18,3 +18,7 @@ def percent(share: float) -> str:
     edge = min(share, 1.0 - share)
     digits = 0 if edge == 0.0 or edge >= 0.02 else -math.floor(math.log10(edge)) - 1
     return f"{share:.{digits}%}"
+
+
+def with_article(word: str) -> str:
+    return f"{'an' if word[:1] in 'aeio' else 'a'} {word}"

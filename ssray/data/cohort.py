@@ -17,6 +17,7 @@ from ssray.data.notes import setting
 from ssray.data.summary import DataSummary, Term
 from ssray.kernels.sample import Sample
 from ssray.outcomes.outcome import Outcome
+from ssray.population.scenario import shares_above
 
 
 def refusal(message: object, notes: list[str], key: str | None = None) -> InputError:
@@ -83,10 +84,14 @@ class Cohort:
         units = self.sample.units
         slopes = coefficients[1:] / units.scale * units.y_scale
         intercept = units.y_centre + units.y_scale * coefficients[0] - slopes @ units.centre
-        return {
-            "intercept": float(intercept),
-            **dict(zip(self.names, slopes.tolist(), strict=True)),
-        }
+        intercepts = {"intercept": float(intercept)}
+        if categories := self.summary.categories:
+            eta = coefficients @ self.sample.design
+            shifts = self.outcome.family.intercepts(self.sample, eta)
+            shifts = shifts - shifts[shares_above([*categories.values()]).most_even]
+            pairs = zip(categories, (intercept + shifts).tolist(), strict=False)
+            intercepts = {f"intercept (above {name})": value for name, value in pairs}
+        return intercepts | dict(zip(self.names, slopes.tolist(), strict=True))
 
     def as_it_stands(self, place: int = -1) -> Floats:
         """The coefficients that give an existing model's own linear predictor."""

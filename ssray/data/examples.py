@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ssray.data.options import Data
+from ssray.outcomes.outcome import Outcome
 
 RAND_SOURCE = (
     "The example data are the RAND Health Insurance Experiment, as statsmodels ships them (public "
@@ -10,12 +11,14 @@ RAND_SOURCE = (
 )
 
 
-def rand_data(data: Data, events: bool) -> Data:
-    """For a continuous outcome the number of visits is kept as it is."""
+def rand_data(data: Data, outcome: Outcome) -> Data:
+    """For a continuous outcome the number of visits is kept as it is; an ordinal one stops at 3."""
     from statsmodels.datasets import randhie
 
     frame = randhie.load_pandas().data
     visits = frame.pop("mdvis")
+    events = outcome.has_events and not outcome.graded
+    visits = visits.clip(upper=3) if outcome.graded else visits
     name = "frequent_visits" if events else "visits"
     frame[name] = (visits >= 10).astype(int) if events else visits
     return replace(data, example=None, path=frame, outcome=data.outcome or name)

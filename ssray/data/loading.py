@@ -13,7 +13,7 @@ from ssray.base import limits
 from ssray.base.arrays import Flags, Floats
 from ssray.base.errors import InputError
 from ssray.base.notes import no_effect
-from ssray.base.phrases import counted, listed
+from ssray.base.phrases import counted, listed, with_article
 from ssray.data import screening
 from ssray.data.as_above import fill_dittos, notes_on_filled
 from ssray.data.centres import centres_of
@@ -42,6 +42,7 @@ from ssray.kernels.sample import Sample, observed_sample, still_followed
 from ssray.outcomes.outcome import Outcome
 from ssray.population.competing import Competing
 from ssray.settings.checks import show
+from ssray.settings.keys import SIMULATED
 
 _ROUNDING = 1e-13
 _loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()
@@ -70,13 +71,22 @@ _USUAL = Keeping()
 
 def load_cohort(data: Data, outcome: Outcome, keeping: Keeping = _USUAL) -> Cohort:
     """The points of a sweep that name the same file share one copy of it."""
+    if outcome.name not in SIMULATED:
+        raise InputError(
+            f"ssray reads no file with {with_article(outcome.name)} outcome, and does not "
+            "simulate or fit one. `ssray analytic` gives its formulas, from scenario.categories.",
+            key="scenario.outcome",
+        )
     if outcome.timed != (data.time is not None):
         raise InputError(
             "data.time is missing: give the column of follow-up times."
             if data.time is None
-            else f"data.time does not apply to a {outcome.name} outcome.",
+            else f"data.time does not apply to {with_article(outcome.name)} outcome.",
             key="data.time",
         )
+    data.check_outcome(outcome.name)
+    if outcome.graded and data.prediction_columns():
+        raise InputError("An existing model cannot go with an ordinal outcome.", key="data.risk")
     state: object = ()
     if isinstance(data.path, InMemory):
         state = hash(data.path.content)
@@ -91,7 +101,7 @@ def load_cohort(data: Data, outcome: Outcome, keeping: Keeping = _USUAL) -> Coho
 
 def _read(data: Data, outcome: Outcome, keeping: Keeping) -> Cohort:
     source = RAND_SOURCE if data.example else None
-    data = rand_data(data, outcome.has_events) if data.example else data
+    data = rand_data(data, outcome) if data.example else data
     if keeping.model or (data.risk and not (data.predictors or data.formula)):
         needed, taken = keeping.model.columns if keeping.model else [], (data.rival, data.centre)
         data = replace(data, predictors=[name for name in needed if name not in taken])
@@ -162,7 +172,7 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
         notes += check_intervals(table, time, roles[1], repeated)
     known = [Column(required[0].name, y), *required[1:]]
     candidates = [] if keeping.model else [choice.read(reader, k) for k in places]
-    columns = choice.usable(candidates, known[0], time, outcome.has_events)
+    columns = choice.usable(candidates, known[0], time, event is not None)
     if choice.screens and columns and not patients:
         notes += unnamed_copies(y, [column.values for column in columns])
     grouped = [reader.column(k) for k in grouping]
@@ -183,11 +193,19 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
     used = _complete_rows(
         known + centres + existing, [] if imputed else columns, choice.formula, data.missing, notes
     )
-    seen, y, time = seen.take(used), y[used], None if time is None else time[used]
+    seen, time = seen.take(used), None if time is None else time[used]
+    y = seen.y
     sample, terms, gaps = _sample(data, outcome, columns, existing, used, seen, time, choice)
     columns += existing
     parameters = Counter(name for term in terms for name in set(columns_of(term)))
-    as_read = [_summary(required[0], used, "event" if event else "outcome", known[0].missing)]
+    as_read = [
+        _summary(
+            required[0],
+            used,
+            "event" if event else "grades" if outcome.graded else "outcome",
+            known[0].missing,
+        )
+    ]
     as_read += [_summary(column, used, "time") for column in required[1:]]
     as_read += [
         _summary(c, used, parameters=parameters[c.name]) for c in columns if parameters[c.name]
@@ -208,6 +226,9 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
         as_read=as_read,
         formula=data.formula,
     )
+    if seen.categories and seen.grades is not None:
+        counts = np.bincount(seen.grades.astype(int)).tolist()
+        summary.categories = as_read[0].levels = dict(zip(seen.categories, counts, strict=True))
     if seen.competing is not None:
         summary.competing_event, summary.competing = seen.competing_event, _competing(sample)
     cohort = Cohort(outcome, sample, terms, summary, notes)
@@ -256,7 +277,7 @@ def _summary(
     )
     values = column.values[used & ~column.missing]
     distinct, counts = np.unique(values, return_counts=True)
-    if kind != "number" or role == "event" or np.isin(distinct, (0.0, 1.0)).all():
+    if kind != "number" or role in ("event", "grades") or np.isin(distinct, (0.0, 1.0)).all():
         found.levels = dict(zip(column.take(used).distinct()[1], counts.tolist(), strict=True))
     else:  # rounded, since each end is somebody's own value
         found.range = [float(f"{value:.4g}") for value in distinct[[0, -1]]]
@@ -271,7 +292,8 @@ def _unused_keys(data: Data, outcome: Outcome, used: tuple[str, ...], has_text: 
         "encoding": "encoding" not in used and "these data say what their own encoding is",
         "header": "header" not in used and "it is for text files",
         "decimal": not has_text and "the numbers in these data are not stored as text",
-        "event": not outcome.has_events and f"a {outcome.name} outcome has no event",
+        "event": (outcome.graded or not outcome.has_events)
+        and f"{with_article(outcome.name)} outcome has no event",
     }
     return [
         note
@@ -370,6 +392,7 @@ def _sample(
         time=time,
         horizon=horizon,
         competing=seen.competing,
+        grades=seen.grades,
     )
     sample = of_rows(rows)
     # With more parameters than rows all are collinear, and only a penalty can help.

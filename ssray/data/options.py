@@ -132,6 +132,9 @@ class Data(Group):
         None, COLUMN, "that of a second model, to compare", commands=("assess", "validation")
     )
     competing: Any = key(None, Kind("values"), "survival: which values are competing events")
+    order: Sequence[str] | None = key(
+        None, NAMES, "the outcome's values, lowest first", "by number", outcomes=("ordinal",)
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -13,12 +13,14 @@ from ssray.data.columns import Column
 from ssray.data.expressions import Evaluation
 from ssray.data.formula.tree import BASES, refusal
 from ssray.data.formula.variables import Variable
+from ssray.data.grades import grades_in
 from ssray.data.hints import hints, missing_hint, suspect_values
 from ssray.data.notes import SettingsToType, setting
 from ssray.data.options import Data
 from ssray.data.screening import holds_dates
 from ssray.data.table import RawTable
 from ssray.outcomes.outcome import Outcome
+from ssray.population.scenario import shares_above
 from ssray.settings.checks import as_list, show
 
 _MOST_NAMED = 20
@@ -29,28 +31,43 @@ class Outcomes(NamedTuple):
     event: str | None = None  # its value
     competing: Floats | None = None
     competing_event: str | None = None
+    categories: list[str] | None = None  # then y holds their places, until rows are taken
+    grades: Floats | None = None
 
     def take(self, rows: Flags) -> "Outcomes":
-        competing = None if self.competing is None else self.competing[rows]
-        return self._replace(y=self.y[rows], competing=competing)
+        if self.categories is None:
+            competing = None if self.competing is None else self.competing[rows]
+            return self._replace(y=self.y[rows], competing=competing)
+        kept, grades, counts = np.unique(self.y[rows], return_inverse=True, return_counts=True)
+        split = shares_above(counts.tolist()).most_even if kept.size > 1 else 0
+        names = [self.categories[int(place)] for place in kept]
+        return Outcomes(1.0 * (grades > split), categories=names, grades=1.0 * grades)
 
 
 def outcome_in(
     column: Column, data: Data, outcome: Outcome, in_formula: Variable | None, table: RawTable
 ) -> Outcomes:
+    lines = table.columns[0].index.to_numpy()
+    if outcome.graded and not in_formula:
+        grades, names = grades_in(column, data)
+        if suspects := suspect_values(column):
+            hint = missing_hint(column, suspects, table.advice)
+            fact = f"In {column.name!r}, the categories include {listed(suspects)}."
+            table.notes.append(Caution(fact, hint, "data.missing_values"))
+        return Outcomes(grades, categories=names)
     if data.competing is not None:
         competing, named = competing_indicator(column, data.competing, data.event)
         rest = replace(column, values=np.where(competing, np.nan, column.values))
         y, event = event_indicator(rest, data.event, in_formula, True, table, column.missing)
         return Outcomes(np.where(competing, 0.0, y), event, 1.0 * competing, named)
-    if outcome.has_events:
+    if outcome.has_events and not outcome.graded:
         blank = column.missing
         return Outcomes(
             *event_indicator(column, data.event, in_formula, outcome.timed, table, blank)
         )
     if in_formula:
         raise changed_measurement(in_formula)
-    y, lines = measurements("data.outcome", column), table.columns[0].index.to_numpy()
+    y = measurements("data.outcome", column)
     table.remarks += [(column.name, one) for one in hints(column, lines, table.unit, plain=False)]
     return Outcomes(y)
 
@@ -183,8 +200,9 @@ def _which_is_the_event(
         )
     suspects = suspect_values(column)
     found = f"must have two values, but has {len(words)} ({', '.join(words[:_MOST_NAMED])})."
+    ordered = " If they are grades, scenario.outcome=ordinal uses them all."
     if not suspects:
-        return f"{found} Name the event's value, or a list of them, with data.event."
+        return f"{found} Name the event's value, or a list of them, with data.event.{ordered}"
     return (
         f"{found} If {listed(map(repr, suspects))} {'stand' if suspects[1:] else 'stands'} for "
         f"missing, add {advice.adding('missing_values', {column.name: suspects})}. Otherwise name "

@@ -63,7 +63,13 @@ class DataSummary:
     predictions: list[str] | None = optional()  # the columns of existing models
     competing_event: str | None = optional()  # its values
     competing: Competing | None = optional()
+    categories: dict[str, int] | None = optional()  # rows in each, lowest first
     truth: str | None = optional()  # data.truth, where it was used
     centre: str | None = optional()
     centres: int | None = optional()
     rows_with_gaps: int | None = optional()  # among those used, where an imputation keeps them
+
+    @property
+    def intercepts(self) -> int:
+        """How many of a model's coefficients come before its slopes."""
+        return len(self.categories) - 1 if self.categories else 1

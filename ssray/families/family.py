@@ -77,6 +77,14 @@ class Family(ABC):
         lower = np.tril(information(design, sample.response, ones, eta, curvature, False))
         return lower + np.tril(lower, -1).T, residuals
 
+    def expected(self, sample: Sample, eta: Floats) -> Floats:
+        """Each row's y."""
+        return sample.y - self.residuals(sample, eta)
+
+    def intercepts(self, sample: Sample, eta: Floats) -> Floats:
+        """To add to eta, for each risk that a model gives."""
+        return np.zeros(1)
+
     def dispersion(self, residuals: Floats, freedom: int) -> float:
         return 1.0
 

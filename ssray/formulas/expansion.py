@@ -5,6 +5,7 @@ coefficient b and the squared length N of the others. docs/methods.md has the de
 """
 
 import math
+from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.special import expit, gammaincinv
 from ssray.base.arrays import Floats
 from ssray.population.hazard_model import HazardModel, hazard_of
 from ssray.population.logistic_model import LogisticModel
+from ssray.population.ordinal_model import ByShares
 from ssray.population.quadrature import normal_points, smooth_normal_points
 from ssray.population.risk_model import NormalTheory, normal_theory
 
@@ -110,6 +112,34 @@ class LogisticExpansion(Expansion):
             leverage=z.mean(w * w * q * u * u) / v,
         )
         super().__init__(theory, terms, predictors, min(prevalence, 1.0 - prevalence))
+
+
+class OrdinalExpansion(LogisticExpansion):
+    """That of the most even split, with the information that the other splits add."""
+
+    def __init__(self, shares: ByShares, share: float, c: float, predictors: int) -> None:
+        theory = normal_theory(shares, share, c)
+        z, binary = smooth_normal_points(2.0 * theory.sigma), replace(theory, model=LogisticModel())
+        super().__init__(min(share, 1.0 - share), binary.c_statistic, predictors)
+        model, eta = shares.settled(z, theory.sigma), theory.mu + theory.sigma * z.values
+        above = expit(np.add.outer(model.offsets, eta))
+        # Cuts by grades by people: how each grade's chance moves with each cut.
+        steps = np.eye(len(above), len(above) + 1, 1) - np.eye(len(above), len(above) + 1)
+        moves = steps[:, :, None] * (above * (1.0 - above))[:, None]
+        moves = np.concatenate([moves, [moves.sum(axis=0) * z.values]])
+        weights = z.weights / np.maximum(model.chances(eta), 1e-300)
+        information = np.einsum("aki,bki,ki->ab", moves, moves, weights)
+        variance, noise = np.linalg.inv(information)[-1, -1], 1.0 / information[:-1, :-1].sum()
+        terms = self._terms
+        less = noise / terms.noise
+        self._terms = terms._replace(
+            variance=variance,
+            noise=noise,
+            bias=less * terms.bias,
+            inflation=less * terms.inflation,
+            skew=math.sqrt(less) * terms.skew,
+            leverage=less * terms.leverage,
+        )
 
 
 class CoxExpansion(Expansion):

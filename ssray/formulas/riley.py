@@ -1,6 +1,7 @@
 """The criteria of Riley et al. (Statistics in Medicine 2019, parts I and II)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -49,8 +50,15 @@ def largest_binary_r2(prevalence: float) -> float:
     return -math.expm1(2.0 * null_log_likelihood(prevalence))
 
 
-def binary_criteria(predictors: int, r2: float, prevalence: float, slope: float) -> list[int]:
-    largest_r2 = largest_binary_r2(prevalence)
+def largest_r2_of(shares: Sequence[float]) -> float:
+    """For any number of categories."""
+    return -math.expm1(2.0 * sum(q / sum(shares) * math.log(q / sum(shares)) for q in shares))
+
+
+def binary_criteria(
+    predictors: int, r2: float, prevalence: float, slope: float, largest_r2: float | None = None
+) -> list[int]:
+    largest_r2 = largest_r2 or largest_binary_r2(prevalence)
     overall_risk = math.ceil((1.96 / _RISK_MARGIN) ** 2 * prevalence * (1.0 - prevalence))
     return [*_overfitting(predictors, r2, largest_r2, slope), overall_risk]
 

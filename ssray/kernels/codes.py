@@ -1,6 +1,7 @@
 """The integers that kernels take and return."""
 
-LOGISTIC, GAUSSIAN, COX = 0, 1, 2
+LOGISTIC, GAUSSIAN, COX, ORDINAL = 0, 1, 2, 3
+PROFILED = (COX, ORDINAL)  # these find their own intercepts, from all the rows at once
 
 FITTED = 0
 NO_VARIATION = 1

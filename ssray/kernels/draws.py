@@ -78,3 +78,17 @@ def competing_events(key: int, eta: Floats, chance: float, times: Floats, time: 
         seen = spared and share < 1.0 and when <= time[i]
         competing[i], time[i] = (1.0, when) if seen else (0.0, time[i])
     return competing
+
+
+@kernel
+def graded_outcomes(key: int, eta: Floats, offsets: Floats) -> Floats:
+    """How many of the cuts each has passed. With one cut, they are `binary_outcomes`."""
+    grades, room = np.zeros(eta.size), np.empty(eta.size)
+    for i in range(eta.size):
+        draw = uniform(key, i)
+        room[i] = draw * exp(-eta[i]) / (1.0 - draw)
+    for offset in offsets:
+        odds = exp(offset)
+        for i in range(eta.size):
+            grades[i] += 1.0 if room[i] < odds else 0.0
+    return grades

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssray.base import interrupts
 from ssray.kernels.cache_folder import kernel_cache
-from ssray.kernels.codes import COX
+from ssray.kernels.codes import COX, ORDINAL
 from ssray.kernels.sample import observed_sample
 from ssray.kernels.separation import unpenalised
 
@@ -36,7 +36,13 @@ def solver_compiling(family: int) -> Iterator[None]:
 
 def _compile(family: int) -> None:
     x, y = np.arange(6.0), np.arange(6.0) % 2
-    sample = observed_sample(family, x[:, None], y, x % 4 if family == COX else None)
+    sample = observed_sample(
+        family,
+        x[:, None],
+        y,
+        x % 4 if family == COX else None,
+        grades=x % 3 if family == ORDINAL else None,
+    )
     unpenalised(sample.design, sample.response)
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.kernels import cox
-from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC
+from ssray.kernels import cox, ordinal
+from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC, ORDINAL, PROFILED
 from ssray.kernels.compiler import kernel, scalar
 from ssray.kernels.elementary import exp, expit, log
 from ssray.kernels.linalg import add_projection, combine_rows, gram
@@ -32,6 +32,8 @@ def loss(response: Response, weights: Floats, eta: Floats) -> float:
     family, y, ties, carried, grades = response
     if family == COX:
         return cox.loss(y, ties, carried, weights, eta)
+    if family == ORDINAL:
+        return ordinal.loss(grades, weights, eta)
     total = 0.0
     if family == LOGISTIC:
         for i in range(y.size):
@@ -49,6 +51,8 @@ def derivatives(
     family, y, ties, carried, grades = response
     if family == COX:
         cox.derivatives(y, ties, carried, weights, eta, residual, curvature)
+    elif family == ORDINAL:
+        ordinal.derivatives(grades, weights, eta, residual, curvature)
     elif family == LOGISTIC:
         for i in range(y.size):
             # Both tails keep their digits, or a separated fit would seem to converge.
@@ -76,7 +80,7 @@ def look(
     """Fills in the last four, at beta."""
     (family, y, ties, carried, grades), (columns, n) = response, design.shape
     # A block of a large design is used a second time while it is still in the cache.
-    rows = n if family == COX else max(_CACHED_CELLS // columns, 256)
+    rows = n if family in PROFILED else max(_CACHED_CELLS // columns, 256)
     for j in range(columns):
         gradient[j] = 0.0
     for start in range(0, n, rows):
@@ -85,7 +89,7 @@ def look(
         own = (family, y[part], ties, carried, grades)
         derivatives(own, weights[part], eta[part], residual[part], curvature[part])
         add_projection(design, start, residual[part], gradient)
-    if family == COX:
+    if family in PROFILED:
         gradient[0] = 0.0
 
 
@@ -97,6 +101,7 @@ def information(
     matrix = gram(design, curvature, rough)
     if response[0] == COX:
         cox.subtract_risk_set_means(design, response[2], response[3], weights, eta, matrix, rough)
+    ordinal.subtract_cuts(design, response[4], weights, eta, matrix)
     return matrix
 
 
@@ -121,6 +126,8 @@ def null_intercept(response: Response, weights: Floats) -> float:
     mean, variance = moments(y, weights)
     if family == COX:
         return 0.0 if mean > 0.0 else np.nan
+    if family == ORDINAL:
+        return 0.0 if ordinal.varies(response[4], weights) else np.nan
     if not variance > 0.0:
         return np.nan
     return mean if family == GAUSSIAN else math.log(mean / (1.0 - mean))

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.kernels.codes import COX, FITTED, SEPARATED, SINGULAR
+from ssray.kernels.codes import FITTED, PROFILED, SEPARATED, SINGULAR
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import (
     Response,
@@ -89,7 +89,7 @@ def minimise(
     cold = renew = factor[0, 0] == 0.0
     previous = length = np.inf
     stalled, rough = 0, columns >= SINGLE_FROM  # the matrix only steers
-    tall = n >= _TALL * columns and response[0] != COX
+    tall = n >= _TALL * columns and response[0] not in PROFILED
     for iteration in range(_MAX_STEPS):
         look(design, response, weights, beta, eta, residual, curvature, gradient)
         for j in range(columns):

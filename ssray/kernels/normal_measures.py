@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.kernels.codes import LOGISTIC
+from ssray.kernels.codes import COX
 from ssray.kernels.compiler import kernel, scalar
 from ssray.kernels.elementary import exp, expit
 from ssray.kernels.likelihood import logistic_shift
@@ -23,7 +23,7 @@ _DENSITY = 1.0 / math.sqrt(2.0 * math.pi)
 
 @scalar
 def _risk(family: int, eta: float) -> float:
-    return expit(eta) if family == LOGISTIC else 1.0 - exp(-exp(eta))
+    return 1.0 - exp(-exp(eta)) if family == COX else expit(eta)
 
 
 @scalar
@@ -34,7 +34,7 @@ def _normal_cdf(z: float) -> float:
 @scalar
 def _steepness(family: int, scale: float) -> float:
     """How fast the risk turns, per SD. Capped, so that a wild fit cannot take all day."""
-    return min(abs(scale) * (1.0 if family == LOGISTIC else 2.0), 200.0)
+    return min(abs(scale) * (2.0 if family == COX else 1.0), 200.0)
 
 
 @kernel
@@ -130,7 +130,7 @@ def risk_measures(
         over = _risk_where_positive(family, m, tau, m - mu, tau - rho * sigma, sigma * unshared)
         over -= _risk_where_positive(family, mu, sigma, m - mu, rho * tau - sigma, tau * unshared)
         out[0, r] = mean_risk
-        out[1, r] = logistic_shift(fitted, weights, true_mean) if family == LOGISTIC else np.nan
+        out[1, r] = logistic_shift(fitted, weights, true_mean) if family != COX else np.nan
         out[2, r] = max(2.0 * over - (mean_risk - true_mean), 0.0)
         out[3, r] = brier
         out[4, r] = _risk_where_positive(family, mu, sigma, m - cut, rho * tau, tau * unshared)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ssray.base.arrays import Floats, Integers
-from ssray.kernels.codes import COX, GAUSSIAN
+from ssray.kernels import ordinal
+from ssray.kernels.codes import COX, GAUSSIAN, PROFILED
 from ssray.kernels.compiler import kernel
 from ssray.kernels.draws import take_rows
 from ssray.kernels.likelihood import Response, logistic_loss, loss, moments
@@ -43,11 +44,14 @@ def held_out_losses(
     """For each row of coefficients."""
     family, y = response[0], response[1]
     losses = np.empty(betas.shape[0])
-    if family == COX:  # a partial likelihood does not split by row
+    if family in PROFILED:  # their likelihoods do not split by row
         eta = np.empty(y.size)
         for k in range(losses.size):
             combine(design, betas[k], eta)
-            losses[k] = loss(response, whole, eta) - loss(response, train, eta)
+            if family == COX:
+                losses[k] = loss(response, whole, eta) - loss(response, train, eta)
+            else:
+                losses[k] = ordinal.held_out_loss(response[4], train, held, eta)
         return losses
     rows, eta, seen = take_rows(design, held), np.empty(held.size), np.empty(held.size)
     for i in range(held.size):

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from ssray.base.arrays import Floats
-from ssray.kernels.codes import LOGISTIC
+from ssray.kernels.codes import COX, LOGISTIC, ORDINAL
 from ssray.kernels.compiler import kernel
 from ssray.kernels.elementary import exp, expit
 from ssray.kernels.likelihood import logistic_shift, moments, plain_response
+from ssray.kernels.linalg import cholesky, filled, solve, zero_matrix
 from ssray.kernels.newton import calibration_slope
+from ssray.kernels.ordinal import add_gaps
 
 
 @kernel
@@ -17,7 +19,7 @@ def risk_sums(family: int, eta: Floats, weights: Floats, truth: Floats, cut: flo
     """Mean risk, calibration in the large, MAPE, Brier, true positives, all positives."""
     mean = true_mean = gap = brier = true_positives = positives = 0.0
     for i in range(eta.size):
-        risk = expit(eta[i]) if family == LOGISTIC else 1.0 - exp(-exp(eta[i]))
+        risk = 1.0 - exp(-exp(eta[i])) if family == COX else expit(eta[i])
         weight, positive = weights[i], weights[i] if eta[i] > cut else 0.0
         mean += weight * risk
         true_mean += weight * truth[i]
@@ -27,7 +29,7 @@ def risk_sums(family: int, eta: Floats, weights: Floats, truth: Floats, cut: flo
         positives += positive
     out = np.empty(6)
     out[0], out[2], out[3], out[4], out[5] = mean, gap, brier, true_positives, positives
-    out[1] = logistic_shift(eta, weights, true_mean) if family == LOGISTIC else np.nan
+    out[1] = logistic_shift(eta, weights, true_mean) if family != COX else np.nan
     return out
 
 
@@ -67,6 +69,59 @@ def quick_logistic_slope(eta: Floats, weights: Floats, truth: Floats) -> float:
         intercept, slope = intercept + s0 / h00 - centre * change, slope + change
         if length < 1e-3:
             return slope
+        previous = length
+    return np.nan
+
+
+def limiting_ordinal_slope(eta: Floats, masses: Floats, offsets: Floats | None = None) -> float:
+    """`masses` are grades by rows. With the true `offsets` it starts from a calibrated model."""
+    slope = np.nan if offsets is None else quick_ordinal_slope(eta, masses, offsets)
+    if not math.isnan(slope):
+        return slope
+    grades = np.repeat(np.arange(float(len(masses))), eta.size)
+    response = (ORDINAL, grades, None, None, grades)
+    return calibration_slope(response, 1e6 * masses.ravel(), np.tile(eta, len(masses)))
+
+
+@kernel
+def quick_ordinal_slope(eta: Floats, masses: Floats, offsets: Floats) -> float:
+    """As `quick_logistic_slope`. Place 0 holds the slope, and the others their grade's cut."""
+    size, previous = len(masses), 2.0
+    line, totals = filled(size + 1, 1.0), filled(size, 0.0)
+    for k in range(size):
+        line[k] = offsets[k - 1] if k else 1.0
+        for i in range(eta.size):
+            totals[k] += masses[k, i]
+    factor, step = zero_matrix(size, size), np.empty(size)
+    for _ in range(12):
+        matrix = zero_matrix(size, size)
+        score, diagonal, beside = filled(size, 0.0), filled(size, 0.0), filled(size, 0.0)
+        for k in range(1, size):
+            s0 = s1 = h00 = h01 = h11 = 0.0
+            for i in range(eta.size):
+                risk, both = expit(line[k] + line[0] * eta[i]), masses[k, i] + masses[k - 1, i]
+                residual, curvature = masses[k, i] - both * risk, both * risk * (1.0 - risk)
+                s0, s1 = s0 + residual, s1 + residual * eta[i]
+                h00, h01, h11 = (
+                    h00 + curvature,
+                    h01 + curvature * eta[i],
+                    h11 + curvature * eta[i] ** 2,
+                )
+            score[k], diagonal[k], matrix[k, 0] = s0, h00, h01
+            score[0], diagonal[0] = score[0] + s1, diagonal[0] + h11
+        add_gaps(totals, line, score, diagonal, beside)
+        for k in range(2, size):
+            matrix[k, k - 1] = beside[k - 1]
+        if not cholesky(matrix, diagonal, factor, 1e-12):
+            break
+        if not (length := solve(factor, score, step)) < 0.6 * previous:
+            break
+        for k in range(size):
+            line[k] += step[k]
+            if k > 1 and line[k] >= line[k - 1]:
+                return np.nan
+        if length < 1e-3:
+            return line[0]
         previous = length
     return np.nan
 

@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ssray.base.arrays import Floats, Integers
-from ssray.kernels import cox, draws
-from ssray.kernels.codes import COX, GAUSSIAN
+from ssray.kernels import cox, draws, ordinal
+from ssray.kernels.codes import COX, GAUSSIAN, ORDINAL, PROFILED
 from ssray.kernels.likelihood import Response, logistic_shift, null_intercept, plain_response
 from ssray.kernels.linalg import combine
+
+_SURE = 30.0  # the log odds of a side of the split that holds everyone
 
 
 @cache
@@ -101,6 +103,12 @@ class Sample:
         return None if self.response[3] is None else 1.0 * (self.response[3][0] > 0.0)
 
     @property
+    def grades(self) -> Floats | None:
+        """Of an ordered outcome, from 0. Then y says who is above its most even split."""
+        grades: Floats | None = self.response[4]
+        return grades
+
+    @property
     def ended(self) -> Floats:
         """1 for an event of either kind, and 0 for censoring."""
         return self.y if (competing := self.competing) is None else self.y + competing
@@ -126,6 +134,10 @@ class Sample:
         if self.time is not None:
             first_row = int(np.count_nonzero(self.time > self.horizon))
             refitted[0] += cox.log_baseline(*self.response[2:4], eta, first_row)
+        elif (grades := self.grades) is not None:
+            split = int(grades[self.y > 0.0].min(initial=grades.max() + 1.0))
+            cut = ordinal.best_cuts(grades, np.ones(self.n), eta)[split]
+            refitted[0] += np.clip(cut, -_SURE, _SURE) if abs(cut) == ordinal.BEYOND else cut
         elif self.numeric:
             refitted[0] += (self.y - eta).mean()
         else:
@@ -138,16 +150,16 @@ class Sample:
         return float(predicted.with_new_intercept(np.array([0.0, 1.0]))[0])
 
     def with_baseline(self, coefficients: Floats) -> Floats:
-        """Cox regression leaves the level of the hazard open; other fits are already complete."""
-        return coefficients if self.time is None else self.with_new_intercept(coefficients)
+        """Some families leave the level of the risk open; other fits are already complete."""
+        return self.with_new_intercept(coefficients) if self.family in PROFILED else coefficients
 
     def take(self, rows: Integers) -> "Sample":
         if self.time is None:
-            design, response = (
-                draws.take_rows(self.design, rows),
-                plain_response(self.family, self.y[rows]),
+            grades = None if self.grades is None else self.grades[rows]
+            design, response = draws.take_rows(self.design, rows), (self.family, self.y[rows])
+            return Sample(
+                design, (*response, None, None, grades), self.units, has_gaps=self.has_gaps
             )
-            return Sample(design, response, self.units, has_gaps=self.has_gaps)
         rows = np.sort(rows)  # keeps the order of times
         part = survival_sample(
             self.design, self.time, self.y, self.units, self.horizon, rows, self.competing
@@ -168,6 +180,10 @@ class Sample:
 
 def plain_sample(family: int, design: Floats, y: Floats, units: Units) -> Sample:
     return Sample(design, plain_response(family, y), units)
+
+
+def graded_sample(design: Floats, y: Floats, grades: Floats, units: Units) -> Sample:
+    return Sample(design, (ORDINAL, y, None, None, grades), units)
 
 
 def survival_sample(
@@ -204,12 +220,15 @@ def observed_sample(
     time: Floats | None = None,
     horizon: float = 1.0,
     competing: Floats | None = None,
+    grades: Floats | None = None,
 ) -> Sample:
     """From data in their own units."""
     units = units_of(rows)
     design, y = units.standardised(rows), np.array(y, dtype=float)
     if time is not None:
         return survival_sample(design, time, y, units, horizon, np.lexsort((y, -time)), competing)
+    if grades is not None:
+        return graded_sample(design, y, np.array(grades, dtype=float), units)
     if family == GAUSSIAN and y.min() < y.max():
         units = units._replace(y_centre=float(y.mean()), y_scale=float(y.std()))
         y = (y - units.y_centre) / units.y_scale

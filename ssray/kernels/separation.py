@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ssray.base.arrays import Flags, Floats
-from ssray.kernels.codes import COX, FITTED, LOGISTIC, NO_VARIATION
+from ssray.kernels.codes import FITTED, LOGISTIC, NO_VARIATION, PROFILED
 from ssray.kernels.compiler import kernel
 from ssray.kernels.likelihood import (
     Response,
@@ -63,7 +63,7 @@ def _newton_step(
     factor = zero_matrix(columns, columns)
     derivatives(response, weights, eta, residual, curvature)
     project(design, residual, gradient)
-    if response[0] == COX:
+    if response[0] in PROFILED:
         gradient[0] = 0.0
     cholesky_without(
         information(design, response, weights, eta, curvature, False), aliased, first, factor

@@ -13,7 +13,12 @@ import numpy as np
 from ssray.analysis.methods.method import Fit
 from ssray.base.arrays import Floats, Integers
 from ssray.kernels.concordance import weighted_concordance
-from ssray.kernels.row_measures import limiting_cox_slope, limiting_logistic_slope, risk_sums
+from ssray.kernels.row_measures import (
+    limiting_cox_slope,
+    limiting_logistic_slope,
+    limiting_ordinal_slope,
+    risk_sums,
+)
 from ssray.kernels.streams import uniforms
 from ssray.measures.scorer import Blanked, Scorer, Scores, continuous_measures, risk_scores
 from ssray.population.people import Person
@@ -96,6 +101,21 @@ class HazardRows(RiskRows):
 
     def _slope(self, eta: Floats) -> float:
         return limiting_cox_slope(eta, *self._risk_sets)
+
+
+class OrdinalRows(RiskRows):
+    @staticmethod
+    def most(population: Any) -> int:
+        return _CELLS // len(population.model.offsets)
+
+    @cached_property
+    def _masses(self) -> Floats:
+        return np.ascontiguousarray(
+            self.population.model.chances(self.rows.eta) * self.rows.weights
+        )
+
+    def _slope(self, eta: Floats) -> float:
+        return limiting_ordinal_slope(eta, self._masses, np.array(self.population.model.offsets))
 
 
 class LargeSampleScorer(Scorer):

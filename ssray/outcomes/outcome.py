@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from ssray.base.errors import InputError
+from ssray.base.phrases import with_article
 from ssray.outcomes.parts.assumptions import Assumptions
 from ssray.outcomes.parts.formulas import Formulas
 from ssray.outcomes.parts.validator import Validator
@@ -25,6 +26,7 @@ class Outcome:
     # What a file holds of it:
     has_events: bool = False
     timed: bool = False
+    graded: bool = False  # its event is to be above the most even split
     competing_words: Words | None = None  # where there are competing events
     link: str = ""  # from a predicted risk to a linear predictor
 
@@ -43,7 +45,7 @@ class Outcome:
 
     @cached_property
     def validator(self) -> Validator:
-        validator: Validator = self._part("validator", "size a validation study for")
+        validator: Validator = self._part("validator", "validate a model of")
         return validator
 
     @property
@@ -54,8 +56,8 @@ class Outcome:
         """Imported on first use, so that the formulas start without Numba."""
         if not find_spec(module := f"ssray.outcomes.{self.name}.{part}"):
             raise InputError(
-                f"ssray cannot {doing} a {self.words.kind} outcome. `ssray analytic` gives its "
-                "formulas for developing a model.",
+                f"ssray cannot {doing} {with_article(self.words.kind)} outcome. "
+                "`ssray analytic` gives its formulas for developing a model.",
                 key="scenario.outcome",
             )
         kind = getattr(importlib.import_module(module), f"{self.name.title()}{part.title()}")

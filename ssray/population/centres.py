@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ssray.base.phrases import counted
-from ssray.settings.keys import Group, key, number, whole
+from ssray.settings.keys import VALIDATED, Group, key, number, whole
 
 MOST_ICC = MOST_SLOPE_SD = 0.5
 
@@ -12,12 +12,20 @@ MOST_ICC = MOST_SLOPE_SD = 0.5
 class Centres(Group):
     prefix = "centres"
 
-    count: int | None = key(None, whole(1, 100_000), "how many centres, of equal size")
+    count: int | None = key(
+        None, whole(1, 100_000), "how many centres, of equal size", outcomes=VALIDATED
+    )
     icc: float | None = key(
-        None, number(0.0, MOST_ICC), "their intraclass correlation: how their outcomes differ"
+        None,
+        number(0.0, MOST_ICC),
+        "their intraclass correlation: how their outcomes differ",
+        outcomes=VALIDATED,
     )
     slope_sd: float | None = key(
-        None, number(0.0, MOST_SLOPE_SD), "the SD of the calibration slope between them"
+        None,
+        number(0.0, MOST_SLOPE_SD),
+        "the SD of the calibration slope between them",
+        outcomes=VALIDATED,
     )
 
     @property

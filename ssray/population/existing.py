@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ssray.base import limits
-from ssray.settings.keys import RISKS, Group, choice, key, number
+from ssray.settings.keys import RISKS, VALIDATED, Group, choice, key, number
 
 LEVEL_ONLY, LEVEL_AND_SLOPE, EXTENDED = "intercept", "slope", "extend"
 UPDATING = ("size", "evaluate", "fit")
@@ -31,7 +31,12 @@ class Existing(Group):
         commands=_SIMULATED,
     )
     slope: float | None = key(
-        None, number(0.1, 10.0), "its calibration slope there", "1", commands=_SIMULATED
+        None,
+        number(0.1, 10.0),
+        "its calibration slope there",
+        "1",
+        outcomes=VALIDATED,
+        commands=_SIMULATED,
     )
     oe: float | None = key(
         None, number(0.1, 10.0), "its O/E there", "1", outcomes=RISKS, commands=_SIMULATED
@@ -49,4 +54,5 @@ class Existing(Group):
         choice((LEVEL_ONLY, LEVEL_AND_SLOPE)),
         "with no new predictors: whether only its intercept is fitted, or its slope too",
         LEVEL_AND_SLOPE,
+        outcomes=VALIDATED,
     )

@@ -10,7 +10,7 @@ from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.quantity import Quantity
 from ssray.settings import checks
-from ssray.settings.keys import NUMBERS, RISKS, Group, Kind, key
+from ssray.settings.keys import NUMBERS, SIMULATED_RISKS, Group, Kind, key
 
 if TYPE_CHECKING:
     from ssray.population.population import RiskPopulation
@@ -38,10 +38,10 @@ class Individual(Group):
         Kind("numbers", _risks),
         "a person's true risk, or several",
         "the upper quartile",
-        outcomes=RISKS,
+        outcomes=SIMULATED_RISKS,
     )
     x: Sequence[float] | None = key(
-        None, NUMBERS, "one exact person's predictors, as [0.5,-1]", outcomes=RISKS
+        None, NUMBERS, "one exact person's predictors, as [0.5,-1]", outcomes=SIMULATED_RISKS
     )
     _typed: dict[str, Any] = field(init=False, compare=False)  # a fingerprint tells 1 from 1.0
 

@@ -146,6 +146,9 @@ class RiskPopulation(Population):
     def with_truth(self, prevalence: float, c: float) -> Self:
         """The same predictors and relative effects."""
         mu, sigma = self.model.calibrate(self.scores or STANDARD_NORMAL, prevalence, c, self.sigma)
+        return self.moved_to(mu, sigma, c)
+
+    def moved_to(self, mu: float, sigma: float, c: float) -> Self:
         truth = self.truth.moved(sigma / self.sigma, mu - self.mu * sigma / self.sigma)
         return replace(self, truth=truth, mu=mu, sigma=sigma, c_statistic=c)
 

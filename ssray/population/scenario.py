@@ -2,19 +2,22 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssray.base import limits
 from ssray.base.describe import Described, describe
 from ssray.base.errors import InputError
+from ssray.base.phrases import with_article
 from ssray.settings import checks
 from ssray.settings.keys import (
+    CATEGORIES,
     NUMBERS,
     OUTCOMES,
     POSITIVE,
     RISKS,
+    SIMULATED_RISKS,
     SIMULATIONS,
     Group,
     Kind,
@@ -43,6 +46,7 @@ _SIZING: dict[str, Any] = {"commands": (*SIMULATIONS, "analytic", "resample", "v
 _SHAPE: dict[str, Any] = {"commands": SIMULATIONS}
 _CONTINUOUS: dict[str, Any] = _SIZING | {"outcomes": ("continuous",)}
 _SURVIVAL: dict[str, Any] = _SIZING | {"outcomes": ("survival",)}
+_ROUNDING = 0.0101  # three shares of 0.33 are three thirds
 _NUMBER_OF_PREDICTORS = whole(0, limits.PREDICTORS)
 
 
@@ -54,6 +58,32 @@ def _correlation(name: str, value: Any) -> Any:
     if np.iterable(value) and not isinstance(value, str):
         return tuple(checks.numbers(name, row) for row in value)
     return checks.number(name, value, -0.99, 0.99)
+
+
+def _shares(name: str, value: Any) -> tuple[float, ...]:
+    shares = checks.numbers(name, value)
+    checks.whole(f"The length of {name}", len(shares), 2, limits.CATEGORIES)
+    if min(shares) <= 0.0 or abs(sum(shares) - 1.0) > _ROUNDING:
+        raise InputError(
+            f"{name} must be shares above 0 that add up to 1. These add up to {sum(shares):.4g}.",
+            key=name,
+        )
+    return tuple(shares)
+
+
+class Splits(NamedTuple):
+    each: list[float]  # the share above it, lowest first
+    most_even: int
+
+    @property
+    def share(self) -> float:
+        return self.each[self.most_even]
+
+
+def shares_above(shares: Sequence[float]) -> Splits:
+    """For each way of splitting ordered categories in two."""
+    each = (np.cumsum(shares[::-1])[-2::-1] / sum(shares)).tolist()
+    return Splits(each, int(np.abs(np.subtract(each, 0.5)).round(9).argmin()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +118,7 @@ class Scenario(Group):
         None,
         number(*limits.C_STATISTIC),
         "the true model's C, Harrell's for survival",
-        outcomes=RISKS,
+        outcomes=RISKS + CATEGORIES,
         usual=True,
         **_SIZING,
     )
@@ -110,15 +140,22 @@ class Scenario(Group):
         None,
         number(0.001, 0.99),
         "in place of C; 0.15 is usual when nothing is known",
-        outcomes=RISKS,
+        outcomes=RISKS + CATEGORIES,
         usual=True,
         **_SIZING,
+    )
+    categories: Sequence[float] | None = key(
+        None,
+        Kind("numbers", _shares),
+        "each category's share, lowest first, as [0.5,0.3,0.2]",
+        outcomes=CATEGORIES,
+        commands=(*SIMULATIONS, "analytic", "resample"),
     )
     c_statistic_sd: float | None = key(
         None,
         number(0.0, 0.2),
         "how unsure C is: each replicate draws its own",
-        outcomes=RISKS,
+        outcomes=SIMULATED_RISKS,
         **_SHAPE,
     )
     prevalence_sd: float | None = key(
@@ -181,7 +218,7 @@ class Scenario(Group):
                 "scenario.r2 and scenario.nagelkerke are both set: give one of them.",
                 key="scenario.r2",
             )
-        if self.r2 and self.outcome not in RISKS:
+        if self.r2 and self.outcome not in RISKS + CATEGORIES:
             checks.number("scenario.r2", self.r2, *limits.R2)
         if self.sampler is not None:
             if not callable(self.sampler):
@@ -234,10 +271,11 @@ class Scenario(Group):
     def require(self, *keys: str) -> None:
         missing = [f"scenario.{name}" for name in keys if getattr(self, name) is None]
         if missing:
-            example = {"prevalence": 0.1, "c_statistic": 0.7, "predictors": 10, "r2": 0.3}
+            example: dict[str, Any] = {"prevalence": 0.1, "c_statistic": 0.7, "predictors": 10}
+            example |= {"r2": 0.3, "nagelkerke": 0.15, "categories": "[0.5,0.3,0.2]"}
             raise InputError(
                 f"{' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing. "
-                f"A {self.outcome} outcome needs, for example: "
+                f"{with_article(self.outcome).capitalize()} outcome needs, for example: "
                 + " ".join(f"scenario.{name}={example[name]}" for name in keys),
                 key=missing[0],
             )
@@ -250,6 +288,13 @@ class Scenario(Group):
     def events_by_rate(self) -> float | None:
         """Events per person, from pmsampsize's inputs."""
         return self.rate * self.mean_follow_up if self.rate and self.mean_follow_up else None
+
+    @property
+    def share(self) -> float | None:
+        """With the event, or above the most even split of the categories."""
+        if self.categories:
+            return shares_above(self.categories).share
+        return self.prevalence or self.events_by_rate
 
     @property
     def parameters(self) -> int:

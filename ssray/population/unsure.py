@@ -37,7 +37,9 @@ def truths(scenario: Scenario) -> tuple[list[tuple[float, float]], list[str]]:
         return [], []
     drawn, notes = [], []
     for name in ("prevalence", "c_statistic"):
-        values = _quantiles(name, getattr(scenario, name), getattr(scenario, f"{name}_sd"))
+        values = _quantiles(
+            name, getattr(scenario, name) or scenario.share or 0.0, getattr(scenario, f"{name}_sd")
+        )
         low, high = limits.SCENARIO[name]
         drawn.append(np.clip(values, low, high))
         if beyond := np.mean(drawn[-1] != values):

@@ -22,7 +22,8 @@ def _draw_coefficients(values: dict[str, float], record: FitRecord, axes: "Axes"
 
 
 def coefficient_charts(record: FitRecord) -> list[Chart]:
-    slopes = {k: value for k, value in (record.coefficients or {}).items() if k != "intercept"}
+    first = record.data.intercepts if record.data else 1
+    slopes = dict(list((record.coefficients or {}).items())[first:])
     largest = sorted(slopes, key=lambda name: -abs(slopes[name]))[:_MOST_COEFFICIENTS]
     values = {name: value for name, value in slopes.items() if name in largest}
     caption = f"The {len(values)} largest coefficients. " if len(values) < len(slopes) else ""

@@ -10,9 +10,7 @@ from ssray.results.records import Holdout, SimulatedRecord
 def features(record: SimulatedRecord) -> list[str]:
     """They follow "the study had"."""
     missing = Missing.of(record.config.get("missing", {}))
-    found = missing.phrases(
-        record.complete_share is not None, record.scenario.prevalence is not None
-    )
+    found = missing.phrases(record.complete_share is not None, record.scenario.share is not None)
     found += [record.centres.phrase()] if record.centres else []
     if share := record.config.get("holdout"):
         found.append(f"a random {100 * share:.3g}% of participants set aside as a test set")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ssray.base.phrases import counted, listed, percent
+from ssray.base.phrases import counted, listed, percent, with_article
 from ssray.measures.criterion import Criterion
 from ssray.observation import OBSERVATIONS
 from ssray.outcomes import outcome_named
@@ -220,6 +220,17 @@ class RunView(View):
         n = getattr(self.record, "n", None)
         return updates.facts(self.update, self.outcome, n) if self.update else []
 
+    @property
+    def split(self) -> str:
+        """What a risk is of, where a model gives several."""
+        data = self.record.data
+        shares = (
+            self.scenario.categories
+            if self.scenario
+            else data and [*(data.categories or {}).values()]
+        )
+        return words.split_phrase(shares, data) if self.outcome.graded and shares else ""
+
     def competing_facts(self) -> list[str]:
         return [words.overstated(self.competing)] if self.competing else []
 
@@ -236,6 +247,7 @@ class RunView(View):
             lines.append(
                 ("Existing", f"a model with {updates.as_it_stands(self.update, self.outcome)}")
             )
+        lines += [("Risks", f"of being {self.split}")] if self.split else []
         lines += [("Study", feature) for feature in self.features]
         implied = words.implied_phrase(self.record.implied)
         if implied:
@@ -247,6 +259,10 @@ class RunView(View):
             return None
         software = f"The calculations used ssray {self.record.versions['ssray']}."
         kept = {parts.text: parts.fact for parts in self.record.caution_parts}
+        graded = (
+            f"C is over pairs in different categories, and any risk is that of being {self.split}."
+        )
+        software = f"{graded} {software}" if self.split else software
         facts = (kept.get(caution) or fact_in(caution) for caution in self.record.cautions)
         return words.mended_articles(
             " ".join(filter(None, [self.account(), *self.competing_facts(), *facts, software]))
@@ -277,7 +293,7 @@ class RunView(View):
 
     def assumed(self) -> str:
         outcome, *stated = self.scenario_parts()
-        text = f"We assumed a {outcome} with {listed(stated)}."
+        text = f"We assumed {with_article(outcome)} with {listed(stated)}."
         if self.record.config.get("scenario", {}).get("nagelkerke") == _DEFAULT_NAGELKERKE:
             text += " That R² is the one that Riley et al. suggest when no better is known."
         if self.record.data:
@@ -290,7 +306,8 @@ class RunView(View):
     def _from_the_data(self) -> str:
         data, stated = self.record.data, self.record.config.get("scenario", {})
         assert data is not None
-        keys = ["prevalence"] if self.outcome.has_events and "prevalence" not in stated else []
+        shares = ("prevalence", "categories")
+        keys = [k for k in self.outcome.assumptions.needs if k in shares and k not in stated]
         if self.record.estimated or not {"c_statistic", "r2", "nagelkerke"} & set(stated):
             keys.append(self.outcome.assumptions.strength)
         taken = listed(words.key_name(key, self.outcome) for key in keys)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
 from ssray.base.phrases import counted, listed
@@ -11,13 +11,14 @@ from ssray.data.summary import DataSummary
 from ssray.outcomes.outcome import Outcome
 from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.population.competing import Competing
-from ssray.population.scenario import Scenario
+from ssray.population.scenario import Scenario, shares_above
 from ssray.population.truths import shape_of
 from ssray.results.records import Counts, Judged
-from ssray.settings.checks import show
+from ssray.settings.checks import as_list, show
 
 _NAMES = {
     "prevalence": "prevalence",
+    "categories": "category shares",
     "c_statistic": "C-statistic",
     "r2": "Cox-Snell R²",
     "nagelkerke": "Nagelkerke's R²",
@@ -59,11 +60,31 @@ def numbers(
 ) -> list[str]:
     """One that was estimated, and not `typed`, gets a digit less."""
     stated = scenario.stated()
-    return [
-        f"{key_name(key, outcome)} {stated[key]:.{4 if typed is None or key in typed else 3}g}"
-        for key in keys
-        if key in stated
-    ]
+
+    def shown(key: str) -> str:
+        digits = 4 if typed is None or key in typed else 3
+        return ":".join(f"{value:.{digits}g}" for value in as_list(stated[key]))
+
+    return [f"{key_name(key, outcome)} {shown(key)}" for key in keys if key in stated]
+
+
+def split_phrase(shares: Sequence[float], data: DataSummary | None) -> str:
+    """It follows "being"."""
+    split = shares_above(shares)
+    names = list(data.categories or ()) if data else []
+    name = (
+        repr(names[split.most_even])
+        if len(names) == len(shares)
+        else f"category {split.most_even + 1}"
+    )
+    return f"above {name}, as {100 * split.share:.3g}% are"
+
+
+def if_split(n: int, shares: Sequence[float], data: DataSummary | None) -> str:
+    return (
+        f"Splitting the outcome in two would need about {float(f'{n:.3g}'):,.0f} participants, "
+        f"even at the most even split: being {split_phrase(shares, data)}."
+    )
 
 
 def with_events(count: int, noun: str, events: int | None, about: str = "") -> str:
@@ -213,6 +234,8 @@ def data_phrase(data: DataSummary, with_horizon: bool) -> str:
 def outcome_phrase(data: DataSummary) -> str:
     others = f", and a competing event where it is {data.competing_event}" if data.competing else ""
     event = "" if data.event is None else f" (an event where it is {data.event}{others})"
+    if data.categories:
+        event = f" (in the order {', '.join(data.categories)})"
     time = f", with the time in {data.time!r}" if data.time else ""
     return f"{data.outcome!r}{event}{time}"
 

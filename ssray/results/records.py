@@ -412,6 +412,7 @@ class SizeRecord(SearchedRecord):
     n_by_effects: dict[str, int | None] | None = (
         optional()
     )  # under other effects that a file allows
+    n_if_split: int | None = optional()  # were the categories split in two
     analytic: FormulaSizes
     examples: list[Examples] = field(default_factory=list)
 

@@ -75,6 +75,10 @@ class Run(ABC):
                 )
             self.cohort = load_cohort(settings.data, self.outcome, keeping(settings))
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]
+        if self.cohort and self.outcome.graded:
+            from ssray.runs.checks.proportional_odds import cautions_on_odds
+
+            self.warnings += cautions_on_odds(self.cohort, self.command not in ("fit", "resample"))
         if settings.data and self.cohort and not self.cohort.summary.truth:
             self.warnings += no_effect(settings.data.among(["truth"]), f" on `{self.command}`")
 

@@ -23,7 +23,9 @@ from ssray.settings.keys import (
     FLAG,
     RISKS,
     SEARCHES,
+    SIMULATED_RISKS,
     SIMULATIONS,
+    VALIDATED,
     Group,
     Kind,
     choice,
@@ -112,10 +114,14 @@ class Settings(Group):
         "the risk above which a person counts as positive",
         "the mean risk",
         commands=(*SIMULATIONS, "fit", "validation", "assess"),
-        outcomes=RISKS,
+        outcomes=SIMULATED_RISKS,
     )
     holdout: float | None = key(
-        None, number(0.0, 0.9), "the share that is set aside as a test set", commands=SIMULATIONS
+        None,
+        number(0.0, 0.9),
+        "the share that is set aside as a test set",
+        commands=SIMULATIONS,
+        outcomes=VALIDATED,
     )
     seed: int = key(
         1,

@@ -7,11 +7,13 @@ from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple, Self
 
 from ssray.base.errors import InputError
-from ssray.base.phrases import listed
+from ssray.base.phrases import listed, with_article
 from ssray.settings import checks
 
-OUTCOMES = ("binary", "continuous", "survival")  # each is a module of ssray.outcomes
-RISKS = ("binary", "survival")
+OUTCOMES = ("binary", "continuous", "survival", "ordinal", "multinomial")  # in ssray.outcomes
+SIMULATED, VALIDATED = OUTCOMES[:4], OUTCOMES[:3]
+RISKS, CATEGORIES = ("binary", "survival"), ("ordinal", "multinomial")  # by what is stated of them
+SIMULATED_RISKS = (*RISKS, "ordinal")
 SIMULATIONS, SEARCHES = ("size", "evaluate", "predictors"), ("size", "predictors", "validation")
 
 
@@ -131,7 +133,7 @@ class Group:
             wanted = self.among([name]) and getattr(self, name) is not None
             if wanted and outcome not in declared.outcomes:
                 raise InputError(
-                    f"{self.dotted(name)} does not apply to a {outcome} outcome, only to "
-                    f"{listed(declared.outcomes)}. Remove it, or set scenario.outcome.",
+                    f"{self.dotted(name)} does not apply to {with_article(outcome)} outcome, "
+                    f"only to {listed(declared.outcomes)}. Remove it, or set scenario.outcome.",
                     key=self.dotted(name),
                 )

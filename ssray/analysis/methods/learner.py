@@ -16,7 +16,7 @@ from ssray.base.arrays import Floats
 from ssray.base.describe import describe
 from ssray.base.errors import InputError
 from ssray.base.sharing import without_warnings
-from ssray.kernels.codes import COX, GAUSSIAN, LEARNER_ERROR, NO_VARIATION
+from ssray.kernels.codes import COX, GAUSSIAN, LEARNER_ERROR, LOGISTIC, NO_VARIATION
 from ssray.kernels.sample import Sample, observed_sample
 from ssray.population.hazard_model import HazardModel
 from ssray.settings import checks
@@ -27,6 +27,7 @@ RANDOM_FOREST = {"n_estimators": 100, "min_samples_leaf": 10, "max_features": "s
 
 @dataclass(frozen=True)
 class Learner(Method):
+    families = (LOGISTIC, GAUSSIAN, COX)
     name = "sklearn"
     cheap, users_code, flexible = False, True, True
     misleads_a_bootstrap = "a flexible learner can learn a bootstrap sample by heart"

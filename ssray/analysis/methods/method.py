@@ -10,7 +10,7 @@ import numpy as np
 
 from ssray.analysis.methods.filling import Filling
 from ssray.base.arrays import Flags, Floats
-from ssray.kernels.codes import COX, FITTED, GAUSSIAN, LOGISTIC, SEPARATED, SINGULAR
+from ssray.kernels.codes import COX, FITTED, GAUSSIAN, LOGISTIC, ORDINAL, SEPARATED, SINGULAR
 from ssray.kernels.linalg import combine
 from ssray.kernels.sample import Sample
 from ssray.kernels.separation import unpenalised
@@ -58,7 +58,7 @@ class Method(Group, ABC):
     prefix = "method"
     name: ClassVar[str]
     words: ClassVar[str]  # they follow "logistic regression", and may name its keys in braces
-    families: ClassVar[tuple[int, ...]] = (LOGISTIC, GAUSSIAN, COX)
+    families: ClassVar[tuple[int, ...]] = (LOGISTIC, GAUSSIAN, COX, ORDINAL)
     tuning: ClassVar[str | None] = None  # what Fit.tuning is called
     cheap: ClassVar[bool] = True  # whether a fit to a million rows can be afforded
     thrifty: ClassVar[bool] = False  # whether runs are by default rougher, to spare its fits

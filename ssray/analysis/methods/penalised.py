@@ -79,7 +79,7 @@ class Penalised(Method):
         if self.engine == "glmnet":
             if family not in GLMNET_FAMILIES:
                 raise InputError(
-                    "method.engine=glmnet has no Cox model: use method.engine=ssray.",
+                    "method.engine=glmnet has no model for this outcome: use method.engine=ssray.",
                     key="method.engine",
                 )
             require_glmnet("method.engine=glmnet")

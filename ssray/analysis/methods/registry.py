@@ -14,6 +14,7 @@ from ssray.analysis.methods.method import Method
 from ssray.analysis.methods.mle import Mle
 from ssray.analysis.methods.ridge import ModifiedRidge, Ridge
 from ssray.base.errors import InputError
+from ssray.base.phrases import with_article
 from ssray.settings import checks
 
 _KINDS: tuple[type[Method], ...] = (
@@ -49,7 +50,7 @@ def check_method(method: Method, outcome: str, family: int, predictors: int) -> 
     if family not in method.families:
         allowed = [name for name, kind in METHODS.items() if family in kind.families]
         raise InputError(
-            f"method={method.name} does not apply to a {outcome} outcome. "
+            f"method={method.name} does not apply to {with_article(outcome)} outcome. "
             f"Choose from: {', '.join(allowed)}.",
             key="method",
         )

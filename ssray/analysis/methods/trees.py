@@ -8,7 +8,7 @@ from ssray.analysis.methods.extras import require_extra
 from ssray.analysis.methods.method import Fit, Method
 from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
-from ssray.kernels.codes import NO_VARIATION
+from ssray.kernels.codes import COX, GAUSSIAN, LOGISTIC, NO_VARIATION
 from ssray.kernels.sample import Sample
 from ssray.settings.keys import FLAG, key, whole
 
@@ -55,6 +55,7 @@ def predicted(booster: Any, design: Floats, **which: int) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Trees(Method):
+    families = (LOGISTIC, GAUSSIAN, COX)
     cheap, thrifty, flexible, always_finite = False, True, True, True
     misleads_a_bootstrap = "trees can learn a bootstrap sample by heart"
     levels_off = "Trees come near the true model only slowly."

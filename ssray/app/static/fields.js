@@ -53,7 +53,7 @@ function offer(select, options) {
 }
 
 function placeholder(ask, usesFile) {
-  const fromFile = ["scenario.prevalence", "scenario.dropout", "scenario.competing", "scenario.effects"].includes(ask.key);
+  const fromFile = ["scenario.prevalence", "scenario.dropout", "scenario.competing", "scenario.categories", "scenario.effects"].includes(ask.key);
   if (usesFile && (fromFile || (ask.key === "n" && state.question === "predictors"))) return "from your file";
   return ask.default;
 }

@@ -10,7 +10,7 @@ from ssray.population.scenario import Scenario
 
 
 class BinaryAssumptions(RiskAssumptions):
-    def largest_r2(self, share: float) -> float:
+    def largest_r2(self, scenario: Scenario, share: float) -> float:
         return riley.largest_binary_r2(share)
 
     def plain_model(self, scenario: Scenario) -> RiskModel:

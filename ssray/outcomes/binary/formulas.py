@@ -20,7 +20,7 @@ class BinaryFormulas(RiskFormulas):
         "precision of the overall risk",
     )
 
-    def _riley_r2_from_c(self, share: float, c: float) -> float:
+    def _riley_r2_from_c(self, scenario: Scenario, share: float, c: float) -> float:
         return riley.retrospective_r2(share, c)
 
     def _riley(self, scenario: Scenario, slope: float) -> FormulaSizes:

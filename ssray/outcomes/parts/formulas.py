@@ -29,6 +29,7 @@ class FormulaSizes:
     r2_cox_snell: float | None = None
     overall_risk: float | None = optional()
     overall_risk_interval: list[float] | None = optional()
+    if_split: int | None = optional()  # `refined`, were the categories split in two
     riley_slope: float = SLOPE_DEFAULTS["target"]
 
     @property
@@ -72,6 +73,7 @@ class Formulas(ABC):
         slope = max((t for t in targets if 0.0 < t < 1.0), default=SLOPE_DEFAULTS["target"])
         found = self._riley(scenario, slope)
         more = self._other_formulas(scenario, on_slope, wanted)
+        found.if_split = self.if_split(scenario, on_slope) if more.get("refined") else None
         return replace(found, riley=max(found.riley_criteria), riley_slope=slope, **more)
 
     @abstractmethod
@@ -87,6 +89,9 @@ class Formulas(ABC):
 
     def slopes(self, scenario: Scenario) -> Slopes | None:
         """Their distribution, if a formula gives it for this scenario."""
+        return None
+
+    def if_split(self, scenario: Scenario, criteria: Sequence[Criterion]) -> int | None:
         return None
 
     @abstractmethod
@@ -133,17 +138,17 @@ class RiskFormulas(Formulas):
     checked_from_n = 150
 
     @abstractmethod
-    def _riley_r2_from_c(self, share: float, c: float) -> float:
+    def _riley_r2_from_c(self, scenario: Scenario, share: float, c: float) -> float:
         """Cox-Snell's, as Riley et al. approximate it. It is for their criteria alone."""
 
     def _riley_r2(self, scenario: Scenario, share: float) -> float:
         return self.assumptions.stated_r2(scenario, share) or self._riley_r2_from_c(
-            share, scenario.c_statistic or 0.0
+            scenario, share, scenario.c_statistic or 0.0
         )
 
     def _share_and_c(self, scenario: Scenario) -> tuple[float, float] | None:
         """An R² counts as the C that it means. None where no population has these numbers."""
-        share, c = scenario.prevalence or scenario.events_by_rate, scenario.c_statistic
+        share, c = scenario.share, scenario.c_statistic
         if not share or share > limits.PREVALENCE_IN_FORMULAS[1]:
             return None
         if c is None and (r2 := self.assumptions.stated_r2(scenario, share)):

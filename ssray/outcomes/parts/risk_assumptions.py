@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 from ssray.base import limits
 from ssray.base.errors import InputError
@@ -34,23 +34,25 @@ def differ(one: float | None, other: float | None, share: float = _AGREEMENT) ->
 class RiskAssumptions(Assumptions):
     strength = "c_statistic"
     needs = ("prevalence", "c_statistic", "predictors")
-    assumes = ("prevalence", "c_statistic", "dropout")
+    assumes: ClassVar[tuple[str, ...]] = ("prevalence", "c_statistic", "dropout")
 
     @abstractmethod
-    def largest_r2(self, share: float) -> float: ...
+    def largest_r2(self, scenario: Scenario, share: float) -> float: ...
 
     @abstractmethod
     def plain_model(self, scenario: Scenario) -> RiskModel:
         """The true model where there is no file, with risks at the end of any follow-up."""
 
     def stated_r2(self, scenario: Scenario, share: float) -> float | None:
-        return scenario.r2 or (scenario.nagelkerke and scenario.nagelkerke * self.largest_r2(share))
+        return scenario.r2 or (
+            scenario.nagelkerke and scenario.nagelkerke * self.largest_r2(scenario, share)
+        )
 
     def aim(self, scenario: Scenario) -> RiskAim:
-        share = scenario.prevalence or scenario.events_by_rate or 0.0
+        share = scenario.share or 0.0
         r2 = None if scenario.c_statistic else self.stated_r2(scenario, share)
         if r2:
-            riley.check_r2(r2, self.largest_r2(share))
+            riley.check_r2(r2, self.largest_r2(scenario, share))
         return RiskAim(share, scenario.c_statistic, r2)
 
     def _normal_r2(self, scenario: Scenario, share: float, c: float) -> float | None:
@@ -83,7 +85,7 @@ class RiskAssumptions(Assumptions):
         return stated
 
     def with_strength(self, stated: Scenario, population: Any = None) -> Scenario:
-        share, _, r2 = self.aim(stated) if stated.prevalence or stated.events_by_rate else _NO_AIM
+        share, _, r2 = self.aim(stated) if stated.share else _NO_AIM
         if not r2:
             return stated
         c = population.c_statistic if population else self.normal_c(stated, share, r2)
@@ -97,7 +99,7 @@ class RiskAssumptions(Assumptions):
         return replace(stated, c_statistic=c)
 
     def implied(self, scenario: Scenario, n: int | None, population: Any = None) -> Implied:
-        found, share = super().implied(scenario, n), scenario.prevalence or scenario.events_by_rate
+        found, share = super().implied(scenario, n), scenario.share
         if not (share and self.gives_strength(scenario)):
             return found
         _, c, r2 = self.aim(scenario)
@@ -107,7 +109,7 @@ class RiskAssumptions(Assumptions):
             r2 = self._normal_r2(scenario, share, c)
         elif r2:
             c = self.normal_c(scenario, share, r2)
-        largest, each = self.largest_r2(share), found.participants_per_parameter
+        largest, each = self.largest_r2(scenario, share), found.participants_per_parameter
         return replace(
             found,
             c_statistic=c,
@@ -124,7 +126,7 @@ class RiskAssumptions(Assumptions):
         return (strength - 0.5) ** 2
 
     def contradictions(self, scenario: Scenario) -> Iterator[str]:
-        share, c = scenario.prevalence or scenario.events_by_rate, scenario.c_statistic
+        share, c = scenario.share, scenario.c_statistic
         if not (share and (name := r2_key(scenario))):
             return
         typed = f"scenario.{name}={getattr(scenario, name):g}"
@@ -146,7 +148,7 @@ class RiskAssumptions(Assumptions):
             yield Caution(
                 f"A {whose} R² of {getattr(scenario, name):g} is implausible: it means a "
                 f"C-statistic of {implied:.2f}, since Cox-Snell R² is at most "
-                f"{self.largest_r2(share):.3g} here.",
+                f"{self.largest_r2(scenario, share):.3g} here.",
                 advice=f"If it is {kind}." if mixed_up else "",
                 key=f"scenario.{name}",
             )

@@ -21,7 +21,7 @@ _PER_UNIT = "The rate must be per unit of person-time, not per 100 or 1,000."
 
 
 class SurvivalAssumptions(RiskAssumptions):
-    def largest_r2(self, share: float) -> float:
+    def largest_r2(self, scenario: Scenario, share: float) -> float:
         if share > _MOST_EVENTS:
             raise InputError(
                 f"scenario.rate times scenario.mean_follow_up is {share:.3g} events a person, more "

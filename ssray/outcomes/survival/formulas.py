@@ -21,7 +21,7 @@ class SurvivalFormulas(RiskFormulas):
         "overall risk, judged at this n",
     )
 
-    def _riley_r2_from_c(self, share: float, c: float) -> float:
+    def _riley_r2_from_c(self, scenario: Scenario, share: float, c: float) -> float:
         return riley.survival_r2(share, c)
 
     def _riley(self, scenario: Scenario, slope: float) -> FormulaSizes:
@@ -36,7 +36,7 @@ class SurvivalFormulas(RiskFormulas):
             *(k for k in self.riley_keys(scenario) if k not in PMSAMPSIZE_TIMES), "predictors"
         )
         events = scenario.events_by_rate or scenario.prevalence or 0.0
-        self.assumptions.largest_r2(events)
+        self.assumptions.largest_r2(scenario, events)
         r2 = self._riley_r2(scenario, events)
         sizes = riley.survival_criteria(scenario.parameters, r2, events, slope)
         found = FormulaSizes(riley_criteria=sizes, r2_cox_snell=r2)

@@ -1,6 +1,6 @@
 from ssray.base.phrases import listed
 from ssray.outcomes.parts.assumptions import FollowUp
-from ssray.report import grids, run_charts
+from ssray.report import grids, run_charts, words
 from ssray.report.sensitivity import sensitivity
 from ssray.report.style import Chart
 from ssray.report.view import SOURCE, Facts, Grid, RunView
@@ -30,6 +30,11 @@ class AnalyticView(RunView):
         source = "the refined formula" if found.refined else "Riley's criteria"
         more = f"; Riley's criteria ask for {found.riley:,}" if found.riley > found.best else ""
         return f"n = {found.best:,} by {source}, with no simulation{more}"
+
+    def beside(self) -> list[str]:
+        n, shares = self.record.analytic.if_split, self.record.scenario.categories
+        split = [words.if_split(n, shares, self.record.data)] if n and shares else []
+        return [*split, *super().beside()]
 
     def facts(self) -> Facts:
         criteria = self.record.criteria if self.record.analytic.refined else []

@@ -28,6 +28,16 @@ class SizeView(SearchView):
         lower, upper = record.interval
         return f"{rough}n = {record.n:,} (95% interval {lower:,} to {upper:,}){self.about_events()}"
 
+    def _if_split(self) -> list[str]:
+        n, shares = self.record.n_if_split, self.record.scenario.categories
+        return [words.if_split(n, shares, self.record.data)] if n and shares else []
+
+    def beside(self) -> list[str]:
+        return [*self._if_split(), *super().beside()]
+
+    def design_facts(self) -> str:
+        return " ".join([super().design_facts(), *self._if_split()])
+
     def grids(self, whole: bool) -> list[Grid]:
         formulas = grids.formulas(self.record.analytic, self.riley_inputs())
         if not self.is_textbook:

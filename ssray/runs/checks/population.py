@@ -47,7 +47,7 @@ def _heavy_tails(population: Population) -> list[str]:
 def check_population(outcome: Outcome, scenario: Scenario, population: Population) -> list[str]:
     """Cautions, for the numbers that it misses by more than chance allows."""
     rows = min(_ROWS, _CELLS // scenario.parameters)
-    asked = {"prevalence": scenario.prevalence}
+    asked = {"prevalence": scenario.share}
     if rows * (outcome.assumptions.rarer_share(scenario) or 1.0) >= _FEWEST_EVENTS:
         stated = outcome.assumptions.implied(scenario, None)
         if scenario.c_statistic:

@@ -48,7 +48,7 @@ def goes_with_the_outcome(sample: Sample, marked: Flags, tests: int) -> bool:
 
 def _observed_and_predicted(sample: Sample, eta: Floats, inside: Flags) -> str:
     family = family_of(sample)
-    predicted = (sample.y - family.residuals(sample, eta))[inside].mean()
+    predicted = family.expected(sample, eta)[inside].mean()
     return family.gap_in_words(sample.y[inside].mean(), predicted, int(inside.sum()), sample.units)
 
 

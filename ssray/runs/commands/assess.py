@@ -9,7 +9,7 @@ from ssray.analysis.analysis import Analysis
 from ssray.analysis.methods.kept import Kept
 from ssray.base.errors import InputError
 from ssray.base.notes import Caution, no_effect
-from ssray.base.phrases import listed
+from ssray.base.phrases import listed, with_article
 from ssray.families.family import EventFamily
 from ssray.measures import observed
 from ssray.measures.summary import Assessed
@@ -35,9 +35,12 @@ class AssessRun(Run):
         settings.settle(model=model)
         if model and model.record.outcome != settings.scenario.outcome:
             if settings.scenario.outcome != "binary":
-                raise InputError(f"The model is for a {model.record.outcome} outcome.", key="model")
+                raise InputError(
+                    f"The model is for {with_article(model.record.outcome)} outcome.", key="model"
+                )
             settings.settle(scenario=replace(settings.scenario, outcome=model.record.outcome))
         super().__init__(settings)
+        self._measures = self.outcome.validator.measures
         if settings.data is None:
             raise InputError(
                 "data.path is missing. For example: ssray assess data.path=cohort.csv "
@@ -55,7 +58,7 @@ class AssessRun(Run):
             self.warnings += no_effect(
                 settings.width.among(["c_difference"]), " without data.rival"
             )
-        if not (settings.threshold and "net_benefit" in self.outcome.validator.measures):
+        if not (settings.threshold and "net_benefit" in self._measures):
             self.warnings += no_effect(settings.width.among(["net_benefit"]), " without threshold")
         if self._scarce(np.ones(self.cohort.sample.n, bool)) < 2:
             raise InputError(
@@ -145,7 +148,7 @@ class AssessRun(Run):
 
     def _targets(self) -> dict[str, float]:
         settings = self.settings
-        names = [*self.outcome.validator.measures, *(["c_difference"] if settings.compares else [])]
+        names = [*self._measures, *(["c_difference"] if settings.compares else [])]
         return {
             name: width
             for name in names

@@ -94,6 +94,14 @@ class SimulationRun(Run):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         stated, outcome = settings.scenario, self.outcome
+        settings.centres.check_outcome(outcome.name)
+        if outcome.graded:
+            for key in settings.among(["holdout"]) + (
+                settings.data.among(["centre"]) if settings.data else []
+            ):
+                raise InputError(
+                    f"{key} cannot go with an ordinal outcome in a simulation.", key=key
+                )
         self.updating = Updating.of(settings, outcome, self.cohort)
         measures = [*outcome.simulator.measures, *([IMPROVEMENT.measure] if self.updating else [])]
         for criterion in settings.criterion:

@@ -1,7 +1,9 @@
 """`size`: search for the least n that meets every criterion."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from ssray.base.phrases import counted
 from ssray.base.quantity import SLOPE
 from ssray.measures.criterion import Criterion
 from ssray.measures.goals import Goal, ShareGoal, goals_of
+from ssray.population.population import Population
 from ssray.population.scenario import Scenario
 from ssray.results.batches import Request
 from ssray.results.records import Examples, SizeRecord
@@ -107,7 +110,7 @@ class SizeRun(SearchRun):
             found = yield from self._with_test_set(found, goals, history)
         centres_needed = yield from self._centres_needed(found, goals)
         advice, notes = found.advice, found.look.warnings
-        window, at_limits, by_effects = None, None, None
+        window, at_limits, by_effects, if_split = None, None, None, None
         shown: list[Examples] = []
         if advice.status in (CONVERGED, MET_AT_MINIMUM):
             least = advice.n or self.bounds.smallest
@@ -122,6 +125,8 @@ class SizeRun(SearchRun):
             notes += self._calibrated_but_weak(found.look, goals)
             if self.illustrated and self.settings.replicates != 0:
                 shown = yield from self._examples(found.look, goals[advice.binding or 0])
+            if len(self.scenario.categories or ()) > 2:
+                if_split = yield from within("split in two", self._if_split(advice.n))
             if self.strength:
                 at_limits = yield from self._at_limits(self.strength, advice.n)
                 notes += self.strength.notes(at_limits)
@@ -136,6 +141,7 @@ class SizeRun(SearchRun):
             centres_needed=centres_needed,
             window=window,
             n_by_effects=by_effects,
+            n_if_split=if_split,
             analytic=self.formulas,
             examples=shown,
         )
@@ -275,11 +281,26 @@ class SizeRun(SearchRun):
             sizes[name] = yield from within(f"{name.replace('_', ' ')} effects", search_there)
         return sizes
 
+    def _if_split(self, n: int) -> Procedure[int | None]:
+        def split(populations: Mapping[str, Any]) -> dict[str, Population]:
+            return {name: one.split_in_two() for name, one in populations.items()}
+
+        whole = self.simulation
+        simulation = replace(
+            whole, populations=split(whole.populations), truths=[*map(split, whole.truths)]
+        )
+        return (yield from self._searched(simulation, 1.3 * n, _BY_EFFECTS))
+
     def _roughly(self, scenario: Scenario, start: float, precision: float) -> Procedure[int | None]:
         try:
             simulation = self.simulation_for(scenario)
         except InputError:  # these predictors cannot reach that C, or nobody has that risk
             return None
+        return (yield from self._searched(simulation, start, precision))
+
+    def _searched(
+        self, simulation: Simulation, start: float, precision: float
+    ) -> Procedure[int | None]:
         goals = self.goals(self.optimal(simulation))
         if self.out_of_reach(goals):
             return None

@@ -32,6 +32,7 @@ class ValidationRun(Run):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         outcome = self.outcome
+        names = list(outcome.validator.measures)
         for group in (settings.width, settings.expected, settings.risks, settings.rival):
             group.check_outcome(outcome.name)
         self._data: DataSummary | None = None
@@ -43,7 +44,6 @@ class ValidationRun(Run):
             settings.threshold if "net_benefit" in outcome.validator.measures else None
         )
         self.power: float | None = None
-        names = list(outcome.validator.measures)
         if settings.compares:
             self._compare()
             names = [name for name in (*names, "c_difference") if name in settings.test_widths]

@@ -83,7 +83,11 @@ def completed(
     if not outcome.assumptions.gives_strength(stated):
         validated = validated or _own_strength(cohort)
         own[outcome.assumptions.strength] = validated.corrected
-    own = {name: float(value) for name, value in own.items() if getattr(stated, name) is None}
+    own = {
+        name: np.asarray(value).tolist()
+        for name, value in own.items()
+        if getattr(stated, name) is None
+    }
     scenario = _filled(stated, cohort, own)
     if own and stated.given_dropout is not None:
         anew = outcome.simulator.restated(scenario, observed(scenario, cohort))

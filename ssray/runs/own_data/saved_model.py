@@ -90,10 +90,16 @@ class SavedModel:
         imputes = record.config["method"].get("imputation", "none") != "none"
         known, found = imputes | ~np.isnan(rows).any(axis=1), np.full(len(rows), np.nan)
         if record.coefficients:
-            fit = Fit(coefficients=np.array(list(record.coefficients.values())))
+            values, count = list(record.coefficients.values()), self.data.intercepts
+            fit = Fit(coefficients=np.array([0.0, *values[count:]]))
             fit.filling = _filling(record.imputation) if record.imputation else None
             eta = fit.eta(np.vstack([np.ones(known.sum()), rows[known].T]).copy())
-            found[known] = outcome_named(record.outcome).family.prediction(eta, OWN_UNITS)
+            found, family = (
+                np.full((len(rows), count), np.nan),
+                outcome_named(record.outcome).family,
+            )
+            found[known] = family.prediction(np.add.outer(eta, values[:count]), OWN_UNITS)
+            return found if count > 1 else found[:, 0]
         elif self._learner and known.any():
             found[known] = self._learner(rows[known])
         return found

@@ -34,13 +34,15 @@ def effects(cohort: Cohort, coefficients: Floats) -> dict[str, Effect] | None:
     free = sample.n - coefficients.size if cohort.patients is None else independent - 1
     reach = cohort.outcome.family.errors_to_a_limit(free)
     found = {}
-    for (name, value), variance in zip(cohort.named(coefficients).items(), variances, strict=True):
+    named = list(cohort.named(coefficients).items())
+    first = 0 if cohort.outcome.family.estimates_intercept else 1
+    for (name, value), variance in zip(
+        named[first - variances.size :], variances[first:], strict=True
+    ):
         error = units.y_scale * float(np.sqrt(max(variance, 0.0)))
         ends = [value - reach * error, value + reach * error]
         found[name] = Effect(estimate=value, standard_error=error, interval=ends)
         if cohort.outcome.words.ratio and name != "intercept":
             with np.errstate(over="ignore"):
                 found[name].ratio, *found[name].ratio_interval = np.exp([value, *ends]).tolist()
-    if not cohort.outcome.family.estimates_intercept:
-        del found["intercept"]
     return found
