@@ -20,6 +20,7 @@ from ssray.population.scenario import Scenario
 from ssray.population.truths import shape_of
 from ssray.report.words import implied_phrase
 from ssray.runs.commands import make_run
+from ssray.runs.commands.analytic import AnalyticRun
 from ssray.runs.commands.validation import ValidationRun
 from ssray.runs.run import keeping
 from ssray.runs.settings import Settings
@@ -152,6 +153,10 @@ def _validation(settings: Settings) -> Approximation:
 
 def approximate(command: str, config: Mapping[str, Any]) -> Approximation:
     settings = Settings.read(command, config)
+    if command == "analytic":
+        run = AnalyticRun(settings)
+        whose = f"By {run.outcome.words.authors}’s criteria, which aim at average performance."
+        return Approximation(f"About {run.formulas.best:,} patients", [whose])
     if command == "validation":
         return _validation(settings)
     if command == "assess":

@@ -12,6 +12,7 @@ from ssray.api import functions
 from ssray.api.result import Result
 from ssray.app import sentences
 from ssray.app.entries import entries_of
+from ssray.app.form import command_for
 from ssray.app.messages import plainly, problem
 from ssray.base.errors import InputError, RunError
 from ssray.base.interrupts import raise_if_interrupt
@@ -112,8 +113,8 @@ class Answers:
     def _answer(self, answer: Answer, cluster: Cluster) -> None:
         answer.state, folder = "running", None
         try:
-            folder = location.new_folder(answer.question)
-            function = getattr(functions, answer.question)
+            command = command_for(answer.question, answer.typed)
+            folder, function = location.new_folder(command), getattr(functions, command)
             with stopping_when(lambda: answer.cancel):  # for batches that run in this process
                 result = function(
                     **answer.config, cluster=cluster, output=folder.resolve(), progress=answer.watch

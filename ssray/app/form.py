@@ -11,7 +11,7 @@ from ssray.base.errors import InputError
 from ssray.data.options import READING, InMemory
 from ssray.runs.commands.sweep import with_values
 from ssray.settings import checks
-from ssray.settings.keys import Key
+from ssray.settings.keys import OUTCOMES, SIMULATED, Key
 from ssray.settings.typed_text import OWN_WORDS, text_value
 
 # A request can name no path, no code to import and no place to run or write.
@@ -51,6 +51,12 @@ def _value(name: str, one: Key, typed: Any) -> Any:
     return text if text in one.kind.options else number_in(text, count=kind == "whole")
 
 
+def command_for(question: Any, values: Any) -> Any:
+    """An outcome that is not simulated gets the formulas."""
+    outcome = values.get("scenario.outcome") if isinstance(values, Mapping) else None
+    return "analytic" if question == "size" and outcome in OUTCOMES[len(SIMULATED) :] else question
+
+
 def settings_of(question: Any, values: Any, file: InMemory | None) -> dict[str, Any]:
     """By dotted key."""
     checks.choice("question", question, QUESTIONS)
@@ -61,7 +67,7 @@ def settings_of(question: Any, values: Any, file: InMemory | None) -> dict[str, 
         one = offered().get(name)
         if (
             one is None
-            or question not in (one.commands or ())
+            or command_for(question, values) not in (one.commands or ())
             or (name.startswith("data.") and not file)
         ):
             raise InputError(f"{name} is not a field of this question.", key=name)

@@ -45,7 +45,7 @@ def conditions(ask: Ask) -> When:
     # An outcome that is not simulated is answered by `analytic`.
     outcomes = [o for o in one.outcomes if o in SIMULATED or "analytic" in (one.commands or ())]
     declared = {
-        "question": one.commands,
+        "question": ("size",) if one.commands == ("analytic",) else one.commands,
         "scenario.outcome": outcomes if len(outcomes) < len(OUTCOMES) else None,
         "method": _methods_with(ask.key),
         "file": ["yes"] if ask.key.startswith("data.") else None,

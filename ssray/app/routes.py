@@ -150,8 +150,9 @@ class Page:
         found: dict[str, Any] = {"as_read": form.as_read(asked.values)}
         with self._one_at_a_time:
             try:
-                found |= self._columns(Settings.read(asked.question, config))
-                answer = approximate(asked.question, config)
+                command = form.command_for(asked.question, asked.values)
+                found |= self._columns(Settings.read(command, config))
+                answer = approximate(command, config)
             except InputError as error:
                 return dict(plain(found | problem(error)))
         found |= {name: value for name, value in vars(answer).items() if name != "numbers"}
@@ -168,7 +169,9 @@ class Page:
     async def _ask(self, request: Request) -> Response:
         question, values, file, handle = await self._asked(request)
         config = form.config_of(question, values, file)
-        await run_in_threadpool(make_run, question, config)  # it checks all the input
+        await run_in_threadpool(
+            make_run, form.command_for(question, values), config
+        )  # it checks all the input
         typed = values | ({"data.path": file.name} if file else {})
         self._answers.ask(Answer(question, typed, config, handle))
         return JSONResponse({"number": len(self._answers.all) - 1})

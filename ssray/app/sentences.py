@@ -10,7 +10,7 @@ from ssray.measures.criterion import Criterion
 from ssray.outcomes import outcome_named
 from ssray.report.view import view_of
 from ssray.report.words import number
-from ssray.results.records import AssessRecord, SimulatedRecord, ValidationRecord
+from ssray.results.records import AnalyticRecord, AssessRecord, SimulatedRecord, ValidationRecord
 
 
 class InWords(NamedTuple):
@@ -175,6 +175,8 @@ def simulated(record: Any, headline: str) -> InWords:
     """A run that found no answer, or compared several things, keeps its own headline."""
     if isinstance(record, AssessRecord):
         return _assessed(record)
+    if isinstance(record, AnalyticRecord):
+        return InWords(f"By the published formulas you need {record.analytic.best:,} patients.", [])
     if record.n is None or record.status not in ("done", "converged"):
         return InWords(headline, [])
     if isinstance(record, ValidationRecord):
@@ -254,6 +256,8 @@ def figures(record: Any) -> dict[str, str]:
         label = outcome_named(record.outcome).words.label
         found = {label(name): number(one.value, 3) for name, one in record.performance.items()}
         return {"Patients": f"{record.rows:,}", **found}
+    if isinstance(record, AnalyticRecord):
+        return {"Patients": f"{record.analytic.best:,}"}
     counts = {
         "Patients": record.n,
         "To recruit": getattr(record, "recruit", None),

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ssray.settings.keys import CATEGORIES, RISKS, SIMULATIONS, VALIDATED
+from ssray.settings.keys import CATEGORIES, RISKS, SIMULATED, SIMULATIONS, VALIDATED
 
 # By "question", "file", or the name of an earlier choice: the values for which something is shown.
 When = Mapping[str, tuple[str, ...]]
@@ -90,7 +90,7 @@ _NEW, _UPDATED = {"task": ("new",)}, {"task": ("recalibrate", "extend")}
 _WITH_PREDICTORS, _TWO = {"task": ("new", "extend")}, {"models": ("two",)}
 _OWN_PREDICTORS = _FIXED_COUNT | _WITH_PREDICTORS
 _FILE, _NO_FILE = {"file": ("yes",)}, {"file": ("no",)}
-_VALIDATED = {"scenario.outcome": VALIDATED}
+_SIMULATED, _VALIDATED = {"scenario.outcome": SIMULATED}, {"scenario.outcome": VALIDATED}
 _WITH_C = {"scenario.outcome": RISKS + CATEGORIES}
 _RISK, _CONTINUOUS = {"scenario.outcome": RISKS}, {"scenario.outcome": ("continuous",)}
 _BINARY, _SURVIVAL = {"scenario.outcome": ("binary",)}, {"scenario.outcome": ("survival",)}
@@ -190,6 +190,9 @@ ASKS = (
     Ask("scenario.c_statistic", "model", "What C-statistic do you expect?",
         "The AUC, or for survival the C-index, of a similar model: 0.5 is a coin toss. "
         "If in doubt, guess low.", "C-statistic", {"know": ("c",)}),
+    Ask("scenario.pairwise_c", "model", "Or the C of each pair of kinds",
+        "First and second, first and third, and so on: 0.7; 0.8; 0.75.", "Pairwise C-statistics",
+        {"know": ("c",)}),
     Ask("scenario.r2", "model", "What R² do you expect?",
         "The share of the outcome’s variance that a similar model explains, such as 0.3.", "R²",
         _KNOWS_R2 | _CONTINUOUS),
@@ -313,13 +316,13 @@ ASKS = (
         "For example 80%. If they are met on average, about half of studies miss each.",
         "Chance of meeting the widths", {"goal": ("find",)}, share=True),
 
-    Ask("criterion", "aim", "Aim",
+    Ask("criterion", "aim", "Aim", when=_SIMULATED,
         options={"prap": "A good chance of an acceptable model",
                  "median": "A median that reaches a target",
                  "mean": "A mean that reaches a target",
                  "sd": "Little variation between studies (SD)",
                  "width": "A narrow range for 95% of studies"}),
-    Ask("criterion.measure", "aim", "Judged by",
+    Ask("criterion.measure", "aim", "Judged by", when=_SIMULATED,
         options={"slope": "Calibration slope",
                  "calibration_in_the_large": "Calibration in the large",
                  "c_statistic": "C-statistic",

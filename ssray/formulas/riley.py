@@ -39,7 +39,7 @@ def check_r2(r2: float, largest_r2: float) -> None:
         )
 
 
-def _overfitting(predictors: int, r2: float, largest_r2: float, slope: float) -> list[int]:
+def overfitting(predictors: int, r2: float, largest_r2: float, slope: float) -> list[int]:
     check_r2(r2, largest_r2)
     slopes = (slope, r2 / (r2 + _OPTIMISM * largest_r2))
     # Where R² exceeds the slope asked for, any n will do.
@@ -60,7 +60,7 @@ def binary_criteria(
 ) -> list[int]:
     largest_r2 = largest_r2 or largest_binary_r2(prevalence)
     overall_risk = math.ceil((1.96 / _RISK_MARGIN) ** 2 * prevalence * (1.0 - prevalence))
-    return [*_overfitting(predictors, r2, largest_r2, slope), overall_risk]
+    return [*overfitting(predictors, r2, largest_r2, slope), overall_risk]
 
 
 def survival_r2(events_per_person: float, c: float) -> float:
@@ -80,7 +80,7 @@ def survival_criteria(
     predictors: int, r2: float, events_per_person: float, slope: float
 ) -> list[int]:
     """The third asks for no n of its own: it is the n at which the overall risk is judged."""
-    sizes = _overfitting(predictors, r2, largest_survival_r2(events_per_person), slope)
+    sizes = overfitting(predictors, r2, largest_survival_r2(events_per_person), slope)
     return [*sizes, max(sizes)]
 
 

@@ -96,12 +96,8 @@ def _profile(
     for k in range(1, size - 1):
         below += totals[k - 1]
         cuts[k] = min(stretch, 10.0) * math.log((count - below) / below) - mean
-    diagonal, beside, step, before = (
-        np.empty(size),
-        filled(size, 0.0),
-        np.empty(size),
-        filled(size, 0.0),
-    )
+    diagonal, step = np.empty(size), np.empty(size)
+    beside, before = filled(size, 0.0), filled(size, 0.0)
     reach = 2.0 * stretch
     for _ in range(_MAX_STEPS if size > 2 else 0):
         for k in range(size):
@@ -128,7 +124,8 @@ def _profile(
             length = max(length, abs(step[k]))
         share = 1.0 if length < 1e-3 else min(1.0, reach / length)
         for k in range(1, size - 2):  # the cuts stay in order
-            if (closing := step[k + 1] - step[k]) > 0.0:
+            closing = step[k + 1] - step[k]
+            if closing > 0.0:
                 share = min(share, 0.8 * (cuts[k] - cuts[k + 1]) / closing)
         for k in range(1, size - 1):
             before[k] = share * step[k]

@@ -114,7 +114,8 @@ def quick_ordinal_slope(eta: Floats, masses: Floats, offsets: Floats) -> float:
             matrix[k, k - 1] = beside[k - 1]
         if not cholesky(matrix, diagonal, factor, 1e-12):
             break
-        if not (length := solve(factor, score, step)) < 0.6 * previous:
+        length = solve(factor, score, step)
+        if not length < 0.6 * previous:
             break
         for k in range(size):
             line[k] += step[k]

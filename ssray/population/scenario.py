@@ -71,6 +71,10 @@ def _shares(name: str, value: Any) -> tuple[float, ...]:
     return tuple(shares)
 
 
+def _c_statistics(name: str, value: Any) -> tuple[float, ...]:
+    return tuple(checks.number(name, c, *limits.C_STATISTIC) for c in checks.numbers(name, value))
+
+
 class Splits(NamedTuple):
     each: list[float]  # the share above it, lowest first
     most_even: int
@@ -150,6 +154,13 @@ class Scenario(Group):
         "each category's share, lowest first, as [0.5,0.3,0.2]",
         outcomes=CATEGORIES,
         commands=(*SIMULATIONS, "analytic", "resample"),
+    )
+    pairwise_c: Sequence[float] | None = key(
+        None,
+        Kind("numbers", _c_statistics),
+        "the C of each pair of categories: 1 and 2, 1 and 3, and so on",
+        outcomes=("multinomial",),
+        commands=("analytic",),
     )
     c_statistic_sd: float | None = key(
         None,

@@ -41,15 +41,15 @@ def error_note(summaries: Iterable[Summary]) -> str:
     return f"{note} – falls among the failed fits." if gaps else note
 
 
-def formulas(found: FormulaSizes, riley_inputs: str) -> Grid:
+def formulas(found: FormulaSizes, riley_inputs: str, authors: str) -> Grid:
     sizes = {name: getattr(found, name) for name in _FORMULAS}
     rows = [
         [name, f"{_FORMULAS[name]}, for the slope", number(n)] for name, n in sizes.items() if n
     ]
     rows.append(
         [
-            "riley",
-            f"Riley et al., for an expected slope of {found.riley_slope:g}",
+            authors.lower(),
+            f"{authors} et al., for an expected slope of {found.riley_slope:g}",
             number(found.riley),
         ]
     )
@@ -57,7 +57,7 @@ def formulas(found: FormulaSizes, riley_inputs: str) -> Grid:
         "Formulas",
         ["", "", "n"],
         rows,
-        f"Riley's criteria take {riley_inputs}." if riley_inputs else "",
+        f"{authors}'s criteria take {riley_inputs}." if riley_inputs else "",
         2,
     )
 

@@ -20,6 +20,11 @@ _DEVELOPMENT = (
     "size for developing a multivariable prediction model: part {}. Statistics in Medicine "
     "2019;38(7):{}."
 )
+_MULTINOMIAL = (
+    "Pate A, Riley RD, Collins GS, van Smeden M, Van Calster B, Ensor J, Martin GP. Minimum sample "
+    "size for developing a multivariable prediction model using multinomial logistic regression. "
+    "Statistical Methods in Medical Research 2023;32(3):555-571. doi:10.1177/09622802231151220."
+)
 _VALIDATION = {
     "binary": (
         "Riley RD, Debray TPA, Collins GS, Archer L, Ensor J, van Smeden M, Snell KIE. Minimum "
@@ -40,6 +45,8 @@ _VALIDATION = {
 
 
 def rileys_criteria(outcome: Outcome) -> str:
+    if outcome.words.authors == "Pate":
+        return _MULTINOMIAL
     if outcome.has_events:
         return _DEVELOPMENT.format(
             "II - binary and time-to-event outcomes", "1276-1296. doi:10.1002/sim.7992"

@@ -240,8 +240,9 @@ def draw_bars(values: Mapping[str, float], xlabel: str, ylabel: str, axes: "Axes
     axes.set(xlabel=xlabel, ylabel=ylabel)
 
 
-def formula_charts(found: FormulaSizes) -> list[Chart]:
-    values = {name: n for name in ("refined", "pavlou", "riley") if (n := getattr(found, name))}
+def formula_charts(found: FormulaSizes, authors: str = "Riley") -> list[Chart]:
+    values = {name: n for name in ("refined", "pavlou") if (n := getattr(found, name))}
+    values[authors.lower()] = found.riley
     return [Chart("formulas", "", partial(draw_bars, values, "Sample size n", "Formula"))]
 
 

@@ -15,7 +15,7 @@ from ssray.data.notes import SettingsToType, setting
 
 
 def test_every_offered_key_has_its_wording_and_its_section():
-    wanted = {key for key, one in offered().items() if set(one.commands) & set(QUESTIONS)}
+    wanted = {key for key, one in offered().items() if set(one.commands) & {*QUESTIONS, "analytic"}}
     assert wanted - {ask.key for ask in ASKS} == set(), "add these to ssray/app/wording.py"
     assert len({ask.name for ask in ASKS}) == len(ASKS)
     assert set(FIXES) <= wanted

@@ -21,6 +21,9 @@ VALUES = {
     "scenario.predictors": "3",
     "scenario.r2": "0.2",
     "scenario.nagelkerke": "0.3",
+    "scenario.categories": "[0.2,0.2,0.6]",
+    "scenario.pairwise_c": "[0.6,0.7,0.8]",
+    "data.order": "[2,1,0]",
     "scenario.margin": "1.01",
     "scenario.c_statistic_sd": "0.02",
     "scenario.prevalence_sd": "0.02",
@@ -148,11 +151,15 @@ VALUES = {
 DELIVERY = {"cluster", "output", "format", "report", "figures", "port", "open"}
 
 _FILE = "data.path=rows.csv data.predictors=[age,marker] "
+_CATEGORIES = "scenario.categories=[0.5,0.3,0.2] scenario.c_statistic=0.8 scenario.predictors=2"
 INPUTS = {
     "binary": "scenario.prevalence=0.3 scenario.c_statistic=0.85 scenario.predictors=2",
     "continuous": "scenario.outcome=continuous scenario.r2=0.5 scenario.predictors=2",
     "survival": "scenario.outcome=survival scenario.prevalence=0.5 scenario.c_statistic=0.8 "
     "scenario.predictors=2",
+    "ordinal": f"scenario.outcome=ordinal {_CATEGORIES}",
+    "multinomial": f"scenario.outcome=multinomial {_CATEGORIES}",
+    "ordinal file": _FILE + "data.outcome=status scenario.outcome=ordinal",
     "binary file": _FILE + "data.outcome=death",
     "continuous file": _FILE + "data.outcome=score scenario.outcome=continuous",
     "survival file": _FILE + "data.outcome=death data.time=days",
@@ -172,6 +179,8 @@ COMMANDS = {
 MORE = {
     ("assess", "survival file"): "data.horizon=2000",
     ("predictors", "survival"): "n=250 individual.risk=0.35",
+    ("predictors", "ordinal"): "n=300",
+    ("predictors", "ordinal file"): "n=3000",
     ("predictors", "binary"): "n=600",
     ("predictors", "binary file"): "n=1500",
     ("predictors", "survival file"): "n=1000 individual.risk=0.35",
@@ -188,6 +197,8 @@ CASES = [
     for command in COMMANDS
     for inputs in INPUTS
     if command != "validation" or "file" not in inputs
+    if command == "analytic" or inputs != "multinomial"
+    if command not in ("validation", "assess") or "ordinal" not in inputs
     if "file" in inputs or not command.startswith(("fit", "resample", "assess"))
 ]
 _ECHOES = (

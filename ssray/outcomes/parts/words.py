@@ -22,6 +22,8 @@ class Words:
     model: str
     in_r: str  # the function that fits it
     usual_fit: str = "maximum likelihood"
+    authors: str = "Riley"  # of the usual criteria for the sample size
+    year: int = 2019
     predicted: str = "value"
     ratio: str = ""  # what the exponential of a coefficient is
     coefficients_note: str = ""

@@ -9,11 +9,16 @@ from ssray.results.records import (
     AnalyticRecord,
 )
 from ssray.results.stored import Stored
+from ssray.settings.keys import SIMULATED
 
 
 class AnalyticView(RunView):
     record: AnalyticRecord
     cites_riley, shows_horizon = True, False
+
+    @property
+    def cites_paper(self) -> bool:  # type: ignore[override]
+        return self.outcome.name in SIMULATED
 
     def assumed_keys(self) -> list[str]:
         riley = self.outcome.formulas.riley_keys(self.record.scenario)
@@ -27,7 +32,9 @@ class AnalyticView(RunView):
 
     def headline(self) -> str:
         found = self.record.analytic
-        source = "the refined formula" if found.refined else "Riley's criteria"
+        source = (
+            "the refined formula" if found.refined else f"{self.outcome.words.authors}'s criteria"
+        )
         more = f"; Riley's criteria ask for {found.riley:,}" if found.riley > found.best else ""
         return f"n = {found.best:,} by {source}, with no simulation{more}"
 
@@ -47,7 +54,7 @@ class AnalyticView(RunView):
 
     def grids(self, whole: bool) -> list[Grid]:
         found = self.record.analytic
-        grid = grids.formulas(found, self.riley_inputs())
+        grid = grids.formulas(found, self.riley_inputs(), self.outcome.words.authors)
         named = zip(self.outcome.formulas.riley_criteria, found.riley_criteria, strict=False)
         grid.rows.extend(["", f"{k + 1}. {name}", number(n)] for k, (name, n) in enumerate(named))
         notes = [grid.note, f"Adjusted C {found.c_adj:.3f}." if found.c_adj else ""]
@@ -62,10 +69,12 @@ class AnalyticView(RunView):
 
     def leading(self) -> list[Grid]:
         found = self.record.analytic
-        return sensitivity(self, found.best, bool(found.refined), False)
+        return sensitivity(self, found.best, bool(found.refined), False) if self.cites_paper else []
 
     def charts(self, result: Stored) -> dict[str, list[Chart]]:
-        return {"formulas": run_charts.formula_charts(self.record.analytic)}
+        return {
+            "formulas": run_charts.formula_charts(self.record.analytic, self.outcome.words.authors)
+        }
 
     def account(self) -> str:
         found, own = self.record.analytic, self.riley_inputs()
@@ -82,7 +91,8 @@ class AnalyticView(RunView):
             text += f" Their own formula gives {found.pavlou:,}." if found.pavlou else ""
         cautioned = any("normal predictors" in caution for caution in self.record.cautions)
         return (
-            f"{text} The criteria of Riley et al. (2019), with an expected calibration slope of "
+            f"{text} The criteria of {self.outcome.words.authors} et al. "
+            f"({self.outcome.words.year}), with an expected calibration slope of "
             f"{found.riley_slope:g}, need {found.riley:,} participants"
             f"{f', from {own}' if own else ''}. The calculation is for a model fitted without "
             f"shrinkage{'' if cautioned else ', to normal predictors'}."

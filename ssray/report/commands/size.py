@@ -39,7 +39,9 @@ class SizeView(SearchView):
         return " ".join([super().design_facts(), *self._if_split()])
 
     def grids(self, whole: bool) -> list[Grid]:
-        formulas = grids.formulas(self.record.analytic, self.riley_inputs())
+        formulas = grids.formulas(
+            self.record.analytic, self.riley_inputs(), self.outcome.words.authors
+        )
         if not self.is_textbook:
             formulas = formulas._replace(
                 note=f"{formulas.note} {grids.BEYOND_THE_FORMULAS}".strip()

@@ -16,6 +16,7 @@ from ssray.results.records import AnalyticRecord, Requirement
 from ssray.runs.procedure import Procedure
 from ssray.runs.run import Finished, Run
 from ssray.runs.settings import Settings
+from ssray.settings.keys import SIMULATED
 
 _SIMULATE = "`ssray size` simulates it."
 
@@ -85,7 +86,13 @@ class AnalyticRun(Run):
 
     def _notes(self) -> Iterator[str]:
         stated, scenario, found = self.settings.scenario, self.scenario, self.formulas
-        if found.refined is None:
+        whose = f"{self.outcome.words.authors}'s criteria"
+        if self.outcome.name not in SIMULATED:
+            yield Caution(
+                f"{whose} aim at good calibration on average, which any one study can miss. "
+                "The model has the stated number of parameters for each category but one."
+            )
+        elif found.refined is None:
             why = "no other formula has a root for this scenario and criterion"
             yield Note(f"Riley's criteria aim at average performance, and {why}.", _SIMULATE)
         else:
@@ -108,7 +115,7 @@ class AnalyticRun(Run):
                 for key, value in criterion.config().items()
                 if value != getattr(Criterion(criterion.name), key)
             ]
-            yield from no_effect(dict.fromkeys(keys), " on Riley's criteria")
+            yield from no_effect(dict.fromkeys(keys), f" on {whose}")
         if self.cohort:
             yield from self.cohort.repeated_rows(self.strength is not None, True)
         if data := self.settings.data:
