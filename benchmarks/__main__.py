@@ -10,6 +10,7 @@ NAMES = (
     "methods",
     "searches",
     "real_studies",
+    "outcomes",
     "learners",
     "commands",
     "files",

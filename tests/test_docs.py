@@ -32,7 +32,9 @@ def _small(monkeypatch):
     monkeypatch.setattr(Cluster, "__post_init__", lambda self: vars(self).update(name="inline"))
     days = np.random.default_rng(1).exponential(600, 1500).round() + 1
     cohort = patients(1500).assign(days=days)
-    cohort.to_csv("cohort.csv", index=False)
+    cohort["status"] = cohort.death.mask(days % 4 == 0, 2)
+    cohort.to_csv("followed.csv", index=False)
+    cohort.drop(columns="status").to_csv("cohort.csv", index=False)
     old = expit(0.08 * (cohort.age - 70) + 0.2)
     cohort.assign(old=old, new=expit(logit(old) + 0.3 * cohort.marker - 1)).to_csv(
         "predicted.csv", index=False

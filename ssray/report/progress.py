@@ -32,6 +32,7 @@ class Progress:
     def begin(self, total: int) -> None:
         """Start on a run, or on a sweep of `total` points."""
         self._total, self._started, self._warned = total, 0.0, False
+        self._step, self._before = "", 0
         self._printed, self._gap, self._doing, self._timed = 0.0, _FIRST_GAP, "", False
 
     def __enter__(self) -> "Progress":
@@ -94,7 +95,9 @@ class Progress:
                 left = (now - self._started) * (self._total / snapshot.finished - 1.0)
             elif left is not None:
                 left *= self._total / len(snapshot.doing)
-        if snapshot.replicates < 8:  # too few to time
+        if self._total == 1 and doing != self._step:
+            self._step, self._before = doing, snapshot.replicates
+        if snapshot.replicates - self._before < 8:  # too few to time: the first may have compiled
             left = None
         if (left or 0.0) > _LONG and not self._warned:
             self.say(f"This will take about {duration(left or 0.0)}. {_SHORTER}")

@@ -103,15 +103,15 @@ class Run(ABC):
         from ssray.analysis.methods.registry import check_method  # with Numba
 
         for analysis in self.settings.method.values():
-            check_method(
-                analysis.method, self.outcome.name, self.outcome.family.code, len(variables)
-            )
             if self.settings.has_competing and analysis.method.users_code:
                 raise InputError(
                     "A learner of your own would take competing events as censored. Use "
                     "method=forest or method=boosting, which allow for them.",
                     key="method",
                 )
+            check_method(
+                analysis.method, self.outcome.name, self.outcome.family.code, len(variables)
+            )
             self.warnings += analysis.checked(self.outcome.name, variables)
             if analysis.imputation and not has_gaps:
                 self.warnings += no_effect(["method.imputation"], ": no predictor has gaps")

@@ -8,6 +8,7 @@ from tests.helpers import CONTINUOUS, SMALL, SURVIVAL, evaluate, followed_patien
 ROUGH = {"precision": 0.3, "replicates": 60}
 INLINE = {"cluster": "inline"}
 RARE = SMALL | {"binary_predictors": 2, "binary_prevalence": 0.01}
+GRADED = {"outcome": "ordinal", "categories": [0.5, 0.3, 0.2], "c_statistic": 0.8, "predictors": 5}
 BY_RATE = {"outcome": "survival", "r2": 0.05, "timepoint": 1, "mean_follow_up": 2, "predictors": 8}
 
 
@@ -23,6 +24,10 @@ def repeated():
 
 def followed():
     return ssray.Data(followed_patients(400), "death", time="days", horizon=2000)
+
+
+def graded():
+    return ssray.Data(patients(320), "stage", order=["I", "II", "III"])
 
 
 def predicted(**keys):
@@ -84,6 +89,10 @@ RUNS = {
         **ROUGH,
     ),
     "extended": lambda: ssray.fit(predicted(predictors=["sex"]), replicates=20, **INLINE).result,
+    "ordinal": lambda: size(GRADED, **ROUGH),
+    "ordinal_fit": lambda: ssray.fit(graded(), outcome="ordinal", replicates=20).result,
+    "multinomial": lambda: ssray.analytic(GRADED | {"outcome": "multinomial"}),
+    "competing": lambda: evaluate(SURVIVAL | {"competing": 0.3}, n=300, replicates=20),
     "fit": lambda: ssray.fit(with_gaps(), replicates=20, **INLINE).result,
     "uncorrected": lambda: ssray.fit(repeated(), replicates=0, **INLINE).result,
     "resample": lambda: ssray.resample(data=with_gaps(), n=200, replicates=5, **INLINE),

@@ -28,7 +28,7 @@ from tests.helpers import (
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-ROWS = [r for r in reference("real_studies").itertuples() if r.kind != "ordinal"]
+ROWS = list(reference("real_studies").itertuples())
 SCENARIOS = {"binary": SMALL, "continuous": CONTINUOUS, "survival": SURVIVAL | {"predictors": 4}}
 
 
