@@ -319,6 +319,8 @@ def fit(
     time: Any = None,
     horizon: float | None = None,
     event: Any = None,
+    competing: Any = None,
+    order: Sequence[Any] | None = None,
     existing: Mapping[str, Any] | None = None,
     replicates: int = 0,
     correction: str | None = None,
@@ -335,6 +337,9 @@ def fit(
         outcome: "binary", "continuous" or "ordinal". Giving `time` makes it "survival".
         time, horizon: Follow-up times, and the time at which risk is predicted.
         event: Which value of y is the event, where that is not 1, yes or true.
+        competing: For survival, which values of y are competing events.
+        order: For an ordinal outcome, the values of y, lowest first, unless they are numbers or an
+            ordered categorical.
         existing: With a `Data` that has a `risk`, {"update": "intercept"} keeps that model's slope.
         replicates: How many refits validate the fit. The command uses 200.
         correction: "bootstrap" or "cross_validation". By default whichever is sound for the method
@@ -349,10 +354,13 @@ def fit(
     from ssray.api.model import Model, data_from_arrays  # with pandas
     from ssray.runs.commands.fit import FitRun
 
+    options = {"horizon": horizon, "event": event, "competing": competing, "order": order}
     if not isinstance(X, Data):
-        X = data_from_arrays(X, y, time, horizon, event)  # noqa: N806
-    elif any(value is not None for value in (y, time, horizon, event)):
-        raise InputError("With a Data, give the outcome, time, horizon and event inside it.")
+        X = data_from_arrays(X, y, time, **options)  # noqa: N806
+    elif any(value is not None for value in (y, time, *options.values())):
+        raise InputError(
+            "With a Data, give the outcome, time, horizon, event, competing and order inside it."
+        )
     config = {"method": method, "replicates": replicates, "seed": seed, "threshold": threshold}
     config |= {"correction": correction, "existing": existing}
     with _runner(cluster, report, progress) as runner:

@@ -4,11 +4,13 @@ import os
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ssray.api.result import Result, load
 from ssray.base.errors import InputError
 from ssray.data.frames import as_frame
 from ssray.data.options import Arrays, Data
+from ssray.data.table import is_ordered
 from ssray.results.stored import record_of
 from ssray.runs.own_data.saved_model import Predict, SavedModel
 
@@ -56,7 +58,7 @@ class Model:
         return self.result._repr_html_()
 
 
-def data_from_arrays(values: Any, y: Any, time: Any, horizon: float | None, event: Any) -> Data:
+def data_from_arrays(values: Any, y: Any, time: Any, **options: Any) -> Data:
     """Rows are matched by position. Every column of X is kept: the caller chose them."""
     frame = as_frame(values).reset_index(drop=True)
     predictors = [str(name) for name in frame.columns]
@@ -70,6 +72,8 @@ def data_from_arrays(values: Any, y: Any, time: Any, horizon: float | None, even
             )
         while name in predictors:
             name += "_"
-        frame = frame.assign(**{name: np.ravel(column)})
+        frame = frame.assign(
+            **{name: pd.Categorical(column) if is_ordered(column) else np.ravel(column)}
+        )
         added[role] = name
-    return Arrays(frame, predictors=predictors, horizon=horizon, event=event, **added)
+    return Arrays(frame, predictors=predictors, **options, **added)

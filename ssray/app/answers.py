@@ -115,10 +115,11 @@ class Answers:
         try:
             command = command_for(answer.question, answer.typed)
             folder, function = location.new_folder(command), getattr(functions, command)
+            running = (
+                {} if command == "analytic" else {"cluster": cluster, "progress": answer.watch}
+            )
             with stopping_when(lambda: answer.cancel):  # for batches that run in this process
-                result = function(
-                    **answer.config, cluster=cluster, output=folder.resolve(), progress=answer.watch
-                )
+                result = function(**answer.config, **running, output=folder.resolve())
             if result.interval:
                 answer.trail.append([result.predictors or result.n, *result.interval])
             answer.finish(result)

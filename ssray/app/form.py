@@ -78,7 +78,7 @@ def settings_of(question: Any, values: Any, file: InMemory | None) -> dict[str, 
 def config_of(question: Any, values: Any, file: InMemory | None) -> dict[str, Any]:
     """The arguments of the question's function."""
     settings = settings_of(question, values, file)
-    if not file and question == "assess":
+    if not file and QUESTIONS[question].needs_file:
         raise InputError("Choose a file that has each patient's outcome and prediction.")
     if file and question in READING and "data.risk" not in settings:
         raise InputError(

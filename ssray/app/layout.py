@@ -43,7 +43,9 @@ def conditions(ask: Ask) -> When:
     if (one := offered().get(ask.key)) is None:
         return when
     # An outcome that is not simulated is answered by `analytic`.
-    outcomes = [o for o in one.outcomes if o in SIMULATED or "analytic" in (one.commands or ())]
+    commands = one.commands or ()
+    simulated_only = "size" in commands and "analytic" not in commands
+    outcomes = [o for o in one.outcomes if o in SIMULATED or not simulated_only]
     declared = {
         "question": ("size",) if one.commands == ("analytic",) else one.commands,
         "scenario.outcome": outcomes if len(outcomes) < len(OUTCOMES) else None,

@@ -17,6 +17,7 @@ When = Mapping[str, tuple[str, ...]]
 class Question(NamedTuple):
     words: str
     file_gives: str = "A file of patients like yours gives the numbers that you leave empty."
+    needs_file: bool = False
 
 
 class Section(NamedTuple):
@@ -56,6 +57,7 @@ QUESTIONS = {
     "assess": Question(
         "How well does a model do in my patients?",
         "The file needs each patient’s outcome, and the model’s prediction for them.",
+        needs_file=True,
     ),
 }
 
@@ -182,7 +184,7 @@ ASKS = (
         options={"slope": "Its average and its slope", "intercept": "Only its average"}),
 
     Ask("know", "model", "Do you know how well such a model predicts?",
-        "With new markers, think of the whole model that has them.", buttons=True,
+        "Think of the whole model, with every predictor in it.", buttons=True,
         when={"task": ("new", "extend", "fixed"), "question": (*SIMULATIONS, "validation")},
         options={"file": "Take it from my file", "c": "I know C", "r2": "I know R²",
                  "risks": "I know how its risks are spread", "nothing": "I don’t know"},
@@ -219,7 +221,7 @@ ASKS = (
         "A measurement counts as one, and a category with four levels as three.",
         "New parameters", _NO_FILE | {"task": ("extend",)}, meaning="markers"),
     Ask("method", "model", "How will the model be fitted?",
-        "Ordinary regression is logistic, Cox or linear, by maximum likelihood.", "Method",
+        "Ordinary regression is the usual one for your outcome, such as logistic or Cox.", "Method",
         options={"mle": "Ordinary regression",
                  "backward": "Backward elimination",
                  "firth": "Firth’s penalised regression",

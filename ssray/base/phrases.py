@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 
 
-def listed(items: Iterable[str], separator: str = ", ") -> str:
+def listed(items: Iterable[str], separator: str = ", ", joiner: str = "and") -> str:
     *most, last = list(items) or [""]
-    return " and ".join(filter(None, [separator.join(most), last]))
+    return f" {joiner} ".join(filter(None, [separator.join(most), last]))
 
 
 def counted(count: int, noun: str) -> str:

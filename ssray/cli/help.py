@@ -4,10 +4,11 @@ import textwrap
 from collections.abc import Mapping
 
 from ssray.api.keys import COMMANDS, GROUPS, all_keys
+from ssray.base.phrases import listed
 from ssray.data.options import READING
 from ssray.runs.settings import OWN_DEFAULTS
 from ssray.settings.checks import show
-from ssray.settings.keys import OUTCOMES, Key
+from ssray.settings.keys import OUTCOMES, SIMULATED, VALIDATED, Key
 from ssray.settings.presets import preset_names
 
 _FLAGS = {
@@ -47,8 +48,16 @@ def _default(one: Key) -> str:
     return one.unset or ("" if one.default is None else show(one.default))
 
 
-def _meaning(one: Key) -> str:
-    return ("" if one.outcomes == OUTCOMES else f"{' or '.join(one.outcomes)}: ") + one.meaning
+def _outcomes_of(command: str) -> tuple[str, ...]:
+    return VALIDATED if command in READING else OUTCOMES if command == "analytic" else SIMULATED
+
+
+def _meaning(one: Key, among: tuple[str, ...] = OUTCOMES) -> str:
+    own, others = ([o for o in among if (o in one.outcomes) == takes] for takes in (True, False))
+    if not others:
+        return one.meaning
+    which = f"not {others[0]}" if len(others) == 1 and own[2:] else listed(own, joiner="or")
+    return f"{which}: {one.meaning}"
 
 
 def _sections(keys: Mapping[str, Key]) -> dict[str, dict[str, Key]]:
@@ -90,8 +99,11 @@ def help_text(command: str | None, everything: bool = False) -> str:
             own = OWN_DEFAULTS.get(command, {}).get(name)
             default = _default(one) if own is None else show(own)
             allowed = one.kind.allowed if everything or one.kind.options else ""
+            outcomes = _outcomes_of(command)
+            if name == "scenario.outcome":
+                allowed = ", ".join(outcomes)
             texts[name] = "; ".join(
-                filter(None, [_meaning(one), allowed, default and f"default {default}"])
+                filter(None, [_meaning(one, outcomes), allowed, default and f"default {default}"])
             )
         lines += ["", f"{title}:", *_listing(texts, max(map(len, keys)))]
     if command not in _USAGE:

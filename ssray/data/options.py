@@ -133,7 +133,11 @@ class Data(Group):
     )
     competing: Any = key(None, Kind("values"), "survival: which values are competing events")
     order: Sequence[str] | None = key(
-        None, NAMES, "the outcome's values, lowest first", "by number", outcomes=("ordinal",)
+        None,
+        NAMES,
+        "the outcome's values, lowest first",
+        "as the file has them",
+        outcomes=("ordinal",),
     )
 
     def __post_init__(self) -> None:

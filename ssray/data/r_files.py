@@ -130,7 +130,9 @@ class RFile:
         values = self._values(node)[part]
         if "factor" in classes:
             levels = dict(enumerate(self._attribute(node, "levels"), 1))
-            return pd.Series(values).map(levels).astype("category")
+            order = pd.Series(list(levels.values())).dropna().unique()
+            kind = pd.CategoricalDtype(order, ordered="ordered" in classes)
+            return pd.Series(values).map(levels).astype(kind)
         if {"Date", "POSIXct"} & set(classes):
             return _dates(values)
         if "integer64" in classes:  # whole numbers in the bits of doubles

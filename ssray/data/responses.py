@@ -49,7 +49,7 @@ def outcome_in(
 ) -> Outcomes:
     lines = table.columns[0].index.to_numpy()
     if outcome.graded and not in_formula:
-        grades, names = grades_in(column, data)
+        grades, names = grades_in(column, data, table)
         if suspects := suspect_values(column):
             hint = missing_hint(column, suspects, table.advice)
             fact = f"In {column.name!r}, the categories include {listed(suspects)}."
@@ -118,9 +118,8 @@ def event_indicator(
     ):
         chosen = _typed_events(column, 1)
     else:
-        raise InputError(
-            f"{name} {_which_is_the_event(column, words, blanks, table.advice)}", key="data.event"
-        )
+        question = _which_is_the_event(column, blanks, timed, table.advice)
+        raise InputError(f"{name} {question}", key="data.event")
     indicator = np.isin(column.values, np.array(chosen, float)).astype(float)
     # Yes and no have always been shown as 1 and 0.
     shown = [show(float(v)) for v in values] if column.yes_or_no and not column.labels else words
@@ -186,9 +185,8 @@ def _formulas_events(column: Column, left: Variable, event: Any) -> list[float]:
     return chosen
 
 
-def _which_is_the_event(
-    column: Column, words: list[str], blanks: int, advice: SettingsToType
-) -> str:
+def _which_is_the_event(column: Column, blanks: int, timed: bool, advice: SettingsToType) -> str:
+    words = column.distinct()[1]
     options = [setting("event", word) for word in words[:2]]
     if len(words) == 1:
         offer = f" and {blanks:,} blanks. If a blank means no event, add {options[0]}"
@@ -200,9 +198,11 @@ def _which_is_the_event(
         )
     suspects = suspect_values(column)
     found = f"must have two values, but has {len(words)} ({', '.join(words[:_MOST_NAMED])})."
-    ordered = " If they are grades, scenario.outcome=ordinal uses them all."
+    others = "If they are grades, scenario.outcome=ordinal uses them all."
+    if timed:
+        others = "Competing events go in data.competing."
     if not suspects:
-        return f"{found} Name the event's value, or a list of them, with data.event.{ordered}"
+        return f"{found} Name the event's value, or a list of them, with data.event. {others}"
     return (
         f"{found} If {listed(map(repr, suspects))} {'stand' if suspects[1:] else 'stands'} for "
         f"missing, add {advice.adding('missing_values', {column.name: suspects})}. Otherwise name "

@@ -37,6 +37,7 @@ class RawTable:
     labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)  # by column, then code
     factors: Sequence[str] = ()  # the columns that are stored as categories
     logicals: Sequence[str] = ()  # and as true or false
+    orders: Mapping[str, list[Any]] = field(default_factory=dict)  # of ordered factors' levels
     bookkeeping: set[str] = field(default_factory=set)  # never predictors, unless they are named
     remarks: list[tuple[str, Remark]] = field(default_factory=list)  # each with its column
     advice: SettingsToType = field(default_factory=SettingsToType)
@@ -109,6 +110,11 @@ def needed_places(names: Sequence[str], data: Data, ends: Callable[[], Rows]) ->
     return list(range(len(names)))
 
 
+def is_ordered(values: Any) -> bool:
+    kind = getattr(values, "dtype", None)
+    return isinstance(kind, pd.CategoricalDtype) and bool(kind.ordered)
+
+
 def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1) -> RawTable:
     """With `data`, only the columns that it needs."""
     frame = frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
@@ -122,6 +128,7 @@ def from_frame(frame: pd.DataFrame, data: Data | None = None, first_row: int = 1
     kinds = list(zip(table.names, table.columns, strict=True))
     table.logicals = [name for name, cells in kinds if pd.api.types.infer_dtype(cells) == "boolean"]
     table.factors = [name for name, cells in kinds if isinstance(cells.dtype, pd.CategoricalDtype)]
+    table.orders = {name: list(cells.cat.categories) for name, cells in kinds if is_ordered(cells)}
     if len(places) < len(names):
         others = frame.iloc[:, np.setdiff1d(np.arange(len(names)), places)]
         table.others_filled = others.notna().to_numpy().any(axis=1)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from ssray.base.errors import InputError
+from ssray.formulas.constant_rates import ConstantRates
 from ssray.formulas.solving import least
 from ssray.population.logistic_model import cox_snell_of, null_log_likelihood
 from ssray.population.quadrature import Points, smooth_normal_points
@@ -84,10 +85,11 @@ def survival_criteria(
     return [*sizes, max(sizes)]
 
 
-def overall_risk(rate: float, timepoint: float, person_time: float) -> list[float]:
+def overall_risk(rates: ConstantRates, timepoint: float, person_time: float) -> list[float]:
     """The risk at the time point, and its 95% limits."""
-    margin = 1.96 * math.sqrt(rate / person_time)
-    return [-math.expm1(-max(r, 0.0) * timepoint) for r in (rate, rate - margin, rate + margin)]
+    margin = 1.96 * math.sqrt(rates.event / person_time)
+    each = (max(rates.event + step, 0.0) for step in (0.0, -margin, margin))
+    return [rates._replace(event=rate).risk(timepoint) for rate in each]
 
 
 def continuous_criteria(

@@ -33,6 +33,8 @@ from ssray.kernels.newton import SHORT_PATIENCE, TOLERANCE, minimise
 _GLM_STEPS, _GLM_CHANGE = 25, 1e-8
 _COX_STEPS, _COX_CHANGE = 20, 1e-9
 _SURE_FROM, _SURE = 30.0, -math.log(2.0**-52)  # glm gives log odds beyond 30 this value
+# Where exp overflows, coxph takes a shorter step. Further out, rounding would decide the fit.
+_OVERFLOWS, _NO_LIKELIHOOD = 709.0, 1e300
 _RUNNING = 1e-3  # a further step this long, on a standardised column, is a run to infinity
 
 
@@ -45,6 +47,11 @@ def _loss_at(
     if response[0] == LOGISTIC:
         for i in range(eta.size):
             eta[i] = _SURE if eta[i] > _SURE_FROM else -_SURE if eta[i] < -_SURE_FROM else eta[i]
+    if response[0] in PROFILED:
+        mean = moments(eta, weights)[0]
+        for i in range(eta.size):
+            if abs(eta[i] - mean) > _OVERFLOWS:
+                return _NO_LIKELIHOOD
     return loss(response, weights, eta)
 
 

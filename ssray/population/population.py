@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from ssray.base.arrays import Floats
@@ -203,6 +204,16 @@ class SurvivalPopulation(RiskPopulation):
         truth = self.truth.moved(1.0, math.log(share))
         model = replace(self.model, horizon=share, length=length)
         return replace(self, truth=truth, mu=self.mu + math.log(share), model=model)
+
+    def at_risk(self, risk: float, length: float) -> Self:
+        """With risks at the time when their mean is this, or else at the end of follow-up."""
+        eta = self.eta_distribution()
+
+        def excess(log_share: float) -> float:
+            return eta.mean(self.model.risk(eta.values + log_share)) - risk
+
+        share = math.exp(brentq(excess, -600.0, 0.0)) if excess(0.0) > 0.0 else 1.0
+        return self.at_horizon(share, length)
 
     @property
     def mean_follow_up(self) -> float:

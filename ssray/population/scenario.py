@@ -63,10 +63,11 @@ def _correlation(name: str, value: Any) -> Any:
 def _shares(name: str, value: Any) -> tuple[float, ...]:
     shares = checks.numbers(name, value)
     checks.whole(f"The length of {name}", len(shares), 2, limits.CATEGORIES)
-    if min(shares) <= 0.0 or abs(sum(shares) - 1.0) > _ROUNDING:
+    if min(shares) <= 0.0:
+        raise InputError(f"{name} must be shares above 0. Leave out an empty category.", key=name)
+    if abs(sum(shares) - 1.0) > _ROUNDING:
         raise InputError(
-            f"{name} must be shares above 0 that add up to 1. These add up to {sum(shares):.4g}.",
-            key=name,
+            f"{name} must be shares that add up to 1. These add up to {sum(shares):.4g}.", key=name
         )
     return tuple(shares)
 

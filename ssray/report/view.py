@@ -29,6 +29,7 @@ SOURCE = "Pavlou, Omar and Ambler (arXiv:2509.14028)"
 Facts = list[tuple[str, str]]
 _PAPERS_METHODS = ("mle", "lsf", "ridge", "modified_ridge")
 _DEFAULT_NAGELKERKE = 0.15
+_HALF_A_PAGE = 40  # characters of figures in a row
 _PRAP = "PrAP is the probability of acceptable performance."
 
 
@@ -38,6 +39,12 @@ class Grid(NamedTuple):
     rows: list[list[str]]
     note: str = ""
     text_columns: int = 1  # these are set to the left, and the numbers after them to the right
+
+    @property
+    def is_wide(self) -> bool:
+        """Too wide for half of a page."""
+        figures = (row[self.text_columns :] for row in self.rows)
+        return len(self.header) > 4 or any(len("".join(row)) > _HALF_A_PAGE for row in figures)
 
     def tidied(self) -> "Grid":
         """With no empty column, and with its abbreviation spelt out."""
@@ -116,11 +123,14 @@ class RunView(View):
 
     def __init__(self, record: RunRecord) -> None:
         super().__init__(record)
-        source = getattr(record, "follow_up", None) or record.data
-        self.competing: Competing | None = source.competing if source else None
+        self.scenario: Scenario | None = getattr(record, "scenario", None)
         self.outcome = outcome_named(record.outcome, self.competing is not None)
         self.seed = record.config.get("seed")
-        self.scenario: Scenario | None = getattr(record, "scenario", None)
+
+    @property
+    def competing(self) -> Competing | None:
+        source = getattr(self.record, "follow_up", None) or self.record.data
+        return source.competing if source else None
 
     @cached_property
     def criteria(self) -> list[Criterion]:
@@ -200,7 +210,7 @@ class RunView(View):
         )
         inputs, implied = words.numbers(self.scenario, keys, self.outcome), self.record.implied
         r2 = getattr(getattr(self.record, "analytic", None), "r2_cox_snell", None)
-        from_c = "c_statistic" in self.outcome.formulas.riley_keys(self.scenario)
+        from_c = self.outcome.formulas.finds_r2_from_c(self.scenario)
         if from_c and implied and differ(r2, implied.r2_cox_snell or math.inf):
             inputs.append(f"Cox-Snell R² {r2:.3g} (their own approximation from C)")
         return listed(inputs)

@@ -82,8 +82,9 @@ def split_phrase(shares: Sequence[float], data: DataSummary | None) -> str:
 
 def if_split(n: int, shares: Sequence[float], data: DataSummary | None) -> str:
     return (
-        f"Splitting the outcome in two would need about {float(f'{n:.3g}'):,.0f} participants, "
-        f"even at the most even split: being {split_phrase(shares, data)}."
+        f"Splitting the outcome in two would need about {float(f'{n:.3g}'):,.0f} participants. "
+        "That is with the same odds ratios, and for the most even split: being "
+        f"{split_phrase(shares, data)}."
     )
 
 
@@ -111,6 +112,8 @@ def hazard_phrase(times: FollowUp, from_file: bool) -> str:
         risks = f"at {share} of follow-up"
     baseline = "the data's own" if from_file else "a constant"
     kind = "subdistribution hazards" if times.competing else "hazards"
+    if times.constant_rates:
+        risks += ", on a scale of time that gives the overall risk which the stated rates imply"
     return f"proportional {kind} and {baseline} baseline hazard, with risks {risks}"
 
 

@@ -75,10 +75,13 @@ class Run(ABC):
                 )
             self.cohort = load_cohort(settings.data, self.outcome, keeping(settings))
         self.warnings = [*settings.notes, *(self.cohort.warnings if self.cohort else [])]
+        self.odds_in_doubt: list[str] = []
         if self.cohort and self.outcome.graded:
             from ssray.runs.checks.proportional_odds import cautions_on_odds
 
-            self.warnings += cautions_on_odds(self.cohort, self.command not in ("fit", "resample"))
+            simulated = self.command not in ("fit", "resample")
+            self.odds_in_doubt = cautions_on_odds(self.cohort, simulated)
+            self.warnings += self.odds_in_doubt
         if settings.data and self.cohort and not self.cohort.summary.truth:
             self.warnings += no_effect(settings.data.among(["truth"]), f" on `{self.command}`")
 

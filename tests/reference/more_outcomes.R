@@ -32,3 +32,6 @@ found$ordinal <- list(
 )
 rows <- list(competing = as.list(competing), ordinal = as.list(ordinal))
 jsonlite::write_json(list(rows = rows, found = found), "more_outcomes.json", auto_unbox = TRUE, digits = 10)
+
+words <- c("low", "middle", "high")
+saveRDS(data.frame(x = 1:30 %% 7, stage = ordered(rep(words, 10), words)), "ordered_factor.rds")

@@ -17,6 +17,8 @@ from ssray.kernels import ordinal
 from ssray.kernels.codes import ORDINAL
 from ssray.kernels.sample import observed_sample
 from ssray.kernels.separation import slope_as_r
+from ssray.report.view import view_of
+from ssray.results.stored import record_of
 from ssray.runs.commands import make_run
 from tests.helpers import ROOT, SMALL, Z, evaluate, patients, size, told
 
@@ -169,6 +171,37 @@ def test_words_need_their_order_and_then_give_the_same_fit():
     assert list(found.values()) == pytest.approx(list(fitted().coefficients.values()))
 
 
+@pytest.mark.parametrize("names", [["none", "mild", "bad", "awful"], [3, 1, 4, 2], [4, 3, 2, 1]])
+def test_an_ordered_categorical_keeps_its_order(names):
+    stage = pd.Categorical.from_codes(ROWS.stage - 1, [*names, names[0] * 9], ordered=True)
+    ROWS.assign(stage=stage).to_feather("rows.feather")
+    others = ROWS.drop(columns="stage")
+    for model in (
+        fitted("rows.feather"),
+        ssray.fit(others, stage, outcome="ordinal"),
+        ssray.fit(others, list(stage), outcome="ordinal", order=list(stage.categories)),
+    ):
+        assert list(model.coefficients.values()) == pytest.approx(WANTED["coefficients"], rel=1e-5)
+        assert "has no such category" in repr(model)
+
+
+def test_an_ordered_factor_of_r_keeps_its_order():
+    model = fitted(ROOT / "tests/reference/ordered_factor.rds")
+    assert list(model.coefficients) == ["intercept (above low)", "intercept (above middle)", "x"]
+
+
+def test_no_split_is_sized_when_the_odds_are_not_proportional():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=2000)
+    y = np.where(1.5 * x + rng.logistic(size=2000) > 1.5, 3, rng.integers(1, 3, 2000))
+    data, graded = ssray.Data(pd.DataFrame({"x": x, "y": y}), "y"), {"outcome": "ordinal"}
+    for result in (
+        ssray.analytic(graded, data=data),
+        size(graded, data=data, precision=0.3, replicates=0),
+    ):
+        assert "far from proportional" in told(result) and "would need about" not in told(result)
+
+
 @pytest.mark.parametrize("spreads", [False, True])
 def test_odds_that_are_far_from_proportional_get_a_caution(spreads):
     rng, cautioned = np.random.default_rng(0), []
@@ -192,6 +225,12 @@ def test_the_multinomial_formulas_give_the_published_figures():
     ] == pytest.approx(2 * first_pair.analytic["riley_criteria"][0], abs=2)
 
 
+def test_the_multinomial_paragraph_names_the_r2_that_sets_n():
+    stated = {"outcome": "multinomial", "categories": [0.2, 0.3, 0.5], "predictors": 17}
+    paragraph = view_of(record_of(ssray.analytic(stated | {"c_statistic": 0.95}))).paragraph()
+    assert "Nagelkerke R² as 0.15" in paragraph and "from C)" not in paragraph
+
+
 _THREE = "scenario.categories=[0.5,0.3,0.2] scenario.c_statistic=0.7 scenario.predictors=4"
 
 
@@ -207,6 +246,7 @@ _THREE = "scenario.categories=[0.5,0.3,0.2] scenario.c_statistic=0.7 scenario.pr
         (f"size scenario.outcome=ordinal {_THREE} holdout=0.2", "holdout cannot"),
         (f"size scenario.outcome=ordinal {_THREE} method=forest", "an ordinal outcome"),
         ("size scenario.outcome=ordinal scenario.categories=[0.5,0.3]", "add up to 0.8"),
+        ("size scenario.outcome=ordinal scenario.categories=[0.5,0,0.5]", "empty category"),
         ("size scenario.outcome=ordinal scenario.c_statistic=0.7", "scenario.categories"),
         (f"size {_THREE}", "only to ordinal and multinomial"),
     ],

@@ -123,9 +123,40 @@ def test_a_validation_study_has_the_widths_that_real_ones_have():
     assert "Aalen-Johansen" in told(planned)
 
 
+@pytest.mark.parametrize("dropout", [0.0, 0.3])
+def test_a_mean_follow_up_gives_the_risks_of_a_cohort_with_constant_rates(dropout):
+    n, rng = 2_000_000, np.random.default_rng(0)
+    waits = rng.exponential(size=(3, n)) / [[0.05], [0.15], [1e-9 - math.log1p(-dropout) / 10]]
+    time = np.minimum(waits.min(axis=0), 10.0)
+    stated = {"outcome": "survival", "c_statistic": 0.7, "predictors": 3, "dropout": dropout}
+    stated |= {"rate": np.mean(time == waits[0]) / time.mean(), "mean_follow_up": time.mean()}
+    stated |= {"competing": np.mean(time == waits[1]), "timepoint": 3}
+    risk = np.mean(waits[0] < np.minimum(waits[1], 3.0))
+    expected = pytest.approx(risk, abs=Z * math.sqrt(risk / n))
+    result = evaluate(stated, n=200, replicates=2)
+    times = result["follow_up"]
+    assert (times["horizon"], times["competing"]["risk"]) == (3, expected)
+    assert times["length"] == pytest.approx(10.0, rel=0.01)
+    assert "contradicts" not in told(evaluate(stated | {"follow_up": 10}, n=200, replicates=2))
+    assert "contradicts" in told(evaluate(stated | {"follow_up": 5}, n=200, replicates=2))
+    by_formula = ssray.analytic(stated)
+    assert by_formula.analytic["overall_risk"] == expected
+    assert "subdistribution" in told(by_formula) and "Harrell" not in told(by_formula)
+
+
+def test_a_saved_model_asks_for_its_competing_events():
+    model = ssray.fit(
+        ROWS.drop(columns=["status", "time"]), ROWS.status, **KEYS | {"time": ROWS.time}
+    )
+    assert model.predict(ROWS.head(20)) == pytest.approx(WANTED["risks"])
+    data = ssray.Data(ROWS, "status", event=1, **KEYS | {"competing": None})
+    assert "none are named here" in told(ssray.assess(data, model=model))
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
+        ("fit", "Competing events go in data.competing"),
         ("fit data.competing=7", "data.competing=7 is not a value"),
         ("fit data.competing=[0,1,2]", "no value for the event"),
         ("fit data.competing=2 data.event=2", "the same value"),

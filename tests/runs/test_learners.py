@@ -119,8 +119,10 @@ def test_the_defaults_suit_a_learners_cost_and_a_long_run_says_so_once(capsys):
     config = {"scenario": SMALL, "method": ["mle", "boosting"], "n": 100}
     assert make_run("evaluate", config).config["replicates"] == 200
     progress = Progress()
-    for left in (600, 500):
-        progress.update(Snapshot(doing=("x",), replicates=9, finished=0, seconds_left=left, cpus=2))
+    for done, left in ((1, 9000), (9, 600), (18, 500)):  # the first may have been compiling
+        progress.update(
+            Snapshot(doing=("x",), replicates=done, finished=0, seconds_left=left, cpus=2)
+        )
     assert capsys.readouterr().err.count("This will take about 10 min. To shorten it") == 1
 
 

@@ -8,7 +8,6 @@ from scipy.special import expit
 from scipy.stats import rankdata
 
 import ssray
-from ssray.families.cox import concordance
 from ssray.kernels.sample import observed_sample
 from ssray.outcomes.parts.interval_widths import area_width
 from tests.helpers import FAMILIES, Z, reference, told
@@ -80,7 +79,7 @@ def test_the_error_of_harrells_c_is_that_of_r():
         FAMILIES["survival"], rows[["age"]].to_numpy(float), rows.death, rows.days.to_numpy(float)
     )
     # survival 3.5-3: concordance(Surv(days, death) ~ age, reverse = TRUE)
-    assert concordance(sample.design[1], sample.response[2]) == pytest.approx(
+    assert FAMILIES["survival"].concordance(sample, sample.design[1]) == pytest.approx(
         (0.579027, 0.02767193), abs=1e-6
     )
 

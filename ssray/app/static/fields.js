@@ -92,7 +92,9 @@ export function showFields(contents) {
     const count = own.filter(({ ask }) => ask.key in values).length;
     if (layout.sections[name].folded) section.querySelector(".tag").textContent = count ? `${count} set` : "";
   }
-  byId("file-gives").textContent = layout.about_questions[state.question].file_gives;
+  const about = layout.about_questions[state.question];
+  byId("file-gives").textContent = about.file_gives;
+  byId("file-optional").hidden = about.needs_file;
 }
 
 export const askFor = (key) => [...resolve(state).shown.values()].find(({ ask }) => ask.key && ask.key === key)?.ask;

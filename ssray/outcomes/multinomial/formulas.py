@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ssray.base.errors import InputError
-from ssray.base.notes import Note, no_effect
+from ssray.base.notes import Caution, no_effect
 from ssray.formulas import pate, riley
 from ssray.outcomes.parts.assumptions import Assumptions
 from ssray.outcomes.parts.formulas import Formulas, FormulaSizes
@@ -39,6 +39,10 @@ class MultinomialFormulas(Formulas):
         strengths = list(filter(None, [_c_key(scenario), r2_key(scenario)]))
         return ["categories", *(strengths or ["nagelkerke"])]
 
+    def finds_r2_from_c(self, scenario: Scenario) -> bool:
+        """C gives only the pairs' R², and not the whole model's."""
+        return False
+
     def _riley(self, scenario: Scenario, slope: float) -> FormulaSizes:
         scenario.require(*self.riley_keys(scenario), "predictors")
         shares = scenario.categories or ()
@@ -62,8 +66,9 @@ class MultinomialFormulas(Formulas):
         if stated.pairwise_c:
             yield from no_effect(stated.among(["c_statistic"]), " beside scenario.pairwise_c")
         if not r2_key(stated):
-            yield Note(
-                f"The second criterion takes the model's Nagelkerke R² as {_USUAL_NAGELKERKE}.",
+            yield Caution(
+                f"The criterion on optimism takes the model's Nagelkerke R² as "
+                f"{_USUAL_NAGELKERKE}.",
                 "If you know it, give scenario.nagelkerke.",
                 "scenario.nagelkerke",
             )

@@ -19,6 +19,7 @@ class FollowUp:
     length: float | None
     censoring: str  # "data" or "dropout"
     competing: Competing | None = optional()
+    constant_rates: bool | None = optional()  # whether they set the risk at the horizon
 
 
 @dataclass(kw_only=True)

@@ -91,6 +91,9 @@ class Formulas(ABC):
         """Their distribution, if a formula gives it for this scenario."""
         return None
 
+    def finds_r2_from_c(self, scenario: Scenario) -> bool:
+        return "c_statistic" in self.riley_keys(scenario)
+
     def if_split(self, scenario: Scenario, criteria: Sequence[Criterion]) -> int | None:
         return None
 

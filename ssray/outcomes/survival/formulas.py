@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ssray.base.errors import InputError
 from ssray.base.notes import no_effect
 from ssray.formulas import riley
+from ssray.formulas.constant_rates import ConstantRates
 from ssray.formulas.expansion import CoxExpansion
 from ssray.formulas.refined import Slopes
 from ssray.outcomes.parts.formulas import FormulaSizes, RiskFormulas
@@ -41,7 +42,8 @@ class SurvivalFormulas(RiskFormulas):
         sizes = riley.survival_criteria(scenario.parameters, r2, events, slope)
         found = FormulaSizes(riley_criteria=sizes, r2_cox_snell=r2)
         if rate and timepoint and follow_up:
-            risks = riley.overall_risk(rate, timepoint, follow_up * max(sizes))
+            rates = ConstantRates(rate, (scenario.competing or 0.0) / follow_up)
+            risks = riley.overall_risk(rates, timepoint, follow_up * max(sizes))
             found.overall_risk, *found.overall_risk_interval = risks
         return found
 
@@ -54,5 +56,5 @@ class SurvivalFormulas(RiskFormulas):
 
     def unused(self, stated: Scenario, scenario: Scenario) -> Iterator[str]:
         yield from no_effect(stated.among(("horizon", "follow_up")), " on the formulas")
-        why = " on the formulas, which depend on the share with the event itself"
+        why = " on the sizes, which depend on the share with the event itself"
         yield from no_effect(stated.among(["competing"]), why)

@@ -7,6 +7,7 @@ from typing import Any
 from ssray.base.errors import InputError
 from ssray.base.notes import no_effect
 from ssray.families.cox import COX_FAMILY
+from ssray.formulas.constant_rates import ConstantRates
 from ssray.kernels.sample import Sample
 from ssray.measures.large_sample import HazardRows
 from ssray.outcomes.parts.assumptions import FollowUp
@@ -21,6 +22,13 @@ from ssray.population.population import (
 )
 from ssray.population.scenario import Scenario
 from ssray.population.true_score import TrueScore
+
+
+def _constant_rates(scenario: Scenario) -> ConstantRates | None:
+    """Competing events cut follow-up short, so its mean then stands for the rates of both."""
+    if not (scenario.competing and (mean := scenario.mean_follow_up)):
+        return None
+    return ConstantRates((scenario.share or 0.0) / mean, scenario.competing / mean)
 
 
 class SurvivalSimulator(RiskSimulator):
@@ -40,11 +48,13 @@ class SurvivalSimulator(RiskSimulator):
     def _riley_only(self, stated: Scenario, from_file: bool) -> list[str]:
         """pmsampsize's three may give the share of events, the horizon and follow-up's length."""
         gives_events = stated.prevalence is None
-        gives_length = not stated.follow_up and bool(stated.horizon or stated.timepoint)
+        gives_time = bool(stated.horizon or stated.timepoint) and bool(
+            stated.competing or not stated.follow_up
+        )
         used = {
             "rate": gives_events,
             "timepoint": not stated.horizon and bool(stated.follow_up or stated.mean_follow_up),
-            "mean_follow_up": gives_events or gives_length,
+            "mean_follow_up": gives_events or gives_time,
         }
         unused = (key for key in PMSAMPSIZE_TIMES if from_file or not used[key])
         return [*super()._riley_only(stated, from_file), *unused]
@@ -86,9 +96,14 @@ class SurvivalSimulator(RiskSimulator):
             return SurvivalPopulation.calibrated(aim, score, own)
         model = self.assumptions.plain_model(scenario)
         population = SurvivalPopulation.calibrated(aim, score, model)
-        length = scenario.follow_up
-        if length is None and scenario.mean_follow_up:
-            length = scenario.mean_follow_up / population.mean_follow_up
+        length, mean, rates = scenario.follow_up, scenario.mean_follow_up, _constant_rates(scenario)
+        if length is None and mean:
+            length = (
+                rates.length(mean, scenario.dropout) if rates else mean / population.mean_follow_up
+            )
+            asked = scenario.horizon or scenario.timepoint
+            if rates and asked and not differ(length, asked):  # the shares were rounded
+                length = asked
         if scenario.horizon and scenario.horizon > (length or 1.0):
             raise InputError(
                 f"scenario.horizon={scenario.horizon:g} is after follow-up ends, at "
@@ -97,6 +112,8 @@ class SurvivalSimulator(RiskSimulator):
                 key="scenario.horizon",
             )
         horizon = scenario.horizon or (length and scenario.timepoint)
+        if rates and horizon and length:
+            return population.at_risk(rates.risk(min(horizon, length)), length)
         return population.at_horizon(
             min(horizon / (length or 1.0), 1.0) if horizon else 1.0, length
         )
@@ -109,16 +126,21 @@ class SurvivalSimulator(RiskSimulator):
         if sample is not None:
             censoring = "data" if stated.given_dropout is None else "dropout"
             return FollowUp(sample.horizon, length, censoring, competing), []
-        horizon = population.model.horizon * (length or 1.0)
+        horizon, rates = population.model.horizon * (length or 1.0), _constant_rates(stated)
+        mean = (length or 1.0) * population.mean_follow_up
+        if rates:
+            horizon = min(stated.horizon or stated.timepoint or length, length)
+            mean = rates.mean_follow_up(length, stated.dropout)
         if length and stated.timepoint and abs(stated.timepoint / horizon - 1.0) > 1e-9:
             why = "scenario.horizon" if stated.horizon else "the end of follow-up"
             notes.append(
                 f"scenario.timepoint={stated.timepoint:g} contradicts {why}: simulated risks are "
                 f"at {horizon:.3g}."
             )
-        if length and differ(mean := length * population.mean_follow_up, stated.mean_follow_up):
+        if length and differ(mean, stated.mean_follow_up):
             notes.append(
                 f"scenario.mean_follow_up={stated.mean_follow_up:g} contradicts scenario.follow_up "
                 f"and scenario.dropout, which give a mean of {mean:.3g} in the simulation."
             )
-        return FollowUp(horizon, length, "dropout", competing), notes
+        by_rates = bool(rates and (stated.horizon or stated.timepoint))
+        return FollowUp(horizon, length, "dropout", competing, by_rates or None), notes

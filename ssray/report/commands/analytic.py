@@ -1,5 +1,6 @@
 from ssray.base.phrases import listed
 from ssray.outcomes.parts.assumptions import FollowUp
+from ssray.population.competing import Competing
 from ssray.report import grids, run_charts, words
 from ssray.report.sensitivity import sensitivity
 from ssray.report.style import Chart
@@ -20,6 +21,13 @@ class AnalyticView(RunView):
     def cites_paper(self) -> bool:  # type: ignore[override]
         return self.outcome.name in SIMULATED
 
+    @property
+    def competing(self) -> Competing | None:
+        """No formula gives the risks."""
+        share = self.record.scenario.competing
+        stated = Competing(share=share, risk=0.0, risk_if_censored=0.0) if share else None
+        return super().competing or stated
+
     def assumed_keys(self) -> list[str]:
         riley = self.outcome.formulas.riley_keys(self.record.scenario)
         return super().assumed_keys() if self.record.analytic.refined else riley
@@ -28,7 +36,7 @@ class AnalyticView(RunView):
     def _follow_up(self) -> FollowUp | None:
         """As the refined formula has it. Riley's criteria take only the events."""
         timed = self.outcome.timed and self.record.analytic.refined
-        return FollowUp(1.0, None, "dropout") if timed else None
+        return FollowUp(1.0, None, "dropout", self.competing) if timed else None
 
     def headline(self) -> str:
         found = self.record.analytic

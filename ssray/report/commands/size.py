@@ -35,9 +35,6 @@ class SizeView(SearchView):
     def beside(self) -> list[str]:
         return [*self._if_split(), *super().beside()]
 
-    def design_facts(self) -> str:
-        return " ".join([super().design_facts(), *self._if_split()])
-
     def grids(self, whole: bool) -> list[Grid]:
         formulas = grids.formulas(
             self.record.analytic, self.riley_inputs(), self.outcome.words.authors
@@ -69,12 +66,12 @@ class SizeView(SearchView):
         }
 
     def account(self) -> str:
-        own = self.riley_inputs()
+        own, split = self.riley_inputs(), "".join(f" {text}" for text in self._if_split())
         return (
             "The sample size for developing the prediction model was found by simulation, "
             f"{self.credit()}. {self.assumptions()} {self.required()} This needs "
             f"{self.participants()}.{self.design_facts()} "
-            f"{self.evidence('participants', 'at that size')} For "
+            f"{self.evidence('participants', 'at that size')}{split} For "
             "comparison, the criteria of Riley et al. (2019), which aim at average performance, "
             "give "
             f"{self.record.analytic.riley:,}{f', from {own}' if own else ''}."

@@ -63,6 +63,7 @@ def cautions_on_odds(cohort: Cohort, simulated: bool) -> list[str]:
         f"The odds in these data are far from proportional (Brant's chi-square is {whole:,.0f} on "
         f"{gaps.size} degrees of freedom), most of all for {worst!r}. "
         f"{effect if simulated else 'Some of the risks will be wrong at any sample size'}.",
-        "Consider splitting the outcome in two, or the formulas for scenario.outcome=multinomial.",
+        "Consider a split into two, which is a binary outcome with data.event and has its own "
+        "sample size, or the formulas for scenario.outcome=multinomial.",
     )
     return [caution]

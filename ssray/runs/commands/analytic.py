@@ -32,18 +32,21 @@ class AnalyticRun(Run):
 
             scenario, self.strength = completed(settings.scenario, self.cohort)
             self.scenario = self.outcome.assumptions.with_strength(scenario)
+        simulate = f" {_SIMULATE}" if self.outcome.name in SIMULATED else ""
         for criterion in settings.criterion:
             if criterion.subgroups:
                 raise InputError(
-                    f"No formula covers criterion.subgroups. {_SIMULATE}", key="criterion.subgroups"
+                    f"No formula covers criterion.subgroups.{simulate}", key="criterion.subgroups"
                 )
             if not criterion.has_formula:
                 raise InputError(
                     f"No formula covers criterion={criterion.name} on {criterion.measure}: they "
-                    "cover prap, median and mean on the slope. `ssray size` simulates it.",
+                    f"cover prap, median and mean on the slope.{simulate}",
                     key="criterion.measure",
                 )
         self.formulas = self.outcome.formulas.sizes(self.scenario, settings.criterion)
+        if self.odds_in_doubt:  # each split then has its own strength
+            self.formulas.if_split = None
 
     def procedure(self) -> Procedure[Finished]:
         yield from ()

@@ -64,6 +64,15 @@ class AssessRun(Run):
             raise InputError(
                 "The data have too few of one outcome to assess a model.", key="data.outcome"
             )
+        if model and model.data.competing and settings.data.competing is None:
+            self.warnings.append(
+                Caution(
+                    "The model predicts risks that allow for competing events, but none are named "
+                    "here. If there were some, the observed risks are too high.",
+                    "Name them in data.competing.",
+                    "data.competing",
+                )
+            )
         if model and (model.data.rows, model.data.events) == (
             self.cohort.sample.n,
             self.cohort.summary.events,

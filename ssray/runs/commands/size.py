@@ -125,7 +125,9 @@ class SizeRun(SearchRun):
             notes += self._calibrated_but_weak(found.look, goals)
             if self.illustrated and self.settings.replicates != 0:
                 shown = yield from self._examples(found.look, goals[advice.binding or 0])
-            if len(self.scenario.categories or ()) > 2:
+            if self.odds_in_doubt:  # each split then has its own strength
+                self.formulas.if_split = None
+            elif len(self.scenario.categories or ()) > 2:
                 if_split = yield from within("split in two", self._if_split(advice.n))
             if self.strength:
                 at_limits = yield from self._at_limits(self.strength, advice.n)
