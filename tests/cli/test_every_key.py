@@ -165,7 +165,7 @@ INPUTS = {
     "survival file": _FILE + "data.outcome=death data.time=days",
 }
 COMMANDS = {
-    "size": "size precision=0.5 replicates=5 max_replicates=400 max_n=2000",
+    "size": "size precision=0.5 replicates=5 max_replicates=800 max_n=2000",
     "evaluate": "evaluate n=60 replicates=5",
     "analytic": "analytic",
     "predictors": "predictors n=400 precision=0.5 replicates=5 max_replicates=2000",

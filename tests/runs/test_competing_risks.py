@@ -137,8 +137,8 @@ def test_a_mean_follow_up_gives_the_risks_of_a_cohort_with_constant_rates(dropou
     times = result["follow_up"]
     assert (times["horizon"], times["competing"]["risk"]) == (3, expected)
     assert times["length"] == pytest.approx(10.0, rel=0.01)
-    assert "contradicts" not in told(evaluate(stated | {"follow_up": 10}, n=200, replicates=2))
-    assert "contradicts" in told(evaluate(stated | {"follow_up": 5}, n=200, replicates=2))
+    assert "contradicts" not in repr(evaluate(stated | {"follow_up": 10}, n=200, replicates=2))
+    assert "contradicts" in repr(evaluate(stated | {"follow_up": 5}, n=200, replicates=2))
     by_formula = ssray.analytic(stated)
     assert by_formula.analytic["overall_risk"] == expected
     assert "subdistribution" in told(by_formula) and "Harrell" not in told(by_formula)
