@@ -8,8 +8,9 @@ from scipy.special import expit
 from scipy.stats import rankdata
 
 import ssray
+from ssray.families import family_of
 from ssray.kernels.sample import observed_sample
-from ssray.outcomes.parts.interval_widths import area_width
+from ssray.outcomes.parts.interval_widths import c_width
 from tests.helpers import FAMILIES, Z, reference, told
 
 BINARY = {"prevalence": 0.3, "c_statistic": 0.8}
@@ -79,16 +80,16 @@ def test_the_error_of_harrells_c_is_that_of_r():
         FAMILIES["survival"], rows[["age"]].to_numpy(float), rows.death, rows.days.to_numpy(float)
     )
     # survival 3.5-3: concordance(Surv(days, death) ~ age, reverse = TRUE)
-    assert FAMILIES["survival"].concordance(sample, sample.design[1]) == pytest.approx(
-        (0.579027, 0.02767193), abs=1e-6
-    )
+    found = family_of(sample).concordance(sample, sample.design[1])
+    error = np.linalg.norm(found.influence)
+    assert (found.value, error) == pytest.approx((0.579027, 0.02767193), abs=1e-6)
 
 
 def test_delongs_interval_is_that_of_proc():
     rows = reference("formulas_input")
     sample = observed_sample(FAMILIES["binary"], rows[["age"]].to_numpy(float), rows.death)
     # pROC 1.18.0: var(roc(death, age, direction = "<"))
-    assert area_width(sample) == pytest.approx(3.92 * np.sqrt(0.00127760391409), rel=1e-4)
+    assert c_width(sample) == pytest.approx(3.92 * np.sqrt(0.00127760391409), rel=1e-4)
 
 
 def test_an_expected_slope_leaves_the_stated_prevalence_and_c():
