@@ -265,8 +265,8 @@ def test_several_categories_and_competing_events_are_asked_in_words(tab, server)
     expect(field(tab, "method")).to_be_hidden()
     expect(answered(tab, server)).to_contain_text("By the published formulas")
     choose(tab, "scenario.outcome", "survival")
-    fill(tab, "evaluate", {"scenario.prevalence": "20%", "scenario.competing": "30%", "n": "200"})
-    field(tab, "replicates").fill("20")
+    values = {"scenario.prevalence@survival": "20%", "scenario.competing": "30%", "n": "200"}
+    fill(tab, "evaluate", values | {"replicates": "20"})
     expect(answered(tab, server)).to_contain_text("competing events as censored")
 
 

@@ -36,7 +36,7 @@ VALUES = {
     "scenario.interaction": "0.2",
     "data.truth": "age*sex",
     "method.recalibrate": "true",
-    "method.tune": "true method=boosting method.leaf=5 method.learning_rate=1",
+    "method.tune": "true method=boosting method.trees=2 method.leaf=4",
     "method.trees": "3 method=boosting method.trees=2",
     "method.leaf": "4 method=boosting method.trees=2 method.depth=6",
     "method.depth": "1 method=boosting method.trees=2 method.leaf=4",
