@@ -96,7 +96,7 @@ _SIMULATED, _VALIDATED = {"scenario.outcome": SIMULATED}, {"scenario.outcome": V
 _WITH_C = {"scenario.outcome": RISKS + CATEGORIES}
 _RISK, _CONTINUOUS = {"scenario.outcome": RISKS}, {"scenario.outcome": ("continuous",)}
 _BINARY, _SURVIVAL = {"scenario.outcome": ("binary",)}, {"scenario.outcome": ("survival",)}
-_KNOWS_R2, _KNOWS_NOTHING = {"know": ("r2",)}, {"know": ("nothing",)}
+_KNOWS_C, _KNOWS_R2, _KNOWS_NOTHING = {"know": ("c",)}, {"know": ("r2",)}, {"know": ("nothing",)}
 _CHANCE = {"criterion": ("prap",)}
 _CAUTIOUS = "Riley et al. suggest 0.15 when nothing is known. A weaker model needs more patients."
 _LEAVE_OUT = "Type “none” to leave it out."
@@ -191,10 +191,17 @@ ASKS = (
         option_when={"file": _FILE, "c": _WITH_C, "risks": _VALIDATING | _RISK | _NO_FILE}),
     Ask("scenario.c_statistic", "model", "What C-statistic do you expect?",
         "The AUC, or for survival the C-index, of a similar model: 0.5 is a coin toss. "
-        "If in doubt, guess low.", "C-statistic", {"know": ("c",)}),
+        "If in doubt, guess low.", "C-statistic", _KNOWS_C | {"scenario.outcome": RISKS}),
+    Ask("scenario.c_statistic", "model", "What C-statistic do you expect?",
+        "Over all pairs of patients in different grades. That is lower than the AUC of a model for "
+        "one split into two, so do not borrow that.", "C-statistic",
+        _KNOWS_C | {"scenario.outcome": ("ordinal",)}, meaning="ordinal"),
+    Ask("scenario.c_statistic", "model", "What C-statistic do you expect?",
+        "The AUC for telling any two of the kinds apart. If in doubt, guess low.", "C-statistic",
+        _KNOWS_C | {"scenario.outcome": ("multinomial",)}, meaning="multinomial"),
     Ask("scenario.pairwise_c", "model", "Or the C of each pair of kinds",
         "First and second, first and third, and so on: 0.7; 0.8; 0.75.", "Pairwise C-statistics",
-        {"know": ("c",)}),
+        _KNOWS_C),
     Ask("scenario.r2", "model", "What R² do you expect?",
         "The share of the outcome’s variance that a similar model explains, such as 0.3.", "R²",
         _KNOWS_R2 | _CONTINUOUS),

@@ -211,7 +211,9 @@ class RunView(View):
         inputs, implied = words.numbers(self.scenario, keys, self.outcome), self.record.implied
         r2 = getattr(getattr(self.record, "analytic", None), "r2_cox_snell", None)
         from_c = self.outcome.formulas.finds_r2_from_c(self.scenario)
-        if from_c and implied and differ(r2, implied.r2_cox_snell or math.inf):
+        if self.outcome.graded and r2 and len(self.scenario.categories or ()) > 2:
+            inputs.append(f"the ordinal model's Cox-Snell R² {r2:.3g} (our extension of them)")
+        elif from_c and implied and differ(r2, implied.r2_cox_snell or math.inf):
             inputs.append(f"Cox-Snell R² {r2:.3g} (their own approximation from C)")
         return listed(inputs)
 

@@ -257,16 +257,17 @@ def test_an_existing_model_is_assessed_and_then_extended(tab, server):
 
 def test_several_categories_and_competing_events_are_asked_in_words(tab, server):
     choose(tab, "scenario.outcome", "ordinal")
-    values = {"scenario.categories": "50%; 30%; 20%", "scenario.c_statistic": "0.8"}
+    values = {"scenario.categories": "50%; 30%; 20%", "scenario.c_statistic@ordinal": "0.8"}
     fill(tab, "size", values | {"scenario.predictors": "5", "precision": "20%"})
     expect(field(tab, "approximate")).to_contain_text("You need about")
     expect(answered(tab, server)).to_contain_text("Splitting the outcome in two")
     choose(tab, "scenario.outcome", "multinomial")
+    field(tab, "scenario.c_statistic@multinomial").fill("0.8")
     expect(field(tab, "method")).to_be_hidden()
     expect(answered(tab, server)).to_contain_text("By the published formulas")
     choose(tab, "scenario.outcome", "survival")
     values = {"scenario.prevalence@survival": "20%", "scenario.competing": "30%", "n": "200"}
-    fill(tab, "evaluate", values | {"replicates": "20"})
+    fill(tab, "evaluate", values | {"scenario.c_statistic": "0.8", "replicates": "20"})
     expect(answered(tab, server)).to_contain_text("competing events as censored")
 
 

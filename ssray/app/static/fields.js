@@ -92,6 +92,7 @@ export function showFields(contents) {
     const count = own.filter(({ ask }) => ask.key in values).length;
     if (layout.sections[name].folded) section.querySelector(".tag").textContent = count ? `${count} set` : "";
   }
+  byId("optional").hidden = [...sections].every(([name, section]) => section.hidden || !layout.sections[name].folded);
   const about = layout.about_questions[state.question];
   byId("file-gives").textContent = about.file_gives;
   byId("file-optional").hidden = about.needs_file;
