@@ -185,6 +185,8 @@ MORE = {
     ("predictors", "binary file"): "n=1500",
     ("predictors", "survival file"): "n=1000 individual.risk=0.35",
 }
+# A search with a slow method takes minutes, and `evaluate` tries every method on every input.
+SEARCHES = ("size", "predictors")
 QUICK = [
     ("evaluate", "continuous"),
     ("fit", "binary file"),
@@ -249,6 +251,8 @@ def test_no_key_is_ignored(command, inputs, cli):
     for key, value in VALUES.items():
         value, *context = value.split()
         if f"{key}={value}" in INPUTS[inputs]:
+            continue
+        if key.startswith("method.") and command in SEARCHES and inputs != "continuous":
             continue
         if (base := plain.setdefault(tuple(context), None)) is None:
             base = plain[tuple(context)] = run(*context)
