@@ -67,7 +67,8 @@ def _partial_likelihood(x, time, event, beta):
 
 def coxph(x, time, event):
     """Newton's method from zero, until the log-likelihood settles."""
-    kept = [j - 1 for j in _independent(_with_ones(x))[1:]]
+    ever_at_risk = time >= time[event > 0].min()  # R gives NA where only the others vary
+    kept = [j - 1 for j in _independent(_with_ones(x[ever_at_risk]))[1:]]
     found, x = np.zeros(x.shape[1]), (x - x.mean(axis=0))[:, kept]
     beta, halvings = np.zeros(len(kept)), 0
     before, score, information = _partial_likelihood(x, time, event, beta)

@@ -190,7 +190,6 @@ SEARCHES = ("size", "predictors")
 QUICK = [
     ("evaluate", "continuous"),
     ("fit", "binary file"),
-    ("assess", "binary file"),
     ("validation", "continuous"),
     *(("analytic", name) for name in INPUTS if "file" not in name),
 ]

@@ -219,10 +219,8 @@ def test_a_sweep_asks_for_cpus_up_to_its_cap_and_gives_them_back(cluster):
     wait_until(lambda: not asked(), seconds=30)
 
 
-@pytest.mark.parametrize(
-    "victim",
-    ["actor", *(pytest.param(one, marks=pytest.mark.long) for one in ("node", "driver"))],
-)
+@pytest.mark.long
+@pytest.mark.parametrize("victim", ["actor", "node", "driver"])
 def test_a_large_sweep_gives_the_same_files_after_a_loss(cluster, victim):
     scenario = [f"scenario.{key}={value}" for key, value in SMALL.items()]
     sweep = ["size", "-m", *scenario, "seed=range(12)", "precision=0.15", "report=false"]
