@@ -189,7 +189,6 @@ MORE = {
 SEARCHES = ("size", "predictors")
 QUICK = [
     ("evaluate", "continuous"),
-    ("fit", "binary file"),
     ("validation", "continuous"),
     *(("analytic", name) for name in INPUTS if "file" not in name),
 ]

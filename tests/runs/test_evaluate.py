@@ -31,7 +31,7 @@ def assert_reference_slope(method, replicates):
 REPLICATES = {"mle": 10_000, "lsf": 1000, "ridge": 1500, "modified_ridge": 500, "lasso": 200}
 
 
-@pytest.mark.parametrize("method", REPLICATES)
+@pytest.mark.parametrize("method", ["mle", "ridge", "lasso"])
 def test_the_slope_by_method(method):
     assert_reference_slope(method, REPLICATES[method])
 

@@ -214,7 +214,8 @@ def test_a_survival_r2_means_the_c_that_coxph_finds(share, r2, c):
 SPARSE = {"prevalence": 0.3, "c_statistic": 0.82, "predictors": 12, "noise_predictors": 9}
 
 
-@pytest.mark.parametrize("precision", [0.2, pytest.param(0.03, marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("precision", [0.2, 0.03])
 def test_a_ridge_that_peaks_gets_its_least_n_and_its_window(precision):
     """An independent simulation has PrAP 0.83 at n = 600, and 0.60 at 3,000."""
     result = size(SPARSE, method="ridge", precision=precision, replicates=0)
