@@ -178,9 +178,10 @@ COMMANDS = {
 # Enough people to afford a parameter, and without net benefit a person near the threshold.
 MORE = {
     ("assess", "survival file"): "data.horizon=2000",
+    ("size", "ordinal file"): "scenario.c_statistic=0.72",
     ("predictors", "survival"): "n=250 individual.risk=0.35",
     ("predictors", "ordinal"): "n=300",
-    ("predictors", "ordinal file"): "n=3000",
+    ("predictors", "ordinal file"): "n=500 scenario.c_statistic=0.72",
     ("predictors", "binary"): "n=600",
     ("predictors", "binary file"): "n=1500",
     ("predictors", "survival file"): "n=1000 individual.risk=0.35",
