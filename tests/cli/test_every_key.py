@@ -185,6 +185,7 @@ MORE = {
     ("predictors", "binary"): "n=600",
     ("predictors", "binary file"): "n=1500",
     ("predictors", "survival file"): "n=1000 individual.risk=0.35",
+    ("resample to size", "ordinal file"): "data.outcome=grade",
 }
 # A search with a slow method takes minutes, and `evaluate` tries every method on every input.
 SEARCHES = ("size", "predictors")
@@ -225,6 +226,8 @@ def write_files():
         frame = followed_patients(600, seed).rename(columns={"stage": "stadiè"})
         frame = frame.assign(score=frame.age + frame.days / 100, other=frame.days > 1500)
         frame = frame.assign(status=frame.death.mask(frame.days % 4 == 0, 2))
+        noisy_age = frame.age + frame.days % 25  # stronger than `status`, so 600 rows are enough
+        frame = frame.assign(grade=(noisy_age > 72).astype(int) + (noisy_age > 82))
         frame.loc[0, "age"] = None
         frame = frame.assign(risk=frame.age / 100, second=frame.age / 200 + frame.marker / 100)
         frame.to_csv(name, index=False, encoding="cp1252")
@@ -246,7 +249,8 @@ def test_no_key_is_ignored(command, inputs, cli):
             record.get("data", {}).pop(echo, None)
         return done, {key: value for key, value in record.items() if key not in _ECHOES}
 
-    plain, ignored = {}, []
+    plain, ignored = {(): run()}, []
+    assert plain[()][0].status == 0, plain[()][0].err
     for key, value in VALUES.items():
         value, *context = value.split()
         if f"{key}={value}" in INPUTS[inputs]:
@@ -259,7 +263,6 @@ def test_no_key_is_ignored(command, inputs, cli):
         named = re.search(rf"(?<![\w.]){re.escape(key)}(?![\w.]\w)", done.err + base[0].err)
         if done.status != 2 and result == base[1] and not (named and done.err != base[0].err):
             ignored.append(key)
-    assert plain[()][0].status == 0
     # Guards that nothing here sets off, and a preset whose every number is overridden.
     assert set(ignored) <= {"method.separation", "scenario"}
 
