@@ -2,49 +2,41 @@
 
 from collections import Counter
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ssray.base import limits
-from ssray.base.arrays import Flags, Floats
+from ssray.base.arrays import Floats
 from ssray.base.errors import InputError
 from ssray.base.notes import no_effect
-from ssray.base.phrases import counted, listed, with_article
-from ssray.data import screening
+from ssray.base.phrases import with_article
 from ssray.data.as_above import fill_dittos, notes_on_filled
 from ssray.data.centres import centres_of
 from ssray.data.cohort import Cohort, refusal
 from ssray.data.columns import Column, Interpreter
+from ssray.data.describing import column_summary, competing_summary
 from ssray.data.examples import RAND_SOURCE, rand_data
 from ssray.data.formats import read_table
-from ssray.data.formula.reading import Formula
-from ssray.data.gaps import completed, with_means
+from ssray.data.gaps import completed
 from ssray.data.imputations import keep_one_copy, unnamed_copies
 from ssray.data.joining import arrange_rows
-from ssray.data.notes import Remark
+from ssray.data.model_matrix import complete_rows, sample_of
 from ssray.data.options import Arrays, Data, InMemory
 from ssray.data.patients import check_intervals, find_patients
-from ssray.data.predictions import check_predictions, prediction_term
-from ssray.data.responses import Outcomes, follow_up_times, outcome_in
+from ssray.data.predictions import check_predictions
+from ssray.data.responses import follow_up_times, outcome_in
 from ssray.data.rows import keep_patient_rows
 from ssray.data.selection import Selection
 from ssray.data.subgroups import groups_of
-from ssray.data.summary import ColumnSummary, DataSummary, Term
+from ssray.data.summary import DataSummary
 from ssray.data.table import RawTable
-from ssray.data.terms import columns_of, costly_gaps, formula_terms, plain_terms, term_values
+from ssray.data.terms import columns_of
 from ssray.data.true_terms import add_truth
-from ssray.families.cox import COX_FAMILY
-from ssray.kernels.sample import Sample, observed_sample, still_followed
 from ssray.outcomes.outcome import Outcome
-from ssray.population.competing import Competing
-from ssray.settings.checks import show
 from ssray.settings.keys import SIMULATED
 
-_ROUNDING = 1e-13
 _loaded: WeakValueDictionary[str, Cohort] = WeakValueDictionary()
 
 
@@ -190,26 +182,25 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
     table.columns.clear()
 
     imputed = keeping.gaps and data.missing != "error"
-    used = _complete_rows(
+    used = complete_rows(
         known + centres + existing, [] if imputed else columns, choice.formula, data.missing, notes
     )
     seen, time = seen.take(used), None if time is None else time[used]
     y = seen.y
-    sample, terms, gaps = _sample(data, outcome, columns, existing, used, seen, time, choice)
+    sample, terms, gaps = sample_of(data, outcome, columns, existing, used, seen, time, choice)
     columns += existing
     parameters = Counter(name for term in terms for name in set(columns_of(term)))
     as_read = [
-        _summary(
+        column_summary(
             required[0],
             used,
             "event" if event else "grades" if outcome.graded else "outcome",
             known[0].missing,
         )
     ]
-    as_read += [_summary(column, used, "time") for column in required[1:]]
-    as_read += [
-        _summary(c, used, parameters=parameters[c.name]) for c in columns if parameters[c.name]
-    ]
+    as_read += [column_summary(column, used, "time") for column in required[1:]]
+    in_model = [column for column in columns if parameters[column.name]]
+    as_read += [column_summary(c, used, parameters=parameters[c.name]) for c in in_model]
     summary = DataSummary(
         source=None,
         outcome=required[0].name,
@@ -220,7 +211,7 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
         rows=sample.n,
         rows_left_out=used.size - sample.n,
         events=None if event is None else int(sample.y.sum()),
-        columns=[column.name for column in columns if parameters[column.name]],
+        columns=[column.name for column in in_model],
         parameters=[term.name for term in terms],
         columns_left_out=choice.left_out,
         as_read=as_read,
@@ -230,7 +221,7 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
         counts = np.bincount(seen.grades.astype(int)).tolist()
         summary.categories = as_read[0].levels = dict(zip(seen.categories, counts, strict=True))
     if seen.competing is not None:
-        summary.competing_event, summary.competing = seen.competing_event, _competing(sample)
+        summary.competing_event, summary.competing = seen.competing_event, competing_summary(sample)
     cohort = Cohort(outcome, sample, terms, summary, notes)
     rows = np.flatnonzero(used)[slice(None) if time is None else np.lexsort((y, -time))]
     cohort.file_rows = rows
@@ -258,34 +249,6 @@ def _interpret(table: RawTable, data: Data, outcome: Outcome, keeping: Keeping) 
     return cohort
 
 
-def _competing(sample: Sample) -> Competing:
-    as_censored = replace(sample, response=(*sample.response[:3], None, None))
-    risks = [
-        COX_FAMILY.observed_risk(one, np.ones(sample.n, bool)) for one in (sample, as_censored)
-    ]
-    share = float(np.mean(sample.ended - sample.y))
-    return Competing(share=share, risk=risks[0], risk_if_censored=risks[1])
-
-
-def _summary(
-    column: Column, used: Flags, role: str = "", missing: Flags | None = None, parameters: int = 0
-) -> ColumnSummary:
-    kind = "categories" if column.levels else "yes or no" if column.yes_or_no else "number"
-    count = int((column.missing if missing is None else missing).sum())
-    found = ColumnSummary(
-        name=column.name, read_as=role or kind, missing=count, parameters=parameters
-    )
-    values = column.values[used & ~column.missing]
-    distinct, counts = np.unique(values, return_counts=True)
-    if kind != "number" or role in ("event", "grades") or np.isin(distinct, (0.0, 1.0)).all():
-        found.levels = dict(zip(column.take(used).distinct()[1], counts.tolist(), strict=True))
-    else:  # rounded, since each end is somebody's own value
-        found.range = [float(f"{value:.4g}") for value in distinct[[0, -1]]]
-    found.reference = next(iter(found.levels or ())) if column.levels and not role else None
-    found.labels = {show(float(code)): label for code, label in column.labels.items()} or None
-    return found
-
-
 def _unused_keys(data: Data, outcome: Outcome, used: tuple[str, ...], has_text: bool) -> list[str]:
     reasons = {
         "sheet": "sheet" not in used and "the data are not a workbook",
@@ -301,129 +264,3 @@ def _unused_keys(data: Data, outcome: Outcome, used: tuple[str, ...], has_text: 
         if reason and getattr(data, key) is not None
         for note in no_effect([f"data.{key}"], f": {reason}")
     ]
-
-
-def _complete_rows(
-    known: list[Column],
-    columns: list[Column],
-    formula: Formula | None,
-    missing: str,
-    warnings: list[str],
-) -> Flags:
-    gaps = {column.name: column.missing for column in [*known, *columns]}
-    if formula and missing != "error":
-        gaps |= costly_gaps(formula, {column.name: column for column in columns})
-    complete = ~np.logical_or.reduce(list(gaps.values()))
-    if not complete.all():
-        counts = ", ".join(f"{name!r}: {gap.sum():,}" for name, gap in gaps.items() if gap.any())
-        lacking = f"{(~complete).sum():,} of {complete.size:,} rows have missing values ({counts})"
-        if missing == "error" or complete.sum() < 3:
-            why = "data.missing=error" if missing == "error" else "too few rows are complete"
-            raise InputError(
-                f"{lacking}, and {why}. Fill them in, or choose other data.predictors.",
-                key="data.predictors",
-            )
-        warnings.insert(0, f"{lacking} and are left out.")
-    if kept := [
-        f"{column.name!r} in {counted(int(column.missing[complete].sum()), 'row')}"
-        for column in columns
-        if column.missing[complete].any()
-    ]:
-        warnings.append(
-            f"Rows are kept although a value is missing: {listed(kept)}. As in R, a missing value "
-            "is in no list after %in%, and one side can settle | or &."
-        )
-    return complete
-
-
-def _terms(columns: list[Column], used: Flags, choice: Selection) -> list[Term]:
-    varying = []
-    for column in columns:
-        if np.unique(column.values[used & ~column.missing]).size < 2 and choice.screens:
-            choice.reject(column.name, Remark("is constant in the complete rows"))
-        else:
-            varying.append(column)
-    if choice.formula is None:
-        return plain_terms(varying, used)
-    return formula_terms(choice.formula, {column.name: column for column in varying}, used)
-
-
-def _sample(
-    data: Data,
-    outcome: Outcome,
-    columns: list[Column],
-    existing: list[Column],
-    used: Flags,
-    seen: Outcomes,
-    time: Floats | None,
-    choice: Selection,
-) -> tuple[Sample, list[Term], Flags]:
-    """And which values, by row and term, are missing. They hold their column's mean."""
-    if np.ptp(y := seen.y) == 0.0:
-        raise InputError(
-            f"data.outcome: all {y.size:,} complete rows have the same outcome.", key="data.outcome"
-        )
-    terms = _terms(columns, used, choice)
-    own = len(terms)
-    for term, cautions in (prediction_term(column, used, y, outcome) for column in existing):
-        terms.append(term)
-        choice.warnings += cautions
-    if not terms:
-        raise InputError("No column can be used as a predictor.")
-    if len(terms) > limits.PREDICTORS or len(terms) * y.size > limits.CELLS:
-        raise InputError(
-            f"The data have {y.size:,} rows and {len(terms):,} predictor parameters. The limits "
-            f"are {limits.PREDICTORS:,} parameters and {limits.CELLS:,} for their product."
-        )
-    names = [term.name for term in terms]
-    clash, count = Counter([*names, "intercept"]).most_common(1)[0]
-    if count > 1 and (choice.formula is None or clash == "intercept"):
-        raise InputError(f"Two coefficients would be named {clash!r}. Rename that column.")
-    rows = term_values(terms, {column.name: column.take(used) for column in columns + existing})
-    gaps = np.isnan(rows)
-    rows = with_means(rows) if gaps.any() else rows
-    if choice.formula:  # x / x differs from a constant by rounding, which is not to be fitted
-        rows[:, np.ptp(rows, axis=0) < _ROUNDING * np.abs(rows[0])] = 0.0
-    horizon = 1.0 if time is None else _horizon(data.horizon, time, seen)
-    of_rows = partial(
-        observed_sample,
-        outcome.family.code,
-        y=y,
-        time=time,
-        horizon=horizon,
-        competing=seen.competing,
-        grades=seen.grades,
-    )
-    sample = of_rows(rows)
-    # With more parameters than rows all are collinear, and only a penalty can help.
-    screened = choice.screens and 0 < own < y.size
-    redundant = dict(screening.collinear(sample.design[: own + 1], names[:own])) if screened else {}
-    for j, reason in redundant.items():
-        if choice.formula is None:
-            choice.reject(names[j], reason, terms[j].group)
-        else:  # R gives it no coefficient either
-            choice.leave_out(names[j], reason)
-    kept = [j for j in range(len(names)) if j not in redundant]
-    if not kept:
-        raise InputError("No column can be used as a predictor.")
-    if redundant:
-        sample = of_rows(rows[:, kept])
-    terms = [terms[j] for j in kept]
-    groups = (frozenset(f.expression or f.column or "" for f in term.factors) for term in terms)
-    sample.units = sample.units._replace(groups=tuple(groups))
-    return sample, terms, gaps[:, kept]
-
-
-def _horizon(stated: float | None, time: Floats, seen: Outcomes) -> float:
-    """By default the median follow-up, which is the end of follow-up if everyone shares one."""
-    times, followed = still_followed(
-        time, seen.y if seen.competing is None else seen.y + seen.competing
-    )
-    horizon = stated or float(times[min(int(np.count_nonzero(followed > 0.5)), times.size - 1)])
-    if not time[seen.y > 0.0].min() <= horizon <= times[-1]:
-        raise InputError(
-            f"data.horizon={horizon:g} is before the first event or after the last follow-up: "
-            "give a time between them.",
-            key="data.horizon",
-        )
-    return horizon

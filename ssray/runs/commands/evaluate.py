@@ -9,7 +9,8 @@ from ssray.results.batches import Request
 from ssray.results.records import CurvePoint, SimulatedRecord
 from ssray.runs import summaries
 from ssray.runs.commands.comparisons import comparisons
-from ssray.runs.commands.simulation_run import Look, SimulationRun
+from ssray.runs.commands.look import Look
+from ssray.runs.commands.simulation_run import SimulationRun
 from ssray.runs.procedure import Procedure
 from ssray.runs.run import Finished
 from ssray.runs.searches import reach

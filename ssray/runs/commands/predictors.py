@@ -16,8 +16,8 @@ from ssray.population.scenario import Scenario
 from ssray.results.batches import Request
 from ssray.results.records import PredictorsRecord
 from ssray.runs import summaries
+from ssray.runs.commands.look import Look
 from ssray.runs.commands.search_run import SearchRun
-from ssray.runs.commands.simulation_run import Look
 from ssray.runs.procedure import Procedure
 from ssray.runs.replicates.by_count import SHARES, ByCount, with_count
 from ssray.runs.run import Finished

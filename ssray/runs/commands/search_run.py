@@ -11,7 +11,8 @@ from ssray.results.batches import Fits
 from ssray.results.records import SearchPoint
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
-from ssray.runs.commands.simulation_run import Look, SimulationRun
+from ssray.runs.commands.look import Look
+from ssray.runs.commands.simulation_run import SimulationRun
 from ssray.runs.procedure import Procedure
 from ssray.runs.replicates.controls import Controls
 from ssray.runs.replicates.loop import Replicates

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from ssray.analysis.analysis import Analysis
@@ -11,16 +11,15 @@ from ssray.base.errors import InputError
 from ssray.base.notes import Caution, no_effect
 from ssray.base.quantity import IMPROVEMENT, Quantity
 from ssray.kernels.sample import numbered
-from ssray.measures import summary
 from ssray.measures.goals import Goal, goals_of
 from ssray.measures.summary import Summary
 from ssray.observation.gaps import OwnGaps
 from ssray.outcomes.parts.assumptions import FollowUp, Implied
 from ssray.population import unsure
 from ssray.population.centres import Centres
-from ssray.population.people import CURVE, CURVE_SHARES
+from ssray.population.people import CURVE
 from ssray.population.scenario import Scenario
-from ssray.results.batches import Fits, Request
+from ssray.results.batches import Request
 from ssray.results.records import (
     Estimated,
     Holdout,
@@ -31,12 +30,12 @@ from ssray.results.records import (
     Tuning,
     Update,
 )
-from ssray.results.stored import Table
 from ssray.runs import summaries
 from ssray.runs.checks import troubled_fits
 from ssray.runs.checks.design import check_design
 from ssray.runs.checks.population import check_population
 from ssray.runs.commands.held_out import HeldOut
+from ssray.runs.commands.look import Look, individuals, judged
 from ssray.runs.commands.updating import Updating
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Sizes, Strength
@@ -52,19 +51,6 @@ from ssray.settings import checks
 _SAME_IN_ANY_TRUTH = ("slope", "calibration_in_the_large", "mape", "individual_risk")
 _ROUGHLY = 1.03
 _ROUGH_REPLICATES, _FEWEST_EVENTS = 500, 10
-
-
-@dataclass
-class Look:
-    """Every measure at one n. It is empty where a search has found no n."""
-
-    methods: dict[str, MethodResult] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    rows: list[Table] = field(default_factory=list)
-    fits: Fits | None = None  # of the first analysis
-    all_fits: list[Fits] = field(default_factory=list)
-    request: Request | None = None  # which replicates they are
-    holdout: Holdout | None = None
 
 
 class SimulatedFields(RunFields):
@@ -314,8 +300,8 @@ class SimulationRun(Run):
             result = look.methods[name] = summaries.method_result(
                 analysis, fits, reported, self.settings.criterion, names, first=look.fits
             )
-            result.risk_curve = self._individuals(result, fits, optimal)
-            result.criteria = [_judged(goal, fits) for goal in self.goals(optimal)]
+            result.risk_curve = individuals(self.simulation, result, fits, optimal)
+            result.criteria = [judged(goal, fits) for goal in self.goals(optimal)]
             rows = summaries.table_rows(request, name, analysis, fits, shown, **constants)
             look.rows.append(rows)
             look.fits, look.all_fits = batch.fits[0], batch.fits
@@ -361,26 +347,6 @@ class SimulationRun(Run):
         )
         return [caution]
 
-    def _individuals(
-        self, result: MethodResult, fits: Fits, optimal: dict[Quantity, float]
-    ) -> list[RiskPoint]:
-        curve, shares = [], dict(zip(CURVE, CURVE_SHARES, strict=True))
-        for person in self.simulation.people:
-            wrong = summary.wrong_side(fits[person], optimal[person], self.simulation.threshold)
-            if person not in shares:
-                own = result.measures[str(person)]
-                own.wrong_side, own.mcse["wrong_side"] = wrong
-                continue
-            stats = summary.summarise(fits[person], person, optimal[person], None)
-            kept = {key: getattr(stats, key) for key in ("median", "q025", "q975", "width")}
-            percentile = round(100 * shares[person], 1)
-            curve.append(
-                RiskPoint(
-                    percentile=percentile, true_risk=optimal[person], wrong_side=wrong.value, **kept
-                )
-            )
-        return curve
-
     def _to_recruit(self, n: int | None) -> int | None:
         """Where a file's rows were left out, and nothing else stands for that loss."""
         data, missing = self.cohort.summary if self.cohort else None, self.settings.missing
@@ -405,7 +371,7 @@ class SimulationRun(Run):
             whole = Request(self.simulation.n_to_develop_on(n), 0, count)
             wanted = list(dict.fromkeys(goal.quantity for goal in goals))
             (batch,) = yield Simulate("no split", self.simulation, [whole], wanted, "with no split")
-            without = [_judged(goal, batch.fits[0]) for goal in goals]
+            without = [judged(goal, batch.fits[0]) for goal in goals]
         usable = round((n - development) * self.usable_share)
         widths = yield from self.held_out.widths(self.scenario, usable)
         look.holdout = Holdout(
@@ -451,17 +417,9 @@ class SimulationRun(Run):
             events=None if n is None or prevalence is None else round(n * prevalence),
             methods=look.methods or None,
             measures=first.measures if first else {},
-            criteria=(first and first.criteria) or [_judged(goal, None) for goal in goals],
+            criteria=(first and first.criteria) or [judged(goal, None) for goal in goals],
             tuning=first.tuning if first else None,
             risk_curve=first.risk_curve if first else None,
             subgroups=first.subgroups if first else None,
             separated_by_column=first.separated_by_column if first else None,
         )
-
-
-def _judged(goal: Goal, fits: Fits | None) -> Judged:
-    estimate, error = (None, None) if fits is None else goal.estimate(fits[goal.quantity])
-    words = {"criterion": str(goal), "in_words": goal.in_words, "statistic": goal.statistic}
-    return Judged(
-        **words, measure=str(goal.quantity), target=goal.target, estimate=estimate, mcse=error
-    )

@@ -19,8 +19,8 @@ from ssray.population.scenario import Scenario
 from ssray.results.batches import Request
 from ssray.results.records import Examples, SizeRecord
 from ssray.runs import summaries
+from ssray.runs.commands.look import Look
 from ssray.runs.commands.search_run import Found, SearchRun
-from ssray.runs.commands.simulation_run import Look
 from ssray.runs.own_data.pilot_effects import PilotEffects
 from ssray.runs.own_data.strength import Strength
 from ssray.runs.procedure import Procedure, within
