@@ -154,6 +154,26 @@ def test_a_model_with_no_predictor_has_no_slope_and_says_so():
     assert found["slope"]["corrected"] is None
 
 
+@pytest.mark.parametrize("outcome", ["binary", "continuous"])
+@pytest.mark.parametrize(("n", "failed"), [(42, 10), (44, 4), (45, 0)])
+def test_refits_too_small_to_split_do_not_pass_for_a_useless_model(outcome, n, failed):
+    """Two leaves take 40 rows, and a refit has nine tenths of n."""
+    cohort = cohort_of(outcome, *draw(np.random.default_rng(0), outcome, n, 1, 5.0))
+    analysis = make_analysis({"name": "boosting", "trees": 30})
+    found = validate_here(cohort, analysis, fit_all_rows(cohort, analysis, 0), 0, 10)
+    assert found.record.failed_folds == failed
+    assert any("too few patients to split" in one for one in found.warnings) == bool(failed)
+    corrected = found.record.measures["c_statistic" if outcome == "binary" else "r2"].corrected
+    useless = 0.5 if outcome == "binary" else 0.0
+    assert np.isnan(corrected) if failed == 10 else corrected > useless + 0.2
+
+
+def test_trees_that_cannot_split_at_all_say_why():
+    with pytest.warns(UserWarning) as caught:
+        ssray.fit(*noise(30, 2)[:2], method={"name": "boosting", "trees": 2}, replicates=10)
+    assert any("smaller method.leaf" in str(one.message) for one in caught)
+
+
 def test_too_few_events_and_folds_that_fail_are_told():
     with pytest.warns(UserWarning, match="fewer than 10 events.*may be too narrow"):
         model = ssray.fit(noise(40, 1)[0], np.arange(40) < 2, method="ridge", replicates=50)

@@ -23,7 +23,10 @@ _MARGIN = 0.03
 
 def light(name):
     keys = METHODS[name].declared()
-    return make_method({"name": name} | {key: v for key, v in _LIGHT.items() if key in keys})
+    stated = {key: value for key, value in _LIGHT.items() if key in keys}
+    if name == "boosting":  # with its usual leaf of 20, no refit to so few rows could split
+        stated["leaf"] = 3
+    return make_method({"name": name} | stated)
 
 
 def bias_of_c(source, strength, label):
@@ -32,7 +35,9 @@ def bias_of_c(source, strength, label):
     while True:
         for found, true in filter(None, islice(source, 100)):
             truth = true["c_statistic"] if strength else 0.5
-            errors.append(found.measures["c_statistic"].corrected - truth)
+            # With two events, the folds that hold one can all fail. That leaves no value.
+            if not np.isnan(corrected := found.measures["c_statistic"].corrected):
+                errors.append(corrected - truth)
         tried += 100
         assert len(errors) > 0.9 * tried
         bias, mcse = np.mean(errors), np.std(errors, ddof=1) / np.sqrt(len(errors))

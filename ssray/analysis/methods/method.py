@@ -70,6 +70,7 @@ class Method(Group, ABC):
     heeds_protection: ClassVar[bool] = False  # whether it spares the protected predictors
     takes_weights: ClassVar[bool] = False
     levels_off: ClassVar[str] = ""  # why it stays short of the true model, however large n is
+    flat_because: ClassVar[str] = ""  # why, whatever the signal, it may give everyone one value
     misleads_a_bootstrap: ClassVar[str] = ""  # why that would find too little optimism in it
 
     @abstractmethod

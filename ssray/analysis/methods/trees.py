@@ -59,6 +59,7 @@ class Trees(Method):
     cheap, thrifty, flexible, always_finite = False, True, True, True
     misleads_a_bootstrap = "trees can learn a bootstrap sample by heart"
     levels_off = "Trees come near the true model only slowly."
+    flat_because = "Trees predict the same for everyone if they have too few patients to split."
 
     tune: bool = key(
         False, FLAG, "whether each study tunes a forest's leaf, or boosting's depth, itself"

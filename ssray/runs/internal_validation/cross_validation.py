@@ -41,6 +41,7 @@ class CrossValidations(Replicates):
     rows: OwnRows
     analyses: Sequence[Analysis]
     seed: int
+    must_vary: bool = False  # a refit that predicts the same for everyone then counts as failed
 
     @property
     def quantities(self) -> list[Quantity]:
@@ -82,10 +83,13 @@ class CrossValidations(Replicates):
     def _refitted(self, analysis: Analysis, training: Integers, key: int) -> Floats | None:
         """Every row's linear predictor, or None if the analysis fails."""
         fit = analysis.fit(self.rows.sample.take(training), key)
+        if fit.failure:
+            return None
         try:
-            return None if fit.failure else fit.eta(self.rows.sample.design)
+            eta = fit.eta(self.rows.sample.design)
         except LearnerError:
             return None
+        return None if self.must_vary and np.ptp(eta) == 0.0 else eta
 
     def _scored(self, etas: dict[int, Floats], fold_of: Integers, key: int) -> Floats:
         """The measures, and then their variances."""

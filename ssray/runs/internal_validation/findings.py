@@ -94,8 +94,10 @@ def validate(
         **summaries.counts(refits),
     )
 
+    flat, why_flat = np.ptp(fit.eta(cohort.as_seen.design)) == 0.0, analysis.method.flat_because
     if record.correction == CROSS_VALIDATION:
-        splits = CrossValidations(rows, [analysis], seed)
+        # A refit with too few rows to learn anything says nothing of a fit that had enough.
+        splits = CrossValidations(rows, [analysis], seed, must_vary=bool(why_flat and not flat))
         record.folds, record.repeats = splits.folds, math.ceil(replicates / splits.folds)
         request = Request(n, 0, record.repeats)
         (batch,) = yield Simulate("folds", splits, [request], splits.quantities, "cross-validation")
@@ -109,9 +111,11 @@ def validate(
     warnings: list[str] = []
     if replicates:
         warnings = (chosen.cautions or weak_signal_cautions(record)) + scarcity_cautions(cohort)
-    if replicates and np.ptp(fit.eta(cohort.as_seen.design)) == 0.0:
+    if replicates and flat:
         record.measures = _without_slopes(measures)
         warnings.append(_no_predictors_note(cohort))
+    if replicates and why_flat and (flat or record.failed_folds):
+        warnings.append(_too_few_to_split(why_flat, record))
     separated = summaries.separated_by_column(refits, cohort.names)
     return Findings(record, separated, refits, warnings + _refit_notes(record, separated))
 
@@ -155,6 +159,15 @@ def _no_predictors_note(cohort: Cohort) -> str:
     return Caution(
         f"The model predicts the same for everyone, so it has no calibration slope{chance}. The "
         "corrected values come from refits, which may keep predictors."
+    )
+
+
+def _too_few_to_split(why: str, record: Validation) -> str:
+    refits = " Such a refit says nothing of this model, and counts as failed."
+    return Caution(
+        why + (refits if record.failed_folds else ""),
+        advice="If that is so here, give a smaller method.leaf.",
+        key="method.leaf",
     )
 
 
