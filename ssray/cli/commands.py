@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -109,6 +109,17 @@ def _settings(config: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in config.items() if key.partition(".")[0] not in DELIVERY}
 
 
+@contextlib.contextmanager
+def _with_own_modules() -> Iterator[None]:
+    """A `_target_` may name one. Ray is handed the whole path, so it must not grow by each call."""
+    with contextlib.ExitStack() as stack:
+        if (here := str(Path.cwd())) not in sys.path:
+            sys.path.append(here)
+            stack.callback(sys.path.remove, here)
+        yield
+
+
+@_with_own_modules()
 def run_command(invocation: Invocation) -> int:
     composer = invocation.composer
     points = grid(invocation.axes)
@@ -123,7 +134,6 @@ def run_command(invocation: Invocation) -> int:
         )
         return 0
     _delivery(config)  # checked before anything slow
-    sys.path.append(str(Path.cwd()))  # a `_target_` may name the user's own module
     if invocation.axes or invocation.multirun:
         whole = _settings(composer.standalone(invocation.values, invocation.axes))
         if config.get("output") != composer.config(invocation.values | points[-1]).get("output"):
@@ -153,8 +163,8 @@ def run_command(invocation: Invocation) -> int:
     )
 
 
+@_with_own_modules()
 def study_command(invocation: Invocation) -> int:
-
     if invocation.subject is None:
         raise InputError(
             f"Name a study: all, a YAML file, or one of {', '.join(preset_names('study'))}."

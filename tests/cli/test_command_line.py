@@ -242,3 +242,14 @@ def test_the_answer_is_shown_before_its_report_is_drawn(cli, capsys, monkeypatch
     monkeypatch.setattr("ssray.api.runner.drawn", lambda _: seen.append(capsys.readouterr().out))
     cli("size scenario=paper precision=0.3 cluster=inline")
     assert seen[0].startswith("n = ")
+
+
+def test_the_users_own_module_is_found_and_the_path_does_not_grow(cli):
+    """Ray cannot start once the path is longer than an environment variable may be."""
+    Path("own_learner.py").write_text("from sklearn.naive_bayes import GaussianNB as Model\n")
+    done = cli(
+        "evaluate scenario=paper n=200 replicates=2 cluster=inline report=false method=sklearn "
+        "method.estimator._target_=own_learner.Model"
+    )
+    assert done.status == 0, done.err
+    assert str(Path.cwd()) not in sys.path
